@@ -1,0 +1,1 @@
+"""Training alignment models, and linking and scoring pairs with them."""

@@ -1,0 +1,115 @@
+"""Add a corpus to the database, and read the loaded pairs back."""
+
+import hashlib
+import pickle
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, NamedTuple
+
+import numpy as np
+
+from smtdb._arrays import Array, Ragged, spans
+from smtdb._corpus.lines import PairBatch, batched
+from smtdb._corpus.tokeniser import Tokeniser, TextSettings, texts
+from smtdb._errors import SmtError
+from smtdb._report import counted, log, progress
+from smtdb._store.engine import Store
+from smtdb._store.workspace import Workspace
+
+
+class Spool(NamedTuple):
+    """Text that has been read to its end, and so is known to be sound."""
+
+    file: IO[bytes]
+    lines: int
+    hash: str
+
+    def batches(self) -> Iterator[PairBatch]:
+        self.file.seek(0)
+        done = 0
+        while done < self.lines:
+            batch = pickle.load(self.file)
+            done += len(batch.source)
+            yield batch
+
+
+@contextmanager
+def spooled(batches: Iterable[PairBatch], folder: Path | None) -> Iterator[Spool]:
+    """Read everything before anything is done with it: a pipe cannot be read twice."""
+    digests, lines = (hashlib.sha256(), hashlib.sha256()), 0
+    with tempfile.TemporaryFile(dir=folder) as file:
+        for batch in batches:
+            pickle.dump(batch, file)
+            lines += len(batch.source)
+            for digest, side in zip(digests, (batch.source, batch.target), strict=True):
+                digest.update(("\n".join(side) + "\n").encode())
+        yield Spool(file, lines, "".join(digest.hexdigest()[:32] for digest in digests))
+
+
+def load(
+    workspace: Workspace, pairs: Iterable[PairBatch], name: str, parallel: bool, asked: TextSettings
+) -> int:
+    """Returns the number of lines added: 0 if the same text was loaded before."""
+    settings = TextSettings.stored(workspace.store) if workspace.exists else asked
+    settings.require(asked)
+    with spooled(batched(pairs), workspace.folder) as spool:
+        if not spool.lines:
+            raise SmtError(f"{name}: no lines to load. Give files with one sentence on each line.")
+        if workspace.exists and workspace.store.value("corpus/is_loaded", hash=spool.hash):
+            log.info(f"{name}: already loaded")
+            return 0
+        with workspace.publishing() as store:
+            settings.save(store)
+            usable = _insert(store, spool, name, parallel)
+            if not usable:
+                needs = "pair has words on both sides" if parallel else "line has any words"
+                raise SmtError(f"{name}: no {needs}. Check the files. Nothing was loaded.")
+    empty = f"; {spool.lines - usable:,} with an empty side" if usable < spool.lines else ""
+    log.info(f"loaded {counted(spool.lines, 'pair' if parallel else 'line')} from {name}{empty}")
+    return spool.lines
+
+
+def _insert(store: Store, spool: Spool, name: str, parallel: bool) -> int:
+    tokeniser = Tokeniser(store)
+    corpus_id, first_line = store.row(
+        "corpus/begin_load", parallel=parallel, name=name, hash=spool.hash, lines=spool.lines
+    )
+    usable = 0
+    with progress("loading", spool.lines) as advance:
+        for batch in spool.batches():
+            source = tokeniser.learn(batch.source if parallel else [""], "source").ids
+            target = tokeniser.learn(batch.target, "target").ids
+            usable += int(((target.lengths() > 0) & (source.lengths() >= parallel)).sum())
+            with (
+                store.given("source_token", **_token_rows(source)),
+                store.given("target_token", **_token_rows(target)),
+                store.given(
+                    "batch_lines",
+                    line=np.arange(len(batch.target), dtype=np.int32),
+                    source_text=texts(batch.source),
+                    target_text=texts(batch.target),
+                ),
+            ):
+                store.run(
+                    "corpus/add_sentences",
+                    corpus_id=corpus_id,
+                    parallel=parallel,
+                    first_line=first_line + batch.first_line - 1,
+                )
+            advance(len(batch.target))
+    store.run("corpus/finish_load")
+    return usable
+
+
+def _token_rows(ids: Ragged) -> dict[str, Array]:
+    return {"line": ids.owners(), "token": np.arange(len(ids.values)) << 32 | ids.values}
+
+
+def loaded_pairs(store: Store, size: int = 2_000_000) -> Iterator[PairBatch]:
+    """The parallel corpus as it was written, in batches of about `size` bytes."""
+    for first_run, end_run in spans(store.arrays("corpus/text_sizes")["size"], size):
+        first = first_run * 100 + 1
+        found = store.arrays("corpus/text", first=first, last=end_run * 100)
+        yield PairBatch(first, found["source_text"].tolist(), found["target_text"].tolist())

@@ -1,0 +1,138 @@
+"""The one tokeniser, for training and for use: its settings, its patterns and its output."""
+
+import json
+from dataclasses import asdict, dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from smtdb._arrays import Array, Ragged, starts
+from smtdb._errors import SmtError
+from smtdb._store.engine import Store
+
+# What str.split takes for whitespace, and NUL. The patterns are RE2's.
+_SPACES = (
+    r"[\x00\t-\r\x1c-\x1f\x{85}\x{a0}\x{1680}\x{2000}-\x{200a}"
+    r"\x{2028}\x{2029}\x{202f}\x{205f}\x{3000}]"
+)
+_UNSPACED = r"\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}"
+# Soft hyphens, direction marks and stray byte-order marks: a reader cannot see them.
+_INVISIBLE = r"[\x{ad}\x{200b}\x{200e}\x{200f}\x{202a}-\x{202e}\x{2060}-\x{2069}\x{feff}]"
+_LETTER = rf"[^\pP\pS\pZ\pC{_UNSPACED}]"  # Letters, marks and digits of scripts with spaces.
+_ENTITY = r"&(?:amp|apos|quot|lt|gt|#\d+);"  # As tokenised corpora escape punctuation.
+_NEVER = r"(\b\B)()()()"
+# An apostrophe goes with the clitic ('s, 'll) or the elided word (l', qu') that owns it.
+# The SQL marks such an apostrophe with a NUL before it, which no form contains.
+_CLITIC = r"(?i)([\pL\pM\pN])(['’](?:s|t|d|m|re|ve|ll))($|[^\pL\pM\pN])"
+_ELISION = r"(?i)(^|[^\pL\pM\pN])([cdjlmnst]|\pL*(?:qu|ll))(['’])(\pL)"
+
+
+@dataclass(frozen=True)
+class TextSettings:
+    tokenized: bool = False
+    keep_case: bool = False
+    strip_punctuation: bool = False
+    word_characters: str = ""
+    version: int = 1
+
+    @classmethod
+    def stored(cls, store: Store) -> "TextSettings":
+        return cls(**json.loads(store.value("store/setting", name="text")))
+
+    def save(self, store: Store) -> None:
+        store.run("store/set_setting", name="text", value=json.dumps(asdict(self)))
+
+    def require(self, asked: "TextSettings") -> None:
+        """Refuse a setting that differs from the first load's. Leaving one out is fine."""
+        for name, value in asdict(asked).items():
+            if value and value != getattr(self, name):
+                raise SmtError(
+                    f"--{name.replace('_', '-')} differs from how this database's text was "
+                    "first loaded.\nLeave it out, or load into a new database."
+                )
+
+    def patterns(self) -> dict[str, str]:
+        own = "".join(rf"|\x{{{ord(c):x}}}" for c in self.word_characters if not c.isspace())
+        keeps_apostrophes = bool(set("'’") & set(self.word_characters))
+        if keeps_apostrophes:
+            own += "|['’]"
+        letter = rf"(?:{_LETTER}|{_ENTITY}|\x00['’]{own})"
+        joiner = r"[-'’\x{ad}\x{200c}\x{200d}\x{2010}\x{2011}\x{2060}]"
+        word = rf"(?:\pN+(?:[.,:]\pN+)+|{letter})+"
+        return {
+            "spaces": _SPACES,
+            "invisible": _INVISIBLE,
+            "clitic": _NEVER if keeps_apostrophes else _CLITIC,
+            "elision": _NEVER if keeps_apostrophes else _ELISION,
+            "token": rf"{word}(?:{joiner}{word})*[\x{{200c}}\x{{200d}}]?|\.{{2,}}|[^ ]\pM*",
+        }
+
+
+class Spellings(NamedTuple):
+    """How each of a batch's distinct pieces is written."""
+
+    word: Array
+    spelling: Array
+    clings_left: Array
+    clings_right: Array
+
+
+class Tokens(NamedTuple):
+    """A batch of tokenised lines. The flat arrays run parallel to ids.values."""
+
+    ids: Ragged
+    position: Array  # Which whitespace-separated word of its line each token came from.
+    piece: Array  # Each token's row in `spellings`.
+    spellings: Spellings | None
+
+    def words(self) -> Ragged:
+        assert self.spellings is not None
+        return Ragged(self.ids.start, self.spellings.word[self.piece])
+
+
+def texts(lines: list[str]) -> Array:
+    return np.array(lines, dtype=object)
+
+
+class Tokeniser:
+    def __init__(self, store: Store, settings: TextSettings | None = None) -> None:
+        self._store = store
+        self.settings = settings or TextSettings.stored(store)
+
+    def encode(self, lines: list[str], side: str, spelled: bool = False) -> Tokens:
+        """Tokenise with the vocabulary as it is."""
+        return self._tokens(self._forms(lines), side, spelled)
+
+    def learn(self, lines: list[str], side: str) -> Tokens:
+        """Tokenise, adding new words to the vocabulary."""
+        forms = self._forms(lines)
+        count = np.bincount(forms.values)
+        first_forms = forms.values[forms.start[:-1][forms.lengths() > 0]]
+        with self._store.given(
+            "form_count",
+            form_id=np.arange(len(count)),
+            count=count,
+            line_initial=np.bincount(first_forms, minlength=len(count)),
+        ):
+            self._store.run("corpus/add_words", side=side)
+        return self._tokens(forms, side, spelled=False)
+
+    def _forms(self, lines: list[str]) -> Ragged:
+        numbers = np.arange(len(lines), dtype=np.int32)
+        with self._store.given("batch_text", line=numbers, text=texts(lines)):
+            self._store.run("corpus/tokenise", **asdict(self.settings), **self.settings.patterns())
+        found = self._store.arrays("corpus/written_forms")
+        lengths = np.bincount(found["line"], minlength=len(lines))
+        return Ragged(starts(lengths), found["form_id"][np.argsort(found["place"], kind="stable")])
+
+    def _tokens(self, forms: Ragged, side: str, spelled: bool) -> Tokens:
+        found = self._store.arrays("corpus/piece_ids", side=side)
+        sizes = np.bincount(found["form_id"], minlength=int(forms.values.max(initial=0)) + 1)
+        pieces_of_form = Ragged(starts(sizes), np.arange(len(found["word_id"]), dtype=np.int32))
+        pieces = pieces_of_form.take(forms.values)
+        return Tokens(
+            Ragged(pieces.start[forms.start], found["word_id"][pieces.values]),
+            np.repeat(forms.places().astype(np.int32), pieces.lengths()),
+            pieces.values,
+            Spellings(**self._store.arrays("corpus/piece_spellings")) if spelled else None,
+        )

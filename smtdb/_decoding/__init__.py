@@ -1,0 +1,1 @@
+"""Searching for translations over slices of the models."""

@@ -1,0 +1,1 @@
+"""Connections, budgets, the file format and safe writing."""

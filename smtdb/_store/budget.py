@@ -1,0 +1,61 @@
+"""Turn the promise about peak memory into limits for DuckDB, threads and batches."""
+
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from smtdb._errors import SmtError
+
+MB = 10**6
+LEAST_MEMORY = 512 * MB
+_UNITS = {"m": 10**6, "g": 10**9, "t": 10**12, "mi": 2**20, "gi": 2**30, "ti": 2**40}
+
+# Resident sizes that DuckDB's own limit knows nothing about.
+_INTERPRETER = 160 * MB  # Python, numpy, DuckDB's code and one batch of text.
+_COMPILER = 130 * MB  # numba and LLVM.
+_PER_THREAD = 250 * MB
+
+
+@dataclass(frozen=True)
+class Budget:
+    memory: int
+    threads: int
+    temp_dir: Path | None
+
+    @classmethod
+    def parse(
+        cls, memory: str, threads: int | None, temp_dir: str | os.PathLike[str] | None
+    ) -> "Budget":
+        size = re.fullmatch(r"\s*(\d+(?:\.\d+)?)\s*([mgt]i?)b?\s*", str(memory).lower())
+        if not size:
+            raise SmtError(f"--memory {memory} is not a size. Write it like 512MB or 2GB.")
+        limit = int(float(size[1]) * _UNITS[size[2]])
+        if limit < LEAST_MEMORY:
+            raise SmtError(f"--memory {memory} is too little. Give 512MB or more.")
+        if threads is not None and threads < 1:
+            raise SmtError(f"--threads {threads} is too few. Give 1 or more.")
+        if temp_dir is not None and not Path(temp_dir).is_dir():
+            raise SmtError(f"--temp-dir {temp_dir} is not a folder. Create it first.")
+        return cls(
+            limit,
+            min(threads or _cores(), limit // _PER_THREAD),
+            None if temp_dir is None else Path(temp_dir).resolve(),
+        )
+
+    def engine_memory(self, kernels: bool) -> int:
+        """DuckDB's memory limit, which it overshoots by up to a third."""
+        if kernels:
+            return int(0.4 * (self.memory - _INTERPRETER - _COMPILER))
+        return int(0.7 * (self.memory - _INTERPRETER))
+
+    @property
+    def array_memory(self) -> int:
+        """What kernels may hold in slices, caches and work space, all threads together."""
+        return int(0.4 * (self.memory - _INTERPRETER - _COMPILER))
+
+
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

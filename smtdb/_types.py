@@ -1,0 +1,117 @@
+"""The values that the public API takes and returns."""
+
+import math
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+Text: TypeAlias = str | os.PathLike[str] | Iterable[str]
+"""A file's path ("-" for stdin), or the lines themselves. A single string is always a path."""
+
+
+@dataclass(frozen=True)
+class Translation:
+    text: str
+    score: float
+    features: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Alignment:
+    """The links of one pair, as 0-based (source, target) positions."""
+
+    line: int
+    links: list[tuple[int, int]]
+
+    def __str__(self) -> str:
+        return " ".join([f"{source}-{target}" for source, target in self.links])
+
+
+@dataclass(frozen=True)
+class PairScore:
+    """Natural-log probabilities of one pair. None where there is no model or no usable pair."""
+
+    line: int
+    source_length: int
+    target_length: int
+    forward: float | None
+    reverse: float | None
+    forward_per_word: float | None
+    reverse_per_word: float | None
+    status: str
+
+
+@dataclass(frozen=True)
+class Perplexity:
+    """How well the language model predicts some text. Each end of sentence is a token."""
+
+    sentences: int
+    tokens: int
+    unknown: int
+    log_probability: float
+    known_log_probability: float
+
+    @property
+    def with_unknowns(self) -> float:
+        return _perplexity(self.log_probability, self.tokens)
+
+    @property
+    def without_unknowns(self) -> float:
+        return _perplexity(self.known_log_probability, self.tokens - self.unknown)
+
+    def __add__(self, other: "Perplexity") -> "Perplexity":
+        return Perplexity(
+            self.sentences + other.sentences,
+            self.tokens + other.tokens,
+            self.unknown + other.unknown,
+            self.log_probability + other.log_probability,
+            self.known_log_probability + other.known_log_probability,
+        )
+
+
+def _perplexity(log_probability: float, tokens: int) -> float:
+    return math.exp(-log_probability / tokens) if tokens else 1.0
+
+
+@dataclass(frozen=True)
+class AlignmentQuality:
+    """Counts of links, and Och and Ney's measures of them, as fractions."""
+
+    predicted: int
+    sure: int
+    sure_found: int
+    possible_found: int
+
+    @property
+    def precision(self) -> float:
+        return self.possible_found / self.predicted if self.predicted else 0.0
+
+    @property
+    def recall(self) -> float:
+        return self.sure_found / self.sure if self.sure else 0.0
+
+    @property
+    def f1(self) -> float:
+        both = self.precision + self.recall
+        return 2 * self.precision * self.recall / both if both else 0.0
+
+    @property
+    def aer(self) -> float:
+        return 1 - (self.sure_found + self.possible_found) / max(1, self.predicted + self.sure)
+
+
+@dataclass(frozen=True)
+class TranslationQuality:
+    """sacreBLEU's scores, from 0 to 100, with the settings that they were computed under."""
+
+    bleu: float
+    chrf: float
+    bleu_signature: str
+    chrf_signature: str
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: list[str]
+    rows: list[tuple[Any, ...]]

@@ -1,0 +1,13 @@
+-- Record a new corpus, and start collecting its spellings.
+create or replace temp table new_spelling as from model.coded.spelling limit 0;
+
+insert into model.coded.corpus
+select
+    count(*) + 1,
+    $parallel,
+    $name,
+    $hash,
+    coalesce(sum(lines) filter (parallel = $parallel), 0) + 1,
+    $lines
+from model.coded.corpus
+returning corpus_id, first_line;

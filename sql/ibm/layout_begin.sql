@@ -1,0 +1,45 @@
+-- Lay the corpus out for EM. Everything that an E-step looks up gets a dense integer id:
+--   a cell is an entry (m, l, i, j) of q,   a pair is an entry (f, e) of t,
+--   a token is one generated word of one sentence.
+-- A token's posteriors need only the rows of t for its own word f, so the words are dealt into
+-- stripes that can be worked on apart. Pairs and tokens are numbered within their stripe.
+create or replace table scratch.sentence as
+select
+    len(generated)::smallint as m,
+    len(given)::smallint as l,
+    generated,
+    [null_word()] || given as given
+from (
+    select line, if($reverse, target, source) as generated, if($reverse, source, target) as given
+    from model.coded.sentence
+    where parallel
+)
+where least(len(generated), len(given)) > 0 and greatest(len(generated), len(given)) <= $max_length
+order by m, l, line;
+
+create or replace table scratch.length_count as
+select
+    m,
+    l,
+    count(*) as pairs,
+    (sum(m::int * (l + 1)) over (order by m, l) - m::int * (l + 1))::uinteger as first_cell
+from scratch.sentence
+group by m, l
+order by m, l;
+
+-- One row for each distribution q(. | i, l, m). Its cell is that of j = 0.
+create or replace table scratch.position as
+select m, l, i::smallint as i, pairs, (first_cell + (i - 1) * (l + 1))::uinteger as cell
+from (select *, unnest(range(1, m + 1)) as i from scratch.length_count)
+order by cell;
+
+create or replace table scratch.token (stripe smallint, token integer, m smallint, l smallint, i smallint, cell uinteger);
+create or replace table scratch.pair (stripe smallint, pair integer, f integer, e integer);
+create or replace table scratch.link (stripe smallint, token integer, pair integer, cell uinteger);
+create or replace table scratch.block (
+    stripe smallint,
+    first_token integer,
+    last_token integer,
+    first_cell uinteger,
+    last_cell uinteger
+);

@@ -1,0 +1,10 @@
+-- Clear the scratch file for a new training run.
+delete from scratch.run;
+create or replace table scratch.t (stripe smallint, pair integer, p double);
+create or replace table scratch.q (cell uinteger, p double);
+create or replace table scratch.iteration (
+    iteration integer,
+    log_likelihood double,
+    seconds double,
+    tension double
+);

@@ -1,0 +1,2 @@
+-- The run's finished iterations.
+select log_likelihood, tension from scratch.iteration order by iteration;

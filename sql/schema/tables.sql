@@ -1,0 +1,78 @@
+-- The private tables of a model file. Words are ids here; schema/views.sql spells them out.
+-- Ids 0 to 3 are the NULL word, the start and end markers and the unknown word.
+use model;
+create schema coded;
+
+create table coded.setting (name varchar, value varchar);
+insert into coded.setting values ('format_version', $format_version);
+
+-- One row for each load. Parallel and monolingual lines are numbered apart, each from 1.
+create table coded.corpus (
+    corpus_id integer,
+    parallel boolean,
+    name varchar,
+    hash varchar,
+    first_line integer,
+    lines integer
+);
+
+-- Monolingual text has a target side only.
+create table coded.sentence (
+    corpus_id integer,
+    parallel boolean,
+    line integer,
+    source integer[],
+    target integer[],
+    source_text varchar,
+    target_text varchar
+);
+
+create table coded.word (side varchar, word_id integer, word varchar, count bigint);
+
+-- How each word was written, from which the decoder restores case and spacing.
+create table coded.spelling (
+    side varchar,
+    word_id integer,
+    spelling varchar,
+    count bigint,
+    line_initial bigint,
+    clings_left bigint,
+    clings_right bigint
+);
+
+-- One row for each model and direction. Settings and facts are JSON objects.
+create table coded.model (
+    model_id integer,
+    name varchar,
+    direction varchar,
+    corpus varchar,
+    settings varchar,
+    facts varchar
+);
+
+create table coded.iteration (
+    model_id integer,
+    iteration integer,
+    log_likelihood double,
+    seconds double
+);
+
+-- In the next three tables f, i and m belong to the side that the model generates, and e, j and
+-- l to the side that it is given. Each model's rows are stored in the order of their columns.
+create table coded.t (model_id integer, f integer, e integer, p double);
+create table coded.q (model_id integer, m smallint, l smallint, i smallint, j smallint, p double);
+create table coded.length_count (model_id integer, m smallint, l smallint, pairs bigint);
+
+-- h1 is the word before `word`, h2 the one before that, and so on; 0 where the n-gram is shorter.
+-- `backoff` is the weight of the next lower order when the n-gram is itself a context.
+create table coded.ngram (
+    n utinyint,
+    h4 integer,
+    h3 integer,
+    h2 integer,
+    h1 integer,
+    word integer,
+    count bigint,
+    p double,
+    backoff double
+);

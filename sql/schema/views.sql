@@ -1,0 +1,74 @@
+-- The documented views. They use nothing but DuckDB, so they work in any client.
+
+-- No word contains a space, so no word can be mistaken for a marker.
+create view coded.target_or_marker as
+select word_id, word from coded.word where side = 'target'
+union all
+values (1, '<sentence start>'), (2, '<sentence end>'), (3, '<unknown word>');
+
+create view vocabulary as
+select side, word_id as id, word, count from coded.word;
+
+create view sentences as
+select
+    case when sentence.parallel then sentence.line end as line,
+    corpus.name as corpus,
+    sentence.line - corpus.first_line + 1 as file_line,
+    sentence.source_text as source,
+    sentence.target_text as target,
+    len(sentence.source) as source_length,
+    len(sentence.target) as target_length
+from coded.sentence
+inner join coded.corpus using (corpus_id);
+
+create view models as
+select name as model, nullif(direction, '') as direction, settings, facts from coded.model;
+
+create view training_log as
+select model.name as model, model.direction, iteration.iteration, log_likelihood, seconds
+from coded.iteration
+inner join coded.model using (model_id);
+
+create view t as
+with by_side as (
+    select
+        model.name as model,
+        model.direction,
+        if(model.direction = 'forward', f, e) as source_id,
+        if(model.direction = 'forward', e, f) as target_id,
+        p
+    from coded.t
+    inner join coded.model using (model_id)
+),
+
+source_word as (select word_id as source_id, word as source from coded.word where side = 'source'),
+
+target_word as (select word_id as target_id, word as target from coded.word where side = 'target')
+
+select model, direction, source, target, p
+from by_side
+left join source_word using (source_id)
+left join target_word using (target_id);
+
+create view q as
+select model.name as model, model.direction, j::int as j, i::int as i, l::int as l, m::int as m, p
+from coded.q
+inner join coded.model using (model_id);
+
+create view ngrams as
+select
+    n::int as n,
+    concat_ws(' ', w4.word, w3.word, w2.word, w1.word) as context,
+    w0.word,
+    count,
+    (sum(count) over (partition by n, h4, h3, h2, h1))::bigint as context_total,
+    p,
+    backoff
+from coded.ngram
+inner join coded.target_or_marker as w0 on ngram.word = w0.word_id
+left join coded.target_or_marker as w1 on h1 = w1.word_id
+left join coded.target_or_marker as w2 on h2 = w2.word_id
+left join coded.target_or_marker as w3 on h3 = w3.word_id
+left join coded.target_or_marker as w4 on h4 = w4.word_id;
+
+use memory;

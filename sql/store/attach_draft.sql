@@ -1,0 +1,2 @@
+-- Open the copy that will replace the model file, in a format that DuckDB 1.2 and later read.
+attach $path as model (storage_version 'v1.2.0');

@@ -1,0 +1,2 @@
+-- Open the file that holds a training run's work in progress.
+attach $path as scratch;

@@ -1,0 +1,8 @@
+-- Settings for the whole process.
+-- Joins run in the order written, with the right-hand table in memory. The optimiser cannot
+-- estimate an unnest or a shard's size, and would often hash the larger side.
+set disabled_optimizers = 'join_order,build_side_probe_side';
+-- Hand freed memory back to the system soon, since --memory is about resident size.
+set allocator_flush_threshold = '16MB';
+set allocator_bulk_deallocation_flush_threshold = '16MB';
+set write_buffer_row_group_count = 1;

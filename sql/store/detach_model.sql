@@ -1,0 +1,2 @@
+-- Close the model file.
+detach model;

@@ -1,0 +1,2 @@
+-- Close the scratch file.
+detach scratch;

@@ -1,0 +1,2 @@
+-- Write everything to the draft's own file. Errors surface here, where detach would hide them.
+checkpoint model;

@@ -1,0 +1,22 @@
+-- Names and functions that several steps share.
+create macro null_word() as 0;
+create macro start_marker() as 1;
+create macro end_marker() as 2;
+create macro unknown_word() as 3;
+
+-- Integer sums come out the same in any order, which float sums do not. Rounding up keeps a
+-- positive count positive. One value can be up to 2^23; DuckDB sums them in 128 bits.
+create macro to_fixed(x) as ceil(x * 1099511627776::double)::bigint;
+create macro from_fixed(x) as x::double / 1099511627776::double;
+
+-- exp(digamma(x)), by the asymptotic series at x + 4 and the recurrence back down to x.
+create macro exp_digamma(x) as
+    (x + 3.5 + (1 / 24 - (37 / 5760) / ((x + 3.5) * (x + 3.5))) / (x + 3.5))
+    * exp(-1 / x - 1 / (x + 1) - 1 / (x + 2) - 1 / (x + 3));
+
+-- The diagonal model's Z: the sum over j = 1..l of exp(-tension * |i/m - j/l|). The positions on
+-- each side of the diagonal form a geometric series.
+create macro geometric(first, step, terms) as exp(-first) * (1 - exp(-step * terms)) / (1 - exp(-step));
+create macro diagonal_total(i, l, m, tension) as
+    geometric(tension * (i / m - (i::int * l // m) / l), tension / l, i::int * l // m)
+    + geometric(tension * ((i::int * l // m + 1) / l - i / m), tension / l, l - i::int * l // m);

@@ -1,0 +1,2 @@
+-- DuckDB's share of the memory budget.
+set memory_limit = $limit;

@@ -1,0 +1,2 @@
+-- How many threads one query may use.
+set threads = $threads;

@@ -1,0 +1,2 @@
+-- One stored setting; no row if it is not set.
+select value from model.coded.setting where name = $name;
