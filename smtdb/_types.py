@@ -2,30 +2,66 @@
 
 import math
 import os
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeAlias, TypedDict
 
 Text: TypeAlias = str | os.PathLike[str] | Iterable[str]
 """A file's path ("-" for stdin), or the lines themselves. A single string is always a path."""
 
 
+class Reading(TypedDict, total=False):
+    """How to read a corpus."""
+
+    encoding: str | None
+
+
+class TextOptions(TypedDict, total=False):
+    """How to cut text into tokens. The first load fixes these for the database."""
+
+    tokenized: bool
+    keep_case: bool
+    strip_punctuation: bool
+    word_characters: str
+
+
+class Loading(Reading, TextOptions, total=False):
+    """How to read a corpus and cut it into tokens."""
+
+
 @dataclass(frozen=True)
 class Translation:
+    """`score` is the weighted sum of `features`. `segments` pairs source and target words."""
+
     text: str
     score: float
     features: dict[str, float]
+    segments: list[tuple[str, str]] = field(default_factory=list)
+
+
+class Word(NamedTuple):
+    """A word as written: line[start:end]."""
+
+    text: str
+    start: int
+    end: int
 
 
 @dataclass(frozen=True)
 class Alignment:
-    """The links of one pair, as 0-based (source, target) positions."""
+    """The links of one pair, as 0-based (source, target) positions, and their probabilities.
+
+    `source` and `target` hold the words that the positions count, if they were asked for.
+    """
 
     line: int
     links: list[tuple[int, int]]
+    confidences: list[float]
+    source: list[Word] | None = None
+    target: list[Word] | None = None
 
     def __str__(self) -> str:
-        return " ".join([f"{source}-{target}" for source, target in self.links])
+        return " ".join(map("%d-%d".__mod__, self.links))
 
 
 @dataclass(frozen=True)
@@ -113,5 +149,10 @@ class TranslationQuality:
 
 @dataclass(frozen=True)
 class Table:
+    """A query's result. Its rows are fetched as you iterate, and can be read once."""
+
     columns: list[str]
-    rows: list[tuple[Any, ...]]
+    rows: Iterator[tuple[Any, ...]]
+
+    def __iter__(self) -> Iterator[tuple[Any, ...]]:
+        return self.rows

@@ -1,10 +1,13 @@
 """The batch of pairs that every aligner works on, and the interface that they all offer."""
 
-from typing import NamedTuple, Protocol
+from collections.abc import Sequence
+from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
 
 from smtdb._arrays import Array, Ragged, starts
+
+Purpose = Literal["posteriors", "viterbi", "score"]
 
 
 class Pairs(NamedTuple):
@@ -25,10 +28,16 @@ class Pairs(NamedTuple):
     def flipped(self) -> "Pairs":
         return Pairs.of(self.given, self.generated)
 
+    def facing(self, direction: str) -> "Pairs":
+        return self.flipped() if direction == "reverse" else self
+
 
 class Posteriors(NamedTuple):
     link: Array  # For each link, the probability that the generated word comes from there.
     log_probability: Array  # For each pair, log p(generated | given).
+    # For each generated word, its position in the best whole alignment, where that is not simply
+    # its likeliest position.
+    viterbi: Array | None = None
 
 
 class Aligner(Protocol):
@@ -36,8 +45,10 @@ class Aligner(Protocol):
 
     directions: tuple[str, ...]
 
-    def posteriors(self, pairs: Pairs, direction: str) -> Posteriors:
-        """`pairs` are already flipped if the direction is reverse."""
+    def posteriors(
+        self, pairs: Pairs, directions: Sequence[str], purpose: Purpose
+    ) -> list[Posteriors]:
+        """`pairs` generate the source. Reverse posteriors are laid out for pairs.flipped()."""
         ...
 
 

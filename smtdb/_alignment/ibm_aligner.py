@@ -1,10 +1,11 @@
 """Link posteriors and equation 3.33 under a published Model 1, Model 2 or diagonal model."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from smtdb._alignment.batch import Pairs, Posteriors
+from smtdb._alignment.batch import Pairs, Posteriors, Purpose
 from smtdb._alignment.ibm import FIRST_TENSION, P_NULL
 from smtdb._alignment.lookup import TranslationTable
 from smtdb._arrays import Array, starts
@@ -22,7 +23,12 @@ class IbmAligner:
         self._t = {r.direction: TranslationTable(store, r.model_id) for r in records}
         self.directions = tuple(self._records)
 
-    def posteriors(self, pairs: Pairs, direction: str) -> Posteriors:
+    def posteriors(
+        self, pairs: Pairs, directions: Sequence[str], purpose: Purpose
+    ) -> list[Posteriors]:
+        return [self._one_way(pairs.facing(direction), direction) for direction in directions]
+
+    def _one_way(self, pairs: Pairs, direction: str) -> Posteriors:
         lengths = np.stack([pairs.generated.lengths(), pairs.given.lengths()], axis=1)
         shapes, shape_of_pair = np.unique(lengths, axis=0, return_inverse=True)
         q, first_cell = position_table(self._store, self._records[direction], shapes)
@@ -50,6 +56,13 @@ def position_table(store: Store, record: Record, shapes: Array) -> tuple[Array, 
         q[rows["cell"]] = rows["p"]
     _complete(q, shapes, first_cell, float(record.facts.get("tension", FIRST_TENSION)))
     return q, first_cell
+
+
+def diagonal_table(shapes: Array, tension: float) -> Array:
+    first_cell = starts(shapes[:, 0] * (shapes[:, 1] + 1))
+    q = np.zeros(first_cell[-1])
+    _complete(q, shapes, first_cell, tension)
+    return q
 
 
 @kernel

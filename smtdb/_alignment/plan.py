@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from smtdb._errors import SmtError
+from smtdb._errors import require_choice, require_range
 from smtdb._report import counted, log
 from smtdb._store import catalogue
 from smtdb._store.catalogue import Record
@@ -30,17 +30,30 @@ class Request:
     tolerance: float | None
     settings: Mapping[str, Any]
 
+    @classmethod
+    def of(
+        cls,
+        model: str,
+        direction: str | None,
+        iterations: int | Mapping[str, int] | None,
+        tolerance: float | None,
+        settings: Mapping[str, Any],
+    ) -> "Request":
+        """A bare number of iterations is for every model of the chain."""
+        if isinstance(iterations, int):
+            iterations = dict.fromkeys(CHAINS.get(model, ()), iterations)
+        return cls(model, direction, iterations or {}, tolerance, settings)
+
     def __post_init__(self) -> None:
-        _require_choice("--model", self.model, tuple(CHAINS))
-        _require_choice("--direction", self.direction, ("forward", "reverse", "both"))
-        _require_choice("--init", self.settings["init"], ("cooccurrence", "uniform"))
+        require_choice("--model", self.model, tuple(CHAINS))
+        require_choice("--direction", self.direction, ("forward", "reverse", "both"))
+        require_choice("--init", self.settings["init"], ("cooccurrence", "uniform"))
         for name, count in self.iterations.items():
-            _require_choice("--iterations", name, tuple(_ITERATIONS))
-            if count < 1:
-                raise SmtError(f"--iterations {name}={count} is too few. Give 1 or more.")
+            require_choice("--iterations", name, tuple(_ITERATIONS))
+            require_range(f"--iterations {name}", count, 1)
         for name, value in {"tolerance": self.tolerance, **self.settings}.items():
-            if isinstance(value, int | float) and not value >= 0:
-                raise SmtError(f"--{name.replace('_', '-')} {value} is not usable. Give 0 or more.")
+            if isinstance(value, int | float):
+                require_range(f"--{name.replace('_', '-')}", value, 0)
 
     def directions(self, store: Store) -> list[str]:
         if self.direction is None:
@@ -54,11 +67,6 @@ class Request:
             if record := catalogue.find(store, name, direction):
                 settings |= {k: v for k, v in record.settings.items() if k in _DEFAULTS}
         return settings | {k: v for k, v in self.settings.items() if v is not None}
-
-
-def _require_choice(flag: str, value: str | None, choices: tuple[str, ...]) -> None:
-    if value is not None and value not in choices:
-        raise SmtError(f"{flag} {value} is unknown. Choose from: {', '.join(choices)}.")
 
 
 @dataclass(frozen=True)

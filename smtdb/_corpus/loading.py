@@ -11,12 +11,15 @@ from typing import IO, NamedTuple
 import numpy as np
 
 from smtdb._arrays import Array, Ragged, spans
-from smtdb._corpus.lines import PairBatch, batched
+from smtdb._corpus.lines import PairBatch, batched, monolingual_groups, name_of, pair_groups
 from smtdb._corpus.tokeniser import Tokeniser, TextSettings, texts
 from smtdb._errors import SmtError
 from smtdb._report import counted, log, progress
-from smtdb._store.engine import Store
+from smtdb._store.engine import Store, explained_failures
 from smtdb._store.workspace import Workspace
+from smtdb._types import Loading, Reading, Text, TextOptions
+
+_USE_BYTES = 2_000_000
 
 
 class Spool(NamedTuple):
@@ -48,12 +51,41 @@ def spooled(batches: Iterable[PairBatch], folder: Path | None) -> Iterator[Spool
         yield Spool(file, lines, "".join(digest.hexdigest()[:32] for digest in digests))
 
 
-def load(
-    workspace: Workspace, pairs: Iterable[PairBatch], name: str, parallel: bool, asked: TextSettings
-) -> int:
-    """Returns the number of lines added: 0 if the same text was loaded before."""
+def settings_for(workspace: Workspace, options: Loading) -> TextSettings:
+    _require_known(options, Loading.__annotations__)
+    names = TextOptions.__annotations__
+    asked = TextSettings(**{k: v for k, v in options.items() if k in names})  # type: ignore[arg-type]
     settings = TextSettings.stored(workspace.store) if workspace.exists else asked
     settings.require(asked)
+    return settings
+
+
+def _require_known(options: Reading, names: Iterable[str]) -> None:
+    for name in set(options) - set(names):
+        raise TypeError(f"unexpected keyword argument {name!r}")
+
+
+def _read_pairs(source: Text, target: Text | None, options: Reading) -> Iterator[PairBatch]:
+    if target is None:
+        raise SmtError("give two files: the source text and its translation.")
+    return pair_groups(source, target, options.get("encoding"))
+
+
+def load_pairs(workspace: Workspace, source: Text, target: Text | None, options: Loading) -> int:
+    name = " and ".join(dict.fromkeys(name_of(t) for t in (source, target) if t is not None))
+    return _load(workspace, _read_pairs(source, target, options), name, True, options)
+
+
+def load_monolingual(workspace: Workspace, text: Text, options: Loading) -> int:
+    lines = monolingual_groups(text, options.get("encoding"))
+    return _load(workspace, lines, name_of(text), False, options)
+
+
+def _load(
+    workspace: Workspace, pairs: Iterable[PairBatch], name: str, parallel: bool, options: Loading
+) -> int:
+    """Returns the number of lines added: 0 if the same text was loaded before."""
+    settings = settings_for(workspace, options)
     with spooled(batched(pairs), workspace.folder) as spool:
         if not spool.lines:
             raise SmtError(f"{name}: no lines to load. Give files with one sentence on each line.")
@@ -107,7 +139,20 @@ def _token_rows(ids: Ragged) -> dict[str, Array]:
     return {"line": ids.owners(), "token": np.arange(len(ids.values)) << 32 | ids.values}
 
 
-def loaded_pairs(store: Store, size: int = 2_000_000) -> Iterator[PairBatch]:
+def pairs_to_use(
+    store: Store, source: Text | None, target: Text | None, options: Reading
+) -> Iterator[PairBatch]:
+    """The given text, read to its end first so that a fault leaves no output; else the corpus."""
+    _require_known(options, Reading.__annotations__)
+    if source is None:
+        yield from loaded_pairs(store)
+        return
+    pairs = batched(_read_pairs(source, target, options), _USE_BYTES)
+    with explained_failures(), spooled(pairs, store.budget.temp_dir) as spool:
+        yield from spool.batches()
+
+
+def loaded_pairs(store: Store, size: int = _USE_BYTES) -> Iterator[PairBatch]:
     """The parallel corpus as it was written, in batches of about `size` bytes."""
     for first_run, end_run in spans(store.arrays("corpus/text_sizes")["size"], size):
         first = first_run * 100 + 1

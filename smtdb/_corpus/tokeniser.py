@@ -1,6 +1,7 @@
 """The one tokeniser, for training and for use: its settings, its patterns and its output."""
 
 import json
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass
 from typing import NamedTuple
 
@@ -72,7 +73,8 @@ class Spellings(NamedTuple):
     """How each of a batch's distinct pieces is written."""
 
     word: Array
-    spelling: Array
+    written: Array  # Exactly as in the text.
+    spelling: Array  # With its accents composed.
     clings_left: Array
     clings_right: Array
 
@@ -89,6 +91,13 @@ class Tokens(NamedTuple):
         assert self.spellings is not None
         return Ragged(self.ids.start, self.spellings.word[self.piece])
 
+    def written(self) -> Ragged:
+        assert self.spellings is not None
+        return Ragged(self.ids.start, self.spellings.written[self.piece])
+
+    def positions(self) -> Ragged:
+        return Ragged(self.ids.start, self.position)
+
 
 def texts(lines: list[str]) -> Array:
     return np.array(lines, dtype=object)
@@ -102,6 +111,11 @@ class Tokeniser:
     def encode(self, lines: list[str], side: str, spelled: bool = False) -> Tokens:
         """Tokenise with the vocabulary as it is."""
         return self._tokens(self._forms(lines), side, spelled)
+
+    def words(self, groups: Iterable[list[str]]) -> Iterator[list[str]]:
+        for lines in groups:
+            words = self.encode(lines, "source", spelled=True).words()
+            yield from (words.row(k).tolist() for k in range(len(lines)))
 
     def learn(self, lines: list[str], side: str) -> Tokens:
         """Tokenise, adding new words to the vocabulary."""

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from smtdb._arrays import END, START, Ragged, starts
-from smtdb._corpus.lines import batched, monolingual_groups
+from smtdb._corpus.lines import batched, monolingual_groups, name_of
 from smtdb._corpus.tokeniser import Tokeniser
+from smtdb._errors import SmtError
 from smtdb._lm import training
 from smtdb._store.engine import Store
 from smtdb._types import Perplexity, Text
@@ -45,8 +46,8 @@ def _with_markers(ids: Ragged, start_markers: int) -> Ragged:
     return Ragged(start, values)
 
 
-def total(sentences: Iterator[Perplexity]) -> Perplexity:
-    result = Perplexity(0, 0, 0, 0.0, 0.0)
-    for sentence in sentences:
-        result += sentence
+def total(sentences: Iterator[Perplexity], text: Text) -> Perplexity:
+    result = sum(sentences, Perplexity(0, 0, 0, 0.0, 0.0))
+    if not result.sentences:
+        raise SmtError(f"{name_of(text)} has no words. Give one sentence on each line.")
     return result

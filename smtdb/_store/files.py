@@ -1,8 +1,8 @@
 """Open a model file to read it, and check that it is one of ours."""
 
+import shutil
 import tempfile
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+import weakref
 from pathlib import Path
 
 import duckdb
@@ -14,14 +14,17 @@ from smtdb._store.engine import Store
 FORMAT_VERSION = 1
 
 
-@contextmanager
-def reading(path: Path, budget: Budget, kernels: bool = False) -> Iterator[Store]:
-    with (
-        tempfile.TemporaryDirectory(prefix="smtdb-", dir=budget.temp_dir) as folder,
-        closing(Store.start(budget, Path(folder), kernels)) as store,
-    ):
+def open_reader(path: Path, budget: Budget, kernels: bool) -> Store:
+    """A read-only store with its own spill folder. Both last as long as anything uses it."""
+    folder = tempfile.mkdtemp(prefix="smtdb-", dir=budget.temp_dir)
+    store = Store.start(budget, Path(folder), kernels)
+    weakref.finalize(store, shutil.rmtree, folder, ignore_errors=True)
+    try:
         attach_model(store, path)
-        yield store
+    except SmtError:
+        store.close()
+        raise
+    return store
 
 
 def attach_model(store: Store, path: Path) -> None:

@@ -37,13 +37,14 @@ spelled as (
         form_id,
         len(spellings) as pieces,
         generate_subscripts(spellings, 1) as place,
-        nfc_normalize(replace(unnest(spellings), chr(0), '')) as spelling
+        replace(unnest(spellings), chr(0), '') as written
     from cut
 ),
 
 normalised as (
     select
         *,
+        nfc_normalize(written) as spelling,
         if($tokenized, spelling, regexp_replace(replace(spelling, '’', ''''), $invisible, '', 'g'))
             as cased,
         regexp_matches(spelling, '^[\pL\pN](.*[\pL\pM\pN])?$') as is_plain
@@ -54,6 +55,7 @@ normalised as (
 select
     form_id,
     place,
+    written,
     spelling,
     if($keep_case, cased, replace(lower(cased), 'ς', 'σ')) as word,
     place > 1 and (not is_plain or lag(is_plain) over in_form) as clings_left,

@@ -40,6 +40,9 @@ create table coded.spelling (
     clings_right bigint
 );
 
+-- Links that the user supplied, as 0-based token positions.
+create table coded.link (line integer, source smallint, target smallint);
+
 -- One row for each model and direction. Settings and facts are JSON objects.
 create table coded.model (
     model_id integer,

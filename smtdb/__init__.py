@@ -1,0 +1,52 @@
+"""Statistical machine translation and word alignment in one DuckDB file.
+
+Only the names in __all__ are public.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from smtdb._errors import SmtError
+from smtdb._types import (
+    Alignment,
+    AlignmentQuality,
+    PairScore,
+    Perplexity,
+    Table,
+    Translation,
+    TranslationQuality,
+    Word,
+)
+
+if TYPE_CHECKING:
+    from smtdb._database import Database
+    from smtdb._evaluation import evaluate_alignment, evaluate_translation
+
+__all__ = [
+    "Alignment",
+    "AlignmentQuality",
+    "Database",
+    "PairScore",
+    "Perplexity",
+    "SmtError",
+    "Table",
+    "Translation",
+    "TranslationQuality",
+    "Word",
+    "evaluate_alignment",
+    "evaluate_translation",
+]
+
+_LAZY = {
+    "Database": "_database",
+    "evaluate_alignment": "_evaluation",
+    "evaluate_translation": "_evaluation",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """Import DuckDB on first use, so that `smtdb --help` stays quick."""
+        if name not in _LAZY:
+            raise AttributeError(f"module 'smtdb' has no attribute {name!r}")
+        return getattr(import_module(f"smtdb.{_LAZY[name]}"), name)

@@ -1,0 +1,37 @@
+"""Open a trained alignment model. A new aligner is listed here and in plan.py."""
+
+from collections.abc import Callable
+
+from smtdb._alignment.batch import Aligner
+from smtdb._alignment.ibm_aligner import IbmAligner
+from smtdb._errors import SmtError, require_choice
+from smtdb._store import catalogue
+from smtdb._store.catalogue import Record
+from smtdb._store.engine import Store
+
+# In order of preference.
+_ALIGNERS: dict[str, Callable[[Store, list[Record]], Aligner]] = {
+    "diagonal": IbmAligner,
+    "ibm2": IbmAligner,
+    "ibm1": IbmAligner,
+}
+
+
+def open_aligner(
+    store: Store, model: str | None, direction: str | None
+) -> tuple[str, Aligner, list[str]]:
+    """The model's name, its aligner, and the directions to use: by default all that it has."""
+    require_choice("--direction", direction, ("forward", "reverse", "both"))
+    name = catalogue.choose(store, model, list(_ALIGNERS))
+    records = [record for record in catalogue.records(store) if record.name == name]
+    trained = sorted(record.direction for record in records)
+    wanted = ["forward", "reverse"] if direction == "both" else [direction] if direction else trained
+    for missing in set(wanted) - set(trained):
+        raise SmtError(
+            f"{name} has no {missing} direction.\n"
+            f"Train it with: smtdb train DB --model {name} --direction both"
+        )
+    for record in records:
+        if record.direction in wanted:
+            catalogue.warn_if_stale(store, record)
+    return name, _ALIGNERS[name](store, records), wanted

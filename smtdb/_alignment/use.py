@@ -1,0 +1,164 @@
+"""Link and score pairs of text with any aligner, in bounded batches."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from smtdb._alignment import linking
+from smtdb._alignment.batch import Pairs, Purpose
+from smtdb._alignment.layout import LONGEST_PAIR
+from smtdb._alignment.linking import SYMMETRISATIONS, Links, Rule
+from smtdb._alignment.models import open_aligner
+from smtdb._arrays import Array, Ragged, spans
+from smtdb._corpus.lines import PairBatch
+from smtdb._corpus.tokeniser import Tokeniser, Tokens
+from smtdb._errors import SmtError, require_choice, require_range
+from smtdb._report import log
+from smtdb._store.engine import Store
+from smtdb._types import Alignment, PairScore, Word
+
+_BYTES_PER_LINK = 40
+_MOST_LINKS = 8_000_000
+_THRESHOLD = 0.5
+_WORD = re.compile(r"[^\s\0]+")
+
+
+@dataclass(frozen=True)
+class LinkOptions:
+    model: str | None = None
+    direction: str | None = None
+    links: str | None = None
+    threshold: float | None = None
+    symmetrize: str | None = None
+
+    def __post_init__(self) -> None:
+        require_choice("--links", self.links, ("best", "threshold", "both", "viterbi"))
+        require_choice("--symmetrize", self.symmetrize, SYMMETRISATIONS)
+        require_range("--threshold", self.threshold, 0, 1)
+        if self.links == "best" and self.threshold is not None:
+            raise SmtError("--links best takes no --threshold. To use the two, give --links both.")
+        if self.symmetrize and self.direction in ("forward", "reverse"):
+            raise SmtError("--symmetrize combines two directions. Leave --direction out.")
+
+
+class Linker:
+    def __init__(self, store: Store, options: LinkOptions) -> None:
+        direction = "both" if options.symmetrize else options.direction
+        name, self._aligner, self._directions = open_aligner(store, options.model, direction)
+        by_posterior = (
+            options.threshold is not None or options.symmetrize == "mean" or name == "hmm"
+        )
+        links = options.links or ("threshold" if by_posterior else "best")
+        method = options.symmetrize or ("mean" if links == "threshold" else "grow-diag-final-and")
+        threshold = options.threshold
+        if threshold is None:
+            threshold = _THRESHOLD if links in ("threshold", "both") else -1.0
+        self._rule = Rule(links != "threshold", float(threshold), SYMMETRISATIONS.index(method))
+        self._purpose: Purpose = "viterbi" if links == "viterbi" else "posteriors"
+        self._store = store
+
+    def links(self, source: Ragged, target: Ragged) -> Links:
+        """The links between tokens, for every pair that can be aligned."""
+        parts = [Links(*[np.zeros(0, np.int64)] * 3, np.zeros(0, np.float32))]
+        for rows, pairs in _usable(self._store, source, target):
+            posteriors = self._aligner.posteriors(pairs, self._directions, self._purpose)
+            found = dict(zip(self._directions, posteriors, strict=True))
+            links = linking.choose(pairs, found.get("forward"), found.get("reverse"), self._rule)
+            parts.append(links._replace(pair=rows[links.pair]))
+            del posteriors, found
+        return Links(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _usable(store: Store, source: Ragged, target: Ragged) -> Iterator[tuple[Array, Pairs]]:
+    m, l = source.lengths(), target.lengths()
+    rows = np.flatnonzero((np.minimum(m, l) > 0) & (np.maximum(m, l) <= LONGEST_PAIR))
+    limit = min(_MOST_LINKS, store.budget.array_memory // _BYTES_PER_LINK)
+    for first, end in spans((m[rows] + 1) * (l[rows] + 1), limit):
+        some = rows[first:end]
+        yield some, Pairs.of(source.take(some), target.take(some))
+
+
+class _Tokenised(NamedTuple):
+    text: PairBatch
+    source: Tokens
+    target: Tokens
+
+
+def _tokenised(store: Store, batches: Iterable[PairBatch], spelled: bool) -> Iterator[_Tokenised]:
+    tokeniser = Tokeniser(store)
+    for batch in batches:
+        source = tokeniser.encode(batch.source, "source", spelled)
+        target = tokeniser.encode(batch.target, "target", spelled)
+        longer = np.maximum(source.ids.lengths(), target.ids.lengths())
+        for row in np.flatnonzero(longer > LONGEST_PAIR):
+            log.warning(
+                f"line {batch.first_line + row} is not aligned: it has {longer[row]:,} tokens, "
+                f"and the most is {LONGEST_PAIR:,}. Split it into sentences."
+            )
+        yield _Tokenised(batch, source, target)
+
+
+def align(
+    store: Store, linker: Linker, batches: Iterable[PairBatch], by_token: bool, with_words: bool
+) -> Iterator[Alignment]:
+    for text, source, target in _tokenised(store, batches, with_words and by_token):
+        links = linker.links(source.ids, target.ids)
+        if not by_token:
+            links = _between_words(links, source, target)
+        bounds = np.searchsorted(links.pair, np.arange(len(text.source) + 1)).tolist()
+        positions = list(zip(links.source.tolist(), links.target.tolist(), strict=True))
+        confidences = np.minimum(links.confidence, 1).tolist()
+        written = (source.written(), target.written()) if with_words and by_token else None
+        for row, lines in enumerate(zip(text.source, text.target, strict=True)):
+            own = slice(bounds[row], bounds[row + 1])
+            words: list[list[Word]] = []
+            if written:
+                words = [_locate(w.row(row), line) for w, line in zip(written, lines, strict=True)]
+            elif with_words:
+                words = [_locate(_WORD.findall(line), line) for line in lines]
+            yield Alignment(text.first_line + row, positions[own], confidences[own], *words)
+
+
+def _between_words(links: Links, source: Tokens, target: Tokens) -> Links:
+    """Two written words are linked if any of their tokens are, as surely as the surest."""
+    i = source.position[source.ids.start[links.pair] + links.source]
+    j = target.position[target.ids.start[links.pair] + links.target]
+    key = links.pair << 40 | i.astype(np.int64) << 20 | j
+    order = np.argsort(key, kind="stable")
+    first = np.flatnonzero(np.diff(key[order], prepend=-1))
+    kept = order[first]
+    confidence = np.maximum.reduceat(links.confidence[order], first) if len(first) else first
+    return Links(links.pair[kept], i[kept], j[kept], confidence)
+
+
+def _locate(words: Iterable[str], line: str) -> list[Word]:
+    located, end = [], 0
+    for word in words:
+        start = line.index(word, end)
+        end = start + len(word)
+        located.append(Word(word, start, end))
+    return located
+
+
+class Scorer:
+    def __init__(self, store: Store, model: str | None, direction: str | None) -> None:
+        _, self._aligner, self._directions = open_aligner(store, model, direction)
+        self._store = store
+
+    def scores(self, batches: Iterable[PairBatch]) -> Iterator[PairScore]:
+        for text, source, target in _tokenised(self._store, batches, spelled=False):
+            lengths = np.stack([source.ids.lengths(), target.ids.lengths()], axis=1)
+            total = np.full(lengths.shape, np.nan)
+            columns = [int(direction == "reverse") for direction in self._directions]
+            for rows, pairs in _usable(self._store, source.ids, target.ids):
+                found = self._aligner.posteriors(pairs, self._directions, "score")
+                total[np.ix_(rows, columns)] = np.transpose([p.log_probability for p in found])
+                del found
+            values = np.hstack([total, total / np.maximum(lengths, 1)])
+            for row, (m, l) in enumerate(lengths.tolist()):
+                status = "empty" if not m or not l else "too-long" * (max(m, l) > LONGEST_PAIR)
+                a, b, c, d = [None if x != x else x for x in values[row].tolist()]
+                yield PairScore(text.first_line + row, m, l, a, b, c, d, status or "ok")

@@ -1,0 +1,116 @@
+"""The Typer application, and the arguments and options that several commands share."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any, TypeVar
+
+import typer
+
+import smtdb
+from smtdb._cli import terminal
+from smtdb._errors import SmtError
+
+Number = TypeVar("Number", int, float)
+Command = Callable[..., None]
+
+app = typer.Typer(
+    help="Statistical machine translation and word alignment in one DuckDB file.\n\n"
+    "Start with: smtdb demo",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"smtdb {version('smtdb')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Options that come before any command."""
+
+
+def option(text: str, *names: str, **more: Any) -> Any:
+    return typer.Option(*names, help=text, show_default=False, **more)
+
+
+def argument(metavar: str, text: str) -> Any:
+    return typer.Argument(metavar=metavar, help=text, show_default=False)
+
+
+SourceFile = Annotated[str | None, argument("[SOURCE]", "Source text; - for stdin.")]
+TargetFile = Annotated[str | None, argument("[TARGET]", "Its translation, line for line.")]
+InputFile = Annotated[str, argument("[FILE]", "One sentence on each line. Default: stdin.")]
+Model = Annotated[str | None, option("The model to use. Default: the best one trained.")]
+Direction = Annotated[
+    str | None, option("forward, which is p(source | target); reverse; or both.")
+]
+Encoding = Annotated[str | None, option("The text's encoding, if not UTF-8 or UTF-16.")]
+Swap = Annotated[bool, option("The file of links has the target position first.", "--swap")]
+
+_DATABASE = Annotated[str, argument("DB", "The database file.")]
+_RESOURCES = {
+    "memory": (Annotated[str, option("Peak memory, from 512MB up. Default: 1GB.")], "1GB"),
+    "threads": (Annotated[int | None, option("Default: all cores that memory allows.")], None),
+    "temp_dir": (Annotated[str | None, option("The folder for scratch files.")], None),
+    "quiet": (Annotated[bool, option("Print only warnings on stderr.", "--quiet", "-q")], False),
+}
+READING: dict[str, tuple[Any, Any]] = {"encoding": (Encoding, None)}
+TEXT: dict[str, tuple[Any, Any]] = {
+    "tokenized": (Annotated[bool, option("Split on whitespace only.", "--tokenized")], False),
+    "keep_case": (Annotated[bool, option("Do not lower-case.", "--keep-case")], False),
+    "strip_punctuation": (
+        Annotated[bool, option("Drop punctuation.", "--strip-punctuation")],
+        False,
+    ),
+    "word_characters": (Annotated[str, option("More characters that belong to words.")], ""),
+}
+
+
+def command(name: str, shared: dict[str, tuple[Any, Any]] | None = None) -> Callable[[Command], Command]:
+    """Register a function whose first parameter is a Database, opened from DB and the resource
+    options. The `shared` options reach it as keyword arguments."""
+
+    def register(function: Command) -> Command:
+        @functools.wraps(function)
+        def run(db: str, memory: str, threads: int, temp_dir: str, quiet: bool, **own: Any) -> None:
+            with (
+                terminal.reporting(quiet),
+                smtdb.Database(db, memory=memory, threads=threads, temp_dir=temp_dir) as database,
+            ):
+                function(database, **own)
+
+        kind = inspect.Parameter.KEYWORD_ONLY
+        first, *own = inspect.signature(function).parameters.values()
+        parameters = [first.replace(name="db", kind=kind, annotation=_DATABASE)]
+        parameters += [p.replace(kind=kind) for p in own if p.kind != p.VAR_KEYWORD]
+        parameters += [
+            inspect.Parameter(key, kind, default=default, annotation=annotation)
+            for key, (annotation, default) in {**(shared or {}), **_RESOURCES}.items()
+        ]
+        run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        run.__annotations__ = {p.name: p.annotation for p in parameters}
+        app.command(name)(run)
+        return function
+
+    return register
+
+
+def assignments(flag: str, text: str | None, kind: type[Number]) -> dict[str, Number]:
+    """Read `a=1,b=2`."""
+    try:
+        items = (item.split("=") for item in (text or "").split(",") if item.strip())
+        return {name.strip(): kind(value) for name, value in items}
+    except ValueError:
+        raise SmtError(f"{flag} {text} is not understood. Write it like name=5,other=3.") from None

@@ -1,0 +1,67 @@
+"""Progress and warnings on stderr: bars on a terminal, plain lines anywhere else."""
+
+import logging
+import re
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from smtdb._report import Advance, log, show_progress_with
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+_SECONDS_BETWEEN_LINES = 15
+
+
+def printable(text: str) -> str:
+    """Spell out the characters with which a user's text could command a terminal."""
+    return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
+class _Handler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = "warning: " if record.levelno >= logging.WARNING else ""
+        print(prefix + printable(record.getMessage()), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def _bar(label: str, total: int | None) -> Iterator[Advance]:
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
+    console = Console(stderr=True)
+    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(label, total=total)
+        yield lambda steps: bar.advance(task, steps)
+
+
+@contextmanager
+def _lines(label: str, total: int | None) -> Iterator[Advance]:
+    done, shown = 0, time.monotonic()
+
+    def advance(steps: int) -> None:
+        nonlocal done, shown
+        done += steps
+        if time.monotonic() - shown > _SECONDS_BETWEEN_LINES:
+            shown = time.monotonic()
+            log.info(f"{label}: {done / total:.0%}" if total else f"{label}: {done:,}")
+
+    yield advance
+
+
+@contextmanager
+def reporting(quiet: bool) -> Iterator[None]:
+    handler, level = _Handler(), log.level
+    log.addHandler(handler)
+    log.setLevel(logging.WARNING if quiet else logging.INFO)
+    show_progress_with(None if quiet else _bar if sys.stderr.isatty() else _lines)
+    try:
+        yield
+    except KeyboardInterrupt:
+        print("interrupted. Training carries on if you run it again.", file=sys.stderr)
+        sys.exit(130)
+    finally:
+        show_progress_with(None)
+        log.setLevel(level)
+        log.removeHandler(handler)

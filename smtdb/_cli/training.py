@@ -1,0 +1,129 @@
+"""Commands that change a database."""
+
+import tempfile
+from pathlib import Path
+from typing import Annotated, Any
+
+import smtdb
+from smtdb._cli import terminal
+from smtdb._cli.app import (
+    READING,
+    TEXT,
+    Direction,
+    SourceFile,
+    Swap,
+    TargetFile,
+    app,
+    argument,
+    assignments,
+    command,
+    option,
+)
+from smtdb._errors import SmtError
+
+_DEMO = Path(__file__).parent.parent / "_demo"
+
+
+@app.command()
+def demo(
+    keep: Annotated[str | None, option("Keep the database, in this file.", metavar="DB")] = None,
+    quiet: Annotated[bool, option("Print only warnings on stderr.", "--quiet", "-q")] = False,
+) -> None:
+    """Train on the bundled corpus and translate sentences that are not in it.
+
+    Example: smtdb demo --keep demo.duckdb
+    """
+    lines = (_DEMO / "corpus.tsv").read_text(encoding="utf-8").splitlines()
+    french, english = zip(*(line.split("\t") for line in lines), strict=True)
+    unseen = (_DEMO / "unseen.fr").read_text(encoding="utf-8").splitlines()
+    with (
+        terminal.reporting(quiet),
+        tempfile.TemporaryDirectory(prefix="smtdb-") as folder,
+        smtdb.Database(keep or Path(folder) / "demo.duckdb") as db,
+    ):
+        db.train(french, english)
+        for sentence, translation in zip(unseen, db.decode(unseen), strict=True):
+            print(f"{sentence}\n  -> {translation}")
+
+
+@command("load", READING | TEXT)
+def load(
+    db: "smtdb.Database",
+    source_file: Annotated[str, argument("SOURCE", "Source text; - for stdin.")],
+    target_file: TargetFile = None,
+    monolingual: Annotated[
+        bool, option("The one file is target text for the language model.", "--monolingual")
+    ] = False,
+    **options: Any,
+) -> None:
+    """Add a corpus. Text that is loaded already is not added twice.
+
+    Example: smtdb load fr-en.duckdb train.fr train.en
+    """
+    if not monolingual:
+        db.load(source_file, target_file, **options)
+    elif target_file is None:
+        db.load_monolingual(source_file, **options)
+    else:
+        raise SmtError("--monolingual takes one file. Load each with a command of its own.")
+
+
+@command("train", READING | TEXT)
+def train(
+    db: "smtdb.Database",
+    source_file: SourceFile = None,
+    target_file: TargetFile = None,
+    model: Annotated[str, option("ibm1, ibm2 (the default) or diagonal.")] = "ibm2",
+    direction: Direction = None,
+    iterations: Annotated[str | None, option("A number, or as in ibm1=5,ibm2=5.")] = None,
+    tolerance: Annotated[
+        float | None, option("Stop when the likelihood changes by less than this share of it.")
+    ] = None,
+    init: Annotated[str | None, option("t starts as cooccurrence (default) or uniform.")] = None,
+    max_length: Annotated[
+        int | None, option("Leave longer pairs out of training. Default: 100 tokens; 0 lifts it.")
+    ] = None,
+    prune: Annotated[
+        float | None, option("Drop parameters whose expected count is lower; 0 keeps all.")
+    ] = None,
+    alignments: Annotated[
+        str | None, option("Count from these links in place of EM.", metavar="FILE")
+    ] = None,
+    swap: Swap = False,
+    lm: Annotated[bool, option("Also build the language model, as decode needs.")] = True,
+    **options: Any,
+) -> None:
+    """Load, if files are given, then build a model and whatever it needs and lacks.
+
+    Example: smtdb train fr-en.duckdb train.fr train.en
+    """
+    is_number = iterations is not None and iterations.isdecimal()
+    db.train(
+        source_file,
+        target_file,
+        model=model,
+        direction=direction,
+        iterations=int(iterations or 0) if is_number else assignments("--iterations", iterations, int),
+        tolerance=tolerance,
+        init=init,
+        max_length=max_length,
+        prune=prune,
+        alignments=alignments,
+        swap=swap,
+        language_model=lm,
+        **options,
+    )
+
+
+@command("lm")
+def build_lm(
+    db: "smtdb.Database",
+    order: Annotated[int, option("1 to 5. Default: 3.")] = 3,
+    smoothing: Annotated[str | None, option("kneser-ney (default), add-alpha or mle.")] = None,
+    alpha: Annotated[str | None, option("A number, or auto to choose on held-out lines.")] = None,
+) -> None:
+    """Build the language model from the target text.
+
+    Example: smtdb lm fr-en.duckdb --smoothing add-alpha --alpha auto
+    """
+    db.build_lm(order=order, smoothing=smoothing, alpha=alpha)

@@ -1,0 +1,119 @@
+"""The n-grams that a batch of sentences can use, as a trie in a hash table.
+
+A state is the slot of the longest stored n-gram that the words so far end in. Which slot that is
+depends on the batch, so searches compare states but never order by them.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from smtdb._arrays import END, START, UNKNOWN, Array
+from smtdb._kernel import inline, kernel
+from smtdb._lm import training
+from smtdb._store.engine import Store
+
+MOST_SENTENCES = 63  # Each has a bit in a 64-bit mask.
+_ROWS_AT_ONCE = 300_000
+_LOG_FLOOR = -20.0  # Stands in for log 0, so that an unsmoothed model still translates.
+_MOST_LOAD = 0.75
+_ROOT = -1
+_NO_CONTEXT = 99.0  # In place of a backoff weight: nothing longer begins with this n-gram.
+_ENTRY = np.dtype(
+    [("context", "i4"), ("word", "i4"), ("log_p", "f4"), ("backoff", "f4"), ("suffix", "i4")]
+)
+
+
+class LmSlice(NamedTuple):
+    table: Array
+    start: int  # The state in which a sentence begins.
+
+
+class LanguageModel:
+    def __init__(self, store: Store, capacity: int) -> None:
+        self._store, self._record = store, training.required(store)
+        self._most_slots = capacity // _ENTRY.itemsize
+        self._last: tuple[dict[int, int], LmSlice] | None = None
+
+    def slice(self, vocabularies: Sequence[Array]) -> LmSlice | None:
+        """The n-grams within any one of these sets of words; None if that is too many to hold."""
+        mask = np.zeros(max(int(v.max(initial=UNKNOWN)) for v in vocabularies) + 1, np.int64)
+        for bit, vocabulary in enumerate(vocabularies):
+            mask[vocabulary] |= 1 << bit
+        mask[[0, START, END, UNKNOWN]] = (1 << len(vocabularies)) - 1
+        words = np.flatnonzero(mask).astype(np.int32)
+        key = dict(zip(words.tolist(), mask[words].tolist(), strict=True))
+        if self._last and self._last[0] == key:
+            return self._last[1]
+        self._last = None
+        order, uniform = self._record.settings["order"], training.uniform_backoff(self._record)
+        with self._store.given("batch_word", word=words, mask=mask[words]):
+            size = self._store.value("decode/ngrams_begin", order=order, uniform=uniform)
+        if size > _MOST_LOAD * self._most_slots and len(vocabularies) > 1:
+            return None
+        slots = max(int(size / _MOST_LOAD), min(3 * size, self._most_slots)) + 1
+        table = np.zeros(slots, _ENTRY)
+        for first in range(0, size, _ROWS_AT_ONCE):
+            rows = self._store.arrays("decode/ngrams", first=first, rows=_ROWS_AT_ONCE)
+            words = np.stack([rows[name] for name in ("h4", "h3", "h2", "h1", "word")], axis=1)
+            _insert(table, words, rows["p"], rows["backoff"], order)
+        result = LmSlice(table, _start(table, training.start_markers(self._record)))
+        self._last = key, result
+        return result
+
+
+@inline
+def _slot(table: Array, context: int, word: int) -> int:
+    """Where this n-gram is, or else the free slot where it would go."""
+    mixed = np.uint64(context * 2654435761 + word) * np.uint64(0x9E3779B97F4A7C15)
+    slot = np.int64(((mixed >> np.uint64(32)) * np.uint64(len(table))) >> np.uint64(32))
+    while table[slot].word and (table[slot].word != word or table[slot].context != context):
+        slot = slot + 1 if slot + 1 < len(table) else np.int64(0)
+    return slot  # type: ignore[return-value]
+
+
+@kernel
+def _insert(table: Array, words: Array, p: Array, backoff: Array, order: int) -> None:
+    """Add n-grams, shorter ones first. Each row of `words` is padded with zeros in front."""
+    for row in range(len(p)):
+        context, n, word = _ROOT, 1, words[row, 4]
+        for k in range(4):
+            if words[row, k]:
+                context, n = _slot(table, context, words[row, k]), n + 1
+        suffix, shorter = _ROOT, context
+        while shorter != _ROOT and suffix == _ROOT:
+            shorter = table[shorter].suffix
+            slot = _slot(table, shorter, word)
+            suffix = slot if table[slot].word else _ROOT
+        entry = table[_slot(table, context, word)]
+        entry.context, entry.word, entry.suffix = context, word, suffix
+        entry.log_p = np.log(p[row]) if p[row] > 0 else _LOG_FLOOR
+        entry.backoff = np.log(backoff[row]) if backoff[row] > 0 else _LOG_FLOOR
+        if n == order:
+            entry.backoff = _NO_CONTEXT
+
+
+@inline
+def advance(table: Array, state: int, word: int) -> tuple[float, int]:
+    """log p(word | state), and the state after it."""
+    log_p, slot = 0.0, _slot(table, state, word)
+    while not table[slot].word:
+        if state == _ROOT:
+            if word == UNKNOWN:
+                return log_p + _LOG_FLOOR, _ROOT
+            word = UNKNOWN
+        else:
+            log_p += table[state].backoff
+            state = table[state].suffix
+        slot = _slot(table, state, word)
+    entry = table[slot]
+    return log_p + entry.log_p, entry.suffix if entry.backoff == _NO_CONTEXT else slot
+
+
+@kernel
+def _start(table: Array, markers: int) -> int:
+    state = _ROOT
+    for _ in range(markers):
+        state = advance(table, state, START)[1]
+    return state

@@ -1,0 +1,140 @@
+"""Slices of t, q and the length model for the word decoder."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from smtdb._alignment.ibm_aligner import diagonal_table, position_table
+from smtdb._alignment.lookup import T_FLOOR
+from smtdb._arrays import NULL, UNKNOWN, Array
+from smtdb._decoding import word_search
+from smtdb._decoding.cache import SliceCache
+from smtdb._decoding.lm_slice import LmSlice
+from smtdb._decoding.search import Hypothesis, SearchOptions
+from smtdb._store.catalogue import Record
+from smtdb._store.engine import Store
+
+import os
+E = lambda k, d: type(d)(os.environ.get(k, d))
+_BEAM = 100
+_CANDIDATES = E("CAND", 8)  # For each source word.
+_LEAST_SHARE = E("SHARE", 0.02)  # Of the expected count of a source word's first candidate.
+_IDLE_WORDS = E("IDLE", 20)
+_Q_PRIOR_PAIRS = E("QP", 50.0)  # Model 2's q counts as much as the diagonal once its lengths have this many.
+_Q_PRIOR_TENSION = E("QT", 8.0)
+_LENGTH_PRIOR_PAIRS = 10
+
+
+class Row(NamedTuple):
+    """t(f | e) for one source word f."""
+
+    e: Array
+    p: Array
+    candidates: Array
+
+
+class WordProblem(NamedTuple):
+    candidates: Array  # Word ids; ~i copies source token i.
+    t: Array  # t[i, c] for each candidate, then for NULL.
+    lengths: list[tuple[Array, float]]  # q[i, j] and log p(m | l) for each length to try.
+
+    @property
+    def vocabulary(self) -> Array:
+        return np.where(self.candidates < 0, UNKNOWN, self.candidates).astype(np.int32)
+
+
+class WordSearch:
+    features: tuple[str, ...] = ("translation", "lm", "length", "words")
+    default_weights: tuple[float, ...] = (1.0, E("WL", 0.8), E("WN", 1.0), E("WW", 1.0))
+    longest = 40
+
+    def __init__(self, store: Store, record: Record, cache: SliceCache) -> None:
+        self._store, self._record, self._cache = store, record, cache
+        counts = store.arrays("decode/target_counts")
+        self._count = np.zeros(counts["word_id"].max() + 1)
+        self._count[counts["word_id"]] = counts["count"]
+        self._idle = store.arrays("decode/idle_words", model_id=record.model_id, most=_IDLE_WORDS)
+        rows = store.rows("decode/length_counts", model_id=record.model_id)
+        self._pairs = {(m, l): pairs for m, l, pairs in rows}
+        m, l, pairs = np.array(rows, float).T
+        self._pairs_with_l = dict(enumerate(np.bincount(l.astype(int), pairs)))
+        self._ratio = float(m @ pairs / (l @ pairs))
+
+    def prepare(
+        self, segments: Sequence[Array], weights: Array, options: SearchOptions
+    ) -> list[WordProblem]:
+        rows = self._cache.get("t", np.concatenate(segments).tolist(), self._fetch_t)
+        shapes = [self._shapes(len(segment), options.length_margin) for segment in segments]
+        q = self._cache.get("q", [shape for some in shapes for shape in some], self._fetch_q)
+        return [
+            WordProblem(
+                *self._candidates(segment, [rows[f] for f in segment.tolist()]),
+                [(q[shape], self._log_length(*shape)) for shape in some],
+            )
+            for segment, some in zip(segments, shapes, strict=True)
+        ]
+
+    def solve(
+        self, problem: WordProblem, lm: LmSlice, weights: Array, options: SearchOptions
+    ) -> list[Hypothesis]:
+        beam = max(options.beam or _BEAM, options.nbest)
+        found = word_search.translate(
+            problem.t, problem.vocabulary, problem.lengths, lm, weights, beam, options.nbest
+        )
+        return [
+            Hypothesis(
+                problem.candidates[words].tolist(),
+                features,
+                [(np.flatnonzero(links == j + 1).tolist(), 1) for j in range(len(words))],
+            )
+            for words, features, links in found
+        ]
+
+    def _shapes(self, m: int, margin: int | None) -> list[tuple[int, int]]:
+        expected = max(1, round(m / self._ratio))
+        margin = 2 + expected // 6 if margin is None else margin
+        return [(m, l) for l in range(max(1, expected - margin), expected + margin + 1)]
+
+    def _log_length(self, m: int, l: int) -> float:
+        """log p(m | l): a relative frequency, smoothed with a Poisson distribution."""
+        mean = self._ratio * l
+        prior = math.exp(max(-600, m * math.log(mean) - mean - math.lgamma(m + 1)))
+        seen = self._pairs.get((m, l), 0) + _LENGTH_PRIOR_PAIRS * prior
+        return math.log(seen / (self._pairs_with_l.get(l, 0) + _LENGTH_PRIOR_PAIRS))
+
+    def _candidates(self, segment: Array, rows: list[Row]) -> tuple[Array, Array]:
+        copies = [~i for i, row in enumerate(rows) if not len(row.candidates)]
+        known = np.unique(np.concatenate([self._idle["e"], *(row.candidates for row in rows)]))
+        columns = np.concatenate([known, copies, [NULL]]).astype(np.int32)
+        t = np.full((len(rows), len(columns)), T_FLOOR)
+        for i, row in enumerate(rows):
+            if len(row.candidates):
+                at = np.minimum(np.searchsorted(row.e, columns), len(row.e) - 1)
+                t[i] = np.maximum(np.where(row.e[at] == columns, row.p[at], 0), T_FLOOR)
+            else:
+                t[i] = np.where(columns == ~i, 1, T_FLOOR**2)
+        return columns[:-1], t
+
+    def _fetch_t(self, words: list[int]) -> dict[int, Row]:
+        with self._store.given("batch_generated", f=np.array(words, np.int32)):
+            found = self._store.arrays("decode/t_rows", model_id=self._record.model_id)
+        rows = {}
+        for f in words:
+            first, end = np.searchsorted(found["f"], np.array([f, f + 1], np.int32))
+            e, p = found["e"][first:end].copy(), found["p"][first:end].copy()
+            expected = p * self._count[e]  # About how often f came from e in training.
+            best = np.argsort(-expected, kind="stable")[:_CANDIDATES]
+            rows[f] = Row(e, p, e[best[expected[best] > _LEAST_SHARE * expected.max(initial=0)]])
+        return rows
+
+    def _fetch_q(self, shapes: list[tuple[int, int]]) -> dict[tuple[int, int], Array]:
+        q, first = position_table(self._store, self._record, np.array(shapes))
+        prior = diagonal_table(np.array(shapes), _Q_PRIOR_TENSION)
+        tables = {}
+        for k, (m, l) in enumerate(shapes):
+            pairs, own = self._pairs.get((m, l), 0), slice(first[k], first[k + 1])
+            trust = pairs / (pairs + _Q_PRIOR_PAIRS) if self._record.name == "ibm2" else 1
+            tables[m, l] = (trust * q[own] + (1 - trust) * prior[own]).reshape(m, l + 1)
+        return tables

@@ -1,0 +1,2 @@
+-- Forget the links that were supplied before.
+delete from model.coded.link;
