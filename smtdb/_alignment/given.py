@@ -10,7 +10,7 @@ from smtdb._alignment.plan import Request
 from smtdb._arrays import Array, Ragged, starts
 from smtdb._corpus.lines import PairBatch, name_of
 from smtdb._corpus.loading import loaded_pairs
-from smtdb._corpus.tokeniser import Tokeniser, Tokens
+from smtdb._corpus.tokeniser import Tokeniser, Tokens, written_words
 from smtdb._errors import SmtError
 from smtdb._formats.links import LinkSet, read_links
 from smtdb._report import counted, log
@@ -61,7 +61,7 @@ def _token_links(
     i, j = np.fromiter(flat, np.int64).reshape(-1, 2).T
     row = np.repeat(np.arange(len(link_sets)), [len(links.possible) for links in link_sets])
     for side, position, lines in (("source", i, batch.source), ("target", j, batch.target)):
-        words = np.array([len(line.replace("\0", " ").split()) for line in lines])
+        words = np.array([len(written_words(line)) for line in lines])
         for bad in np.flatnonzero(position >= words[row])[:1]:
             raise SmtError(
                 f"{name}, pair {batch.first_line + row[bad]}: link {i[bad]}-{j[bad]} points past "

@@ -12,9 +12,9 @@ by stripe; the M-step sums the counts and normalises them.
 import math
 import time
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from smtdb._alignment.layout import BLOCK_CELLS, Block, Layout, merged
+from smtdb._alignment.layout import BAND_CELLS, Layout
 from smtdb._alignment.plan import Job
 from smtdb._report import log
 from smtdb._store import catalogue
@@ -25,7 +25,12 @@ P_NULL = 0.08
 FIRST_TENSION = 4.0
 _TENSION_RANGE = (0.1, 14.0)
 _PRIOR = 0.01
-_EXPECT = {"ibm1": "ibm/model1_expect", "ibm2": "ibm/model2_expect", "diagonal": "ibm/diagonal_expect"}
+_EXPECT = {
+    "ibm1": "ibm/model1_expect",
+    "ibm2": "ibm/model2_expect",
+    "diagonal": "ibm/diagonal_expect",
+}
+_BLOCK = ("first_token", "last_token", "first_cell", "last_cell")
 
 
 class Totals(NamedTuple):
@@ -46,9 +51,14 @@ def train(workspace: Workspace, layout: Layout, job: Job) -> None:
 
     while not job.is_finished(likelihoods):
         began, iteration = time.perf_counter(), len(likelihoods) + 1
+        label = f"{job.label} iteration {iteration}"
         store.run("ibm/iteration_begin")
-        totals = _expect(store, layout, job, tension, f"{job.label} iteration {iteration}")
-        tension = _maximise(store, job, totals, tension, iteration)
+        totals = _expect(layout, job, tension, label)
+        _maximise_t(layout, job, label)
+        if job.name == "ibm2":
+            _maximise_q(layout, job, label)
+        elif job.name == "diagonal" and totals.linked:
+            tension = _fit_tension(store, totals)
         seconds = time.perf_counter() - began
         with store.transaction():
             store.run(
@@ -64,11 +74,11 @@ def train(workspace: Workspace, layout: Layout, job: Job) -> None:
     record = job.finished(likelihoods)
     if job.name == "diagonal":
         record = replace(record, facts={**record.facts, "tension": tension, "p_null": P_NULL})
-    store.run("ibm/spell_t_begin")
-    store.side_by_side("saving", lambda s, k: s.run("ibm/spell_t", stripe=k), range(layout.stripes))
+    layout.run("saving", "ibm/spell_t")
     with workspace.publishing():
         model_id = catalogue.save(store, record).model_id
-        store.run("ibm/publish", model_id=model_id, has_q=job.name == "ibm2")
+        t = layout.scratch.every("counts")
+        store.run("ibm/publish", model_id=model_id, has_q=job.name == "ibm2", t=t)
 
 
 def _can_resume(store: Store, job: Job) -> bool:
@@ -78,67 +88,74 @@ def _can_resume(store: Store, job: Job) -> bool:
 
 
 def _start(store: Store, layout: Layout, job: Job) -> None:
+    """Write the starting t and q, and list the links that the run will visit."""
+    label, origin = f"preparing {job.label}", job.continues or job.parent
     store.run("ibm/run_begin")
-    origin = job.continues or job.parent
-    if origin is None:
-        store.run("ibm/start_t", uniform=job.settings["init"] == "uniform")
+    store.run("ibm/iteration_begin")
+    if origin:
+        layout.run(label, "ibm/start_t_from_model", model_id=origin.model_id)
+    elif job.name == "diagonal":
+        layout.run(label, "ibm/start_diagonal", tension=FIRST_TENSION, p_null=P_NULL, prune=job.prune)
+        _maximise_t(layout, job, label)
     else:
-        store.side_by_side(
-            f"reading {origin.label}",
-            lambda store, stripe: store.run(
-                "ibm/start_t_from_model",
-                model_id=origin.model_id,
-                stripe=stripe,
-                stripes=layout.stripes,
-            ),
-            range(layout.stripes),
-        )
+        layout.run(label, "ibm/start_pairs")
+        store.run("ibm/given_totals")
+        layout.run(label, "ibm/start_t", uniform=job.settings["init"] == "uniform")
+    store.run("ibm/start_finish")
+    # Model 1 starts from a t that has learned nothing, and so can rule nothing out.
+    links = "ibm/links_pruned" if job.prune and job.name != "ibm1" else "ibm/links"
+    layout.run(label, links, prune=job.prune)
+    layout.run(label, "ibm/cut_blocks", has_q=job.name == "ibm2")
     if job.continues:
         model_id, tension = job.continues.model_id, job.continues.facts.get("tension")
         store.run("ibm/start_q_from_model", model_id=model_id)
         store.run("ibm/start_log_from_model", model_id=model_id, tension=tension)
     elif job.name == "ibm2":
         store.run("ibm/start_q")
+    layout.scratch.remove("counts")
+    layout.scratch.sync()
     store.run("ibm/run_ready", signature=job.signature)
 
 
-def _expect(store: Store, layout: Layout, job: Job, tension: float, label: str) -> Totals:
-    def expect_stripe(store: Store, blocks: list[Block]) -> list[tuple[float, ...]]:
-        store.run("ibm/stripe_begin", stripe=blocks[0].stripe)
-        totals = [
-            store.row(_EXPECT[job.name], **block._asdict(), tension=tension, p_null=P_NULL)
-            for block in (blocks if job.name == "ibm2" else merged(blocks))
-        ]
-        store.run("ibm/stripe_finish", stripe=blocks[0].stripe, prune=job.prune)
+def _expect(layout: Layout, job: Job, tension: float, label: str) -> Totals:
+    def expect_stripe(store: Store, stripe: dict[str, Any]) -> list[tuple[float, ...]]:
+        store.run("ibm/stripe_begin", **stripe)
+        totals = []
+        for bounds in store.rows("ibm/blocks", **stripe):
+            block = dict(zip(_BLOCK, bounds, strict=True))
+            block |= layout.scratch.files(f"{stripe['stripe']}-{bounds[0]}", "cell_counts")
+            step = _EXPECT[job.name]
+            totals.append(store.row(step, **stripe, **block, tension=tension, p_null=P_NULL))
+        store.run("ibm/stripe_finish", **stripe, prune=job.prune)
         return totals
 
-    parts = [row for rows in store.side_by_side(label, expect_stripe, layout.blocks) for row in rows]
+    layout.scratch.remove("cell_counts")
+    parts = [row for rows in layout.each_stripe(label, expect_stripe) for row in rows]
     return Totals(*(math.fsum(x or 0 for x in column) for column in zip(*parts, strict=True)))
 
 
-def _maximise(store: Store, job: Job, totals: Totals, tension: float, iteration: int) -> float:
-    """Write the next t and q. Returns the next tension."""
-    if job.name == "diagonal":
-        store.run("ibm/maximise_t_bayes", prior=_PRIOR)
-        # The first posteriors only echo the starting tension.
-        return _fit_tension(store, totals) if iteration > 1 and totals.linked else tension
-    store.run("ibm/maximise_t")
-    if job.name == "ibm2":
-        store.side_by_side(
-            "normalising q",
-            lambda store, cells: store.run(
-                "ibm/maximise_q", first_cell=cells[0], last_cell=cells[1], prune=job.prune
-            ),
-            store.rows("ibm/cell_ranges", block_cells=BLOCK_CELLS),
-        )
-    return tension
+def _maximise_t(layout: Layout, job: Job, label: str) -> None:
+    layout.store.run("ibm/given_totals")
+    step = "ibm/maximise_t_bayes" if job.name == "diagonal" else "ibm/maximise_t"
+    layout.run(label, step, prior=_PRIOR)
+
+
+def _maximise_q(layout: Layout, job: Job, label: str) -> None:
+    files = layout.scratch.every("cell_counts")
+
+    def maximise(store: Store, cells: tuple[int, int]) -> None:
+        first, last = cells
+        store.run("ibm/maximise_q", counts=files, first_cell=first, last_cell=last, prune=job.prune)
+
+    ranges = layout.store.rows("ibm/cell_ranges", band_cells=BAND_CELLS)
+    layout.store.side_by_side(label, maximise, ranges)
 
 
 def _fit_tension(store: Store, totals: Totals) -> float:
     """Bisect for the tension at which links lie as far from the diagonal as they were seen to."""
     low, high = _TENSION_RANGE
     tokens = store.value("ibm/token_count")
-    for _ in range(10):
+    for _ in range(8):
         middle = (low + high) / 2
         expected = store.value("ibm/diagonal_fit", tension=middle, tokens=tokens)
         low, high = (middle, high) if expected > totals.distance / totals.linked else (low, middle)

@@ -1,25 +1,27 @@
-"""Lay the corpus out in the scratch file as links, once, for all iterations of all SQL models."""
+"""Lay the corpus out as tokens, in stripes, for all the models whose EM is SQL."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from smtdb._errors import SmtError
 from smtdb._report import counted, log
 from smtdb._store.engine import Store
+from smtdb._store.scratch import Scratch
 from smtdb._store.workspace import Workspace
+
+Result = TypeVar("Result")
 
 LONGEST_PAIR = 2000  # Tokens on either side. A longer pair is never trained on or aligned.
 
 # These sizes follow from the data alone, never from the budget, so every run adds the same
 # floats in the same order. DuckDB joins by array lookup when ids span less than 2^20.
-BLOCK_CELLS = 950_000
-BLOCK_LINKS = 2_500_000
-_RUN_TOKENS = 1_000_000
+BAND_CELLS = 950_000
+BLOCK_LINKS = 2_000_000
 _STRIPE_SCALE = 800
-_SCRATCH_BYTES_PER_LINK = 9
-_SCRATCH_BYTES_PER_LINK_WHILE_SMALL = 8
+_SCRATCH_BYTES_PER_LINK = 12
+_SCRATCH_BYTES_PER_LINK_WHILE_SMALL = 10
 
 
 class Size(NamedTuple):
@@ -30,18 +32,24 @@ class Size(NamedTuple):
     longest: int
 
 
-class Block(NamedTuple):
-    stripe: int
-    first_token: int
-    last_token: int
-    first_cell: int
-    last_cell: int
-
-
 @dataclass(frozen=True)
 class Layout:
-    stripes: int
-    blocks: list[list[Block]]  # For each stripe that has tokens.
+    store: Store
+    scratch: Scratch
+    count: int  # A word f belongs to stripe f % count.
+    stripes: list[int]
+
+    def each_stripe(
+        self, label: str, work: Callable[[Store, dict[str, Any]], Result]
+    ) -> list[Result]:
+        """Call `work` with a connection and the SQL parameters of each stripe, side by side."""
+        tables = ("tokens", "pairs", "links", "counts")
+        shared = {"stripes": self.count, "band_cells": BAND_CELLS, "block_links": BLOCK_LINKS}
+        stripes = [{"stripe": k, **shared, **self.scratch.files(k, *tables)} for k in self.stripes]
+        return self.store.side_by_side(label, work, stripes)
+
+    def run(self, label: str, step: str, **parameters: object) -> list[Any]:
+        return self.each_stripe(label, lambda s, stripe: s.rows(step, **stripe, **parameters))
 
 
 def length_limit(max_length: int) -> int:
@@ -69,40 +77,27 @@ def announce(size: Size, max_length: int) -> None:
     )
 
 
-def prepare(workspace: Workspace, size: Size, reverse: bool, max_length: int) -> Layout:
-    """Build the layout, unless the attached scratch file has it already."""
+def prepare(
+    workspace: Workspace, scratch: Scratch, size: Size, reverse: bool, max_length: int
+) -> Layout:
+    """Build the layout, unless the scratch folder has it already."""
     store = workspace.store
     # Every block reads its stripe's t and its range of q anew. The square root keeps that
     # overhead in proportion to the number of links.
-    stripes = math.ceil(math.sqrt(size.links) / _STRIPE_SCALE)
-
-    def lay_out(store: Store, stripe: int) -> None:
-        store.run(
-            "ibm/layout_stripe",
-            stripe=stripe,
-            stripes=stripes,
-            block_cells=BLOCK_CELLS,
-            block_links=BLOCK_LINKS,
-        )
-
+    count = math.ceil(math.sqrt(size.links) / _STRIPE_SCALE)
     if not store.value("ibm/layout_is_finished"):
         needed = _SCRATCH_BYTES_PER_LINK * size.links
         needed += _SCRATCH_BYTES_PER_LINK_WHILE_SMALL * min(size.links, 10**8)
         workspace.require_scratch_space(needed, "training")
-        store.run("ibm/layout_begin", reverse=reverse, max_length=length_limit(max_length))
-        store.side_by_side("preparing", lay_out, range(stripes))
+        sentences = scratch.files(0, "sentences")
+        store.run(
+            "ibm/layout_begin", reverse=reverse, max_length=length_limit(max_length), **sentences
+        )
+        everything = Layout(store, scratch, count, list(range(count)))
+        tokens = [r[0][0] for r in everything.run("preparing", "ibm/layout_tokens", **sentences)]
+        scratch.sync()
+        largest_first = sorted(filter(tokens.__getitem__, range(count)), key=lambda k: -tokens[k])
         with store.transaction():
-            store.run("ibm/layout_finish")
-    blocks = [Block(*row) for row in store.rows("ibm/blocks")]
-    return Layout(stripes, [list(group) for _, group in groupby(blocks, lambda b: b.stripe)])
-
-
-def merged(blocks: list[Block]) -> list[Block]:
-    """Join a stripe's blocks into longer runs, for an E-step that holds no links in memory."""
-    runs = blocks[:1]
-    for block in blocks[1:]:
-        if block.last_token - runs[-1].first_token < _RUN_TOKENS:
-            runs[-1] = runs[-1]._replace(last_token=block.last_token, last_cell=block.last_cell)
-        else:
-            runs.append(block)
-    return runs
+            store.run("ibm/layout_finish", stripes=largest_first)
+    scratch.remove("sentences")
+    return Layout(store, scratch, count, [stripe for (stripe,) in store.rows("ibm/stripes")])

@@ -13,7 +13,7 @@ from smtdb._store.engine import Store
 
 # Each model, after those that it starts from.
 CHAINS = {"ibm1": ("ibm1",), "ibm2": ("ibm1", "ibm2"), "diagonal": ("diagonal",)}
-_ITERATIONS = {"ibm1": 5, "ibm2": 5, "diagonal": 4}
+_ITERATIONS = {"ibm1": 5, "ibm2": 5, "diagonal": 3}
 _DEFAULTS = {"init": "cooccurrence", "max_length": 100, "prune": None}
 _TOLERANCE = 1e-6
 _PRUNE = 1e-3

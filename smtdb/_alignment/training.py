@@ -23,7 +23,8 @@ def _train_direction(workspace: Workspace, request: Request, direction: str) -> 
             if job := next_job(store, request, name, direction, settings, size):
                 if links is None:
                     layout.announce(size, max_length)
-                    stack.enter_context(workspace.scratch(direction, f"{job.corpus} {max_length}"))
-                    links = layout.prepare(workspace, size, reverse, max_length)
+                    signature = f"{job.corpus} {max_length}"
+                    scratch = stack.enter_context(workspace.scratch(direction, signature))
+                    links = layout.prepare(workspace, scratch, size, reverse, max_length)
                 ibm.train(workspace, links, job)
     workspace.discard_scratch(direction)

@@ -1,6 +1,5 @@
 """Link and score pairs of text with any aligner, in bounded batches."""
 
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -14,7 +13,7 @@ from smtdb._alignment.linking import SYMMETRISATIONS, Links, Rule
 from smtdb._alignment.models import open_aligner
 from smtdb._arrays import Array, Ragged, spans
 from smtdb._corpus.lines import PairBatch
-from smtdb._corpus.tokeniser import Tokeniser, Tokens
+from smtdb._corpus.tokeniser import Tokeniser, Tokens, written_words
 from smtdb._errors import SmtError, require_choice, require_range
 from smtdb._report import log
 from smtdb._store.engine import Store
@@ -23,7 +22,6 @@ from smtdb._types import Alignment, PairScore, Word
 _BYTES_PER_LINK = 40
 _MOST_LINKS = 8_000_000
 _THRESHOLD = 0.5
-_WORD = re.compile(r"[^\s\0]+")
 
 
 @dataclass(frozen=True)
@@ -118,7 +116,7 @@ def align(
             if written:
                 words = [_locate(w.row(row), line) for w, line in zip(written, lines, strict=True)]
             elif with_words:
-                words = [_locate(_WORD.findall(line), line) for line in lines]
+                words = [_locate(written_words(line), line) for line in lines]
             yield Alignment(text.first_line + row, positions[own], confidences[own], *words)
 
 

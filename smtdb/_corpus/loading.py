@@ -92,7 +92,7 @@ def _load(
         if workspace.exists and workspace.store.value("corpus/is_loaded", hash=spool.hash):
             log.info(f"{name}: already loaded")
             return 0
-        with workspace.publishing() as store:
+        with workspace.publishing() as store, store.transaction():
             settings.save(store)
             usable = _insert(store, spool, name, parallel)
             if not usable:

@@ -11,11 +11,7 @@ from smtdb._arrays import Array, Ragged, starts
 from smtdb._errors import SmtError
 from smtdb._store.engine import Store
 
-# What str.split takes for whitespace, and NUL. The patterns are RE2's.
-_SPACES = (
-    r"[\x00\t-\r\x1c-\x1f\x{85}\x{a0}\x{1680}\x{2000}-\x{200a}"
-    r"\x{2028}\x{2029}\x{202f}\x{205f}\x{3000}]"
-)
+# The patterns are RE2's.
 _UNSPACED = r"\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}"
 # Soft hyphens, direction marks and stray byte-order marks: a reader cannot see them.
 _INVISIBLE = r"[\x{ad}\x{200b}\x{200e}\x{200f}\x{202a}-\x{202e}\x{2060}-\x{2069}\x{feff}]"
@@ -61,7 +57,6 @@ class TextSettings:
         joiner = r"[-'’\x{ad}\x{200c}\x{200d}\x{2010}\x{2011}\x{2060}]"
         word = rf"(?:\pN+(?:[.,:]\pN+)+|{letter})+"
         return {
-            "spaces": _SPACES,
             "invisible": _INVISIBLE,
             "clitic": _NEVER if keeps_apostrophes else _CLITIC,
             "elision": _NEVER if keeps_apostrophes else _ELISION,
@@ -99,6 +94,11 @@ class Tokens(NamedTuple):
         return Ragged(self.ids.start, self.position)
 
 
+def written_words(line: str) -> list[str]:
+    """The one definition of whitespace: Python's, and NUL."""
+    return line.replace("\0", " ").split()
+
+
 def texts(lines: list[str]) -> Array:
     return np.array(lines, dtype=object)
 
@@ -133,6 +133,7 @@ class Tokeniser:
 
     def _forms(self, lines: list[str]) -> Ragged:
         numbers = np.arange(len(lines), dtype=np.int32)
+        lines = [line if line.isprintable() else " ".join(written_words(line)) for line in lines]
         with self._store.given("batch_text", line=numbers, text=texts(lines)):
             self._store.run("corpus/tokenise", **asdict(self.settings), **self.settings.patterns())
         found = self._store.arrays("corpus/written_forms")

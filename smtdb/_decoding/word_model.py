@@ -16,14 +16,12 @@ from smtdb._decoding.search import Hypothesis, SearchOptions
 from smtdb._store.catalogue import Record
 from smtdb._store.engine import Store
 
-import os
-E = lambda k, d: type(d)(os.environ.get(k, d))
 _BEAM = 100
-_CANDIDATES = E("CAND", 8)  # For each source word.
-_LEAST_SHARE = E("SHARE", 0.02)  # Of the expected count of a source word's first candidate.
-_IDLE_WORDS = E("IDLE", 20)
-_Q_PRIOR_PAIRS = E("QP", 50.0)  # Model 2's q counts as much as the diagonal once its lengths have this many.
-_Q_PRIOR_TENSION = E("QT", 8.0)
+_CANDIDATES = 8  # For each source word.
+_LEAST_SHARE = 0.02  # Of the expected count of a source word's first candidate.
+_IDLE_WORDS = 20
+_Q_PRIOR_PAIRS = 50  # At lengths with this many pairs, Model 2's q and a diagonal count alike.
+_Q_PRIOR_TENSION = 8.0
 _LENGTH_PRIOR_PAIRS = 10
 
 
@@ -47,7 +45,7 @@ class WordProblem(NamedTuple):
 
 class WordSearch:
     features: tuple[str, ...] = ("translation", "lm", "length", "words")
-    default_weights: tuple[float, ...] = (1.0, E("WL", 0.8), E("WN", 1.0), E("WW", 1.0))
+    default_weights: tuple[float, ...] = (1.0, 0.9, 1.0, 0.3)
     longest = 40
 
     def __init__(self, store: Store, record: Record, cache: SliceCache) -> None:

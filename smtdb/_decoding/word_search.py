@@ -9,7 +9,6 @@ where R(i) estimates what the positions still to come will add. R is 0 at the la
 finished hypothesis has its true score. Greedy edits (Germann et al. 2001) then polish the best.
 """
 
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +17,7 @@ from smtdb._arrays import END, Array
 from smtdb._decoding.lm_slice import LmSlice, advance
 from smtdb._kernel import inline, kernel
 
-_HOPE = float(os.environ.get("HOPE", 0.3))  # R(i) is this share of the most that one later word could add to S(i).
+_HOPE = 0.003  # R(i) is this share of the most that one later word could add to S(i).
 _MEMO_CELLS = 1 << 19
 _POOL = 3  # Extensions kept for each place in the beam, before recombination.
 _LONGEST_MOVE = 6

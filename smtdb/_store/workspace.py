@@ -18,6 +18,7 @@ from smtdb._errors import SmtError
 from smtdb._store.budget import MB, Budget
 from smtdb._store.engine import Store, explained_failures
 from smtdb._store.files import FORMAT_VERSION, attach_model
+from smtdb._store.scratch import Scratch
 
 _MOST_FREE_BLOCKS = 0.15
 
@@ -89,24 +90,33 @@ class Workspace:
         attach_model(store, self.path)
 
     @contextmanager
-    def scratch(self, name: str, signature: str) -> Iterator[None]:
-        """Attach a file as `scratch`. It outlives a failure, for a run with the same signature."""
-        digest = hashlib.sha256(signature.encode()).hexdigest()[:16]
-        path = self.folder / f"{name}-{digest}.duckdb"
-        if not path.exists():
-            self.discard_scratch(name)
+    def scratch(self, name: str, signature: str) -> Iterator[Scratch]:
+        """Room for one run. It outlives a failure, for a run with the same signature."""
+        folder = self.folder / f"{name}-{hashlib.sha256(signature.encode()).hexdigest()[:16]}"
+        path = folder / "run.duckdb"
         try:
+            is_resumed = path.exists() and self.store.run("store/attach_scratch", path=str(path))
+        except duckdb.Error:  # Cut off while being created, or damaged since.
+            is_resumed = False
+        if not is_resumed:
+            self.discard_scratch(name)
+            folder.mkdir()
             self.store.run("store/attach_scratch", path=str(path))
-        except duckdb.Error:  # Cut off while being created, or damaged since: start afresh.
-            _remove_database(path)
-            self.store.run("store/attach_scratch", path=str(path))
-        yield
+        try:
+            yield Scratch(folder)
+        except duckdb.IOException as error:
+            self.discard_scratch(name)
+            raise SmtError(
+                f"the scratch files in {self.folder} were damaged ({error}).\n"
+                "They have been removed. Run the command again."
+            ) from error
         self.store.run("store/detach_scratch")
-        _remove_database(path)
+        self.discard_scratch(name)
 
     def discard_scratch(self, name: str) -> None:
-        for file in self.folder.glob(f"{name}-*"):
-            file.unlink()
+        for folder in self.folder.glob(f"{name}-*"):
+            _remove_database(folder / "run.duckdb")  # First, since it vouches for the rest.
+            shutil.rmtree(folder)
 
     def remove_leftovers(self) -> None:
         _remove_database(_beside(self.path, ".draft"))

@@ -2,8 +2,8 @@
 -- batch is cut into tokens once. The patterns are in smtdb/_corpus/tokeniser.py.
 -- Reads batch_text. Writes written (a row per form in the text), form and piece.
 create or replace temp table written as
-select line, unnest(string_split(regexp_replace(text, $spaces, ' ', 'g'), ' ')) as form
-from batch_text;
+select (row_number() over ())::int as place, *
+from (select line, unnest(string_split(text, ' ')) as form from batch_text);
 
 create or replace temp table form as
 select (row_number() over () - 1)::int as form_id, form

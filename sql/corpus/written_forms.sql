@@ -1,4 +1,4 @@
 -- The batch's text as form ids. Sorting by `place` restores the order of the text.
-select written.rowid::int as place, line, form_id
+select place, line, form_id
 from written
 inner join form using (form);

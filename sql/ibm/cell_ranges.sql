@@ -1,5 +1,5 @@
--- Ranges of cells that hold whole distributions of q.
-select min(cell), max(cell + l)
-from scratch.position
-group by cell // $block_cells
-order by min(cell);
+-- The range of cells in each band.
+select min(first_cell), max(first_cell + m::int * (l + 1) - 1)
+from scratch.length_count
+group by first_cell // $band_cells
+order by min(first_cell);

@@ -9,16 +9,16 @@ select
     i::double * l / m as centre,
     1 / l::double as step,
     (1 - $p_null) / diagonal_total(i, l, m, $tension) as scale
-from scratch.token
-where stripe = $stripe and token between $first_token and $last_token;
+from stored($tokens)
+where token between $first_token and $last_token;
 
 create or replace temp table joint as
 with live_link as (
     select token, pair, p as t, cell - null_cell as j, abs(j - centre) * step as distance, scale
-    from scratch.link
+    from stored($links)
     inner join t using (pair)
     inner join place using (token)
-    where stripe = $stripe and token between $first_token and $last_token
+    where token between $first_token and $last_token
 )
 
 select

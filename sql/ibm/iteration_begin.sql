@@ -1,6 +1,11 @@
--- Empty tables for an iteration's expected counts and new parameters.
-create or replace table scratch.pair_count (stripe smallint, pair integer, e integer, expected double);
-create or replace table scratch.given_count (e integer, expected bigint);
-create or replace table scratch.cell_count (cell uinteger, expected bigint);
-create or replace table scratch.next_t as from scratch.t limit 0;
-create or replace table scratch.next_q as from scratch.q limit 0;
+-- Empty tables for an iteration's totals and new parameters.
+create or replace table scratch.given_count (e integer, expected bigint, pairs bigint);
+create or replace table scratch.next_t (
+    stripe smallint using compression rle,
+    pair integer using compression uncompressed,
+    p double using compression uncompressed
+);
+create or replace table scratch.next_q (
+    cell uinteger using compression uncompressed,
+    p double using compression uncompressed
+);

@@ -3,7 +3,4 @@ drop table scratch.t;
 drop table scratch.q;
 alter table scratch.next_t rename to t;
 alter table scratch.next_q rename to q;
-drop table scratch.pair_count;
-drop table scratch.given_count;
-drop table scratch.cell_count;
 insert into scratch.iteration values ($iteration, $log_likelihood, $seconds, $tension);

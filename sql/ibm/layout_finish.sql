@@ -1,5 +1,3 @@
--- Mark the layout as whole, with no training run on it yet.
-drop table scratch.sentence;
--- n(e): the number of different words that each given word is seen with.
-create table scratch.seen_with as select e, count(*) as n from scratch.pair group by e;
+-- Mark the layout as whole, with no training run on it yet. Stripes are listed largest first.
+create or replace table scratch.stripe as select unnest($stripes) as stripe;
 create table scratch.run (signature varchar);

@@ -3,7 +3,7 @@
 create temp table kept as
 with counts as (
     select cell, from_fixed(sum(expected)) as expected
-    from scratch.cell_count
+    from stored($counts)
     where cell between $first_cell and $last_cell
     group by cell
 ),

@@ -3,24 +3,24 @@
 -- Adds to `expected`. Returns the tokens' log-likelihood.
 create or replace temp table evidence as
 select token, sum(p) as p
-from scratch.link
+from stored($links)
 inner join t using (pair)
-where stripe = $stripe and token between $first_token and $last_token
+where token between $first_token and $last_token
 group by token;
 
 -- All links of a pair have the same t, so it is multiplied in after the sum.
 insert into expected
 with pair_weight as (
     select pair, sum(weight) as weight
-    from scratch.link
+    from stored($links)
     inner join (select token, 1 / p as weight from evidence) using (token)
-    where stripe = $stripe and token between $first_token and $last_token
+    where token between $first_token and $last_token
     group by pair
 )
 
 select pair, p * weight from pair_weight inner join t using (pair);
 
 select sum(ln(p / (l + 1))) as log_likelihood, 0 as distance, 0 as linked
-from scratch.token
+from stored($tokens)
 inner join evidence using (token)
-where stripe = $stripe and token between $first_token and $last_token;
+where token between $first_token and $last_token;

@@ -1,6 +1,6 @@
 -- Copy the finished run to the model file, in the order in which it is looked up.
 insert into model.coded.t
-select $model_id, f, e, p from scratch.word_t order by f, e;
+select $model_id, f, e, p from stored($t) order by f, e;
 
 insert into model.coded.q
 with cells as (

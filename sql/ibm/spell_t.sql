@@ -1,5 +1,6 @@
--- One stripe of t, with word ids in place of pair ids.
-insert into scratch.word_t
-select f, e, p
-from (from scratch.pair where stripe = $stripe)
-inner join (from scratch.t where stripe = $stripe) using (pair);
+-- One stripe of the finished t, with word ids in place of pair ids.
+copy (
+    select f, e, p
+    from stored($pairs)
+    inner join (from scratch.t where stripe = $stripe) using (pair)
+) to $new_counts (compression uncompressed, dictionary_size_limit 0);

@@ -23,8 +23,8 @@ create table coded.sentence (
     line integer,
     source integer[],
     target integer[],
-    source_text varchar,
-    target_text varchar
+    source_text varchar using compression zstd,
+    target_text varchar using compression zstd
 );
 
 create table coded.word (side varchar, word_id integer, word varchar, count bigint);

@@ -6,3 +6,5 @@ set disabled_optimizers = 'join_order,build_side_probe_side';
 set allocator_flush_threshold = '16MB';
 set allocator_bulk_deallocation_flush_threshold = '16MB';
 set write_buffer_row_group_count = 1;
+-- Scratch files are read once, and their names are used again.
+set enable_external_file_cache = false;

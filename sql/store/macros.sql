@@ -4,6 +4,9 @@ create macro start_marker() as 1;
 create macro end_marker() as 2;
 create macro unknown_word() as 3;
 
+-- A table in the scratch folder.
+create macro stored(files) as table from read_parquet(files, hive_partitioning = false);
+
 -- Integer sums come out the same in any order, which float sums do not. Rounding up keeps a
 -- positive count positive. One value can be up to 2^23; DuckDB sums them in 128 bits.
 create macro to_fixed(x) as ceil(x * 1099511627776::double)::bigint;

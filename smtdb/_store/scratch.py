@@ -1,0 +1,33 @@
+"""The folder of a training run: a DuckDB file, attached as `scratch`, and Parquet files."""
+
+import glob
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Scratch:
+    folder: Path
+
+    def files(self, part: object, *tables: str) -> dict[str, str]:
+        """Parameters for SQL: $new_TABLE to write one part of a table, and $TABLE to read it."""
+        paths = {table: str(self.folder / f"{table}-{part}.parquet") for table in tables}
+        # DuckDB takes a path to read as a pattern.
+        patterns = {table: glob.escape(path) for table, path in paths.items()}
+        return patterns | {f"new_{table}": path for table, path in paths.items()}
+
+    def every(self, table: str) -> list[str]:
+        """All parts of a table, for SQL to read."""
+        return [glob.escape(str(path)) for path in sorted(self.folder.glob(f"{table}-*.parquet"))]
+
+    def remove(self, *tables: str) -> None:
+        for table in tables:
+            for path in self.folder.glob(f"{table}-*"):
+                path.unlink()
+
+    def sync(self) -> None:
+        """Make sure that the files are on disk before the scratch database counts on them."""
+        for path in self.folder.glob("*.parquet"):
+            with path.open("rb+") as file:
+                os.fsync(file.fileno())

@@ -1,0 +1,30 @@
+-- The diagonal model's starting counts for one stripe. While t is uniform, a link's posterior is
+-- just q(j | i, l, m), so this is an E-step that needs no t. It also numbers the pairs.
+create temp table pair_count as
+with tokens as (
+    select f, l, given, i / m * l as centre, $tension / l as step,
+        (1 - $p_null) / diagonal_total(i, l, m, $tension) as scale
+    from stored($tokens)
+),
+
+links as (
+    select f, unnest(given) as e, unnest(range(l + 1)) as j, centre, step, scale from tokens
+)
+
+select
+    (row_number() over ())::int as pair,
+    f,
+    e,
+    sum(if(j = 0, $p_null, scale * exp(-step * abs(j - centre)))) as expected
+from links
+group by f, e
+having expected > $prune;
+
+copy (select pair, f, e from pair_count)
+to $new_pairs (compression uncompressed, dictionary_size_limit 0);
+
+copy (select pair, e, expected from pair_count)
+to $new_counts (compression uncompressed, dictionary_size_limit 0);
+
+insert into scratch.given_count
+select e, to_fixed(sum(expected)), count(*) from pair_count group by e;

@@ -1,0 +1,2 @@
+-- The stripes that have tokens, largest first.
+select stripe from scratch.stripe;
