@@ -25,6 +25,7 @@ P_NULL = 0.08
 FIRST_TENSION = 4.0
 _TENSION_RANGE = (0.1, 14.0)
 _PRIOR = 0.01
+_CHANCE = 1.25
 _EXPECT = {
     "ibm1": "ibm/model1_expect",
     "ibm2": "ibm/model2_expect",
@@ -95,15 +96,22 @@ def _start(store: Store, layout: Layout, job: Job) -> None:
     if origin:
         layout.run(label, "ibm/start_t_from_model", model_id=origin.model_id)
     elif job.name == "diagonal":
-        layout.run(label, "ibm/start_diagonal", tension=FIRST_TENSION, p_null=P_NULL, prune=job.prune)
+        layout.run(
+            label,
+            "ibm/start_diagonal",
+            tension=FIRST_TENSION,
+            p_null=P_NULL,
+            prune=job.prune,
+            chance=_CHANCE if job.prune else 0.0,
+            given_side="source" if job.direction == "reverse" else "target",
+        )
         _maximise_t(layout, job, label)
     else:
         layout.run(label, "ibm/start_pairs")
         store.run("ibm/given_totals")
         layout.run(label, "ibm/start_t", uniform=job.settings["init"] == "uniform")
     store.run("ibm/start_finish")
-    # Model 1 starts from a t that has learned nothing, and so can rule nothing out.
-    links = "ibm/links_pruned" if job.prune and job.name != "ibm1" else "ibm/links"
+    links = "ibm/links_pruned" if job.prune and job.parent else "ibm/links"
     layout.run(label, links, prune=job.prune)
     layout.run(label, "ibm/cut_blocks", has_q=job.name == "ibm2")
     if job.continues:

@@ -44,7 +44,9 @@ class Layout:
     ) -> list[Result]:
         """Call `work` with a connection and the SQL parameters of each stripe, side by side."""
         tables = ("tokens", "pairs", "links", "counts")
-        shared = {"stripes": self.count, "band_cells": BAND_CELLS, "block_links": BLOCK_LINKS}
+        shared: dict[str, Any] = {"band_cells": BAND_CELLS, "block_links": BLOCK_LINKS}
+        shared |= {"stripes": self.count}
+        shared |= self.scratch.files(0, "sentences")
         stripes = [{"stripe": k, **shared, **self.scratch.files(k, *tables)} for k in self.stripes]
         return self.store.side_by_side(label, work, stripes)
 
@@ -93,11 +95,12 @@ def prepare(
         store.run(
             "ibm/layout_begin", reverse=reverse, max_length=length_limit(max_length), **sentences
         )
+        store.run("ibm/macros")
         everything = Layout(store, scratch, count, list(range(count)))
-        tokens = [r[0][0] for r in everything.run("preparing", "ibm/layout_tokens", **sentences)]
+        tokens = [rows[0][0] for rows in everything.run("preparing", "ibm/layout_tokens")]
         scratch.sync()
         largest_first = sorted(filter(tokens.__getitem__, range(count)), key=lambda k: -tokens[k])
         with store.transaction():
             store.run("ibm/layout_finish", stripes=largest_first)
-    scratch.remove("sentences")
+    store.run("ibm/macros")
     return Layout(store, scratch, count, [stripe for (stripe,) in store.rows("ibm/stripes")])

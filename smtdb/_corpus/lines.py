@@ -5,14 +5,17 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import NamedTuple
 
+import numpy as np
+
+from smtdb._arrays import Array
 from smtdb._corpus.streams import INVALID, STDIN, display_name, text_chunks
 from smtdb._errors import SmtError
 from smtdb._report import counted
 from smtdb._types import Text
 
 LONGEST_LINE = 1_000_000  # Characters.
-_BATCH_BYTES = 5_000_000
-_LINE_OVERHEAD = 40
+_BATCH_SIZE = 4_000_000
+_LINE_OVERHEAD = 10
 
 
 class PairBatch(NamedTuple):
@@ -142,16 +145,22 @@ def monolingual_groups(text: Text, encoding: str | None = None) -> Iterator[Pair
         done += len(group)
 
 
-def batched(groups: Iterable[PairBatch], size: int = _BATCH_BYTES) -> Iterator[PairBatch]:
-    """Regroup pairs into batches of about `size` bytes, cut at places that the text alone decides."""
+def batched(groups: Iterable[PairBatch], size: int = _BATCH_SIZE) -> Iterator[PairBatch]:
+    """Regroup pairs into batches of about `size` characters, cut where the text alone decides."""
     batch, room = PairBatch(1, [], []), size
-    for group in groups:
-        for source, target in zip(group.source, group.target, strict=True):
-            batch.source.append(source)
-            batch.target.append(target)
-            room -= len(source.encode()) + len(target.encode()) + _LINE_OVERHEAD
+    for _, source, target in groups:
+        while source:
+            used = np.cumsum(_sizes(source) + _sizes(target))
+            count = min(len(source), int(np.searchsorted(used, room)) + 1)
+            batch.source.extend(source[:count])
+            batch.target.extend(target[:count])
+            source, target, room = source[count:], target[count:], room - int(used[count - 1])
             if room <= 0:
                 yield batch
                 batch, room = PairBatch(batch.first_line + len(batch.source), [], []), size
     if batch.source:
         yield batch
+
+
+def _sizes(lines: list[str]) -> Array:
+    return np.fromiter(map(len, lines), np.int64, len(lines)) + _LINE_OVERHEAD

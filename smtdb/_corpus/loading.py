@@ -4,15 +4,16 @@ import hashlib
 import pickle
 import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, NamedTuple
 
 import numpy as np
 
-from smtdb._arrays import Array, Ragged, spans
+from smtdb._arrays import spans
 from smtdb._corpus.lines import PairBatch, batched, monolingual_groups, name_of, pair_groups
-from smtdb._corpus.tokeniser import Tokeniser, TextSettings, texts
+from smtdb._corpus.tokeniser import Learner, TextSettings, texts
 from smtdb._errors import SmtError
 from smtdb._report import counted, log, progress
 from smtdb._store.engine import Store, explained_failures
@@ -92,9 +93,9 @@ def _load(
         if workspace.exists and workspace.store.value("corpus/is_loaded", hash=spool.hash):
             log.info(f"{name}: already loaded")
             return 0
-        with workspace.publishing() as store, store.transaction():
+        with workspace.publishing() as store:
             settings.save(store)
-            usable = _insert(store, spool, name, parallel)
+            usable = _insert(store, spool, name, parallel, settings)
             if not usable:
                 needs = "pair has words on both sides" if parallel else "line has any words"
                 raise SmtError(f"{name}: no {needs}. Check the files. Nothing was loaded.")
@@ -103,40 +104,35 @@ def _load(
     return spool.lines
 
 
-def _insert(store: Store, spool: Spool, name: str, parallel: bool) -> int:
-    tokeniser = Tokeniser(store)
+def _insert(store: Store, spool: Spool, name: str, parallel: bool, settings: TextSettings) -> int:
+    """Returns the number of lines that have words on every side."""
     corpus_id, first_line = store.row(
         "corpus/begin_load", parallel=parallel, name=name, hash=spool.hash, lines=spool.lines
     )
-    usable = 0
-    with progress("loading", spool.lines) as advance:
-        for batch in spool.batches():
-            source = tokeniser.learn(batch.source if parallel else [""], "source").ids
-            target = tokeniser.learn(batch.target, "target").ids
-            usable += int(((target.lengths() > 0) & (source.lengths() >= parallel)).sum())
-            with (
-                store.given("source_token", **_token_rows(source)),
-                store.given("target_token", **_token_rows(target)),
-                store.given(
-                    "batch_lines",
-                    line=np.arange(len(batch.target), dtype=np.int32),
-                    source_text=texts(batch.source),
-                    target_text=texts(batch.target),
-                ),
-            ):
-                store.run(
-                    "corpus/add_sentences",
-                    corpus_id=corpus_id,
-                    parallel=parallel,
-                    first_line=first_line + batch.first_line - 1,
-                )
-            advance(len(batch.target))
-    store.run("corpus/finish_load")
+    sides, usable = ("source", "target") if parallel else ("target",), 0
+    # Each side has a connection of its own: within the transaction that adds the sentences,
+    # DuckDB would keep every batch's temporary tables.
+    with ExitStack() as stack:
+        learners = [Learner(stack.enter_context(store.branch()), settings, side) for side in sides]
+        pool = stack.enter_context(ThreadPoolExecutor(store.budget.threads))
+        with progress("loading", spool.lines) as advance, store.transaction():
+            for batch in spool.batches():
+                ids = list(pool.map(Learner.learn, learners, [getattr(batch, s) for s in sides]))
+                usable += int((np.minimum(ids[0].lengths(), ids[-1].lengths()) > 0).sum())
+                with (
+                    store.given_lists("batch_ids", source=ids[0], target=ids[-1]),
+                    store.given(
+                        "batch_lines",
+                        line=first_line + batch.first_line - 1 + np.arange(len(batch.target)),
+                        source_text=texts(batch.source),
+                        target_text=texts(batch.target),
+                    ),
+                ):
+                    store.run("corpus/add_sentences", corpus_id=corpus_id, parallel=parallel)
+                advance(len(batch.target))
+        for learner in learners:
+            learner.finish()
     return usable
-
-
-def _token_rows(ids: Ragged) -> dict[str, Array]:
-    return {"line": ids.owners(), "token": np.arange(len(ids.values)) << 32 | ids.values}
 
 
 def pairs_to_use(

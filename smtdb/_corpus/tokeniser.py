@@ -57,6 +57,7 @@ class TextSettings:
         joiner = r"[-'’\x{ad}\x{200c}\x{200d}\x{2010}\x{2011}\x{2060}]"
         word = rf"(?:\pN+(?:[.,:]\pN+)+|{letter})+"
         return {
+            "one_word": rf"[^\PL{_UNSPACED}]+",
             "invisible": _INVISIBLE,
             "clitic": _NEVER if keeps_apostrophes else _CLITIC,
             "elision": _NEVER if keeps_apostrophes else _ELISION,
@@ -104,50 +105,62 @@ def texts(lines: list[str]) -> Array:
 
 
 class Tokeniser:
-    def __init__(self, store: Store, settings: TextSettings | None = None) -> None:
+    """Tokenises with the vocabulary as it is."""
+
+    def __init__(self, store: Store) -> None:
         self._store = store
-        self.settings = settings or TextSettings.stored(store)
+        self.settings = TextSettings.stored(store)
 
     def encode(self, lines: list[str], side: str, spelled: bool = False) -> Tokens:
-        """Tokenise with the vocabulary as it is."""
-        return self._tokens(self._forms(lines), side, spelled)
+        forms = _forms(self._store, self.settings, lines)
+        ids, piece, sizes = _pieces(forms, self._store.arrays("corpus/piece_ids", side=side))
+        spellings = Spellings(**self._store.arrays("corpus/piece_spellings")) if spelled else None
+        return Tokens(ids, np.repeat(forms.places().astype(np.int32), sizes), piece, spellings)
 
     def words(self, groups: Iterable[list[str]]) -> Iterator[list[str]]:
         for lines in groups:
             words = self.encode(lines, "source", spelled=True).words()
             yield from (words.row(k).tolist() for k in range(len(lines)))
 
-    def learn(self, lines: list[str], side: str) -> Tokens:
-        """Tokenise, adding new words to the vocabulary."""
-        forms = self._forms(lines)
+
+class Learner:
+    """Tokenises one side of a new corpus, adding to its vocabulary."""
+
+    def __init__(self, store: Store, settings: TextSettings, side: str) -> None:
+        self._store, self._settings, self._side = store, settings, side
+        store.run("corpus/begin_words", side=side)
+
+    def learn(self, lines: list[str]) -> Ragged:
+        forms = _forms(self._store, self._settings, lines)
         count = np.bincount(forms.values)
         first_forms = forms.values[forms.start[:-1][forms.lengths() > 0]]
         with self._store.given(
             "form_count",
-            form_id=np.arange(len(count)),
+            form_id=np.arange(len(count), dtype=np.int32),
             count=count,
             line_initial=np.bincount(first_forms, minlength=len(count)),
         ):
-            self._store.run("corpus/add_words", side=side)
-        return self._tokens(forms, side, spelled=False)
+            return _pieces(forms, self._store.arrays("corpus/add_words"))[0]
 
-    def _forms(self, lines: list[str]) -> Ragged:
-        numbers = np.arange(len(lines), dtype=np.int32)
-        lines = [line if line.isprintable() else " ".join(written_words(line)) for line in lines]
-        with self._store.given("batch_text", line=numbers, text=texts(lines)):
-            self._store.run("corpus/tokenise", **asdict(self.settings), **self.settings.patterns())
-        found = self._store.arrays("corpus/written_forms")
-        lengths = np.bincount(found["line"], minlength=len(lines))
-        return Ragged(starts(lengths), found["form_id"][np.argsort(found["place"], kind="stable")])
+    def finish(self) -> None:
+        self._store.run("corpus/finish_words", side=self._side)
 
-    def _tokens(self, forms: Ragged, side: str, spelled: bool) -> Tokens:
-        found = self._store.arrays("corpus/piece_ids", side=side)
-        sizes = np.bincount(found["form_id"], minlength=int(forms.values.max(initial=0)) + 1)
-        pieces_of_form = Ragged(starts(sizes), np.arange(len(found["word_id"]), dtype=np.int32))
-        pieces = pieces_of_form.take(forms.values)
-        return Tokens(
-            Ragged(pieces.start[forms.start], found["word_id"][pieces.values]),
-            np.repeat(forms.places().astype(np.int32), pieces.lengths()),
-            pieces.values,
-            Spellings(**self._store.arrays("corpus/piece_spellings")) if spelled else None,
-        )
+
+def _forms(store: Store, settings: TextSettings, lines: list[str]) -> Ragged:
+    lines = [line if line.isprintable() else " ".join(written_words(line)) for line in lines]
+    with store.given("batch_text", line=np.arange(len(lines), dtype=np.int32), text=texts(lines)):
+        store.run("corpus/tokenise", **asdict(settings), **settings.patterns())
+    found = store.arrays("corpus/written_forms")
+    lengths = np.bincount(found["line"], minlength=len(lines))
+    return Ragged(starts(lengths), found["form_id"][np.argsort(found["place"], kind="stable")])
+
+
+def _pieces(forms: Ragged, found: dict[str, Array]) -> tuple[Ragged, Array, Array | int]:
+    """The tokens' word ids, their rows in `found`, and how many tokens each written word has."""
+    sizes = np.bincount(found["form_id"], minlength=int(forms.values.max(initial=0)) + 1)
+    if (sizes == 1).all():  # As in tokenised text.
+        return Ragged(forms.start, found["word_id"][forms.values]), forms.values, 1
+    pieces_of_form = Ragged(starts(sizes), np.arange(len(found["word_id"]), dtype=np.int32))
+    pieces = pieces_of_form.take(forms.values)
+    ids = Ragged(pieces.start[forms.start], found["word_id"][pieces.values])
+    return ids, pieces.values, pieces.lengths()

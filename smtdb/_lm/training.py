@@ -4,6 +4,8 @@ Kneser-Ney follows KenLM's conventions. Add-alpha and maximum likelihood follow 
 """
 
 from dataclasses import asdict, dataclass
+from itertools import zip_longest
+from typing import Any
 
 from smtdb._arrays import START
 from smtdb._errors import SmtError
@@ -11,6 +13,7 @@ from smtdb._report import log, progress
 from smtdb._store import catalogue
 from smtdb._store.catalogue import LANGUAGE_MODEL, Record
 from smtdb._store.engine import Store
+from smtdb._store.scratch import Scratch
 from smtdb._store.workspace import Workspace
 
 SMOOTHINGS = ("kneser-ney", "add-alpha", "mle")
@@ -73,54 +76,71 @@ def build(workspace: Workspace, settings: LmSettings) -> None:
     workspace.require_scratch_space(
         tokens * settings.order * _SPILL_BYTES_PER_TOKEN_AND_ORDER, "the language model"
     )
-    with workspace.publishing() as store:
-        facts = _estimate(store, settings)
+    with workspace.publishing() as store, workspace.throwaway() as scratch:
+        facts = _estimate(store, scratch, settings)
         catalogue.save(store, Record(LANGUAGE_MODEL, "", corpus, asdict(settings), facts))
     alpha = f", alpha {facts['alpha']:g}" if settings.smoothing == "add-alpha" else ""
-    sizes = ", ".join(f"{size:,} {n}-grams" for n, size in enumerate(facts["ngrams"], 1))  # type: ignore[arg-type, var-annotated]
+    sizes = ", ".join(f"{size:,} {n}-grams" for n, size in enumerate(facts["ngrams"], 1))
     log.info(f"language model: {settings.smoothing}{alpha}; {sizes}")
 
 
-def _estimate(store: Store, settings: LmSettings) -> dict[str, object]:
-    order, is_kneser_ney = settings.order, settings.smoothing == "kneser-ney"
-    with progress("language model", 2 * order) as advance:
-        store.run("lm/count", order=order, pad=0 if is_kneser_ney else START)
+def _count(store: Store, scratch: Scratch, settings: LmSettings) -> list[str]:
+    """Returns the files that hold the n-grams of all orders."""
+    order, pad = settings.order, 0 if settings.smoothing == "kneser-ney" else START
+    store.run("lm/count", order=order, pad=pad, **scratch.files(order, "counted"))
+    for n in range(order - 1, 0, -1):
+        longer = scratch.every("counted")
+        store.run("lm/count_lower", n=n, all_counted=longer, **scratch.files(n, "counted"))
+    return scratch.every("counted")
+
+
+def _estimate(store: Store, scratch: Scratch, settings: LmSettings) -> dict[str, Any]:
+    order = settings.order
+    with progress("language model", 2 * order + 1) as advance:
+        shared: dict[str, Any] = {"order": order, "all_counted": _count(store, scratch, settings)}
+        shared["vocabulary"] = store.value("lm/begin", **shared)
         advance(1)
-        for n in range(order - 1, 0, -1):
-            store.run("lm/count_lower", n=n)
-            advance(1)
-        vocabulary = store.value("lm/begin")
-        if is_kneser_ney:
-            step, alpha, by_order = "lm/kneser_ney", None, _discounts(store, order)
+        if settings.smoothing == "kneser-ney":
+            step, alpha, by_order = "lm/kneser_ney", None, _discounts(store, shared)
         else:
-            step, alpha = "lm/add_alpha", _alpha(store, settings, vocabulary)
+            step, alpha = "lm/add_alpha", _alpha(store, settings, shared)
             by_order = [{"alpha": alpha}] * order
-        store.run("lm/no_estimate")
-        for n, smoothing in enumerate(by_order, 1):
-            store.run(f"{step}_contexts", n=n, order=order, vocabulary=vocabulary, **smoothing)
-            if n > 1:
-                store.run("lm/store_order", n=n - 1)
-            store.run(step, n=n, vocabulary=vocabulary, **smoothing)
+        orders = [
+            {"n": n, **shared, **smoothing, **scratch.files(n, "contexts", "estimate")}
+            for n, smoothing in enumerate(by_order, 1)
+        ]
+        for parameters in orders:
+            store.run(f"{step}_contexts", **parameters)
             advance(1)
-        store.run("lm/no_context")
-        store.run("lm/store_order", n=order)
+        for parameters, longer in zip_longest(orders, orders[1:]):
+            store.run(step, **parameters)
+            if longer:
+                store.run("lm/store_order", **parameters, longer_contexts=longer["contexts"])
+            else:
+                store.run("lm/store_top_order", **parameters)
+            advance(1)
     sizes, largest = zip(*store.rows("lm/finish"), strict=True)
-    return {"vocabulary": vocabulary, "ngrams": sizes, "p_max": largest[-1], "alpha": alpha}
+    return {
+        "vocabulary": shared["vocabulary"],
+        "ngrams": sizes,
+        "p_max": largest[-1],
+        "alpha": alpha,
+    }
 
 
-def _alpha(store: Store, settings: LmSettings, vocabulary: int) -> float:
+def _alpha(store: Store, settings: LmSettings, shared: dict[str, Any]) -> float:
     if settings.alpha != "auto":
         return float(settings.alpha or 0)
     every = max(10, sum(store.row("corpus/size")) // _MOST_HELD_OUT_LINES)
-    best = store.rows("lm/choose_alpha", order=settings.order, vocabulary=vocabulary, every=every)
+    best = store.rows("lm/choose_alpha", every=every, **shared)
     return float(best[0][0]) if best else 1.0
 
 
-def _discounts(store: Store, order: int) -> list[dict[str, float]]:
+def _discounts(store: Store, shared: dict[str, Any]) -> list[dict[str, float]]:
     """Chen and Goodman's estimates, from the number of n-grams seen once to four times."""
-    seen = {(n, count): size for n, count, size in store.rows("lm/count_of_counts")}
+    seen = {(n, count): size for n, count, size in store.rows("lm/count_of_counts", **shared)}
     by_order, fallen_back = [], []
-    for n in range(1, order + 1):
+    for n in range(1, shared["order"] + 1):
         t = [seen.get((n, count), 0) for count in range(5)]
         d: tuple[float, ...] = ()
         if all(t[1:4]):

@@ -4,13 +4,12 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 import duckdb
 
-from smtdb._arrays import Array
+from smtdb._arrays import Array, Ragged
 from smtdb._errors import SmtError
 from smtdb._report import log, progress
 from smtdb._store.budget import Budget
@@ -29,11 +28,7 @@ DISK_FULL = (
 _NO_SPACE = ("No space left", "File too large", "quota exceeded", "not enough space")
 
 
-@cache
-def _statements(step: str) -> list[tuple[str, frozenset[str]]]:
-    text = (SQL_FOLDER / f"{step}.sql").read_text(encoding="utf-8")
-    with duckdb.connect(config={"threads": 1}) as parser:
-        return [(s.query, frozenset(s.named_parameters)) for s in parser.extract_statements(text)]
+_parsed: dict[str, list[tuple[str, frozenset[str]]]] = {}
 
 
 @contextmanager
@@ -86,11 +81,18 @@ class Store:
     def run(self, step: str, **parameters: object) -> duckdb.DuckDBPyConnection:
         """Run sql/STEP.sql, giving each statement the parameters that it names."""
         with explained_failures():
-            for number, (query, names) in enumerate(_statements(step), 1):
+            for number, (query, names) in enumerate(self._statements(step), 1):
                 began = time.perf_counter()
                 self.connection.execute(query, {name: parameters[name] for name in names})
                 log.debug("%s, statement %d: %.3f s", step, number, time.perf_counter() - began)
         return self.connection
+
+    def _statements(self, step: str) -> list[tuple[str, frozenset[str]]]:
+        if step not in _parsed:
+            text = (SQL_FOLDER / f"{step}.sql").read_text(encoding="utf-8")
+            statements = self.connection.extract_statements(text)
+            _parsed[step] = [(s.query, frozenset(s.named_parameters)) for s in statements]
+        return _parsed[step]
 
     def rows(self, step: str, **parameters: object) -> list[tuple[Any, ...]]:
         with explained_failures():
@@ -110,6 +112,24 @@ class Store:
     def given(self, table: str, **columns: Array) -> Iterator[None]:
         """Let SQL read numpy arrays as a table, without copying them."""
         self.connection.register(table, columns)
+        yield
+        self.connection.unregister(table)
+
+    @contextmanager
+    def given_lists(self, table: str, **columns: Ragged) -> Iterator[None]:
+        """The same for columns of integer lists, which numpy cannot express but Arrow can."""
+        import nanoarrow as arrow
+
+        kind = arrow.large_list(arrow.int32())
+        lists = [
+            arrow.c_array_from_buffers(
+                kind, len(start) - 1, [None, start], children=[arrow.c_array(values)]
+            )
+            for start, values in columns.values()
+        ]
+        row = arrow.struct(dict.fromkeys(columns, kind))
+        rows = arrow.c_array_from_buffers(row, len(lists[0]), [None], children=lists)
+        self.connection.register(table, arrow.Array(rows))
         yield
         self.connection.unregister(table)
 

@@ -7,6 +7,7 @@ file's place in one rename. So a kill or a full disk cannot damage it, and reade
 import hashlib
 import os
 import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
@@ -112,6 +113,12 @@ class Workspace:
             ) from error
         self.store.run("store/detach_scratch")
         self.discard_scratch(name)
+
+    @contextmanager
+    def throwaway(self) -> Iterator[Scratch]:
+        """Room for a step that starts afresh if it is cut off."""
+        with tempfile.TemporaryDirectory(dir=self.folder / "spill") as folder:
+            yield Scratch(Path(folder))
 
     def discard_scratch(self, name: str) -> None:
         for folder in self.folder.glob(f"{name}-*"):

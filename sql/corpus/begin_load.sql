@@ -1,6 +1,4 @@
--- Record a new corpus, and start collecting its spellings.
-create or replace temp table new_spelling as from model.coded.spelling limit 0;
-
+-- Record a new corpus.
 insert into model.coded.corpus
 select
     count(*) + 1,

@@ -6,37 +6,33 @@ select (row_number() over ())::int as place, *
 from (select line, unnest(string_split(text, ' ')) as form from batch_text);
 
 create or replace temp table form as
-select (row_number() over () - 1)::int as form_id, form
+select (row_number() over () - 1)::int as form_id, form, regexp_full_match(form, $one_word) as is_word
 from (select distinct form from written where form != '');
 
 create or replace temp table piece as
-with apostrophes_settled as (
+with cut as (
     select
         form_id,
-        regexp_replace(
-            regexp_replace(form, $clitic, '\1 ' || chr(0) || '\2 \3', 'g'),
-            $elision, '\1\2' || chr(0) || '\3 \4', 'g'
-        ) as marked,
-        form
+        if(
+            $tokenized,
+            [form],
+            regexp_extract_all(
+                regexp_replace(
+                    regexp_replace(form, $clitic, '\1 ' || chr(0) || '\2 \3', 'g'),
+                    $elision, '\1\2' || chr(0) || '\3 \4', 'g'
+                ),
+                $token
+            )
+        ) as spellings
     from form
-),
-
-cut as (
-    select
-        form_id,
-        case
-            when $tokenized then [form]
-            when regexp_full_match(form, '[a-zA-Z]+') then [form]
-            else regexp_extract_all(marked, $token)
-        end as spellings
-    from apostrophes_settled
+    where not is_word
 ),
 
 spelled as (
     select
         form_id,
         len(spellings) as pieces,
-        generate_subscripts(spellings, 1) as place,
+        unnest(range(1, pieces + 1)) as place,
         replace(unnest(spellings), chr(0), '') as written
     from cut
 ),
@@ -49,18 +45,22 @@ normalised as (
             as cased,
         regexp_matches(spelling, '^[\pL\pN](.*[\pL\pM\pN])?$') as is_plain
     from spelled
-)
+),
 
 -- A word does not cling to the punctuation beside it: the punctuation clings to the word.
-select
-    form_id,
-    place,
-    written,
-    spelling,
-    if($keep_case, cased, replace(lower(cased), 'ς', 'σ')) as word,
-    place > 1 and (not is_plain or lag(is_plain) over in_form) as clings_left,
-    place < pieces and (not is_plain or lead(is_plain) over in_form) as clings_right
-from normalised
-window in_form as (partition by form_id order by place)
-qualify word != '' and not ($strip_punctuation and regexp_full_match(spelling, '\pP+'))
-order by form_id, place;
+pieces as (
+    select
+        form_id, place, written, spelling, cased,
+        place > 1 and (not is_plain or lag(is_plain) over in_form) as clings_left,
+        place < pieces and (not is_plain or lead(is_plain) over in_form) as clings_right
+    from normalised
+    window in_form as (partition by form_id order by place)
+    qualify cased != '' and not ($strip_punctuation and regexp_full_match(spelling, '\pP+'))
+    union all
+    select form_id, 1, form, nfc_normalize(form) as spelling, spelling, false, false
+    from form
+    where is_word
+)
+
+select * exclude (cased), if($keep_case, cased, replace(lower(cased), 'ς', 'σ')) as word
+from pieces;

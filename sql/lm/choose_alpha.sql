@@ -29,7 +29,7 @@ held_out as (
 ),
 
 in_held_out_contexts as (
-    from (from counted where n = $order)
+    from (from stored($all_counted) where n = $order)
     semi join held_out using (h4, h3, h2, h1)
     left join held_out using (h4, h3, h2, h1, word)
 ),

@@ -1,13 +1,18 @@
--- Store the n-grams of order $n, each with its backoff weight as a context of order $n + 1.
+-- Store the n-grams of order $n, each with its backoff weight as a context of the next order.
 -- A run of start markers is a context only: it is never predicted.
 insert into model.coded.ngram
-with as_ngram as (select h4 as h3, h3 as h2, h2 as h1, h1 as word, backoff from next_context)
+with as_ngram as not materialized (
+    select h4 as h3, h3 as h2, h2 as h1, h1 as word, backoff from stored($longer_contexts)
+)
 
-select $n, h4, h3, h2, h1, word, count, p, coalesce(backoff, 1)
-from estimate
-left join as_ngram using (h3, h2, h1, word)
-union all
-select $n, 0, h3, h2, h1, word, 0, 0, backoff
-from as_ngram
-where word = start_marker()
-order by h4, h3, h2, h1, word;
+select $n, *
+from (
+    select h4, h3, h2, h1, word, count, p, coalesce(backoff, 1)
+    from stored($estimate)
+    left join as_ngram using (h3, h2, h1, word)
+    union all
+    select 0, h3, h2, h1, word, 0, 0, backoff
+    from as_ngram
+    where word = start_marker()
+)
+order by h3, h2, h1, word;
