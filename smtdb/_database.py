@@ -5,11 +5,13 @@ Modules that compile kernels are imported where they are needed, since numba is 
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from types import TracebackType
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
 from smtdb._alignment import given, training
+from smtdb._alignment.dictionary import store_dictionary
 from smtdb._alignment.plan import Request
 from smtdb._corpus import loading
 from smtdb._corpus.lines import line_groups
@@ -102,6 +104,9 @@ class Database:
         init: str | None = None,
         max_length: int | None = None,
         prune: float | None = None,
+        independent: bool | None = None,
+        dictionary: Text | None = None,
+        seed: int | None = None,
         alignments: Text | None = None,
         swap: bool = False,
         language_model: bool = True,
@@ -111,7 +116,8 @@ class Database:
 
         A setting left at None keeps the value that the model was last trained with.
         """
-        settings = {"init": init, "max_length": max_length, "prune": prune}
+        settings = {"init": init, "max_length": max_length, "prune": prune, "seed": seed}
+        settings |= {"independent": independent, "dictionary": None if dictionary is None else ""}
         request = Request.of(model, direction, iterations, tolerance, settings)
         if alignments is not None and model not in ("ibm1", "ibm2"):
             raise SmtError(f"{model} cannot be counted from --alignments. Give --model ibm2.")
@@ -121,6 +127,9 @@ class Database:
                 loading.load_pairs(workspace, source, target, options)
             else:
                 loading.settings_for(workspace, options)
+            if dictionary is not None:
+                digest = store_dictionary(workspace, dictionary, options.get("encoding"))
+                request = replace(request, settings={**request.settings, "dictionary": digest})
             if alignments is None:
                 training.train(workspace, request)
             else:

@@ -1,11 +1,13 @@
 """The batch of pairs that every aligner works on, and the interface that they all offer."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Literal, NamedTuple, Protocol
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from smtdb._arrays import Array, Ragged, starts
+from smtdb._corpus.tokeniser import Tokens
 
 Purpose = Literal["posteriors", "viterbi", "score"]
 
@@ -40,16 +42,20 @@ class Posteriors(NamedTuple):
     viterbi: Array | None = None
 
 
-class Aligner(Protocol):
+class Aligner(ABC):
     """A trained model, in each direction that it has."""
 
-    directions: tuple[str, ...]
+    needs_spellings = False
 
+    def ids(self, tokens: Tokens, side: str) -> Ragged:
+        """A model that reads spellings gives unknown words ids of their own, until the next call."""
+        return tokens.ids
+
+    @abstractmethod
     def posteriors(
         self, pairs: Pairs, directions: Sequence[str], purpose: Purpose
     ) -> list[Posteriors]:
         """`pairs` generate the source. Reverse posteriors are laid out for pairs.flipped()."""
-        ...
 
 
 def distinct(ids: Array) -> Array:

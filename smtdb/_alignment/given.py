@@ -89,7 +89,7 @@ def count_model(workspace: Workspace, request: Request) -> None:
     assert links is not None
     with workspace.publishing() as store:
         for direction in request.directions(store):
-            max_length = request.settings_for(store, direction)["max_length"]
+            max_length = request.settings_for(store, request.model, direction)["max_length"]
             size = layout.measure(store, direction == "reverse", max_length)
             settings = {"max_length": max_length, "given_links": links.settings["digest"]}
             facts = {"pairs": size.pairs, "iterations": 0, "stopped": "counted from given links"}

@@ -31,6 +31,7 @@ _EXPECT = {
     "ibm2": "ibm/model2_expect",
     "diagonal": "ibm/diagonal_expect",
 }
+MODELS = tuple(_EXPECT)
 _BLOCK = ("first_token", "last_token", "first_cell", "last_cell")
 
 
@@ -70,7 +71,7 @@ def train(workspace: Workspace, layout: Layout, job: Job) -> None:
                 tension=tension,
             )
         likelihoods.append(totals.log_likelihood)
-        job.report(likelihoods, seconds)
+        job.report(iteration, totals.log_likelihood, seconds)
 
     record = job.finished(likelihoods)
     if job.name == "diagonal":
@@ -83,9 +84,8 @@ def train(workspace: Workspace, layout: Layout, job: Job) -> None:
 
 
 def _can_resume(store: Store, job: Job) -> bool:
-    return bool(store.value("ibm/run_signature") == job.signature) and job.can_follow(
-        len(store.rows("ibm/run_log"))
-    )
+    is_same = store.value("ibm/run_signature") == job.signature
+    return bool(is_same) and len(store.rows("ibm/run_log")) <= job.iterations
 
 
 def _start(store: Store, layout: Layout, job: Job) -> None:

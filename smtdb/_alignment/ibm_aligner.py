@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from smtdb._alignment.batch import Pairs, Posteriors, Purpose
+from smtdb._alignment.batch import Aligner, Pairs, Posteriors, Purpose
 from smtdb._alignment.ibm import FIRST_TENSION, P_NULL
-from smtdb._alignment.lookup import TranslationTable
+from smtdb._alignment.lookup import T_FLOOR, PairTable
 from smtdb._arrays import Array, starts
 from smtdb._kernel import kernel
 from smtdb._store.catalogue import Record
@@ -16,23 +16,22 @@ from smtdb._store.engine import Store
 _Q_FLOOR = 1e-12
 
 
-class IbmAligner:
+class IbmAligner(Aligner):
     def __init__(self, store: Store, records: list[Record]) -> None:
         self._store = store
         self._records = {record.direction: record for record in records}
-        self._t = {r.direction: TranslationTable(store, r.model_id) for r in records}
-        self.directions = tuple(self._records)
+        self._t = {r.direction: PairTable(store, r.model_id) for r in records}
 
     def posteriors(
         self, pairs: Pairs, directions: Sequence[str], purpose: Purpose
     ) -> list[Posteriors]:
-        return [self._one_way(pairs.facing(direction), direction) for direction in directions]
+        return [self.one_way(pairs.facing(direction), direction) for direction in directions]
 
-    def _one_way(self, pairs: Pairs, direction: str) -> Posteriors:
+    def one_way(self, pairs: Pairs, direction: str) -> Posteriors:
         lengths = np.stack([pairs.generated.lengths(), pairs.given.lengths()], axis=1)
         shapes, shape_of_pair = np.unique(lengths, axis=0, return_inverse=True)
         q, first_cell = position_table(self._store, self._records[direction], shapes)
-        link = self._t[direction].of_links(pairs)
+        link = self._t[direction].of_links(pairs, T_FLOOR)
         return Posteriors(link, _normalise(pairs, link, q, first_cell[shape_of_pair.ravel()]))
 
 

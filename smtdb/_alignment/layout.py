@@ -1,7 +1,8 @@
 """Lay the corpus out as tokens, in stripes, for all the models whose EM is SQL."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
@@ -74,19 +75,30 @@ def announce(size: Size, max_length: int) -> None:
     left_out = [f"{size.empty:,} with an empty side"] * bool(size.empty)
     left_out += [f"{size.too_long:,} over {length_limit(max_length)} tokens"] * bool(size.too_long)
     log.info(
-        f"training on {counted(size.pairs, 'pair')}"
+        f"corpus: {counted(size.pairs, 'pair')}"
         + (f"; left out: {', '.join(left_out)}" if left_out else "")
     )
 
 
-def prepare(
+def stripe_count(links: int) -> int:
+    """Every block reads its stripe's t and its range of q anew. The square root keeps that
+    overhead in proportion to the number of links."""
+    return math.ceil(math.sqrt(links) / _STRIPE_SCALE)
+
+
+@contextmanager
+def of(
+    workspace: Workspace, corpus: str, size: Size, direction: str, max_length: int
+) -> Iterator[Layout]:
+    with workspace.scratch(direction, f"{corpus} {max_length}") as scratch:
+        yield _prepare(workspace, scratch, size, direction == "reverse", max_length)
+
+
+def _prepare(
     workspace: Workspace, scratch: Scratch, size: Size, reverse: bool, max_length: int
 ) -> Layout:
     """Build the layout, unless the scratch folder has it already."""
-    store = workspace.store
-    # Every block reads its stripe's t and its range of q anew. The square root keeps that
-    # overhead in proportion to the number of links.
-    count = math.ceil(math.sqrt(size.links) / _STRIPE_SCALE)
+    store, count = workspace.store, stripe_count(size.links)
     if not store.value("ibm/layout_is_finished"):
         needed = _SCRATCH_BYTES_PER_LINK * size.links
         needed += _SCRATCH_BYTES_PER_LINK_WHILE_SMALL * min(size.links, 10**8)

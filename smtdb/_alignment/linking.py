@@ -50,7 +50,7 @@ def choose(
         if posteriors is not None:
             best = posteriors.viterbi
             if best is None:
-                best = _likeliest(facing, posteriors.link)
+                best = likeliest(facing, posteriors.link)
             side = _Side(bit, weight, facing, posteriors.link, best)
             _propose(side, pairs.first_link, rule, proposed, confidence)
     _combine(pairs, rule, proposed, confidence)
@@ -69,7 +69,7 @@ class _Side(NamedTuple):
 
 
 @kernel
-def _likeliest(pairs: Pairs, posterior: Array) -> Array:
+def likeliest(pairs: Pairs, posterior: Array) -> Array:
     best = np.zeros(len(pairs.generated.values), np.int32)
     for k in range(len(pairs.first_link) - 1):
         width, row = pairs.given.start[k + 1] - pairs.given.start[k] + 1, pairs.first_link[k]

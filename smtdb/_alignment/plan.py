@@ -3,21 +3,48 @@
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-from smtdb._errors import require_choice, require_range
+from smtdb._alignment.layout import Size
+from smtdb._errors import SmtError, require_choice, require_range
 from smtdb._report import counted, log
 from smtdb._store import catalogue
 from smtdb._store.catalogue import Record
 from smtdb._store.engine import Store
 
-# Each model, after those that it starts from.
-CHAINS = {"ibm1": ("ibm1",), "ibm2": ("ibm1", "ibm2"), "diagonal": ("diagonal",)}
-_ITERATIONS = {"ibm1": 5, "ibm2": 5, "diagonal": 3}
-_DEFAULTS = {"init": "cooccurrence", "max_length": 100, "prune": None}
+
+class Kind(NamedTuple):
+    parent: str | None  # The model that it starts from.
+    iterations: int
+    settings: tuple[str, ...]  # Those that it has besides _COMMON.
+    can_continue: bool = True  # Is its published form all that more iterations need?
+
+
+_COMMON = ("max_length", "prune")
+KINDS = {
+    "ibm1": Kind(None, 5, ("init",)),
+    "ibm2": Kind("ibm1", 5, ()),
+    "diagonal": Kind(None, 3, ()),
+    "hmm": Kind(None, 4, ("independent", "dictionary", "warm_up")),
+    "bayes": Kind("ibm1", 200, ("seed",), can_continue=False),
+}
+_DEFAULTS = {
+    "max_length": 100,
+    "prune": None,
+    "init": "cooccurrence",
+    "independent": False,
+    "dictionary": None,
+    "warm_up": 3,
+    "seed": 0,
+}
 _TOLERANCE = 1e-6
 _PRUNE = 1e-3
 _PRUNE_FROM_LINKS = 10_000_000
+
+
+def chain(name: str | None) -> list[str]:
+    """The model, after those that it starts from."""
+    return [*chain(KINDS[name].parent), name] if name else []
 
 
 @dataclass(frozen=True)
@@ -39,21 +66,27 @@ class Request:
         tolerance: float | None,
         settings: Mapping[str, Any],
     ) -> "Request":
-        """A bare number of iterations is for every model of the chain."""
+        """A bare number of iterations is for every model of the chain that runs EM."""
+        require_choice("--model", model, KINDS)
+        require_choice("--direction", direction, ("forward", "reverse", "both"))
+        require_choice("--init", settings.get("init"), ("cooccurrence", "uniform"))
         if isinstance(iterations, int):
-            iterations = dict.fromkeys(CHAINS.get(model, ()), iterations)
-        return cls(model, direction, iterations or {}, tolerance, settings)
-
-    def __post_init__(self) -> None:
-        require_choice("--model", self.model, tuple(CHAINS))
-        require_choice("--direction", self.direction, ("forward", "reverse", "both"))
-        require_choice("--init", self.settings["init"], ("cooccurrence", "uniform"))
-        for name, count in self.iterations.items():
-            require_choice("--iterations", name, tuple(_ITERATIONS))
+            iterations = dict.fromkeys([model] if model == "bayes" else chain(model), iterations)
+        iterations = dict(iterations or {})
+        for name, count in iterations.items():
+            require_choice("--iterations", name, KINDS)
             require_range(f"--iterations {name}", count, 1)
-        for name, value in {"tolerance": self.tolerance, **self.settings}.items():
+        settings = {name: value for name, value in settings.items() if value is not None}
+        known = {"tolerance", *_COMMON, *(s for name in chain(model) for s in KINDS[name].settings)}
+        for name, value in {"tolerance": tolerance, **settings}.items():
+            flag = f"--{name.replace('_', '-')}"
+            if name not in known:
+                raise SmtError(f"{model} has no use for {flag}. Leave it out, or change --model.")
             if isinstance(value, int | float):
-                require_range(f"--{name.replace('_', '-')}", value, 0)
+                require_range(flag, value, 0)
+        if "warm_up" in known and "ibm1" in iterations:
+            settings["warm_up"] = iterations["ibm1"]
+        return cls(model, direction, iterations, tolerance, settings)
 
     def directions(self, store: Store) -> list[str]:
         if self.direction is None:
@@ -61,12 +94,13 @@ class Request:
             return sorted({"forward", *trained})
         return ["forward", "reverse"] if self.direction == "both" else [self.direction]
 
-    def settings_for(self, store: Store, direction: str) -> dict[str, Any]:
+    def settings_for(self, store: Store, name: str, direction: str) -> dict[str, Any]:
         settings = dict(_DEFAULTS)
-        for name in CHAINS[self.model]:
-            if record := catalogue.find(store, name, direction):
-                settings |= {k: v for k, v in record.settings.items() if k in _DEFAULTS}
-        return settings | {k: v for k, v in self.settings.items() if v is not None}
+        for member in chain(self.model):
+            if record := catalogue.find(store, member, direction):
+                settings |= record.settings
+        settings |= self.settings
+        return {key: settings[key] for key in (*_COMMON, *KINDS[name].settings)}
 
 
 @dataclass(frozen=True)
@@ -76,11 +110,10 @@ class Job:
     name: str
     direction: str
     corpus: str
+    size: Size
     settings: dict[str, Any]
     iterations: int
     tolerance: float
-    prune: float
-    facts: dict[str, Any]
     parent: Record | None  # The model that it starts from.
     continues: Record | None  # Its own published self, if that only lacks iterations.
 
@@ -92,8 +125,17 @@ class Job:
     def signature(self) -> str:
         return json.dumps([self.name, self.corpus, self.settings], sort_keys=True)
 
-    def can_follow(self, iterations_done: int) -> bool:
-        return iterations_done <= self.iterations
+    @property
+    def prune(self) -> float:
+        prune: float | None = self.settings["prune"]
+        if prune is None:
+            prune = _PRUNE if self.size.links > _PRUNE_FROM_LINKS else 0.0
+        # A token's best link has a posterior of at least 1 / (l + 1), and must survive.
+        return min(prune, 0.5 / (self.size.longest + 1))
+
+    def earlier_likelihoods(self, store: Store) -> list[float]:
+        model_id = self.continues.model_id if self.continues else 0
+        return [value for (value,) in store.rows("inspect/log", model_id=model_id)]
 
     def has_converged(self, likelihoods: list[float]) -> bool:
         return len(likelihoods) > 1 and (
@@ -103,52 +145,46 @@ class Job:
     def is_finished(self, likelihoods: list[float]) -> bool:
         return len(likelihoods) >= self.iterations or self.has_converged(likelihoods)
 
-    def report(self, likelihoods: list[float], seconds: float) -> None:
+    def report(self, iteration: int, likelihood: float, seconds: float) -> None:
         log.info(
-            f"{self.label} iteration {len(likelihoods)}: "
-            f"log-likelihood {likelihoods[-1]:,.2f} ({seconds:.1f} s)"
+            f"{self.label} iteration {iteration}: "
+            f"log-likelihood {likelihood:,.2f} ({seconds:.1f} s)"
         )
 
-    def finished(self, likelihoods: list[float]) -> Record:
-        done, converged = counted(len(likelihoods), "iteration"), self.has_converged(likelihoods)
-        how = f"converged after {done}" if converged else f"stopped at the limit of {done}"
-        log.info(f"{self.label}: {how}")
+    def finished(self, likelihoods: list[float], iterations: int = 0) -> Record:
+        iterations, converged = iterations or len(likelihoods), self.has_converged(likelihoods)
+        how = "converged after" if converged else "stopped at the limit of"
+        log.info(f"{self.label}: {how} {counted(iterations, 'iteration')}")
         facts = {
-            "iterations": len(likelihoods),
+            "pairs": self.size.pairs,
+            "empty_pairs": self.size.empty,
+            "long_pairs": self.size.too_long,
+            "iterations": iterations,
             "iteration_limit": self.iterations,
             "tolerance": self.tolerance,
             "stopped": "converged" if converged else "iteration limit",
         }
-        return Record(self.name, self.direction, self.corpus, self.settings, self.facts | facts)
+        return Record(self.name, self.direction, self.corpus, self.settings, facts)
 
 
-def next_job(
-    store: Store, request: Request, name: str, direction: str, settings: dict[str, Any], size: Any
-) -> Job | None:
+def next_job(store: Store, request: Request, name: str, direction: str, size: Size) -> Job | None:
     """The job that brings the named model up to the request, or None if it is there already."""
-    chain = CHAINS[name]
-    parent = catalogue.find(store, chain[-2], direction) if len(chain) > 1 else None
+    kind, settings = KINDS[name], request.settings_for(store, name, direction)
+    parent = catalogue.find(store, kind.parent, direction) if kind.parent else None
     if parent:
-        settings = settings | {"parent_iterations": parent.facts["iterations"]}
-    old = catalogue.find(store, name, direction)
+        settings["parent"] = parent.digest
+    old, corpus = catalogue.find(store, name, direction), catalogue.fingerprint(store, name)
     before = old.facts if old else {}
-    corpus = catalogue.fingerprint(store, name)
-    iterations = request.iterations.get(name, before.get("iteration_limit", _ITERATIONS[name]))
+    iterations = request.iterations.get(name, before.get("iteration_limit", kind.iterations))
     tolerance = request.tolerance
     if tolerance is None:
         tolerance = before.get("tolerance", _TOLERANCE)
-    if old and ((old.corpus, old.settings) != (corpus, settings) or before["iterations"] > iterations):
+    if old and (old.corpus, old.settings) == (corpus, settings) and before["iterations"] <= iterations:
+        has_converged = before["stopped"] == "converged" and tolerance >= before["tolerance"]
+        if before["iterations"] == iterations or has_converged:
+            log.info(f"{old.label}: up to date")
+            return None
+    else:
         old = None
-    if old and (
-        before["iterations"] == iterations
-        or (before["stopped"] == "converged" and tolerance >= before["tolerance"])
-    ):
-        log.info(f"{old.label}: up to date")
-        return None
-    prune = settings["prune"]
-    if prune is None:
-        prune = _PRUNE if size.links > _PRUNE_FROM_LINKS else 0.0
-    # A token's best link has a posterior of at least 1 / (l + 1), and must survive.
-    prune = min(prune, 0.5 / (size.longest + 1))
-    facts = {"pairs": size.pairs, "empty_pairs": size.empty, "long_pairs": size.too_long}
-    return Job(name, direction, corpus, settings, iterations, tolerance, prune, facts, parent, old)
+    continues = old if kind.can_continue else None
+    return Job(name, direction, corpus, size, settings, iterations, tolerance, parent, continues)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from smtdb._alignment import linking
-from smtdb._alignment.batch import Pairs, Purpose
+from smtdb._alignment.batch import Aligner, Pairs, Purpose
 from smtdb._alignment.layout import LONGEST_PAIR
 from smtdb._alignment.linking import SYMMETRISATIONS, Links, Rule
 from smtdb._alignment.models import open_aligner
@@ -45,7 +45,7 @@ class LinkOptions:
 class Linker:
     def __init__(self, store: Store, options: LinkOptions) -> None:
         direction = "both" if options.symmetrize else options.direction
-        name, self._aligner, self._directions = open_aligner(store, options.model, direction)
+        name, self.aligner, self._directions = open_aligner(store, options.model, direction)
         by_posterior = (
             options.threshold is not None or options.symmetrize == "mean" or name == "hmm"
         )
@@ -62,7 +62,7 @@ class Linker:
         """The links between tokens, for every pair that can be aligned."""
         parts = [Links(*[np.zeros(0, np.int64)] * 3, np.zeros(0, np.float32))]
         for rows, pairs in _usable(self._store, source, target):
-            posteriors = self._aligner.posteriors(pairs, self._directions, self._purpose)
+            posteriors = self.aligner.posteriors(pairs, self._directions, self._purpose)
             found = dict(zip(self._directions, posteriors, strict=True))
             links = linking.choose(pairs, found.get("forward"), found.get("reverse"), self._rule)
             parts.append(links._replace(pair=rows[links.pair]))
@@ -85,11 +85,17 @@ class _Tokenised(NamedTuple):
     target: Tokens
 
 
-def _tokenised(store: Store, batches: Iterable[PairBatch], spelled: bool) -> Iterator[_Tokenised]:
+def _tokenised(
+    store: Store, aligner: Aligner, batches: Iterable[PairBatch], spelled: bool = False
+) -> Iterator[_Tokenised]:
     tokeniser = Tokeniser(store)
+
+    def encode(lines: list[str], side: str) -> Tokens:
+        tokens = tokeniser.encode(lines, side, spelled or aligner.needs_spellings)
+        return tokens._replace(ids=aligner.ids(tokens, side))
+
     for batch in batches:
-        source = tokeniser.encode(batch.source, "source", spelled)
-        target = tokeniser.encode(batch.target, "target", spelled)
+        source, target = encode(batch.source, "source"), encode(batch.target, "target")
         longer = np.maximum(source.ids.lengths(), target.ids.lengths())
         for row in np.flatnonzero(longer > LONGEST_PAIR):
             log.warning(
@@ -102,7 +108,7 @@ def _tokenised(store: Store, batches: Iterable[PairBatch], spelled: bool) -> Ite
 def align(
     store: Store, linker: Linker, batches: Iterable[PairBatch], by_token: bool, with_words: bool
 ) -> Iterator[Alignment]:
-    for text, source, target in _tokenised(store, batches, with_words and by_token):
+    for text, source, target in _tokenised(store, linker.aligner, batches, with_words and by_token):
         links = linker.links(source.ids, target.ids)
         if not by_token:
             links = _between_words(links, source, target)
@@ -147,7 +153,7 @@ class Scorer:
         self._store = store
 
     def scores(self, batches: Iterable[PairBatch]) -> Iterator[PairScore]:
-        for text, source, target in _tokenised(self._store, batches, spelled=False):
+        for text, source, target in _tokenised(self._store, self._aligner, batches):
             lengths = np.stack([source.ids.lengths(), target.ids.lengths()], axis=1)
             total = np.full(lengths.shape, np.nan)
             columns = [int(direction == "reverse") for direction in self._directions]

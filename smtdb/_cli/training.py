@@ -86,6 +86,13 @@ def train(
     prune: Annotated[
         float | None, option("Drop parameters whose expected count is lower; 0 keeps all.")
     ] = None,
+    independent: Annotated[
+        bool | None, option("hmm: train the directions apart.", "--independent/--agree")
+    ] = None,
+    dictionary: Annotated[
+        str | None, option("hmm: word pairs to favour, one on each line.", metavar="FILE")
+    ] = None,
+    seed: Annotated[int | None, option("bayes: the sampler's seed. Default: 0.")] = None,
     alignments: Annotated[
         str | None, option("Count from these links in place of EM.", metavar="FILE")
     ] = None,
@@ -108,6 +115,9 @@ def train(
         init=init,
         max_length=max_length,
         prune=prune,
+        independent=independent,
+        dictionary=dictionary,
+        seed=seed,
         alignments=alignments,
         swap=swap,
         language_model=lm,

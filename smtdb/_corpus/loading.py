@@ -11,7 +11,7 @@ from typing import IO, NamedTuple
 
 import numpy as np
 
-from smtdb._arrays import spans
+from smtdb._arrays import Array, Ragged, spans
 from smtdb._corpus.lines import PairBatch, batched, monolingual_groups, name_of, pair_groups
 from smtdb._corpus.tokeniser import Learner, TextSettings, texts
 from smtdb._errors import SmtError
@@ -146,6 +146,16 @@ def pairs_to_use(
     pairs = batched(_read_pairs(source, target, options), _USE_BYTES)
     with explained_failures(), spooled(pairs, store.budget.temp_dir) as spool:
         yield from spool.batches()
+
+
+def coded_pairs(store: Store, first: int, last: int, longest: int) -> tuple[Array, Ragged, Ragged]:
+    """The line numbers, source ids and target ids of the usable pairs in a range of lines."""
+    run = store.arrays("corpus/coded_pairs", first=int(first), last=int(last), longest=longest)
+    numbers = Ragged(np.zeros(1), run["value"])
+    heads, middles = np.flatnonzero(numbers.values < 0), np.flatnonzero(numbers.values == 0)
+    ends = np.append(heads[1:], len(numbers.values))[: len(heads)]
+    source = numbers.slices(heads + 1, middles - heads - 1)
+    return -numbers.values[heads], source, numbers.slices(middles + 1, ends - middles - 1)
 
 
 def loaded_pairs(store: Store, size: int = _USE_BYTES) -> Iterator[PairBatch]:

@@ -164,4 +164,5 @@ def uniform_backoff(record: Record) -> float | None:
 
 
 def start_markers(record: Record) -> int:
-    return 1 if record.facts["alpha"] is None else max(1, int(record.settings["order"]) - 1)
+    context = int(record.settings["order"]) - 1
+    return min(1, context) if record.facts["alpha"] is None else context

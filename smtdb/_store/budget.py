@@ -1,7 +1,9 @@
 """Turn the promise about peak memory into limits for DuckDB, threads and batches."""
 
+import ctypes
 import os
 import re
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -47,12 +49,18 @@ class Budget:
         """DuckDB's memory limit, which it overshoots by up to a third."""
         if kernels:
             return int(0.4 * (self.memory - _INTERPRETER - _COMPILER))
-        return int(0.7 * (self.memory - _INTERPRETER))
+        return int(0.7 * (self.memory - _INTERPRETER - _COMPILER * ("numba" in sys.modules)))
 
     @property
     def array_memory(self) -> int:
         """What kernels may hold in slices, caches and work space, all threads together."""
         return int(0.4 * (self.memory - _INTERPRETER - _COMPILER))
+
+
+def release_memory() -> None:
+    """Hand freed arrays back to the system. glibc would keep them, where DuckDB cannot use them."""
+    if sys.platform == "linux" and hasattr(libc := ctypes.CDLL(None), "malloc_trim"):
+        libc.malloc_trim(0)
 
 
 def _cores() -> int:

@@ -1,5 +1,6 @@
 """The record that the model file keeps of each trained model."""
 
+import hashlib
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -24,6 +25,12 @@ class Record:
     @property
     def reverse(self) -> bool:
         return self.direction == "reverse"
+
+    @property
+    def digest(self) -> str:
+        """Changes whenever the parameters do, so that a model built on this one can tell."""
+        made_from = [self.corpus, self.settings, self.facts.get("iterations")]
+        return hashlib.sha256(json.dumps(made_from, sort_keys=True).encode()).hexdigest()[:12]
 
     @property
     def label(self) -> str:

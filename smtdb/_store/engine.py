@@ -12,7 +12,7 @@ import duckdb
 from smtdb._arrays import Array, Ragged
 from smtdb._errors import SmtError
 from smtdb._report import log, progress
-from smtdb._store.budget import Budget
+from smtdb._store.budget import Budget, release_memory
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -48,6 +48,16 @@ def explained_failures() -> Iterator[None]:
                 "Raise --memory or lower --threads, and run the command again."
             ) from error
         raise
+
+
+class _ArrowTable:
+    """Rows that can be let go of while DuckDB still holds the table."""
+
+    def __init__(self, rows: Any) -> None:
+        self.rows = rows
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self.rows.__arrow_c_stream__(requested_schema)
 
 
 class Store:
@@ -114,24 +124,26 @@ class Store:
         self.connection.register(table, columns)
         yield
         self.connection.unregister(table)
+        columns.clear()  # An open transaction would hold on to them.
 
     @contextmanager
     def given_lists(self, table: str, **columns: Ragged) -> Iterator[None]:
         """The same for columns of integer lists, which numpy cannot express but Arrow can."""
         import nanoarrow as arrow
 
-        kind = arrow.large_list(arrow.int32())
-        lists = [
-            arrow.c_array_from_buffers(
-                kind, len(start) - 1, [None, start], children=[arrow.c_array(values)]
+        kind, lists = arrow.large_list(arrow.int32()), []
+        for start, values in columns.values():
+            flat = arrow.c_array_from_buffers(arrow.int32(), len(values), [None, values])
+            lists.append(
+                arrow.c_array_from_buffers(kind, len(start) - 1, [None, start], children=[flat])
             )
-            for start, values in columns.values()
-        ]
         row = arrow.struct(dict.fromkeys(columns, kind))
         rows = arrow.c_array_from_buffers(row, len(lists[0]), [None], children=lists)
-        self.connection.register(table, arrow.Array(rows))
+        holder = _ArrowTable(arrow.Array(rows))
+        self.connection.register(table, holder)
         yield
         self.connection.unregister(table)
+        del holder.rows
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
@@ -147,6 +159,13 @@ class Store:
 
     def share_memory_with_kernels(self, kernels: bool) -> None:
         self.run("store/set_memory", limit=f"{self.budget.engine_memory(kernels)}B")
+        release_memory()
+
+    @contextmanager
+    def running_kernels(self) -> Iterator[None]:
+        self.share_memory_with_kernels(True)
+        yield
+        self.share_memory_with_kernels(False)
 
     @contextmanager
     def branch(self) -> Iterator["Store"]:
@@ -159,13 +178,19 @@ class Store:
             other.close()
 
     def side_by_side(
-        self, label: str, work: Callable[["Store", Item], Result], items: Iterable[Item]
+        self,
+        label: str,
+        work: Callable[["Store", Item], Result],
+        items: Iterable[Item],
+        array_bytes: int = 1,
     ) -> list[Result]:
         """Do `work` for every item, each on one thread and its own connection.
 
         One thread adds floats in one order, so the results do not depend on --threads.
+        `array_bytes` is what one item needs outside DuckDB, which may limit the threads.
         """
         items = list(items)
+        threads = max(1, min(self.budget.threads, self.budget.array_memory // array_bytes))
         running: set[Store] = set()
 
         def on_own_connection(item: Item) -> Result:
@@ -178,7 +203,7 @@ class Store:
 
         self.run("store/set_threads", threads=1)
         results = []
-        with progress(label, len(items)) as advance, ThreadPoolExecutor(self.budget.threads) as pool:
+        with progress(label, len(items)) as advance, ThreadPoolExecutor(threads) as pool:
             try:
                 for result in pool.map(on_own_connection, items):
                     results.append(result)

@@ -10,9 +10,9 @@ from pathlib import Path
 class Scratch:
     folder: Path
 
-    def files(self, part: object, *tables: str) -> dict[str, str]:
+    def files(self, part: object, *tables: str, generation: object = "") -> dict[str, str]:
         """Parameters for SQL: $new_TABLE to write one part of a table, and $TABLE to read it."""
-        paths = {table: str(self.folder / f"{table}-{part}.parquet") for table in tables}
+        paths = {name: str(self.folder / f"{name}{generation}-{part}.parquet") for name in tables}
         # DuckDB takes a path to read as a pattern.
         patterns = {table: glob.escape(path) for table, path in paths.items()}
         return patterns | {f"new_{table}": path for table, path in paths.items()}
@@ -21,6 +21,9 @@ class Scratch:
         """All parts of a table, for SQL to read."""
         return [glob.escape(str(path)) for path in sorted(self.folder.glob(f"{table}-*.parquet"))]
 
+    def array(self, name: str, part: int) -> Path:
+        return self.folder / f"{name}-{part}.npy"
+
     def remove(self, *tables: str) -> None:
         for table in tables:
             for path in self.folder.glob(f"{table}-*"):
@@ -28,6 +31,6 @@ class Scratch:
 
     def sync(self) -> None:
         """Make sure that the files are on disk before the scratch database counts on them."""
-        for path in self.folder.glob("*.parquet"):
+        for path in self.folder.glob("*-*"):
             with path.open("rb+") as file:
                 os.fsync(file.fileno())

@@ -66,6 +66,31 @@ create table coded.t (model_id integer, f integer, e integer, p double);
 create table coded.q (model_id integer, m smallint, l smallint, i smallint, j smallint, p double);
 create table coded.length_count (model_id integer, m smallint, l smallint, pairs bigint);
 
+-- Each model's smaller tables, such as jumps and fertilities. `kind` names the table, and a, b
+-- and c are its indices, 0 where unused. schema/views.sql shows what they mean.
+create table coded.parameter (model_id integer, kind varchar, a integer, b integer, c integer, p double);
+
+-- The HMM keeps counts, of source word f with target word e, from which it makes t both ways.
+create table coded.hmm_count (model_id integer, f integer, e integer, p float);
+create table coded.hmm_prefix_count (model_id integer, f integer, e integer, p float);
+create table coded.hmm_word (
+    model_id integer,
+    side varchar,
+    word_id integer,
+    prefix integer,
+    jump_row integer,
+    frequency float,
+    prefix_share float,
+    linked float,
+    prefix_linked float,
+    t_null float,
+    low_bits ubigint,
+    high_bits ubigint
+);
+
+-- Prior counts from the user's dictionary.
+create table coded.dictionary (f integer, e integer, count double);
+
 -- h1 is the word before `word`, h2 the one before that, and so on; 0 where the n-gram is shorter.
 -- `backoff` is the weight of the next lower order when the n-gram is itself a context.
 create table coded.ngram (

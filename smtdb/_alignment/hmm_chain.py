@@ -1,0 +1,165 @@
+"""One direction of the HMM on one pair: transitions, forward-backward and Viterbi.
+
+Each generated word i comes from a given position j or from NULL, which leaves the position as it
+was. So the state after i is the last real position a, from 0 (none yet) to l. The next real
+position depends on the jump from a, and on the class of the word there.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from smtdb._arrays import Array
+from smtdb._kernel import inline, vector_kernel
+
+P_NULL = 0.07
+LONGEST_JUMP = 7  # Longer jumps share its probability.
+JUMPS = 2 * LONGEST_JUMP + 1
+FIRST, LAST, OTHER = range(3)  # Rows of a jump table. Each frequent word has one after these.
+UNIFORM_SHARE = 0.02
+_TINY = np.float32(1e-18)  # Keeps 32-bit floats away from underflow, which is slow.
+
+
+class Chain(NamedTuple):
+    t: Array  # t[i, j]: t(f_i | e_j) for the real positions.
+    t_null: Array  # t(f_i | NULL).
+    row: Array  # The row of the jump table for each state.
+    move: Array  # move[a, j]: the probability of going from state a to real position j + 1.
+    end: Array  # The weight of ending in each state.
+
+
+@inline
+def _bucket(jump: int) -> int:
+    return min(max(jump, -LONGEST_JUMP), LONGEST_JUMP) + LONGEST_JUMP
+
+
+@vector_kernel
+def chain(t: Array, t_null: Array, word_rows: Array, jumps: Array) -> Chain:
+    l = t.shape[1]
+    row, end = np.full(l + 1, FIRST, np.int32), np.empty(l + 1, np.float32)
+    move = np.empty((l + 1, l), np.float32)
+    row[1:] = word_rows
+    for a in range(l + 1):
+        # Positions before `near` and from `far` on are a longest jump away, or more.
+        near, far = max(a - LONGEST_JUMP, 0), min(a + LONGEST_JUMP - 1, l)
+        p, out = jumps[row[a]], move[a]
+        back, ahead = p[0] / max(near, 1), p[-1] / max(l - far, 1)
+        total = back * near + ahead * (l - far)
+        for j in range(near, far):
+            total += p[j + 1 - a + LONGEST_JUMP]
+        scale, uniform = (1 - P_NULL) * (1 - UNIFORM_SHARE) / total, (1 - P_NULL) * UNIFORM_SHARE / l
+        for j in range(near):
+            out[j] = back * scale + uniform
+        for j in range(near, far):
+            out[j] = p[j + 1 - a + LONGEST_JUMP] * scale + uniform
+        for j in range(far, l):
+            out[j] = ahead * scale + uniform
+        sharing = l + 2 - LONGEST_JUMP if l + 1 - a >= LONGEST_JUMP else 1
+        end[a] = jumps[LAST, _bucket(l + 1 - a)] / sharing + UNIFORM_SHARE / l
+    return Chain(t, t_null, row, move, end)
+
+
+@vector_kernel
+def _multiply(vector: Array, matrix: Array, out: Array) -> None:
+    """out += vector @ matrix, four rows at a time."""
+    rows = len(vector)
+    for a in range(0, rows - 3, 4):
+        x0, x1, x2, x3 = vector[a], vector[a + 1], vector[a + 2], vector[a + 3]
+        for j in range(len(out)):
+            out[j] += (
+                x0 * matrix[a, j] + x1 * matrix[a + 1, j] + x2 * matrix[a + 2, j] + x3 * matrix[a + 3, j]
+            )
+    for a in range(rows - rows % 4, rows):
+        for j in range(len(out)):
+            out[j] += vector[a] * matrix[a, j]
+
+
+@vector_kernel
+def forward_backward(model: Chain, posterior: Array, jump_counts: Array) -> float:
+    """Fill posterior[i, j] for the real positions, and return log p(f | e).
+
+    Expected jumps are added to `jump_counts`, unless that is empty.
+    """
+    t, move = model.t, model.move
+    m, l = t.shape
+    alpha = np.zeros((m + 1, l + 1), np.float32)  # Scaled so that each row sums to 1.
+    scale, stay = np.empty(m, np.float32), model.t_null * np.float32(P_NULL)
+    alpha[0, 0], log_probability = 1, 0.0
+    for i in range(m):
+        arrived, before, after = posterior[i], alpha[i], alpha[i + 1]
+        arrived[:] = 0
+        _multiply(before, move, arrived)
+        total = stay[i]
+        for j in range(l):
+            arrived[j] *= t[i, j]
+            total += arrived[j]
+        scale[i], log_probability = 1 / total, log_probability + np.log(total)
+        inverse, kept = scale[i], stay[i] * scale[i]
+        after[0] = before[0] * kept + _TINY
+        for j in range(l):
+            arrived[j] *= inverse
+            after[j + 1] = before[j + 1] * kept + arrived[j] + _TINY
+    ending = (model.end * alpha[m]).sum()
+    beta, onward, back = model.end / ending, np.empty((m, l), np.float32), move.T.copy()
+    for a in range(l + 1 if len(jump_counts) else 0):
+        jump_counts[LAST, _bucket(l + 1 - a)] += alpha[m, a] * beta[a]
+    for i in range(m - 1, -1, -1):
+        inverse, kept = scale[i], stay[i] * scale[i]
+        for j in range(l):
+            posterior[i, j] *= beta[j + 1]
+            onward[i, j] = beta[j + 1] * t[i, j] * inverse
+        for a in range(l + 1):
+            beta[a] = beta[a] * kept + _TINY
+        _multiply(onward[i], back, beta)
+    if len(jump_counts):
+        _count_jumps(model, alpha[:m].T.copy(), onward, jump_counts)
+    return log_probability + np.log(ending)
+
+
+@vector_kernel
+def _count_jumps(model: Chain, alpha_by_state: Array, onward: Array, jump_counts: Array) -> None:
+    l, move = model.t.shape[1], model.move
+    taken = np.empty(l, np.float32)
+    for a in range(l + 1):
+        taken[:] = 0
+        _multiply(alpha_by_state[a], onward, taken)
+        near, far = max(a - LONGEST_JUMP, 0), min(a + LONGEST_JUMP - 1, l)
+        counts, back, ahead = jump_counts[model.row[a]], np.float32(0), np.float32(0)
+        for j in range(near):
+            back += taken[j] * move[a, j]
+        for j in range(near, far):
+            counts[j + 1 - a + LONGEST_JUMP] += taken[j] * move[a, j]
+        for j in range(far, l):
+            ahead += taken[j] * move[a, j]
+        counts[0] += back
+        counts[-1] += ahead
+
+
+@vector_kernel
+def viterbi(model: Chain, best: Array) -> None:
+    """Fill best[i] with the position of each word in the likeliest alignment; 0 is NULL."""
+    m, l = model.t.shape
+    score, arrived = np.zeros(l + 1, np.float32), np.empty(l, np.float32)
+    came_from = np.full((m, l + 1), -1, np.int32)  # -1: the word came from NULL.
+    score[0] = 1
+    for i in range(m):
+        arrived[:] = 0
+        origin = came_from[i, 1:]
+        for a in range(l + 1):
+            for j in range(l):
+                candidate = score[a] * model.move[a, j]
+                origin[j] = a if candidate > arrived[j] else origin[j]
+                arrived[j] = max(candidate, arrived[j])
+        score *= model.t_null[i] * np.float32(P_NULL)
+        for j in range(l):
+            if arrived[j] * model.t[i, j] > score[j + 1]:
+                score[j + 1] = arrived[j] * model.t[i, j]
+            else:
+                origin[j] = -1
+        top = score.max()
+        for a in range(l + 1):
+            score[a] = score[a] / top if score[a] > top * _TINY else 0
+    state = np.argmax(score * model.end)
+    for i in range(m - 1, -1, -1):
+        best[i] = 0 if came_from[i, state] < 0 else state
+        state = state if came_from[i, state] < 0 else came_from[i, state]

@@ -1,0 +1,2 @@
+-- Collect a batch of them.
+insert into collected from entry;

@@ -1,0 +1,28 @@
+import os
+from pathlib import Path
+
+import pytest
+
+from smtdb import Database
+from tests.support import demo_sides
+
+
+@pytest.fixture
+def db(tmp_path):
+    with Database(tmp_path / "test.duckdb") as database:
+        yield database
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """Model 2 in both directions on the bundled corpus. Tests must not change it."""
+    with Database(tmp_path_factory.mktemp("demo") / "demo.duckdb") as database:
+        database.train(*demo_sides(), direction="both")
+        yield database
+
+
+@pytest.fixture(scope="session")
+def data():
+    if not os.environ.get("SMTDB_DATA"):
+        pytest.skip("needs real corpora: set SMTDB_DATA")
+    return Path(os.environ["SMTDB_DATA"]).resolve()

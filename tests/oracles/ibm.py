@@ -1,0 +1,82 @@
+"""Models 1 and 2 and the diagonal model, as the textbook loops. None is the NULL word."""
+
+import math
+from collections import defaultdict
+from itertools import product
+
+
+def start(pairs, init):
+    seen = defaultdict(set)
+    for source, target in pairs:
+        for e in [None, *target]:
+            seen[e].update(source)
+    everything = len(seen[None])
+    return {
+        (f, e): 1 / (everything if init == "uniform" else len(words))
+        for e, words in seen.items()
+        for f in words
+    }
+
+
+def uniform(j, i, l, m):
+    return 1 / (l + 1)
+
+
+def diagonal(tension):
+    def q(j, i, l, m):
+        weights = [math.exp(-tension * abs(i / m - k / l)) for k in range(1, l + 1)]
+        return 0.92 * weights[j - 1] / sum(weights) if j else 0.08
+
+    return q
+
+
+def expect(pairs, t, q):
+    pair_counts, cell_counts, likelihood = defaultdict(float), defaultdict(float), 0
+    for source, target in pairs:
+        l, m = len(target), len(source)
+        for i, f in enumerate(source, 1):
+            joint = [q(j, i, l, m) * t[f, e] for j, e in enumerate([None, *target])]
+            likelihood += math.log(sum(joint))
+            for j, e in enumerate([None, *target]):
+                pair_counts[f, e] += joint[j] / sum(joint)
+                cell_counts[j, i, l, m] += joint[j] / sum(joint)
+    return pair_counts, cell_counts, likelihood
+
+
+def normalised(counts):
+    """Divide each count by the total of those that share all of its key but the first part."""
+    totals = defaultdict(float)
+    for key, count in counts.items():
+        totals[key[1:]] += count
+    return {key: count / totals[key[1:]] for key, count in counts.items()}
+
+
+def train(pairs, model1, model2, init="cooccurrence"):
+    t, table, likelihoods = start(pairs, init), None, []
+    for iteration in range(model1 + model2):
+        q = uniform if table is None else lambda *cell, table=table: table[cell]
+        pair_counts, cell_counts, likelihood = expect(pairs, t, q)
+        t = normalised(pair_counts)
+        table = normalised(cell_counts) if iteration >= model1 else None
+        likelihoods.append(likelihood)
+    return t, table, likelihoods
+
+
+def digamma(x):
+    return (math.lgamma(x * (1 + 1e-6)) - math.lgamma(x * (1 - 1e-6))) / (2e-6 * x)
+
+
+def variational(counts, prior=0.01):
+    totals = defaultdict(float)
+    for (_, e), count in counts.items():
+        totals[e] += count + prior
+    return {k: math.exp(digamma(c + prior) - digamma(totals[k[1]])) for k, c in counts.items()}
+
+
+def probability(source, target, t, q):
+    """p(f | e) as the sum over every alignment."""
+    l, m, given = len(target), len(source), [None, *target]
+    return sum(
+        math.prod(q(j, i + 1, l, m) * t.get((source[i], given[j]), 0) for i, j in enumerate(links))
+        for links in product(range(l + 1), repeat=m)
+    )

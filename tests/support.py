@@ -1,0 +1,59 @@
+"""Toy corpora and shortcuts that many tests share."""
+
+import os
+import random
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).parent.parent
+COMMAND = [sys.executable, "-m", "smtdb"]
+
+
+def toy_pairs(seed, count=30, words=6, longest=5):
+    """Noisy word-for-word translations: f3 mostly stands for e3."""
+    rng, pairs = random.Random(seed), []
+    for _ in range(count):
+        meaning = rng.choices(range(words), range(words, 0, -1), k=rng.randint(1, longest))
+        source = [k if rng.random() < 0.85 else rng.randrange(words) for k in meaning]
+        if len(source) > 1 and rng.random() < 0.4:
+            k = rng.randrange(len(source) - 1)
+            source[k : k + 2] = rng.choice([source[k : k + 2][::-1], source[k : k + 1]])
+        pairs.append(([f"f{k}" for k in source], [f"e{k}" for k in meaning]))
+    return pairs
+
+
+def sides(pairs):
+    return [" ".join(f) for f, _ in pairs], [" ".join(e) for _, e in pairs]
+
+
+def demo_sides():
+    lines = (ROOT / "smtdb/_demo/corpus.tsv").read_text(encoding="utf-8").splitlines()
+    return [list(side) for side in zip(*(line.split("\t") for line in lines), strict=True)]
+
+
+def write(path, lines):
+    path.write_text("".join(line + "\n" for line in lines), encoding="utf-8")
+    return path
+
+
+def t_of(db, model, direction="forward"):
+    query = "select source, target, p from t where model = ? and direction = ?"
+    return {(f, e): p for f, e, p in db.sql(query, [model, direction])}
+
+
+def q_of(db, model="ibm2"):
+    query = "select j, i, l, m, p from q where model = ? and direction = 'forward'"
+    return {tuple(row[:4]): row[4] for row in db.sql(query, [model])}
+
+
+def run(*arguments, stdin="", environment=(), **options):
+    return subprocess.run(
+        [*COMMAND, *map(str, arguments)],
+        input=stdin,
+        capture_output=True,
+        encoding="utf-8",
+        env={**os.environ, **dict(environment)},
+        timeout=300,
+        **options,
+    )
