@@ -1,10 +1,9 @@
 """Decorators for compiled functions. Importing this module imports numba, which is slow."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import TypeVar, cast
 
 import numba
-from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
@@ -30,10 +29,3 @@ def vector_kernel(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """For a small function in an inner loop, where passing tuples of arrays would dominate."""
     return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
-
-
-def _bit_count(context: Any, value: Any) -> Any:
-    return numba.int64(numba.uint64), lambda _, builder, __, arguments: builder.ctpop(arguments[0])
-
-
-bit_count: Callable[[Any], int] = intrinsic(_bit_count)

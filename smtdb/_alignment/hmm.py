@@ -25,9 +25,8 @@ from smtdb._alignment.spelling import signatures
 from smtdb._store import catalogue
 from smtdb._store.engine import Store
 from smtdb._store.workspace import Workspace
-import os
-_SHARD_SHARE = float(os.environ.get("SS", 0.1))  # Of --prune: below this count in one shard, a pair leaves that shard's slice.
-_NEGLIGIBLE = float(os.environ.get("NG", 1e-6))
+
+_NEGLIGIBLE = 1e-6  # A count that is dropped even without --prune.
 
 
 def train(workspace: Workspace, job: Job) -> None:
@@ -98,4 +97,4 @@ def _expect(run: ShardedRun, job: Job, stage: int, whose: int) -> float:
         tables |= {"source jump": x.jumps, "target jump": y.jumps}
         return Counts(shard.summed(evidence.count), tables, likelihood)
 
-    return run.expect(expect_shard, max(_SHARD_SHARE * job.prune, _NEGLIGIBLE))
+    return run.expect(expect_shard, max(2 * job.prune, _NEGLIGIBLE))

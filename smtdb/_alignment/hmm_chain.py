@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from smtdb._arrays import Array
+from smtdb._intrinsics import LANES, multiply
 from smtdb._kernel import inline, vector_kernel
 
 P_NULL = 0.07
@@ -29,6 +30,11 @@ class Chain(NamedTuple):
 
 
 @inline
+def _padded(size: int) -> int:
+    return (size + LANES - 1) // LANES * LANES
+
+
+@inline
 def _bucket(jump: int) -> int:
     return min(max(jump, -LONGEST_JUMP), LONGEST_JUMP) + LONGEST_JUMP
 
@@ -36,10 +42,10 @@ def _bucket(jump: int) -> int:
 @vector_kernel
 def chain(t: Array, t_null: Array, word_rows: Array, jumps: Array) -> Chain:
     l = t.shape[1]
-    row, end = np.full(l + 1, FIRST, np.int32), np.empty(l + 1, np.float32)
-    move = np.empty((l + 1, l), np.float32)
-    row[1:] = word_rows
+    row, end = np.empty(l + 1, np.int32), np.empty(l + 1, np.float32)
+    move = np.zeros((l + 1, _padded(l)), np.float32)
     for a in range(l + 1):
+        row[a] = word_rows[a - 1] if a else FIRST
         # Positions before `near` and from `far` on are a longest jump away, or more.
         near, far = max(a - LONGEST_JUMP, 0), min(a + LONGEST_JUMP - 1, l)
         p, out = jumps[row[a]], move[a]
@@ -60,79 +66,69 @@ def chain(t: Array, t_null: Array, word_rows: Array, jumps: Array) -> Chain:
 
 
 @vector_kernel
-def _multiply(vector: Array, matrix: Array, out: Array) -> None:
-    """out += vector @ matrix, four rows at a time."""
-    rows = len(vector)
-    for a in range(0, rows - 3, 4):
-        x0, x1, x2, x3 = vector[a], vector[a + 1], vector[a + 2], vector[a + 3]
-        for j in range(len(out)):
-            out[j] += (
-                x0 * matrix[a, j] + x1 * matrix[a + 1, j] + x2 * matrix[a + 2, j] + x3 * matrix[a + 3, j]
-            )
-    for a in range(rows - rows % 4, rows):
-        for j in range(len(out)):
-            out[j] += vector[a] * matrix[a, j]
-
-
-@vector_kernel
 def forward_backward(model: Chain, posterior: Array, jump_counts: Array) -> float:
     """Fill posterior[i, j] for the real positions, and return log p(f | e).
 
     Expected jumps are added to `jump_counts`, unless that is empty.
     """
-    t, move = model.t, model.move
+    t, t_null, move, end = model.t, model.t_null, model.move, model.end
     m, l = t.shape
     alpha = np.zeros((m + 1, l + 1), np.float32)  # Scaled so that each row sums to 1.
-    scale, stay = np.empty(m, np.float32), model.t_null * np.float32(P_NULL)
+    scale, moved = np.empty(m, np.float32), np.empty(_padded(l + 1), np.float32)
     alpha[0, 0], log_probability = 1, 0.0
     for i in range(m):
-        arrived, before, after = posterior[i], alpha[i], alpha[i + 1]
-        arrived[:] = 0
-        _multiply(before, move, arrived)
-        total = stay[i]
+        multiply(alpha[i], l + 1, move, moved)
+        total = stay = t_null[i] * np.float32(P_NULL)
         for j in range(l):
-            arrived[j] *= t[i, j]
-            total += arrived[j]
+            total += moved[j] * t[i, j]
         scale[i], log_probability = 1 / total, log_probability + np.log(total)
-        inverse, kept = scale[i], stay[i] * scale[i]
-        after[0] = before[0] * kept + _TINY
+        inverse, kept = scale[i], stay * scale[i]
+        alpha[i + 1, 0] = alpha[i, 0] * kept + _TINY
         for j in range(l):
-            arrived[j] *= inverse
-            after[j + 1] = before[j + 1] * kept + arrived[j] + _TINY
-    ending = (model.end * alpha[m]).sum()
-    beta, onward, back = model.end / ending, np.empty((m, l), np.float32), move.T.copy()
-    for a in range(l + 1 if len(jump_counts) else 0):
-        jump_counts[LAST, _bucket(l + 1 - a)] += alpha[m, a] * beta[a]
+            posterior[i, j] = moved[j] * t[i, j] * inverse
+            alpha[i + 1, j + 1] = alpha[i, j + 1] * kept + posterior[i, j] + _TINY
+
+    beta, ending = np.empty(l + 1, np.float32), np.float32(0)
+    onward, back = np.zeros((m, _padded(l)), np.float32), np.zeros((l, len(moved)), np.float32)
+    for a in range(l + 1):
+        ending += end[a] * alpha[m, a]
+        for j in range(l):
+            back[j, a] = move[a, j]
+    for a in range(l + 1):
+        beta[a] = end[a] / ending
+        if len(jump_counts):
+            jump_counts[LAST, _bucket(l + 1 - a)] += alpha[m, a] * beta[a]
     for i in range(m - 1, -1, -1):
-        inverse, kept = scale[i], stay[i] * scale[i]
+        inverse, kept = scale[i], t_null[i] * np.float32(P_NULL) * scale[i]
         for j in range(l):
             posterior[i, j] *= beta[j + 1]
             onward[i, j] = beta[j + 1] * t[i, j] * inverse
+        multiply(onward[i], l, back, moved)
         for a in range(l + 1):
-            beta[a] = beta[a] * kept + _TINY
-        _multiply(onward[i], back, beta)
+            beta[a] = beta[a] * kept + moved[a] + _TINY
     if len(jump_counts):
-        _count_jumps(model, alpha[:m].T.copy(), onward, jump_counts)
-    return log_probability + np.log(ending)
+        _count_jumps(model, alpha, onward, jump_counts)
+    return float(log_probability + np.log(ending))
 
 
 @vector_kernel
-def _count_jumps(model: Chain, alpha_by_state: Array, onward: Array, jump_counts: Array) -> None:
-    l, move = model.t.shape[1], model.move
-    taken = np.empty(l, np.float32)
+def _count_jumps(model: Chain, alpha: Array, onward: Array, jump_counts: Array) -> None:
+    (m, l), move = model.t.shape, model.move
+    visits, taken = np.empty(m, np.float32), np.empty(_padded(l), np.float32)
     for a in range(l + 1):
-        taken[:] = 0
-        _multiply(alpha_by_state[a], onward, taken)
+        for i in range(m):
+            visits[i] = alpha[i, a]
+        multiply(visits, m, onward, taken)
         near, far = max(a - LONGEST_JUMP, 0), min(a + LONGEST_JUMP - 1, l)
-        counts, back, ahead = jump_counts[model.row[a]], np.float32(0), np.float32(0)
+        row, back, ahead = model.row[a], np.float32(0), np.float32(0)
         for j in range(near):
             back += taken[j] * move[a, j]
         for j in range(near, far):
-            counts[j + 1 - a + LONGEST_JUMP] += taken[j] * move[a, j]
+            jump_counts[row, j + 1 - a + LONGEST_JUMP] += taken[j] * move[a, j]
         for j in range(far, l):
             ahead += taken[j] * move[a, j]
-        counts[0] += back
-        counts[-1] += ahead
+        jump_counts[row, 0] += back
+        jump_counts[row, JUMPS - 1] += ahead
 
 
 @vector_kernel

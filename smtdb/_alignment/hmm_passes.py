@@ -17,7 +17,8 @@ from smtdb._alignment.batch import Pairs
 from smtdb._alignment.hmm_chain import P_NULL
 from smtdb._alignment.spelling import likeness
 from smtdb._arrays import Array
-from smtdb._kernel import bit_count, vector_kernel
+from smtdb._intrinsics import bit_count
+from smtdb._kernel import vector_kernel
 
 SPELLING_PRIOR = 5.0
 PREFIX_PRIOR = 5.0

@@ -25,7 +25,7 @@ KINDS = {
     "ibm1": Kind(None, 5, ("init",)),
     "ibm2": Kind("ibm1", 5, ()),
     "diagonal": Kind(None, 3, ()),
-    "hmm": Kind(None, 4, ("independent", "dictionary", "warm_up")),
+    "hmm": Kind(None, 3, ("independent", "dictionary", "warm_up")),
     "bayes": Kind("ibm1", 200, ("seed",), can_continue=False),
 }
 _DEFAULTS = {

@@ -24,7 +24,7 @@ from smtdb._store.scratch import Scratch
 from smtdb._store.workspace import Workspace
 
 # Like the stripes of layout.py, shards follow from the data alone.
-SHARD_LINKS = 1_500_000
+SHARD_LINKS = 2_000_000
 _BYTES_PER_LINK = 50
 _LINES_PER_RUN = 8
 _SCRATCH_BYTES_PER_LINK = 20

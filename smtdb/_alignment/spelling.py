@@ -6,7 +6,8 @@ import numpy as np
 from anyascii import anyascii
 
 from smtdb._arrays import Array
-from smtdb._kernel import bit_count, inline, kernel
+from smtdb._intrinsics import bit_count
+from smtdb._kernel import inline, kernel
 
 # Letters that languages often exchange for one another count as one.
 _FOLDED = bytes.maketrans(b"kqyjzw", b"cciisv")

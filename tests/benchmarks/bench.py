@@ -1,0 +1,107 @@
+"""Speed and memory, beside the peers: the tables of docs/performance.md."""
+
+import filecmp
+import re
+import subprocess
+
+from tests.benchmarks.harness import COST_COLUMNS, main
+from tests.support import write
+
+ONE_THREAD = ("--threads", "1")
+
+
+def align_from_text(lab, files, model):
+    options = ("--model", model, *ONE_THREAD)
+    cost = lab.smtdb("train", f"{model}.db", *files, "--tokenized", "--no-lm", *options)
+    return cost + lab.smtdb("align", f"{model}.db", *options)
+
+
+def aligners(lab):
+    lab.compile_kernels("diagonal", "hmm")
+    files = lab.hansards("100k", 100_000)
+    yield ["Hansards 100k, text to links", *COST_COLUMNS, "AER", "CPU / fast_align's"]
+    base = lab.peer("fast_align", *files, "fast")
+    tails = [write(lab.folder / f"gold{f.suffix}", lab.lines(f.name)[-37:]) for f in files]
+    lab.peer("fast_align-links", *tails, "fast")
+    yield ["fast_align, both directions", *base.cells(), lab.hansards_aer("fast"), "1"]
+    cost = align_from_text(lab, files, "hmm")
+    yield ["**`hmm`**, both directions", *cost.cells(), lab.hansards_aer(), f"{cost.cpu / base.cpu:.2f}"]
+    cost = align_from_text(lab, files, "diagonal")
+    share = f"{2 * cost.cpu / base.cpu:.2f} of half"
+    yield ["**`diagonal`**, one direction", *cost.cells(), lab.hansards_aer(), share]
+    cost = lab.peer("eflomal", *files, "eflomal")
+    yield ["eflomal, intersected", *cost.cells(), lab.hansards_aer("eflomal"), f"{cost.cpu / base.cpu:.2f}"]
+
+
+def beside_thot(lab, model, pairs):
+    files, gold = lab.hansards("part", pairs), [lab.data / f"hansards/dev.{x}" for x in ("fr", "en")]
+    yield [f"Hansards {pairs // 1000}k, text to `{model}`", *COST_COLUMNS, "AER", "CPU / Thot's"]
+    base = lab.peer(f"thot-{model}", *files, "thot")
+    yield ["Thot", *base.cells(), lab.hansards_aer("thot"), "1"]
+    cost = lab.smtdb("train", "db", *files, "--tokenized", "--no-lm", "--model", model, *ONE_THREAD)
+    lab.smtdb("align", "db", *gold, "--model", model)
+    yield ["**smtdb**", *cost.cells(), lab.hansards_aer(), f"{cost.cpu / base.cpu:.2f}"]
+
+
+def model2(lab):
+    yield from beside_thot(lab, "ibm2", 100_000)
+
+
+def model4(lab):
+    lab.compile_kernels("ibm4")
+    yield from beside_thot(lab, "ibm4", 20_000)
+
+
+def language_model(lab):
+    english, dev = lab.hansards("all", gold=False)[1], lab.data / "hansards/dev.en"
+    lower = write(lab.folder / "lower", map(str.lower, lab.lines(english.name)))
+    yield ["Trigram of all Hansards English", *COST_COLUMNS, "Perplexity", "CPU / lmplz's"]
+    base = lab.measure(lab.peers / "bin/lmplz", "-o3", "-S1G", "-T.", stdin=lower, stdout="arpa")
+    query = [lab.peers / "bin/query", lab.folder / "arpa"]
+    report = subprocess.run(query, input=dev.read_text().lower(), capture_output=True, text=True)
+    perplexities = re.findall(r"Perplexity \w+ OOVs:\s+(\S+)", report.stdout)
+    yield ["KenLM's `lmplz`", *base.cells(), "; ".join(f"{float(p):.4f}" for p in perplexities), "1"]
+    cost = lab.smtdb("load", "db", english, "--monolingual", "--tokenized", *ONE_THREAD)
+    cost += lab.smtdb("lm", "db", *ONE_THREAD)
+    lab.smtdb("perplexity", "db", dev)
+    ours = "; ".join(line.split("\t")[1] for line in lab.lines()[:2])
+    yield ["**smtdb**", *cost.cells(), ours, f"{cost.cpu / base.cpu:.2f}"]
+
+
+def file_size(lab, name):
+    return f"{(lab.folder / name).stat().st_size / 1e6:,.0f}"
+
+
+def threads(lab):
+    files = lab.hansards("tenth", step=10)
+    yield ["Every tenth line, default training", *COST_COLUMNS, "Speed-up"]
+    costs = [lab.smtdb("train", f"{n}.db", *files, "--tokenized", "--threads", n) for n in (1, 2)]
+    for name, cost in zip(("One thread", "Two threads"), costs, strict=True):
+        yield [name, *cost.cells(), f"{costs[0].wall / cost.wall:.2f}"]
+
+
+def scale(lab):
+    lab.compile_kernels("ibm2", "hmm")
+    tenth, everything = lab.hansards("tenth", step=10), lab.hansards("all")
+    yield ["Hansards, two threads", *COST_COLUMNS, "File MB", "Result"]
+    small = lab.smtdb("train", "tenth.db", *tenth, "--tokenized")
+    yield ["`train`, every tenth line", *small.cells(), file_size(lab, "tenth.db"), ""]
+    for memory in ("512MB", "1GB"):
+        name, limit = f"{memory}.db", ("--memory", memory)
+        cost = lab.smtdb("train", name, *everything, "--tokenized", *limit)
+        growth = f"{cost.cpu / small.cpu:.1f} times the CPU"
+        yield [f"`train`, all, {memory}", *cost.cells(), file_size(lab, name), growth]
+        cost = lab.smtdb("align", name, *limit, stdout=memory)
+        result = f"AER {lab.hansards_aer(memory)}"
+        if memory == "1GB":
+            same = filecmp.cmp(lab.folder / "512MB", lab.folder / "1GB", shallow=False)
+            result += "; the same links" if same else "; DIFFERENT links"
+        yield [f"`align`, all, {memory}", *cost.cells(), "", result]
+    dev, limit = lab.data / "hansards/dev.fr", ("--memory", "512MB")
+    yield ["`decode`, 37 sentences, 512MB", *lab.smtdb("decode", "1GB.db", dev, *limit).cells(), "", ""]
+    one = write(lab.folder / "one", lab.lines(everything[0].name)[-30:-29])
+    yield ["`decode`, one sentence, 512MB", *lab.smtdb("decode", "1GB.db", one, *limit).cells(), "", ""]
+
+
+if __name__ == "__main__":
+    main(aligners, model2, model4, language_model, threads, scale)

@@ -1,0 +1,141 @@
+"""Run commands and measure them, prepare corpora, and write tables into the docs."""
+
+import argparse
+import gzip
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+from smtdb import evaluate_alignment
+from tests.support import COMMAND, ROOT, write
+
+
+@dataclass
+class Cost:
+    cpu: float
+    wall: float
+    memory: float  # Peak resident size, MB.
+    disk: float  # Peak growth of the working folder, MB.
+
+    def __add__(self, other):
+        memory, disk = max(self.memory, other.memory), max(self.disk, other.disk)
+        return Cost(self.cpu + other.cpu, self.wall + other.wall, memory, disk)
+
+    def cells(self):
+        return [f"{value:,.0f}" if value >= 20 else f"{value:.1f}" for value in vars(self).values()]
+
+
+COST_COLUMNS = ["CPU s", "Wall s", "Peak MB", "Disk MB"]
+
+# A child's peak RSS starts from its parent's, so commands are started by a small interpreter.
+_LAUNCH = """import resource, subprocess, sys
+code = subprocess.call(sys.argv[2:])
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+open(sys.argv[1], "w").write(f"{used.ru_utime + used.ru_stime} {used.ru_maxrss}")
+sys.exit(code)"""
+
+
+def _folder_size(folder):
+    total = 0
+    for parent, _, names in os.walk(folder):
+        for name in names:
+            with suppress(OSError):
+                total += os.stat(os.path.join(parent, name)).st_blocks * 512
+    return total
+
+
+@dataclass
+class Lab:
+    data: Path
+    folder: Path
+    peers: Path
+
+    def measure(self, *command, stdin=os.devnull, stdout="out"):
+        sizes, finished = [_folder_size(self.folder)], threading.Event()
+
+        def watch():
+            while not finished.wait(0.5):
+                sizes.append(_folder_size(self.folder))
+
+        threading.Thread(target=watch, daemon=True).start()
+        began, usage, log = time.monotonic(), self.folder / "usage", self.folder / "log"
+        with open(stdin) as given, (self.folder / stdout).open("w") as out, log.open("w") as errors:
+            code = subprocess.call(
+                [sys.executable, "-S", "-c", _LAUNCH, usage, *map(str, command)],
+                **{"stdin": given, "stdout": out, "stderr": errors},
+                cwd=self.folder,
+                env={**os.environ, "OMP_NUM_THREADS": "1", "PYTHONPATH": str(ROOT)},
+            )
+        wall = time.monotonic() - began
+        finished.set()
+        if code:
+            sys.exit(f"failed: {command}\n{log.read_text()[-3000:]}")
+        cpu, peak = map(float, usage.read_text().split())
+        disk = max(*sizes, _folder_size(self.folder)) - sizes[0]
+        cost = Cost(cpu, wall, peak * (1 if sys.platform == "darwin" else 1024) / 1e6, disk / 1e6)
+        print(" ".join(map(str, command))[-110:], *cost.cells(), sep=" | ", file=sys.stderr)
+        return cost
+
+    def smtdb(self, *arguments, **streams):
+        return self.measure(*COMMAND, *arguments, **streams)
+
+    def peer(self, name, *files):
+        return self.measure(self.peers / "bin/python", Path(__file__).parent / "peer.py", name, *files)
+
+    def lines(self, name="out"):
+        return (self.folder / name).read_text(encoding="utf-8").split("\n")[:-1]
+
+    def hansards(self, name, stop=None, step=1, gold=True):
+        """French and English files: part of the training text, then the gold pairs."""
+        for language in ("fr", "en"):
+            with gzip.open(self.data / f"hansards/train.{language}.gz") as file:
+                text = b"".join(islice(file, 0, stop, step))
+            text += (self.data / f"hansards/dev.{language}").read_bytes() if gold else b""
+            (self.folder / f"{name}.{language}").write_bytes(text)
+        return self.folder / f"{name}.fr", self.folder / f"{name}.en"
+
+    def hansards_aer(self, name="out"):
+        gold = self.data / "hansards/dev.gold"
+        return f"{100 * evaluate_alignment(self.lines(name)[-37:], gold, swap=True).aer:.1f}"
+
+    def compile_kernels(self, *models):
+        """So that no measurement includes compiling."""
+        files = write(self.folder / "warm.f", ["a b", "b"]), write(self.folder / "warm.e", ["x y", "y"])
+        for model in models:
+            self.smtdb("train", "warm.db", *files, "--model", model)
+            if model in ("ibm2", "phrase"):
+                self.smtdb("decode", "warm.db", files[0], "--model", model)
+            if model != "phrase":
+                self.smtdb("align", "warm.db", "--model", model)
+
+
+def _replace_table(name, rows):
+    header, *body = ([str(cell) for cell in row] for row in rows)
+    lines = [header, ["---"] + ["---:"] * (len(header) - 1), *body]
+    table = "".join("| " + " | ".join(line) + " |\n" for line in lines)
+    print(f"\n{name}\n{table}", flush=True)
+    place = re.compile(rf"(<!-- table: {name} -->\n)(?:\|.*\n)*")
+    for page in (ROOT / "docs").glob("*.md"):
+        page.write_text(place.sub(lambda found: found[1] + table, page.read_text()))
+
+
+def main(*tables):
+    """Each function yields a header and rows. The docs mark where its table goes, by its name."""
+    parser = argparse.ArgumentParser()
+    parser.add_argument("data", type=Path)
+    parser.add_argument("--peers", type=Path, default=ROOT / ".peers")
+    parser.add_argument("--only", nargs="*", choices=[table.__name__ for table in tables])
+    options = parser.parse_args()
+    for table in tables:
+        if not options.only or table.__name__ in options.only:
+            with tempfile.TemporaryDirectory(prefix="smtdb-bench-") as folder:
+                lab = Lab(options.data.resolve(), Path(folder), options.peers.resolve())
+                _replace_table(table.__name__, list(table(lab)))
