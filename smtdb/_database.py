@@ -5,18 +5,16 @@ Modules that compile kernels are imported where they are needed, since numba is 
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from types import TracebackType
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
-from smtdb._alignment import given, training
-from smtdb._alignment.dictionary import store_dictionary
+from smtdb import _building as building
 from smtdb._alignment.plan import Request
 from smtdb._corpus import loading
 from smtdb._corpus.lines import line_groups
 from smtdb._corpus.tokeniser import Tokeniser
-from smtdb._errors import SmtError, require_choice
+from smtdb._errors import require_choice, require_keywords, require_range
 from smtdb._inspection import queries
 from smtdb._lm import perplexity
 from smtdb._lm import training as lm
@@ -27,6 +25,7 @@ from smtdb._store.files import open_reader
 from smtdb._store.workspace import writing
 from smtdb._types import (
     Alignment,
+    Decoding,
     Loading,
     PairScore,
     Perplexity,
@@ -119,63 +118,68 @@ class Database:
         settings = {"init": init, "max_length": max_length, "prune": prune, "seed": seed}
         settings |= {"independent": independent, "dictionary": None if dictionary is None else ""}
         request = Request.of(model, direction, iterations, tolerance, settings)
-        if alignments is not None and model not in ("ibm1", "ibm2"):
-            raise SmtError(f"{model} cannot be counted from --alignments. Give --model ibm2.")
+        extras = building.Extras(dictionary, alignments, swap, language_model, options.get("encoding"))
+        extras.check(request)
         self.close()
         with writing(self.path, self._budget, create=source is not None) as workspace:
             if source is not None:
                 loading.load_pairs(workspace, source, target, options)
             else:
                 loading.settings_for(workspace, options)
-            if dictionary is not None:
-                digest = store_dictionary(workspace, dictionary, options.get("encoding"))
-                request = replace(request, settings={**request.settings, "dictionary": digest})
-            if alignments is None:
-                training.train(workspace, request)
-            else:
-                given.import_links(workspace, alignments, swap)
-                given.count_model(workspace, request)
-            if language_model:
-                lm.ensure(workspace)
+            building.build(workspace, request, extras)
 
-    def decode(
-        self,
-        text: Text,
-        *,
-        model: str | None = None,
-        beam: int | None = None,
-        length_margin: int | None = None,
-        weights: Mapping[str, float] | None = None,
-        encoding: str | None = None,
-    ) -> Iterator[str]:
+    def decode(self, text: Text, **options: Unpack[Decoding]) -> Iterator[str]:
         """The translation of each line."""
-        found = self.nbest(
-            text,
-            1,
-            model=model,
-            beam=beam,
-            length_margin=length_margin,
-            weights=weights,
-            encoding=encoding,
-        )
-        return (translations[0].text for translations in found)
+        return (translations[0].text for translations in self.nbest(text, 1, **options))
 
-    def nbest(
-        self,
-        text: Text,
-        n: int,
-        *,
-        model: str | None = None,
-        beam: int | None = None,
-        length_margin: int | None = None,
-        weights: Mapping[str, float] | None = None,
-        encoding: str | None = None,
-    ) -> Iterator[list[Translation]]:
-        """Up to n translations of each line, best first, with their scores."""
+    def nbest(self, text: Text, n: int, **options: Unpack[Decoding]) -> Iterator[list[Translation]]:
+        """Up to n different translations of each line, best first, with their scores."""
+        from smtdb._decoding.glossary import Glossary
         from smtdb._decoding.search import SearchOptions
 
-        options, decoder = SearchOptions(beam, length_margin, n), self._decoder_for(model)
-        return decoder.translate(line_groups(text, encoding), decoder.weights(weights), options)
+        require_keywords(options, Decoding)
+        search = SearchOptions(
+            n, options.get("beam"), options.get("length_margin"), options.get("distortion_limit")
+        )
+        decoder, encoding = self._decoder_for(options.get("model")), options.get("encoding")
+        glossary = Glossary(decoder.tokeniser, options.get("glossary"), encoding)
+        weights = decoder.weights(options.get("weights"))
+        return decoder.translate(line_groups(text, encoding), glossary, weights, search)
+
+    def tune(
+        self,
+        source: Text,
+        reference: Text,
+        *,
+        model: str | None = None,
+        rounds: int = 6,
+        seed: int = 0,
+        encoding: str | None = None,
+    ) -> dict[str, float]:
+        """Fit the decoder's weights to held-out text, store them, and return them."""
+        from smtdb._decoding import decoder, tuning
+
+        require_range("--rounds", rounds, 1)
+        require_range("--seed", seed, 0)
+        self.close()
+        with writing(self.path, self._budget) as workspace:
+            name = catalogue.choose(workspace.store, model, list(decoder.SEARCHES))
+            return tuning.tune(workspace, name, (source, reference), encoding, rounds, seed)
+
+    def weights(self, *, model: str | None = None) -> dict[str, float]:
+        """The decoder's weights: those stored, or else the defaults."""
+        decoder = self._decoder_for(model)
+        return decoder.named(decoder.weights())
+
+    def set_weights(self, weights: Mapping[str, float] | None, *, model: str | None = None) -> None:
+        """Change these weights and keep the rest. None restores the defaults."""
+        from smtdb._decoding.tuning import save_weights
+
+        decoder = self._decoder_for(model)
+        name, values = decoder.name, {} if weights is None else decoder.named(decoder.weights(weights))
+        self.close()
+        with writing(self.path, self._budget) as workspace:
+            save_weights(workspace, name, values)
 
     def align(
         self,
@@ -248,10 +252,10 @@ class Database:
         return self._open[1]
 
     def _decoder_for(self, model: str | None) -> "Decoder":
-        from smtdb._decoding.decoder import MODELS, Decoder
+        from smtdb._decoding.decoder import SEARCHES, Decoder
 
         store = self._reader()
-        name = catalogue.choose(store, model, MODELS)
+        name = catalogue.choose(store, model, list(SEARCHES))
         if self._decoder is None or self._decoder.name != name:
             self._decoder = Decoder(store, name)
         return self._decoder

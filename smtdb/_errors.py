@@ -17,3 +17,9 @@ def require_range(flag: str, value: float | None, least: float, most: float = ma
     if value is not None and not least <= value <= most:
         wanted = f"{least:,} or more" if most == math.inf else f"{least:,} to {most:,}"
         raise SmtError(f"{flag} {value} is out of range. Give {wanted}.")
+
+
+def require_keywords(given: Collection[str], allowed: type) -> None:
+    """Python does not check keyword arguments that a TypedDict describes."""
+    for name in set(given) - set(allowed.__annotations__):
+        raise TypeError(f"unexpected keyword argument {name!r}")

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias, TypedDict
 
@@ -27,6 +27,18 @@ class TextOptions(TypedDict, total=False):
 
 class Loading(Reading, TextOptions, total=False):
     """How to read a corpus and cut it into tokens."""
+
+
+class Decoding(TypedDict, total=False):
+    """How to translate. None leaves the default."""
+
+    model: str | None
+    beam: int | None
+    length_margin: int | None
+    distortion_limit: int | None
+    weights: Mapping[str, float] | None
+    glossary: Text | None
+    encoding: str | None
 
 
 @dataclass(frozen=True)

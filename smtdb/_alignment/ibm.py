@@ -79,8 +79,10 @@ def train(workspace: Workspace, layout: Layout, job: Job) -> None:
     layout.run("saving", "ibm/spell_t")
     with workspace.publishing():
         model_id = catalogue.save(store, record).model_id
-        t = layout.scratch.every("counts")
-        store.run("ibm/publish", model_id=model_id, has_q=job.name == "ibm2", t=t)
+        store.run("ibm/publish", model_id=model_id, t=layout.scratch.every("counts"))
+        if job.name == "ibm2":
+            for first, last in store.rows("ibm/cell_ranges", band_cells=BAND_CELLS):
+                store.run("ibm/publish_q", model_id=model_id, first_cell=first, last_cell=last)
 
 
 def _can_resume(store: Store, job: Job) -> bool:

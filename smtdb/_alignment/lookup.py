@@ -36,7 +36,7 @@ class PairTable:
 
     def __init__(self, store: Store, model_id: int, table: str = "t") -> None:
         self._store, self._keys = store, {"model_id": model_id, "table": f"model.coded.{table}"}
-        self._ranges = store.rows("align/pair_ranges", rows=_ROWS_AT_ONCE, **self._keys)
+        self._ranges = store.remembered("align/pair_ranges", rows=_ROWS_AT_ONCE, **self._keys)
 
     def of_links(self, pairs: Pairs, floor: float, kind: type = np.float64) -> Array:
         values: Array = np.full(pairs.first_link[-1], floor, kind)

@@ -42,6 +42,14 @@ _PRUNE = 1e-3
 _PRUNE_FROM_LINKS = 10_000_000
 
 
+def prune_for(settings: Mapping[str, Any], size: Size) -> float:
+    prune: float | None = settings["prune"]
+    if prune is None:
+        prune = _PRUNE if size.links > _PRUNE_FROM_LINKS else 0.0
+    # A token's best link has a posterior of at least 1 / (l + 1), and must survive.
+    return min(prune, 0.5 / (size.longest + 1))
+
+
 def chain(name: str | None) -> list[str]:
     """The model, after those that it starts from."""
     return [*chain(KINDS[name].parent), name] if name else []
@@ -67,17 +75,18 @@ class Request:
         settings: Mapping[str, Any],
     ) -> "Request":
         """A bare number of iterations is for every model of the chain that runs EM."""
-        require_choice("--model", model, KINDS)
+        require_choice("--model", model, [*KINDS, "phrase"])
+        members = chain("hmm" if model == "phrase" else model)
         require_choice("--direction", direction, ("forward", "reverse", "both"))
         require_choice("--init", settings.get("init"), ("cooccurrence", "uniform"))
         if isinstance(iterations, int):
-            iterations = dict.fromkeys([model] if model == "bayes" else chain(model), iterations)
+            iterations = dict.fromkeys([model] if model == "bayes" else members, iterations)
         iterations = dict(iterations or {})
         for name, count in iterations.items():
             require_choice("--iterations", name, KINDS)
             require_range(f"--iterations {name}", count, 1)
         settings = {name: value for name, value in settings.items() if value is not None}
-        known = {"tolerance", *_COMMON, *(s for name in chain(model) for s in KINDS[name].settings)}
+        known = {"tolerance", *_COMMON, *(s for name in members for s in KINDS[name].settings)}
         for name, value in {"tolerance": tolerance, **settings}.items():
             flag = f"--{name.replace('_', '-')}"
             if name not in known:
@@ -127,11 +136,7 @@ class Job:
 
     @property
     def prune(self) -> float:
-        prune: float | None = self.settings["prune"]
-        if prune is None:
-            prune = _PRUNE if self.size.links > _PRUNE_FROM_LINKS else 0.0
-        # A token's best link has a posterior of at least 1 / (l + 1), and must survive.
-        return min(prune, 0.5 / (self.size.longest + 1))
+        return prune_for(self.settings, self.size)
 
     def earlier_likelihoods(self, store: Store) -> list[float]:
         model_id = self.continues.model_id if self.continues else 0

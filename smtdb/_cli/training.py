@@ -10,6 +10,8 @@ from smtdb._cli.app import (
     READING,
     TEXT,
     Direction,
+    Encoding,
+    Model,
     SourceFile,
     Swap,
     TargetFile,
@@ -19,6 +21,7 @@ from smtdb._cli.app import (
     command,
     option,
 )
+from smtdb._cli.tables import print_rows
 from smtdb._errors import SmtError
 
 _DEMO = Path(__file__).parent.parent / "_demo"
@@ -137,3 +140,39 @@ def build_lm(
     Example: smtdb lm fr-en.duckdb --smoothing add-alpha --alpha auto
     """
     db.build_lm(order=order, smoothing=smoothing, alpha=alpha)
+
+
+@command("tune")
+def tune(
+    db: "smtdb.Database",
+    source_file: Annotated[str, argument("SOURCE", "Source text that training did not see.")],
+    reference: Annotated[str, argument("REFERENCE", "Its translation, line for line.")],
+    model: Model = None,
+    rounds: Annotated[int, option("How often to translate and optimise. Default: 6.")] = 6,
+    seed: Annotated[int, option("The optimiser's seed. Default: 0.")] = 0,
+    encoding: Encoding = None,
+) -> None:
+    """Fit the decoder's weights for BLEU, store them and print them.
+
+    Example: smtdb tune fr-en.duckdb val.fr val.en
+    """
+    found = db.tune(source_file, reference, model=model, rounds=rounds, seed=seed, encoding=encoding)
+    print_rows(["feature", "weight"], found.items())
+
+
+@command("weights")
+def weights(
+    db: "smtdb.Database",
+    model: Model = None,
+    changes: Annotated[str | None, option("Store new values, as in lm=0.5,words=1.", "--set")] = None,
+    reset: Annotated[bool, option("Go back to the defaults.", "--reset")] = False,
+) -> None:
+    """Print the decoder's weights, or change them.
+
+    Example: smtdb weights fr-en.duckdb --set lm=0.6
+    """
+    if reset:
+        db.set_weights(None, model=model)
+    if changes:
+        db.set_weights(assignments("--set", changes, float), model=model)
+    print_rows(["feature", "weight"], db.weights(model=model).items())

@@ -1,6 +1,6 @@
 """Commands that apply a model to text, and measure the results."""
 
-from dataclasses import astuple, fields
+from dataclasses import astuple, fields, replace
 from typing import Annotated, Any
 
 import smtdb
@@ -32,28 +32,38 @@ def decode(
     length_margin: Annotated[
         int | None, option("Word decoder: try this many words more and fewer than expected.")
     ] = None,
+    distortion_limit: Annotated[
+        int | None, option("Phrase decoder: the longest jump. Default: 6; 0 keeps the order.")
+    ] = None,
+    glossary: Annotated[
+        str | None, option("Terms and the translations they must get.", metavar="FILE")
+    ] = None,
     nbest: Annotated[
         int | None, option("Print this many translations of each line.", "--nbest", "--n-best")
     ] = None,
     weights: Annotated[str | None, option("Feature weights for this run, as in lm=0.5.")] = None,
-    format: Annotated[str, option("text (default), or json with scores and segments.")] = "text",
+    format: Annotated[str, option("text (default), segments, or json with scores.")] = "text",
     encoding: Encoding = None,
 ) -> None:
     """Translate: one line out for each line in.
 
     Example: smtdb decode fr-en.duckdb < test.fr
     """
-    require_choice("--format", format, ("text", "json"))
+    require_choice("--format", format, ("text", "segments", "json"))
     found = db.nbest(
         file,
         1 if nbest is None else nbest,
         model=model,
         beam=beam,
         length_margin=length_margin,
+        distortion_limit=distortion_limit,
+        glossary=glossary,
         weights=assignments("--weights", weights, float),
         encoding=encoding,
     )
     for number, translations in enumerate(found):
+        if format == "segments":
+            translations = [replace(one, text=_segmented(one)) for one in translations]
         if format == "json":
             lines = [to_json({"line": number + 1, "translations": list(map(vars, translations))})]
         elif nbest:
@@ -61,6 +71,10 @@ def decode(
         else:
             lines = [translations[0].text]
         print(*lines, sep="\n", flush=True)
+
+
+def _segmented(translation: smtdb.Translation) -> str:
+    return " ".join(f"[{source} => {target}]" for source, target in translation.segments)
 
 
 def _nbest_line(number: int, translation: smtdb.Translation) -> str:

@@ -14,7 +14,7 @@ import numpy as np
 from smtdb._arrays import Array, Ragged, spans
 from smtdb._corpus.lines import PairBatch, batched, monolingual_groups, name_of, pair_groups
 from smtdb._corpus.tokeniser import Learner, TextSettings, texts
-from smtdb._errors import SmtError
+from smtdb._errors import SmtError, require_keywords
 from smtdb._report import counted, log, progress
 from smtdb._store.engine import Store, explained_failures
 from smtdb._store.workspace import Workspace
@@ -53,17 +53,12 @@ def spooled(batches: Iterable[PairBatch], folder: Path | None) -> Iterator[Spool
 
 
 def settings_for(workspace: Workspace, options: Loading) -> TextSettings:
-    _require_known(options, Loading.__annotations__)
+    require_keywords(options, Loading)
     names = TextOptions.__annotations__
     asked = TextSettings(**{k: v for k, v in options.items() if k in names})  # type: ignore[arg-type]
     settings = TextSettings.stored(workspace.store) if workspace.exists else asked
     settings.require(asked)
     return settings
-
-
-def _require_known(options: Reading, names: Iterable[str]) -> None:
-    for name in set(options) - set(names):
-        raise TypeError(f"unexpected keyword argument {name!r}")
 
 
 def _read_pairs(source: Text, target: Text | None, options: Reading) -> Iterator[PairBatch]:
@@ -120,7 +115,7 @@ def _insert(store: Store, spool: Spool, name: str, parallel: bool, settings: Tex
                 ids = list(pool.map(Learner.learn, learners, [getattr(batch, s) for s in sides]))
                 usable += int((np.minimum(ids[0].lengths(), ids[-1].lengths()) > 0).sum())
                 with (
-                    store.given_lists("batch_ids", source=ids[0], target=ids[-1]),
+                    store.given_ragged("batch_ids", source=ids[0], target=ids[-1]),
                     store.given(
                         "batch_lines",
                         line=first_line + batch.first_line - 1 + np.arange(len(batch.target)),
@@ -139,7 +134,7 @@ def pairs_to_use(
     store: Store, source: Text | None, target: Text | None, options: Reading
 ) -> Iterator[PairBatch]:
     """The given text, read to its end first so that a fault leaves no output; else the corpus."""
-    _require_known(options, Reading.__annotations__)
+    require_keywords(options, Reading)
     if source is None:
         yield from loaded_pairs(store)
         return

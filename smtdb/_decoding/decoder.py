@@ -1,35 +1,35 @@
 """Translate lines: tokenise, split, fetch slices, search on several threads, and write."""
 
-import heapq
-import json
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from itertools import pairwise
-from typing import NamedTuple
+from itertools import islice, pairwise
 
 import numpy as np
 
 from smtdb._arrays import Array, spans
 from smtdb._corpus.tokeniser import Tokeniser
+from smtdb._decoding import splitting
 from smtdb._decoding.cache import SliceCache
+from smtdb._decoding.glossary import Glossary
 from smtdb._decoding.lm_slice import MOST_SENTENCES, LanguageModel
-from smtdb._decoding.search import Hypothesis, Problem, Search, SearchOptions
+from smtdb._decoding.phrase_model import PhraseSearch
+from smtdb._decoding.search import Found, Line, Problem, Search, SearchOptions
 from smtdb._decoding.word_model import WordSearch
-from smtdb._decoding.writing import SENTENCE_ENDS, Piece, Writer
+from smtdb._decoding.writing import Piece, Writer
 from smtdb._errors import SmtError, require_choice
 from smtdb._store import catalogue
+from smtdb._store.catalogue import Record
 from smtdb._store.engine import Store
 from smtdb._types import Translation
 
-MODELS = ("ibm2", "diagonal")  # In order of preference.
-_TOKENS_AT_ONCE = 20_000  # Source tokens, times the size of the n-best list.
-_PAUSES = frozenset(",;:，；：、")
-
-
-class Line(NamedTuple):
-    ids: Array
-    pieces: list[Piece]
+# In order of preference.
+SEARCHES: dict[str, Callable[[Store, Record, SliceCache], Search]] = {
+    "phrase": PhraseSearch,
+    "ibm2": WordSearch,
+    "diagonal": WordSearch,
+}
+_CHARACTERS_AT_ONCE = 200_000
 
 
 class Decoder:
@@ -41,38 +41,39 @@ class Decoder:
                 f"Train it with: smtdb train DB --model {name} --direction forward"
             )
         catalogue.warn_if_stale(store, record)
-        cache = SliceCache(store.budget.array_memory // 6)
-        self.name, self._store, self._tokeniser = name, store, Tokeniser(store)
-        self._lm = LanguageModel(store, store.budget.array_memory // 2)
-        self._writer = Writer(store, self._tokeniser.settings, cache)
-        self.search: Search = WordSearch(store, record, cache)
+        cache = SliceCache(store.budget.array_memory // 8)
+        self.name, self._store, self.tokeniser = name, store, Tokeniser(store)
+        self._lm = LanguageModel(store, store.budget.array_memory * 2 // 3)
+        self._writer = Writer(store, cache)
+        self.search = SEARCHES[name](store, record, cache)
         self._batch_size = MOST_SENTENCES
 
     def weights(self, changes: Mapping[str, float] | None = None) -> Array:
         """The defaults, overridden by the stored weights and then by `changes`."""
         weights = dict(zip(self.search.features, self.search.default_weights, strict=True))
-        for (stored,) in self._store.rows("store/setting", name=f"weights {self.name}"):
-            weights |= json.loads(stored)
+        weights |= self._store.rows("decode/weights", model=self.name)
         for name, value in (changes or {}).items():
-            require_choice("weight", name, self.search.features)
-            if not math.isfinite(value):
-                raise SmtError(f"weight {name}={value} is not usable. Give a finite number.")
+            require_choice("the weight", name, self.search.features)
+            if not math.isfinite(value) or abs(value) > 1e6:
+                raise SmtError(f"the weight {name}={value} is not usable. Give a smaller number.")
             weights[name] = value
         return np.array(list(weights.values()), float)
 
+    def named(self, values: Array) -> dict[str, float]:
+        return dict(zip(self.search.features, values.tolist(), strict=True))
+
     def translate(
-        self, groups: Iterable[list[str]], weights: Array, options: SearchOptions
+        self, groups: Iterable[list[str]], glossary: Glossary, weights: Array, options: SearchOptions
     ) -> Iterator[list[Translation]]:
         """The best translations of each line. A group is answered before the next is read."""
         for group in groups:
-            sizes = np.array([len(text) // 5 + 1 for text in group]) * options.nbest
-            for first, end in spans(sizes, _TOKENS_AT_ONCE * 5):
-                lines = self.read(group[first:end])
+            for first, end in spans(np.array(list(map(len, group))) + 10, _CHARACTERS_AT_ONCE):
+                lines = list(map(glossary.applied, self.read(group[first:end])))
                 for line, found in zip(lines, self.best(lines, weights, options), strict=True):
                     yield self.write(line, found, weights)
 
     def read(self, texts: list[str]) -> list[Line]:
-        tokens = self._tokeniser.encode(texts, "source", spelled=True)
+        tokens = self.tokeniser.encode(texts, "source", spelled=True)
         assert tokens.spellings is not None
         word, _, spelling, left, right = (column.tolist() for column in tokens.spellings)
         pieces = list(map(Piece, word, spelling, left, right))
@@ -81,38 +82,29 @@ class Decoder:
             for a, b in pairwise(tokens.ids.start)
         ]
 
-    def best(
-        self, lines: Sequence[Line], weights: Array, options: SearchOptions
-    ) -> Iterator[list[Hypothesis]]:
-        cuts = [_cuts([piece.word for piece in line.pieces], self.search.longest) for line in lines]
-        segments = [
-            line.ids[a:b] for line, own in zip(lines, cuts, strict=True) for a, b in pairwise(own)
-        ]
+    def best(self, lines: Sequence[Line], weights: Array, options: SearchOptions) -> Iterator[Found]:
+        cuts = [splitting.cuts(line, self.search.longest) for line in lines]
+        segments = [line.part(*ends) for line, own in zip(lines, cuts, strict=True) for ends in pairwise(own)]
         solved = self._solve(segments, weights, options)
         for own in cuts:
-            whole = [Hypothesis([], np.zeros(len(weights)), [])]
-            for offset in own[:-1]:
-                whole = _joined(whole, next(solved), offset, weights, options.nbest)
-            yield whole
+            yield splitting.joined(list(islice(solved, len(own) - 1)), own, weights, options.nbest)
 
-    def _solve(
-        self, segments: list[Array], weights: Array, options: SearchOptions
-    ) -> Iterator[list[Hypothesis]]:
+    def _solve(self, segments: list[Line], weights: Array, options: SearchOptions) -> Iterator[Found]:
         for first in range(0, len(segments), MOST_SENTENCES):
-            some = segments[first : first + MOST_SENTENCES]
-            problems = self.search.prepare(some, weights, options)
+            problems = self.search.prepare(segments[first : first + MOST_SENTENCES], options)
             while problems:
                 found = self._solve_together(problems[: self._batch_size], weights, options)
                 if not found:
                     self._batch_size = (min(self._batch_size, len(problems)) + 1) // 2
+                    continue
                 # One query for the batch's spellings spares one for each line.
-                self._writer.pieces(w for best in found for w in best[0].words if w >= 0)
+                self._writer.pieces(np.concatenate([one.words.values for one in found]))
                 yield from found
                 problems = problems[len(found) :]
 
     def _solve_together(
         self, problems: Sequence[Problem], weights: Array, options: SearchOptions
-    ) -> list[list[Hypothesis]]:
+    ) -> list[Found]:
         """Nothing, if their n-grams do not fit in memory together."""
         lm = self._lm.slice([problem.vocabulary for problem in problems])
         if lm is None:
@@ -120,50 +112,16 @@ class Decoder:
         with ThreadPoolExecutor(self._store.budget.threads) as pool:
             return list(pool.map(lambda p: self.search.solve(p, lm, weights, options), problems))
 
-    def write(self, line: Line, found: list[Hypothesis], weights: Array) -> list[Translation]:
-        pieces = self._writer.pieces(w for best in found for w in best.words if w >= 0)
-        translations = []
-        for words, features, steps in found:
+    def write(self, line: Line, found: Found, weights: Array) -> list[Translation]:
+        pieces, translations = self._writer.pieces(found.words.values), []
+        for rank, features in enumerate(found.features):
+            words = found.words.row(rank).tolist()
             output: list[Piece | int] = [~word if word < 0 else pieces[word] for word in words]
-            spelled = iter([(line.pieces[p] if isinstance(p, int) else p).spelling for p in output])
+            spelled = iter([(line.pieces[~w] if w < 0 else pieces[w]).output for w in words])
             segments = [
-                (
-                    " ".join(line.pieces[i].spelling for i in positions),
-                    " ".join(next(spelled) for _ in range(count)),
-                )
-                for positions, count in steps
+                (" ".join(line.pieces[i].spelling for i in positions), " ".join(islice(spelled, size)))
+                for positions, size in found.steps(rank)
             ]
-            values = dict(zip(self.search.features, features.tolist(), strict=True))
-            text = self._writer.write(output, line.pieces)
-            translations.append(Translation(text, float(features @ weights), values, segments))
+            text, score = self._writer.write(output, line.pieces), float(features @ weights)
+            translations.append(Translation(text, score, self.named(features), segments))
         return translations
-
-
-def _cuts(words: list[str], longest: int) -> list[int]:
-    """Where to split a long line: after a sentence if possible, else at a pause, else anywhere."""
-    cuts = [0]
-    while len(words) - cuts[-1] > longest:
-        places = range(cuts[-1] + longest // 8 + 1, cuts[-1] + longest + 1)
-        ends = [k for k in places if words[k - 1] in SENTENCE_ENDS][:1]
-        pauses = [k for k in places if words[k - 1] in _PAUSES][-1:]
-        cuts.append([*ends, *pauses, places[-1]][0])
-    return [*cuts, len(words)] if words else cuts
-
-
-def _joined(
-    heads: list[Hypothesis], tails: list[Hypothesis], offset: int, weights: Array, count: int
-) -> list[Hypothesis]:
-    """The best ways to follow a translation so far with one of the segment at `offset`."""
-    if not offset:
-        return tails
-    choices = [(h, t) for rank, h in enumerate(heads, 1) for t in tails[: count // rank]]
-    return [
-        Hypothesis(
-            head.words + [word - offset if word < 0 else word for word in tail.words],
-            head.features + tail.features,
-            head.steps + [([i + offset for i in positions], n) for positions, n in tail.steps],
-        )
-        for head, tail in heapq.nlargest(
-            count, choices, lambda pair: float((pair[0].features + pair[1].features) @ weights)
-        )
-    ]

@@ -18,7 +18,7 @@ MOST_SENTENCES = 63  # Each has a bit in a 64-bit mask.
 _ROWS_AT_ONCE = 300_000
 _LOG_FLOOR = -20.0  # Stands in for log 0, so that an unsmoothed model still translates.
 _MOST_LOAD = 0.75
-_ROOT = -1
+NO_WORDS = -1  # The state with no context.
 _NO_CONTEXT = 99.0  # In place of a backoff weight: nothing longer begins with this n-gram.
 _ENTRY = np.dtype(
     [("context", "i4"), ("word", "i4"), ("log_p", "f4"), ("backoff", "f4"), ("suffix", "i4")]
@@ -77,15 +77,15 @@ def _slot(table: Array, context: int, word: int) -> int:
 def _insert(table: Array, words: Array, p: Array, backoff: Array, order: int) -> None:
     """Add n-grams, shorter ones first. Each row of `words` is padded with zeros in front."""
     for row in range(len(p)):
-        context, n, word = _ROOT, 1, words[row, 4]
+        context, n, word = NO_WORDS, 1, words[row, 4]
         for k in range(4):
             if words[row, k]:
                 context, n = _slot(table, context, words[row, k]), n + 1
-        suffix, shorter = _ROOT, context
-        while shorter != _ROOT and suffix == _ROOT:
+        suffix, shorter = NO_WORDS, context
+        while shorter != NO_WORDS and suffix == NO_WORDS:
             shorter = table[shorter].suffix
             slot = _slot(table, shorter, word)
-            suffix = slot if table[slot].word else _ROOT
+            suffix = slot if table[slot].word else NO_WORDS
         entry = table[_slot(table, context, word)]
         entry.context, entry.word, entry.suffix = context, word, suffix
         entry.log_p = np.log(p[row]) if p[row] > 0 else _LOG_FLOOR
@@ -99,9 +99,9 @@ def advance(table: Array, state: int, word: int) -> tuple[float, int]:
     """log p(word | state), and the state after it."""
     log_p, slot = 0.0, _slot(table, state, word)
     while not table[slot].word:
-        if state == _ROOT:
+        if state == NO_WORDS:
             if word == UNKNOWN:
-                return log_p + _LOG_FLOOR, _ROOT
+                return log_p + _LOG_FLOOR, NO_WORDS
             word = UNKNOWN
         else:
             log_p += table[state].backoff
@@ -113,7 +113,7 @@ def advance(table: Array, state: int, word: int) -> tuple[float, int]:
 
 @kernel
 def _start(table: Array, markers: int) -> int:
-    state = _ROOT
+    state = NO_WORDS
     for _ in range(markers):
         state = advance(table, state, START)[1]
     return state

@@ -1,32 +1,46 @@
 """What the word decoder and the phrase decoder have in common."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
-from smtdb._arrays import Array
+from smtdb._arrays import Array, Ragged
 from smtdb._decoding.lm_slice import LmSlice
+from smtdb._decoding.writing import Piece
 from smtdb._errors import require_range
 
 
 @dataclass(frozen=True)
 class SearchOptions:
+    nbest: int = 1
     beam: int | None = None
     length_margin: int | None = None
-    nbest: int = 1
+    distortion_limit: int | None = None
 
     def __post_init__(self) -> None:
+        require_range("--nbest", self.nbest, 1, 2_000)
         require_range("--beam", self.beam, 1, 20_000)
         require_range("--length-margin", self.length_margin, 0, 100)
-        require_range("--nbest", self.nbest, 1, 10_000)
+        require_range("--distortion-limit", self.distortion_limit, 0, 100)
 
 
-class Hypothesis(NamedTuple):
-    """A whole translation of one segment."""
+class Line(NamedTuple):
+    """Source tokens. One that must be copied has the unknown word's id."""
 
-    words: list[int]  # Target word ids; ~i stands for source token i, copied.
+    ids: Array
+    pieces: list[Piece]
+
+    def part(self, first: int, end: int) -> "Line":
+        return Line(self.ids[first:end], self.pieces[first:end])
+
+
+class Found(NamedTuple):
+    """The translations of a line, best first."""
+
+    words: Ragged  # Target word ids; ~i stands for source token i, copied.
     features: Array
-    steps: list[tuple[list[int], int]]  # In target order: source positions, and how many words.
+    # For one translation, in target order: source positions, and how many words they gave.
+    steps: Callable[[int], list[tuple[list[int], int]]]
 
 
 class Problem(Protocol):
@@ -41,14 +55,10 @@ class Search(Protocol):
     default_weights: tuple[float, ...]
     longest: int  # Longer lines are split.
 
-    def prepare(
-        self, segments: Sequence[Array], weights: Array, options: SearchOptions
-    ) -> Sequence[Problem]:
+    def prepare(self, segments: Sequence[Line], options: SearchOptions) -> Sequence[Problem]:
         """Fetch what these segments need from the database."""
         ...
 
-    def solve(
-        self, problem: Any, lm: LmSlice, weights: Array, options: SearchOptions
-    ) -> list[Hypothesis]:
-        """The best translations, best first. This runs on any thread, so it uses no database."""
+    def solve(self, problem: Any, lm: LmSlice, weights: Array, options: SearchOptions) -> Found:
+        """This runs on any thread, so it uses no database."""
         ...

@@ -8,11 +8,11 @@ import numpy as np
 
 from smtdb._alignment.ibm_aligner import diagonal_table, position_table
 from smtdb._alignment.lookup import T_FLOOR
-from smtdb._arrays import NULL, UNKNOWN, Array
+from smtdb._arrays import NULL, UNKNOWN, Array, Ragged, starts
 from smtdb._decoding import word_search
 from smtdb._decoding.cache import SliceCache
 from smtdb._decoding.lm_slice import LmSlice
-from smtdb._decoding.search import Hypothesis, SearchOptions
+from smtdb._decoding.search import Found, Line, SearchOptions
 from smtdb._store.catalogue import Record
 from smtdb._store.engine import Store
 
@@ -60,15 +60,13 @@ class WordSearch:
         self._pairs_with_l = dict(enumerate(np.bincount(l.astype(int), pairs)))
         self._ratio = float(m @ pairs / (l @ pairs))
 
-    def prepare(
-        self, segments: Sequence[Array], weights: Array, options: SearchOptions
-    ) -> list[WordProblem]:
-        rows = self._cache.get("t", np.concatenate(segments).tolist(), self._fetch_t)
-        shapes = [self._shapes(len(segment), options.length_margin) for segment in segments]
+    def prepare(self, segments: Sequence[Line], options: SearchOptions) -> list[WordProblem]:
+        rows = self._cache.get("t", np.concatenate([s.ids for s in segments]).tolist(), self._fetch_t)
+        shapes = [self._shapes(len(segment.ids), options.length_margin) for segment in segments]
         q = self._cache.get("q", [shape for some in shapes for shape in some], self._fetch_q)
         return [
             WordProblem(
-                *self._candidates(segment, [rows[f] for f in segment.tolist()]),
+                *self._candidates([rows[f] for f in segment.ids.tolist()]),
                 [(q[shape], self._log_length(*shape)) for shape in some],
             )
             for segment, some in zip(segments, shapes, strict=True)
@@ -76,19 +74,19 @@ class WordSearch:
 
     def solve(
         self, problem: WordProblem, lm: LmSlice, weights: Array, options: SearchOptions
-    ) -> list[Hypothesis]:
+    ) -> Found:
         beam = max(options.beam or _BEAM, options.nbest)
         found = word_search.translate(
             problem.t, problem.vocabulary, problem.lengths, lm, weights, beam, options.nbest
         )
-        return [
-            Hypothesis(
-                problem.candidates[words].tolist(),
-                features,
-                [(np.flatnonzero(links == j + 1).tolist(), 1) for j in range(len(words))],
-            )
-            for words, features, links in found
-        ]
+        sentences, features, positions = zip(*found, strict=True)
+
+        def steps(rank: int) -> list[tuple[list[int], int]]:
+            links = (positions[rank] * problem.t[:, np.append(-1, sentences[rank])]).argmax(axis=1)
+            return [(np.flatnonzero(links == j + 1).tolist(), 1) for j in range(len(sentences[rank]))]
+
+        words = problem.candidates[np.concatenate(sentences)]
+        return Found(Ragged(starts(np.array(list(map(len, sentences)))), words), np.array(features), steps)
 
     def _shapes(self, m: int, margin: int | None) -> list[tuple[int, int]]:
         expected = max(1, round(m / self._ratio))
@@ -102,7 +100,7 @@ class WordSearch:
         seen = self._pairs.get((m, l), 0) + _LENGTH_PRIOR_PAIRS * prior
         return math.log(seen / (self._pairs_with_l.get(l, 0) + _LENGTH_PRIOR_PAIRS))
 
-    def _candidates(self, segment: Array, rows: list[Row]) -> tuple[Array, Array]:
+    def _candidates(self, rows: list[Row]) -> tuple[Array, Array]:
         copies = [~i for i, row in enumerate(rows) if not len(row.candidates)]
         known = np.unique(np.concatenate([self._idle["e"], *(row.candidates for row in rows)]))
         columns = np.concatenate([known, copies, [NULL]]).astype(np.int32)

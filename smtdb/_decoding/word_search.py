@@ -56,7 +56,7 @@ def translate(
     beam: int,
     count: int,
 ) -> list[tuple[Array, Array, Array]]:
-    """The `count` best: candidate numbers, feature values, and each source word's best link."""
+    """The `count` best: candidate numbers, feature values, and the q of their length."""
     task = Task(t, words, lm, float(weights[1] / max(weights[0], 1e-3)))
     shape = max(1, _MEMO_CELLS // len(words)), len(words)
     memo = Memo(
@@ -77,10 +77,7 @@ def translate(
         for sentence in best:
             features = np.array([*_scores(task, q, sentence), log_length, l])
             found.append((-float(features @ weights), len(found), sentence, features, q))
-    return [
-        (sentence, features, (q * t[:, np.append(-1, sentence)]).argmax(axis=1))
-        for _, _, sentence, features, q in sorted(found)[:count]
-    ]
+    return [(sentence, features, q) for _, _, sentence, features, q in sorted(found)[:count]]
 
 
 @kernel

@@ -2,12 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-from smtdb._corpus.tokeniser import TextSettings
+from smtdb._arrays import Array
 from smtdb._decoding.cache import SliceCache
 from smtdb._store.engine import Store
 
@@ -23,6 +22,12 @@ class Piece(NamedTuple):
     spelling: str
     clings_left: float
     clings_right: float
+    translation: str = ""  # A glossary's, with its word ids.
+    target_ids: tuple[int, ...] = ()
+
+    @property
+    def output(self) -> str:
+        return self.translation or self.spelling
 
     @property
     def is_paired(self) -> bool:
@@ -31,12 +36,12 @@ class Piece(NamedTuple):
 
 
 class Writer:
-    def __init__(self, store: Store, settings: TextSettings, cache: SliceCache) -> None:
-        self._store, self._settings, self._cache = store, settings, cache
+    def __init__(self, store: Store, cache: SliceCache) -> None:
+        self._store, self._cache = store, cache
         self._capitalises, self._spaces_punctuation = store.row("decode/writing_habits")
 
-    def pieces(self, word_ids: Iterable[int]) -> dict[int, Piece]:
-        return self._cache.get("spelling", word_ids, self._fetch)
+    def pieces(self, words: Array) -> dict[int, Piece]:
+        return self._cache.get("spelling", np.unique(words[words >= 0]).tolist(), self._fetch)
 
     def _fetch(self, word_ids: list[int]) -> dict[int, Piece]:
         with self._store.given("batch_word", word_id=np.array(word_ids, np.int32)):
@@ -59,7 +64,7 @@ class Writer:
                 left = piece.word in open_quotes or piece.word == "'" and not _recurs(output, k)
                 right = not left
                 open_quotes = open_quotes - {piece.word} if left else open_quotes | {piece.word}
-            spelling = piece.spelling
+            spelling = piece.output
             if starts_sentence and self._capitalises and spelling.islower():
                 spelling = spelling[0].title() + spelling[1:]
             if spelling[0].isalnum() or spelling[0] == "&":

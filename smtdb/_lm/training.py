@@ -3,7 +3,7 @@
 Kneser-Ney follows KenLM's conventions. Add-alpha and maximum likelihood follow the thesis.
 """
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from itertools import zip_longest
 from typing import Any
 
@@ -27,6 +27,7 @@ class LmSettings:
     order: int = 3
     smoothing: str = "kneser-ney"
     alpha: float | str | None = None
+    automatic: bool = False
 
     @classmethod
     def checked(cls, order: int, smoothing: str | None, alpha: float | str | None) -> "LmSettings":
@@ -61,10 +62,15 @@ def required(store: Store) -> Record:
     return record
 
 
-def ensure(workspace: Workspace, order: int = 3) -> None:
-    """Keep the language model that there is, bringing it up to date; else build the default."""
+def ensure(workspace: Workspace, order: int) -> None:
+    """Bring the language model up to date. One that the user did not choose gets `order` at least."""
     record = stored(workspace.store)
-    build(workspace, LmSettings(**record.settings) if record else LmSettings(order))
+    if record and "imported" in record.settings:
+        return
+    settings = LmSettings(**record.settings) if record else LmSettings(order, automatic=True)
+    if settings.automatic:
+        settings = replace(settings, order=max(order, settings.order))
+    build(workspace, settings)
 
 
 def build(workspace: Workspace, settings: LmSettings) -> None:

@@ -70,7 +70,7 @@ def fingerprint(store: Store, name: str) -> str:
 
 
 def warn_if_stale(store: Store, record: Record) -> None:
-    if record.corpus != fingerprint(store, record.name):
+    if "imported" not in record.settings and record.corpus != fingerprint(store, record.name):
         cure = "lm" if record.name == LANGUAGE_MODEL else f"train --model {record.name}"
         log.warning(f"{record.label} is older than the corpus. Update it with: smtdb {cure}")
 

@@ -50,22 +50,14 @@ def explained_failures() -> Iterator[None]:
         raise
 
 
-class _ArrowTable:
-    """Rows that can be let go of while DuckDB still holds the table."""
-
-    def __init__(self, rows: Any) -> None:
-        self.rows = rows
-
-    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
-        return self.rows.__arrow_c_stream__(requested_schema)
-
-
 class Store:
     """One thread's connection. The model file is attached as `model`."""
 
     def __init__(self, connection: duckdb.DuckDBPyConnection, budget: Budget) -> None:
         self.connection = connection
         self.budget = budget
+        self.memo: dict[object, list[tuple[Any, ...]]] = {}
+        self._can_retry = False  # Only on the main connection, and outside a transaction.
 
     @classmethod
     def start(cls, budget: Budget, spill_folder: Path, kernels: bool) -> "Store":
@@ -82,6 +74,7 @@ class Store:
         store.run("store/configure")
         store.run("store/configure_connection")
         store.run("store/macros")
+        store._can_retry = True
         return store
 
     def close(self) -> None:
@@ -93,9 +86,22 @@ class Store:
         with explained_failures():
             for number, (query, names) in enumerate(self._statements(step), 1):
                 began = time.perf_counter()
-                self.connection.execute(query, {name: parameters[name] for name in names})
+                self._execute(query, {name: parameters[name] for name in names})
                 log.debug("%s, statement %d: %.3f s", step, number, time.perf_counter() - began)
         return self.connection
+
+    def _execute(self, query: str, parameters: dict[str, object]) -> None:
+        try:
+            self.connection.execute(query, parameters)
+        except duckdb.OutOfMemoryException:
+            if not self._can_retry or self.budget.threads == 1:
+                raise
+            # Each thread pins buffers of its own, so one alone may still fit.
+            self._can_retry = False
+            self.run("store/set_threads", threads=1)
+            self.connection.execute(query, parameters)
+            self.run("store/set_threads", threads=self.budget.threads)
+            self._can_retry = True
 
     def _statements(self, step: str) -> list[tuple[str, frozenset[str]]]:
         if step not in _parsed:
@@ -107,6 +113,13 @@ class Store:
     def rows(self, step: str, **parameters: object) -> list[tuple[Any, ...]]:
         with explained_failures():
             return self.run(step, **parameters).fetchall()
+
+    def remembered(self, step: str, **parameters: object) -> list[tuple[Any, ...]]:
+        """Rows about the model file that all branches share, until the file is replaced."""
+        key = step, *parameters.items()
+        if key not in self.memo:
+            self.memo[key] = self.rows(step, **parameters)
+        return self.memo[key]
 
     def row(self, step: str, **parameters: object) -> tuple[Any, ...]:
         return self.rows(step, **parameters)[0]
@@ -127,19 +140,11 @@ class Store:
         columns.clear()  # An open transaction would hold on to them.
 
     @contextmanager
-    def given_lists(self, table: str, **columns: Ragged) -> Iterator[None]:
-        """The same for columns of integer lists, which numpy cannot express but Arrow can."""
-        import nanoarrow as arrow
+    def given_ragged(self, table: str, **columns: Ragged) -> Iterator[None]:
+        """The same for columns of int32 lists or of UTF-8 bytes, by way of Arrow."""
+        from smtdb._store.arrow import ArrowTable
 
-        kind, lists = arrow.large_list(arrow.int32()), []
-        for start, values in columns.values():
-            flat = arrow.c_array_from_buffers(arrow.int32(), len(values), [None, values])
-            lists.append(
-                arrow.c_array_from_buffers(kind, len(start) - 1, [None, start], children=[flat])
-            )
-        row = arrow.struct(dict.fromkeys(columns, kind))
-        rows = arrow.c_array_from_buffers(row, len(lists[0]), [None], children=lists)
-        holder = _ArrowTable(arrow.Array(rows))
+        holder = ArrowTable(columns)
         self.connection.register(table, holder)
         yield
         self.connection.unregister(table)
@@ -148,12 +153,15 @@ class Store:
     @contextmanager
     def transaction(self) -> Iterator[None]:
         self.connection.begin()
+        could_retry, self._can_retry = self._can_retry, False
         try:
             yield
         except BaseException:
             with suppress(duckdb.Error):
                 self.connection.rollback()
             raise
+        finally:
+            self._can_retry = could_retry
         with explained_failures():
             self.connection.commit()
 
@@ -171,6 +179,7 @@ class Store:
     def branch(self) -> Iterator["Store"]:
         """A second connection to the same files, with temporary tables of its own."""
         other = Store(self.connection.cursor(), self.budget)
+        other.memo = self.memo
         try:
             other.run("store/configure_connection")
             yield other
@@ -215,4 +224,5 @@ class Store:
                         store.connection.interrupt()
                 raise
         self.run("store/set_threads", threads=self.budget.threads)
+        release_memory()
         return results

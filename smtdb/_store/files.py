@@ -39,6 +39,7 @@ def attach_model(store: Store, path: Path) -> None:
     with path.open("rb") as file:
         if file.read(12)[8:] != b"DUCK":
             raise foreign
+    store.memo.clear()
     try:
         store.run("store/attach_model", path=str(path.resolve()))
         version = int(store.value("store/setting", name="format_version"))

@@ -29,6 +29,9 @@ class Scratch:
             for path in self.folder.glob(f"{table}-*"):
                 path.unlink()
 
+    def remove_part(self, table: str, part: object) -> None:
+        (self.folder / f"{table}-{part}.parquet").unlink()
+
     def sync(self) -> None:
         """Make sure that the files are on disk before the scratch database counts on them."""
         for path in self.folder.glob("*-*"):

@@ -91,6 +91,23 @@ create table coded.hmm_word (
 -- Prior counts from the user's dictionary.
 create table coded.dictionary (f integer, e integer, count double);
 
+-- Phrases are words joined by spaces. The discontinuous orientation has what the other two leave.
+create table coded.phrase (
+    source varchar,
+    target varchar,
+    count integer,
+    p_source float,
+    lex_source float,
+    p_target float,
+    lex_target float,
+    previous_monotone float,
+    previous_swap float,
+    next_monotone float,
+    next_swap float
+);
+
+create table coded.weight (model varchar, feature varchar, weight double);
+
 -- h1 is the word before `word`, h2 the one before that, and so on; 0 where the n-gram is shorter.
 -- `backoff` is the weight of the next lower order when the n-gram is itself a context.
 create table coded.ngram (

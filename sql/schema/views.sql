@@ -71,4 +71,15 @@ left join coded.target_or_marker as w2 on h2 = w2.word_id
 left join coded.target_or_marker as w3 on h3 = w3.word_id
 left join coded.target_or_marker as w4 on h4 = w4.word_id;
 
+create view phrases as
+select
+    * exclude (next_monotone, next_swap),
+    1 - previous_monotone - previous_swap as previous_discontinuous,
+    next_monotone,
+    next_swap,
+    1 - next_monotone - next_swap as next_discontinuous
+from coded.phrase;
+
+create view weights as from coded.weight;
+
 use memory;

@@ -1,0 +1,28 @@
+"""A priority queue for kernels: a pair of arrays, with the highest priority on top."""
+
+from smtdb._arrays import Array
+from smtdb._kernel import inline
+
+
+@inline
+def push(priorities: Array, items: Array, size: int, priority: float, item: int) -> None:
+    """Add to a heap of `size` items."""
+    place = size
+    while place and priorities[(place - 1) // 2] < priority:
+        priorities[place], items[place] = priorities[(place - 1) // 2], items[(place - 1) // 2]
+        place = (place - 1) // 2
+    priorities[place], items[place] = priority, item
+
+
+@inline
+def replace_top(priorities: Array, items: Array, size: int, priority: float, item: int) -> None:
+    """Put an item in place of the top one, in a heap of `size` items."""
+    place = 0
+    while 2 * place + 1 < size:
+        child = 2 * place + 1
+        child += priorities[min(child + 1, size - 1)] > priorities[child]
+        if priorities[child] <= priority:
+            break
+        priorities[place], items[place] = priorities[child], items[child]
+        place = child
+    priorities[place], items[place] = priority, item

@@ -1,0 +1,142 @@
+"""Slices of the phrase table, as the translation options of each sentence."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from smtdb._arrays import UNKNOWN, Array, Ragged, starts
+from smtdb._corpus.tokeniser import texts
+from smtdb._decoding import phrase_search
+from smtdb._decoding.cache import SliceCache
+from smtdb._decoding.lm_slice import LmSlice
+from smtdb._decoding.phrase_search import FEATURES, STORED_SCORES, Options, Task
+from smtdb._decoding.search import Found, Line, SearchOptions
+from smtdb._store.catalogue import Record
+from smtdb._store.engine import Store
+
+_BEAM = 60
+_DISTORTION_LIMIT = 6
+_LONGEST_PHRASE = 7
+_WEIGHTS = {
+    "p_source": 0.2,
+    "lex_source": 0.2,
+    "p_target": 0.2,
+    "lex_target": 0.2,
+    "previous_monotone": 0.3,
+    "previous_swap": 0.3,
+    "previous_discontinuous": 0.3,
+    "next_monotone": 0.3,
+    "next_swap": 0.3,
+    "next_discontinuous": 0.3,
+    "rarity": 0.0,
+    "lm": 0.5,
+    "distortion": -0.3,
+    "words": 1.0,
+    "phrases": 0.2,
+    "copies": -3.0,
+}
+_COPY_SCORES = np.log(np.array([[1, 1, 1, 1, 0.6, 0.2, 0.2, 0.6, 0.2, 0.2, 1]], np.float32))
+
+
+class Entry(NamedTuple):
+    """The translations of one source phrase."""
+
+    lengths: Array
+    words: Array
+    scores: Array
+
+
+class PhraseProblem(NamedTuple):
+    length: int
+    options: Options
+
+    @property
+    def vocabulary(self) -> Array:
+        return self.options.words.values
+
+
+class PhraseSearch:
+    features: tuple[str, ...] = FEATURES
+    default_weights = tuple(_WEIGHTS[name] for name in FEATURES)
+    longest = 60  # A hypothesis's coverage is one 64-bit integer.
+
+    def __init__(self, store: Store, record: Record, cache: SliceCache) -> None:
+        self._store, self._cache = store, cache
+        self._longest_phrase = record.facts.get("longest_phrase", _LONGEST_PHRASE)
+
+    def prepare(self, segments: Sequence[Line], options: SearchOptions) -> list[PhraseProblem]:
+        spans = [self._spans(segment) for segment in segments]
+        wanted = [text for some in spans for text in some.values()]
+        entries = self._cache.get("phrase", wanted, self._fetch)
+        return [
+            _problem(segment, {span: entries[text] for span, text in some.items()})
+            for segment, some in zip(segments, spans, strict=True)
+        ]
+
+    def solve(
+        self, problem: PhraseProblem, lm: LmSlice, weights: Array, options: SearchOptions
+    ) -> Found:
+        limit = _DISTORTION_LIMIT if options.distortion_limit is None else options.distortion_limit
+        task = Task(problem.options, problem.length, lm, weights, limit)
+        chosen, features = phrase_search.translate(task, options.beam or _BEAM, options.nbest)
+        first, end, words, _, is_copy = problem.options
+        # What is printed for a copy is the source token itself, whatever the language model saw.
+        sizes = np.where(is_copy, 1, words.lengths())[chosen.values]
+        output = words.slices(words.start[chosen.values], sizes)
+        copies = is_copy[chosen.values]
+        output.values[output.start[:-1][copies]] = ~first[chosen.values[copies]]
+
+        def steps(rank: int) -> list[tuple[list[int], int]]:
+            own = sizes[chosen.start[rank] : chosen.start[rank + 1]].tolist()
+            return [(list(range(first[o], end[o])), n) for o, n in zip(chosen.row(rank), own, strict=True)]
+
+        return Found(Ragged(output.start[chosen.start], output.values), features, steps)
+
+    def _spans(self, segment: Line) -> dict[tuple[int, int], str]:
+        """The text of each span that has only known words, and none with a forced translation."""
+        words, spans = [piece.word for piece in segment.pieces], {}
+        is_known = (segment.ids != UNKNOWN).tolist()
+        for first in range(len(words)):
+            for end in range(first + 1, min(first + self._longest_phrase, len(words)) + 1):
+                if not is_known[end - 1]:
+                    break
+                spans[first, end] = " ".join(words[first:end])
+        return spans
+
+    def _fetch(self, phrases: list[str]) -> dict[str, Entry | None]:
+        with self._store.given("batch_phrase", number=np.arange(len(phrases)), source=texts(phrases)):
+            found = self._store.arrays("decode/phrases")
+        scores = self._store.arrays("decode/phrase_scores")["score"].reshape(-1, STORED_SCORES)
+        words = Ragged(starts(found["length"]), self._store.arrays("decode/phrase_words")["word_id"])
+        bounds = np.searchsorted(found["number"], np.arange(len(phrases) + 1)).tolist()
+        return {
+            text: Entry(
+                found["length"][a:b].copy(),
+                words.values[words.start[a] : words.start[b]].copy(),
+                scores[a:b].copy(),
+            )
+            if a < b
+            else None
+            for text, a, b in zip(phrases, bounds, bounds[1:], strict=False)
+        }
+
+
+def _problem(segment: Line, entries: dict[tuple[int, int], Entry | None]) -> PhraseProblem:
+    """A word with no translation of its own can be copied, so every sentence has a translation."""
+    found = [(*span, False, entry) for span, entry in entries.items() if entry]
+    for i, piece in enumerate(segment.pieces):
+        if not entries.get((i, i + 1)):
+            words = np.array(piece.target_ids or [UNKNOWN], np.int32)
+            found.append((i, i + 1, True, Entry(np.array([len(words)]), words, _COPY_SCORES)))
+    first, end, is_copy, some = zip(*found, strict=True)
+    counts = [len(entry.lengths) for entry in some]
+    lengths, words, scores = map(np.concatenate, zip(*some, strict=True))
+    options = Options(
+        np.repeat(np.array(first, np.int32), counts),
+        np.repeat(np.array(end, np.int32), counts),
+        Ragged(starts(lengths), words),
+        scores,
+        np.repeat(is_copy, counts),
+    )
+    return PhraseProblem(len(segment.ids), options)

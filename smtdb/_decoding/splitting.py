@@ -1,0 +1,45 @@
+"""Split a long line into segments, and join their translations."""
+
+import numpy as np
+
+from smtdb._arrays import Array, Ragged, starts
+from smtdb._decoding.search import Found, Line
+from smtdb._decoding.writing import SENTENCE_ENDS
+
+_PAUSES = frozenset(",;:，；：、")
+
+
+def cuts(line: Line, longest: int) -> list[int]:
+    """Where to split: after a sentence if possible, else at a pause, else anywhere."""
+    words, places = [piece.word for piece in line.pieces], [0]
+    while len(words) - places[-1] > longest:
+        reach = range(places[-1] + longest // 8 + 1, places[-1] + longest + 1)
+        ends = [k for k in reach if words[k - 1] in SENTENCE_ENDS][:1]
+        pauses = [k for k in reach if words[k - 1] in _PAUSES][-1:]
+        places.append([*ends, *pauses, reach[-1]][0])
+    return [*places, len(words)] if words else places
+
+
+def joined(parts: list[Found], offsets: list[int], weights: Array, count: int) -> Found:
+    """The `count` best ways to choose one translation of each segment."""
+    if len(parts) == 1:
+        return parts[0]
+    ranks, features = np.zeros((1, 0), np.int64), np.zeros((1, len(weights)))
+    for part in parts:
+        scores = (features @ weights)[:, None] + part.features @ weights
+        head, tail = np.divmod(np.argsort(-scores.ravel(), kind="stable")[:count], scores.shape[1])
+        ranks, features = np.column_stack([ranks[head], tail]), features[head] + part.features[tail]
+    rows = []
+    for choice in ranks:
+        pieces = [part.words.row(rank) for part, rank in zip(parts, choice, strict=True)]
+        shifted = (np.where(w < 0, w - k, w) for w, k in zip(pieces, offsets, strict=False))
+        rows.append(np.concatenate([np.zeros(0, np.int32), *shifted]))
+
+    def steps(rank: int) -> list[tuple[list[int], int]]:
+        return [
+            ([i + offset for i in positions], size)
+            for part, own, offset in zip(parts, ranks[rank], offsets, strict=False)
+            for positions, size in part.steps(own)
+        ]
+
+    return Found(Ragged(starts(np.array(list(map(len, rows)))), np.concatenate(rows)), features, steps)

@@ -1,0 +1,1 @@
+"""Extracting and scoring the phrase table."""

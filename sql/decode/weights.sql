@@ -1,0 +1,2 @@
+-- The weights that have been tuned or set for one model.
+select feature, weight from model.coded.weight where model = $model;
