@@ -113,8 +113,14 @@ def _start(store: Store, layout: Layout, job: Job) -> None:
         store.run("ibm/given_totals")
         layout.run(label, "ibm/start_t", uniform=job.settings["init"] == "uniform")
     store.run("ibm/start_finish")
-    links = "ibm/links_pruned" if job.prune and job.parent else "ibm/links"
-    layout.run(label, links, prune=job.prune)
+    layout.scratch.remove("counts")
+
+    def list_links(store: Store, stripe: dict[str, Any]) -> None:
+        step = "ibm/links_pruned" if job.prune and job.parent else "ibm/links"
+        store.run(step, **stripe, prune=job.prune)
+        layout.scratch.remove_part("counts", stripe["stripe"])
+
+    layout.each_stripe(label, list_links)
     layout.run(label, "ibm/cut_blocks", has_q=job.name == "ibm2")
     if job.continues:
         model_id, tension = job.continues.model_id, job.continues.facts.get("tension")
@@ -122,7 +128,6 @@ def _start(store: Store, layout: Layout, job: Job) -> None:
         store.run("ibm/start_log_from_model", model_id=model_id, tension=tension)
     elif job.name == "ibm2":
         store.run("ibm/start_q")
-    layout.scratch.remove("counts")
     layout.scratch.sync()
     store.run("ibm/run_ready", signature=job.signature)
 

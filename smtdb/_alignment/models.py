@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from smtdb._alignment.batch import Aligner
+from smtdb._alignment.fertility_aligner import FertilityAligner
 from smtdb._alignment.hmm_aligner import HmmAligner
 from smtdb._alignment.ibm_aligner import IbmAligner
 from smtdb._errors import SmtError, require_choice
@@ -13,6 +14,9 @@ from smtdb._store.engine import Store
 # In order of preference.
 _ALIGNERS: dict[str, Callable[[Store, list[Record]], Aligner]] = {
     "hmm": HmmAligner,
+    "ibm4": FertilityAligner,
+    "ibm5": FertilityAligner,
+    "ibm3": FertilityAligner,
     "diagonal": IbmAligner,
     "ibm2": IbmAligner,
     "bayes": IbmAligner,

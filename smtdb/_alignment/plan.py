@@ -26,6 +26,9 @@ KINDS = {
     "ibm2": Kind("ibm1", 5, ()),
     "diagonal": Kind(None, 3, ()),
     "hmm": Kind(None, 3, ("independent", "dictionary", "warm_up")),
+    "ibm3": Kind("hmm", 3, ()),
+    "ibm4": Kind("ibm3", 3, ()),
+    "ibm5": Kind("ibm4", 2, ()),
     "bayes": Kind("ibm1", 200, ("seed",), can_continue=False),
 }
 _DEFAULTS = {

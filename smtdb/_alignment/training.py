@@ -30,6 +30,6 @@ def train(workspace: Workspace, request: Request) -> None:
 
 
 def _train_with_kernels(workspace: Workspace, job: Job) -> None:
-    from smtdb._alignment import bayes, hmm
+    from smtdb._alignment import bayes, fertility, hmm
 
-    {"hmm": hmm.train, "bayes": bayes.train}[job.name](workspace, job)
+    {"hmm": hmm.train, "bayes": bayes.train}.get(job.name, fertility.train)(workspace, job)

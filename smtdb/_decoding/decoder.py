@@ -30,6 +30,7 @@ SEARCHES: dict[str, Callable[[Store, Record, SliceCache], Search]] = {
     "diagonal": WordSearch,
 }
 _CHARACTERS_AT_ONCE = 200_000
+_SEGMENTS_AT_ONCE = 2 * MOST_SENTENCES
 
 
 class Decoder:
@@ -90,8 +91,8 @@ class Decoder:
             yield splitting.joined(list(islice(solved, len(own) - 1)), own, weights, options.nbest)
 
     def _solve(self, segments: list[Line], weights: Array, options: SearchOptions) -> Iterator[Found]:
-        for first in range(0, len(segments), MOST_SENTENCES):
-            problems = self.search.prepare(segments[first : first + MOST_SENTENCES], options)
+        for first in range(0, len(segments), _SEGMENTS_AT_ONCE):
+            problems = self.search.prepare(segments[first : first + _SEGMENTS_AT_ONCE], options)
             while problems:
                 found = self._solve_together(problems[: self._batch_size], weights, options)
                 if not found:

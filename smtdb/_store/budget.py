@@ -49,7 +49,7 @@ class Budget:
         """DuckDB's memory limit, which it overshoots by up to a third."""
         if kernels:
             return int(0.4 * (self.memory - _INTERPRETER - _COMPILER))
-        return int(0.7 * (self.memory - _INTERPRETER - _COMPILER * ("numba" in sys.modules)))
+        return int(0.66 * (self.memory - _INTERPRETER - _COMPILER * ("numba" in sys.modules)))
 
     @property
     def array_memory(self) -> int:

@@ -71,7 +71,7 @@ class Store:
             }
         )
         store = cls(connection, budget)
-        store.run("store/configure")
+        store.run("store/configure", spare=f"{budget.memory // 8}B")
         store.run("store/configure_connection")
         store.run("store/macros")
         store._can_retry = True

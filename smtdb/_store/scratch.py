@@ -30,7 +30,7 @@ class Scratch:
                 path.unlink()
 
     def remove_part(self, table: str, part: object) -> None:
-        (self.folder / f"{table}-{part}.parquet").unlink()
+        (self.folder / f"{table}-{part}.parquet").unlink(missing_ok=True)
 
     def sync(self) -> None:
         """Make sure that the files are on disk before the scratch database counts on them."""

@@ -18,7 +18,7 @@ counted as (
         word.*,
         coalesce(fixed, 0) as fixed,
         coalesce(null_count, 0) as null_count,
-        from_fixed(sum(to_fixed(coalesce(null_count, 0))) over (partition by side)) as all_null
+        from_fixed(sum(total_to_fixed(coalesce(null_count, 0))) over (partition by side)) as all_null
     from scratch.word
     left join linked using (side, word_id)
     left join unlinked using (side, word_id)
@@ -35,7 +35,7 @@ from counted;
 -- with 20 jumps' worth of what all words do. Model 1's passes count no jumps, and change nothing.
 create or replace temp table next_jump as
 with counts as (
-    select kind, a, b, to_fixed(0.1) + coalesce(to_fixed(count), 0) as count
+    select kind, a, b, total_to_fixed(0.1) + coalesce(total_to_fixed(count), 0) as count
     from scratch.parameter
     left join scratch.table_count using (kind, a, b, c)
     semi join scratch.table_count as any_counts using (kind)
@@ -49,7 +49,7 @@ pooled as (
 ),
 
 smoothed as (
-    select kind, a, b, count + to_fixed(if(a > 1, 20 * share, 0)) as count
+    select kind, a, b, count + total_to_fixed(if(a > 1, 20 * share, 0)) as count
     from counts
     inner join pooled using (kind, b)
 )

@@ -80,6 +80,66 @@ select
     1 - next_monotone - next_swap as next_discontinuous
 from coded.phrase;
 
+create view coded.named_parameter as
+select
+    model.name as model,
+    model.direction,
+    if(model.direction = 'forward', 'target', 'source') as given_side,
+    parameter.*
+from coded.parameter
+inner join coded.model using (model_id);
+
+create view jumps as
+with named as (
+    select model, model_id, kind[:6] as side, a as jump_row, b - 7 as jump, p
+    from coded.named_parameter
+    where kind like '% jump'
+),
+
+frequent as (
+    select model_id, side, jump_row, word
+    from coded.hmm_word
+    inner join coded.word using (side, word_id)
+    where jump_row > 2
+)
+
+select
+    model,
+    if(side = 'target', 'forward', 'reverse') as direction,
+    ['first', 'last', 'other', 'word'][least(jump_row, 3) + 1] as kind,
+    word,
+    jump,
+    p
+from named
+inner join (select model_id, direction as run, settings from coded.model) using (model_id)
+left join frequent using (model_id, side, jump_row)
+where
+    (jump_row <= 2 or word is not null)
+    and run = if(settings like '%"independent": true%' and side = 'source', 'reverse', 'forward');
+
+create view fertility as
+select model, direction, word, b as fertility, p
+from coded.named_parameter
+inner join coded.word on word.side = given_side and word.word_id = a
+where kind = 'fertility';
+
+create view distortion as
+select
+    model,
+    direction,
+    a < 32 as opens_cept,
+    if(model = 'ibm4' and a < 32, a, null) as given_class,
+    if(model != 'ibm3', b, null) as generated_class,
+    c - 30 as distance,
+    p
+from coded.named_parameter
+where kind = 'placement';
+
+create view word_classes as
+select model, direction, side, word, p::int as class
+from coded.named_parameter
+inner join coded.word on kind = side || ' class' and word_id = a;
+
 create view weights as from coded.weight;
 
 use memory;

@@ -8,8 +8,9 @@ create macro unknown_word() as 3;
 create macro stored(files) as table from read_parquet(files, hive_partitioning = false);
 
 -- Integer sums come out the same in any order, which float sums do not. Rounding up keeps a
--- positive count positive. One value can be up to 2^23; DuckDB sums them in 128 bits.
+-- positive count positive. One value can be up to 2^23, and a total far more.
 create macro to_fixed(x) as ceil(x * 1099511627776::double)::bigint;
+create macro total_to_fixed(x) as ceil(x * 1099511627776::double)::hugeint;
 create macro from_fixed(x) as x::double / 1099511627776::double;
 
 -- exp(digamma(x)), by the asymptotic series at x + 4 and the recurrence back down to x.
