@@ -31,7 +31,8 @@ class Ragged(NamedTuple):
 
     def places(self) -> Array:
         """The 0-based place of each value within its row."""
-        return np.arange(len(self.values)) - np.repeat(self.start[:-1], self.lengths())
+        places: Array = np.arange(len(self.values)) - np.repeat(self.start[:-1], self.lengths())
+        return places
 
     def take(self, rows: Array) -> "Ragged":
         first = self.start[rows]

@@ -25,9 +25,13 @@ class Extras(NamedTuple):
 
     def check(self, request: Request) -> None:
         if self.alignments is not None and request.model not in ("ibm1", "ibm2", "phrase"):
-            raise SmtError(f"{request.model} cannot be counted from --alignments. Give --model ibm2 or phrase.")
+            raise SmtError(
+                f"{request.model} cannot be counted from --alignments. Give --model ibm2 or phrase."
+            )
         if request.model == "phrase" and request.direction not in (None, "forward"):
-            raise SmtError("a phrase table has one direction. For the other, swap the files in a new database.")
+            raise SmtError(
+                "a phrase table has one direction. For the other, swap the files in a new database."
+            )
 
 
 def build(workspace: Workspace, request: Request, extras: Extras) -> None:

@@ -10,12 +10,15 @@ from types import TracebackType
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
 from smtdb import _building as building
+from smtdb._alignment import given
 from smtdb._alignment.plan import Request
 from smtdb._corpus import loading
-from smtdb._corpus.lines import line_groups
+from smtdb._corpus.lines import one_line
+from smtdb._corpus.sources import sentence_groups
 from smtdb._corpus.tokeniser import Tokeniser
 from smtdb._errors import require_choice, require_keywords, require_range
-from smtdb._inspection import queries
+from smtdb._formats import exporting, importing
+from smtdb._inspection import lexicon, queries
 from smtdb._lm import perplexity
 from smtdb._lm import training as lm
 from smtdb._store import catalogue
@@ -26,6 +29,7 @@ from smtdb._store.workspace import writing
 from smtdb._types import (
     Alignment,
     Decoding,
+    Exporting,
     Loading,
     PairScore,
     Perplexity,
@@ -106,6 +110,7 @@ class Database:
         independent: bool | None = None,
         dictionary: Text | None = None,
         seed: int | None = None,
+        keep_iterations: bool | None = None,
         alignments: Text | None = None,
         swap: bool = False,
         language_model: bool = True,
@@ -116,9 +121,12 @@ class Database:
         A setting left at None keeps the value that the model was last trained with.
         """
         settings = {"init": init, "max_length": max_length, "prune": prune, "seed": seed}
+        settings |= {"keep_iterations": keep_iterations}
         settings |= {"independent": independent, "dictionary": None if dictionary is None else ""}
         request = Request.of(model, direction, iterations, tolerance, settings)
-        extras = building.Extras(dictionary, alignments, swap, language_model, options.get("encoding"))
+        extras = building.Extras(
+            dictionary, alignments, swap, language_model, options.get("encoding")
+        )
         extras.check(request)
         self.close()
         with writing(self.path, self._budget, create=source is not None) as workspace:
@@ -144,7 +152,7 @@ class Database:
         decoder, encoding = self._decoder_for(options.get("model")), options.get("encoding")
         glossary = Glossary(decoder.tokeniser, options.get("glossary"), encoding)
         weights = decoder.weights(options.get("weights"))
-        return decoder.translate(line_groups(text, encoding), glossary, weights, search)
+        return decoder.translate(sentence_groups(text, encoding), glossary, weights, search)
 
     def tune(
         self,
@@ -176,7 +184,10 @@ class Database:
         from smtdb._decoding.tuning import save_weights
 
         decoder = self._decoder_for(model)
-        name, values = decoder.name, {} if weights is None else decoder.named(decoder.weights(weights))
+        name, values = (
+            decoder.name,
+            {} if weights is None else decoder.named(decoder.weights(weights)),
+        )
         self.close()
         with writing(self.path, self._budget) as workspace:
             save_weights(workspace, name, values)
@@ -232,7 +243,7 @@ class Database:
 
     def tokenize(self, text: Text, *, encoding: str | None = None) -> Iterator[list[str]]:
         """Each line as the models see it. Both languages are treated alike."""
-        return Tokeniser(self._reader()).words(line_groups(text, encoding))
+        return Tokeniser(self._reader()).words(sentence_groups(text, encoding))
 
     def sql(self, query: str, parameters: Sequence[Any] | Mapping[str, Any] = ()) -> Table:
         """Run one read-only query against the views."""
@@ -241,6 +252,63 @@ class Database:
     def info(self) -> dict[str, Any]:
         """The corpus, the settings and the models, as JSON-like values."""
         return queries.describe(self._reader(), self.path)
+
+    def lookup(self, word: str, *, model: str | None = None) -> list[dict[str, Any]]:
+        """Translations, phrases and examples, as JSON-like values, for each side that has the word."""
+        return lexicon.look_up(self._reader(), one_line(word), model)
+
+    def explain(
+        self,
+        sentence: str,
+        *,
+        reference: str | None = None,
+        model: str | None = None,
+        beam: int | None = None,
+    ) -> dict[str, Any]:
+        """The translation's parts, scores and rivals, as JSON-like values."""
+        from smtdb._inspection.explanation import explain
+
+        reference = None if reference is None else one_line(reference)
+        return explain(self._decoder_for(model), one_line(sentence), reference, beam)
+
+    def export(
+        self, kind: str, path: str | os.PathLike[str] | None = None, **options: Unpack[Exporting]
+    ) -> None:
+        """Write a model or a view in another tool's format. Without a path, to stdout."""
+        require_keywords(options, Exporting)
+        file = None if path in (None, "-") else Path(path or "")
+        kind = "lexicon" if kind == "dictionary" else kind
+        format = exporting.format_for(self._reader(), kind, file, options.get("format"))
+        if kind == "alignments":
+            model, direction = options.get("model"), options.get("direction")
+            pairs = self.align(model=model, direction=direction, with_words=format == "giza")
+            exporting.write_alignments(pairs, file, format)
+        else:
+            self.close()
+            exporting.export(
+                open_reader(self.path, self._budget, False), kind, file, format, options
+            )
+
+    def import_file(
+        self,
+        kind: str,
+        text: Text,
+        *,
+        swap: bool = False,
+        direction: str | None = None,
+        encoding: str | None = None,
+    ) -> None:
+        """Store another tool's model or links, in place of any of the same kind."""
+        require_choice("import", kind, (*importing.KINDS, "alignments"))
+        require_choice("--direction", direction, ("forward", "reverse"))
+        self.close()
+        with writing(
+            self.path, self._budget, create=kind in ("arpa", "phrase-table", "lexicon")
+        ) as workspace:
+            if kind == "alignments":
+                given.import_links(workspace, text, swap)
+            else:
+                importing.import_model(workspace, kind, text, encoding, direction)
 
     def _reader(self) -> Store:
         """The open file, opened anew if training has replaced it since."""

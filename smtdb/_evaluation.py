@@ -2,7 +2,9 @@
 
 from itertools import zip_longest
 
-from smtdb._corpus.lines import batched, name_of, pair_groups
+from smtdb._corpus.lines import name_of
+from smtdb._corpus.pairs import batched
+from smtdb._corpus.sources import read_pairs
 from smtdb._errors import SmtError, require_choice
 from smtdb._formats.links import read_links
 from smtdb._report import counted
@@ -49,7 +51,7 @@ def evaluate_translation(
     require_choice("--tokenize", tokenize, ("13a", "none", "intl", "char", "zh"))
     outputs: list[str] = []
     references: list[str] = []
-    for batch in batched(pair_groups(output, reference, encoding)):
+    for batch in batched(read_pairs(output, reference, {"encoding": encoding})):
         outputs += batch.source
         references += batch.target
     if not any(map(str.strip, references)):

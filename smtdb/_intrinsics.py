@@ -25,7 +25,9 @@ def _multiply(typing: Any, vector: Any, rows: Any, matrix: Any, out: Any) -> Any
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        x, m, y = (context.make_array(signature.args[k])(context, builder, arguments[k]) for k in (0, 2, 3))
+        x, m, y = (
+            context.make_array(signature.args[k])(context, builder, arguments[k]) for k in (0, 2, 3)
+        )
         lanes, width = ir.VectorType(ir.FloatType(), LANES), builder.extract_value(m.shape, 1)
         zeros, first_lane = lanes([0.0] * LANES), ir.VectorType(ir.IntType(32), LANES)([0] * LANES)
         total = cgutils.alloca_once(builder, lanes)

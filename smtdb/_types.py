@@ -11,9 +11,23 @@ Text: TypeAlias = str | os.PathLike[str] | Iterable[str]
 
 
 class Reading(TypedDict, total=False):
-    """How to read a corpus."""
+    """How to read a corpus. Columns are given by name, by language, or by number from "1"."""
 
     encoding: str | None
+    format: str | None
+    source_column: str | None
+    target_column: str | None
+    on_error: str | None
+
+
+class Exporting(TypedDict, total=False):
+    """What to export. None leaves the default."""
+
+    format: str | None
+    model: str | None
+    direction: str | None
+    top: int | None
+    min_probability: float | None
 
 
 class TextOptions(TypedDict, total=False):

@@ -78,13 +78,20 @@ def test_sql_output_keeps_text_as_text(demo):
     )
     assert "[red]\\x1b" in table
     assert next(csv.DictReader(comma.splitlines()))["a"] == "'=SUM(A1)" and '"x;=y"' in comma
-    assert json.loads(objects) == [{"a": "=SUM(A1)", "b": "x;=y", "c": "[red]\x1b", "d": -1, "e": None}]
+    assert json.loads(objects) == [
+        {"a": "=SUM(A1)", "b": "x;=y", "c": "[red]\x1b", "d": -1, "e": None}
+    ]
 
 
 def test_align_score_perplexity_and_info_print_their_tables(demo, tmp_path):
-    files = write(tmp_path / "f", ["Le chat dort.", ""]), write(tmp_path / "e", ["The cat sleeps.", "x"])
+    files = (
+        write(tmp_path / "f", ["Le chat dort.", ""]),
+        write(tmp_path / "e", ["The cat sleeps.", "x"]),
+    )
     assert run("align", demo.path, *files, "--positions", "tokens").stdout == "0-0 1-1 2-2 3-3\n\n"
-    scores = list(csv.DictReader(run("score", demo.path, *files).stdout.splitlines(), delimiter="\t"))
+    scores = list(
+        csv.DictReader(run("score", demo.path, *files).stdout.splitlines(), delimiter="\t")
+    )
     assert float(scores[0]["forward"]) < 0 and scores[1]["status"] == "empty"
     assert run("perplexity", demo.path, files[1], "--by-sentence").stdout.count("\n") == 3
     assert "ibm2 reverse" in run("info", demo.path).stdout

@@ -18,7 +18,14 @@ from smtdb._alignment.batch import Pairs
 from smtdb._alignment.ibm_aligner import IbmAligner
 from smtdb._alignment.linking import likeliest
 from smtdb._alignment.plan import Job
-from smtdb._alignment.shards import Counts, Shard, ShardedRun, dense_table, scratch_for, vocabulary_size
+from smtdb._alignment.shards import (
+    Counts,
+    Shard,
+    ShardedRun,
+    dense_table,
+    scratch_for,
+    vocabulary_size,
+)
 from smtdb._arrays import NULL, Array
 from smtdb._kernel import inline, kernel
 from smtdb._store import catalogue
@@ -74,7 +81,9 @@ def _sample(run: ShardedRun, job: Job, done: int, sweeps: int) -> float:
         mean = np.bincount(shard.row_of_link[chosen], minlength=len(rows["f"])).astype(float)
         if sweeps:
             change = mean - rows["own"]
-            given_count = np.maximum(totals + np.bincount(rows["e"], change, len(totals)), 0) + prior
+            given_count = (
+                np.maximum(totals + np.bincount(rows["e"], change, len(totals)), 0) + prior
+            )
             streams = shard.lines.astype(np.uint64) << np.uint64(32) | np.uint64(done)
             streams ^= np.uint64(job.settings["seed"] * 0x9E3779B97F4A7C15 % 2**64)
             pair_count = np.maximum(rows["count"] - rows["own"], 0) + mean

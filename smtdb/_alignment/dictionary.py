@@ -1,10 +1,9 @@
 """A user's dictionary, as prior counts for the HMM."""
 
-
 import numpy as np
 
 from smtdb._arrays import UNKNOWN
-from smtdb._corpus.lines import batched
+from smtdb._corpus.pairs import batched
 from smtdb._corpus.sources import dictionary_entries
 from smtdb._corpus.tokeniser import Tokeniser
 from smtdb._report import counted, log

@@ -65,7 +65,9 @@ def _expect(run: ShardedRun, job: Job) -> float:
             t_of_row = shard.rows["count"] / totals[shard.rows["e"]]
             t = np.maximum(np.append(t_of_row, 0), T_FLOOR).astype(np.float32)[shard.row_of_link]
         else:
-            by_hmm = hmm_of(store).posteriors(pairs.facing(job.direction), [job.direction], "viterbi")[0]
+            by_hmm = hmm_of(store).posteriors(
+                pairs.facing(job.direction), [job.direction], "viterbi"
+            )[0]
             np.save(saved, np.asarray(by_hmm.viterbi))
             t = PairTable(store, origin.model_id).of_links(pairs, T_FLOOR, np.float32)
         batch = own.batch(pairs, t, np.load(saved))

@@ -1,6 +1,5 @@
 """Link posteriors and scores under a published Model 3, 4 or 5."""
 
-import os
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -20,9 +19,9 @@ from smtdb._store import catalogue
 from smtdb._store.catalogue import Record
 from smtdb._store.engine import Store
 
-T_FLOOR = float(os.environ.get("TF", 1e-7))
+T_FLOOR = 1e-7
 # EM would drive p1 up, since NULL's words pay nothing for their placement.
-P1 = float(os.environ.get("P1", 0.02))
+P1 = 0.02
 
 
 class Parameters(NamedTuple):
@@ -37,7 +36,9 @@ class Parameters(NamedTuple):
         """`rows(kind=...)` gives one table. Each array by word has a last row for unknown words."""
         sides = ("target", "source") if direction == "reverse" else ("source", "target")
         f_class, e_class = (
-            dense_table(rows(kind=f"{side} class"), (vocabulary_size(store, side) + 1,)).astype(np.int32)
+            dense_table(rows(kind=f"{side} class"), (vocabulary_size(store, side) + 1,)).astype(
+                np.int32
+            )
             for side in sides
         )
         n = dense_table(rows(kind="fertility"), (len(e_class), MOST_FERTILITY + 1))

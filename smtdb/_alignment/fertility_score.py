@@ -62,7 +62,9 @@ def relink(pair: Pair, i: int, j: int) -> None:
 def log_fertility(tables: Tables, e: int, phi: int, m: int) -> float:
     """The factor for one cept's size. Word 0 is NULL."""
     if e:
-        return float(tables.log_n[e, min(phi, MOST_FERTILITY)]) + _EXCESS * max(0, phi - MOST_FERTILITY)
+        return float(tables.log_n[e, min(phi, MOST_FERTILITY)]) + _EXCESS * max(
+            0, phi - MOST_FERTILITY
+        )
     if 2 * phi > m:  # Impossible; the slope leads a climb back to what is possible.
         return 100 * _EXCESS * (2 * phi - m)
     ways = math.lgamma(m - phi + 1) - math.lgamma(phi + 1) - math.lgamma(m - 2 * phi + 1)
@@ -75,7 +77,9 @@ def _sum_below(sums: Array, distance: int) -> float:
     k = distance + REACH
     if k < 0:
         return float(k * sums[1])
-    return float(sums[min(k, DISTANCES)] + max(0, k - DISTANCES) * (sums[DISTANCES] - sums[DISTANCES - 1]))
+    return float(
+        sums[min(k, DISTANCES)] + max(0, k - DISTANCES) * (sums[DISTANCES] - sums[DISTANCES - 1])
+    )
 
 
 @inner_kernel
@@ -102,11 +106,17 @@ def log_placement(tables: Tables, pair: Pair, j: int, counts: Array | None, weig
         if a[i] != j:
             continue
         left -= 1
-        column, distance = pair.f_class[i] if model != 3 else 0, min(max(place - origin, -REACH), REACH)
+        column, distance = (
+            pair.f_class[i] if model != 3 else 0,
+            min(max(place - origin, -REACH), REACH),
+        )
         total += tables.log_d[row, column, distance + REACH]
         if model != 4:
             sums, last_allowed = tables.sum_d[row, column], vacancies - left if model == 5 else m
-            total -= math.log(_sum_below(sums, last_allowed + 1 - origin) - _sum_below(sums, first_allowed - origin))
+            total -= math.log(
+                _sum_below(sums, last_allowed + 1 - origin)
+                - _sum_below(sums, first_allowed - origin)
+            )
         if counts is not None:
             counts[row, column, distance + REACH] += weight
         if not left:

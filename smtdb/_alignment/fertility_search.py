@@ -77,7 +77,9 @@ def apply(pair: Pair, i: int, change: int) -> int:
 
 
 @inner_kernel
-def gains(tables: Tables, pair: Pair, factors: Factors, i: int, hopeless: float, out: Array) -> None:
+def gains(
+    tables: Tables, pair: Pair, factors: Factors, i: int, hopeless: float, out: Array
+) -> None:
     """The change in log probability for each change to word i. Swaps are with later words only."""
     log_t, a, l, old = pair.log_t, pair.a, len(pair.phi) - 1, pair.a[i]
     one_more, one_less = factors.one_more, factors.one_less
@@ -109,7 +111,10 @@ def gains(tables: Tables, pair: Pair, factors: Factors, i: int, hopeless: float,
 def climb(tables: Tables, pair: Pair, hopeless: float) -> Array:
     """Improve the alignment, word by word, until no neighbour is better. Returns their gains."""
     m, l = len(pair.a) - 1, len(pair.phi) - 1
-    found, factors = np.empty((m + 1, l + m + 1)), Factors(np.zeros(l + 1), np.zeros(l + 1), np.zeros(l + 1))
+    found, factors = (
+        np.empty((m + 1, l + m + 1)),
+        Factors(np.zeros(l + 1), np.zeros(l + 1), np.zeros(l + 1)),
+    )
     refresh(tables, pair, factors)
     for sweep in range(_MOST_SWEEPS):
         improved = False
@@ -140,7 +145,10 @@ def _count(pair: Pair, weight: float, posterior: Array, counted: Counted) -> Non
 @kernel
 def _pair(batch: Batch, k: int) -> Pair:
     f_start, e_start = batch.pairs.generated.start[k] - 1, batch.pairs.given.start[k] - 1
-    m, l = batch.pairs.generated.start[k + 1] - f_start - 1, batch.pairs.given.start[k + 1] - e_start - 1
+    m, l = (
+        batch.pairs.generated.start[k + 1] - f_start - 1,
+        batch.pairs.given.start[k + 1] - e_start - 1,
+    )
     by_i, by_j = np.zeros((2, m + 1), np.int64), np.zeros((4, l + 1), np.int64)
     pair = Pair(np.zeros((m + 1, l + 1)), by_j[0], by_i[0], by_j[1], by_i[1], by_j[2], by_j[3])
     for j in range(1, l + 1):

@@ -8,8 +8,9 @@ import numpy as np
 from smtdb._alignment import layout
 from smtdb._alignment.plan import Request
 from smtdb._arrays import Array, Ragged, starts
-from smtdb._corpus.lines import PairBatch, name_of
+from smtdb._corpus.lines import name_of
 from smtdb._corpus.loading import loaded_pairs
+from smtdb._corpus.pairs import PairBatch
 from smtdb._corpus.tokeniser import Tokeniser, Tokens, written_words
 from smtdb._errors import SmtError
 from smtdb._formats.links import LinkSet, read_links
@@ -34,6 +35,7 @@ def import_links(workspace: Workspace, text: Text, swap: bool = False) -> None:
             read += len(some)
             if len(some) < len(batch.source):
                 break
+            some = list(map(_source_first, some, batch.source, batch.target))
             with store.given("batch_link", **_token_links(tokeniser, batch, some, name_of(text))):
                 store.run("align/given_add", longest=layout.LONGEST_PAIR)
         _require_same_length(store, read, link_sets, name_of(text))
@@ -41,6 +43,15 @@ def import_links(workspace: Workspace, text: Text, swap: bool = False) -> None:
         corpus = catalogue.fingerprint(store, GIVEN_LINKS)
         catalogue.save(store, Record(GIVEN_LINKS, "", corpus, {"digest": digest}, {"links": count}))
     log.info(f"read {counted(count, 'link')} from {name_of(text)}")
+
+
+def _source_first(links: LinkSet, source: str, target: str) -> LinkSet:
+    """An A3 file shows by its words which way round it is."""
+    if links.first_side is None:
+        return links
+    words = " ".join(links.first_side).lower()
+    is_source, is_target = (words == " ".join(written_words(s)).lower() for s in (source, target))
+    return links.swapped() if is_target and not is_source else links
 
 
 def _require_same_length(store: Store, read: int, rest: Iterator[LinkSet], name: str) -> None:
@@ -79,7 +90,7 @@ def _token_links(
 
 def _tokens_at(tokens: Tokens, row: Array, position: Array) -> Ragged:
     keys = tokens.ids.owners().astype(np.int64) << 32 | tokens.position
-    first, end = (np.searchsorted(keys, row << 32 | position, side) for side in ("left", "right"))  # type: ignore[call-overload]
+    first, end = (np.searchsorted(keys, row << 32 | position, side) for side in ("left", "right"))
     return Ragged(starts(end - first), tokens.ids.places()).slices(first, end - first)
 
 

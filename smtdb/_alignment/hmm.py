@@ -18,7 +18,17 @@ from smtdb._alignment.hmm_aligner import (
     side_of,
 )
 from smtdb._alignment.hmm_chain import JUMPS, LONGEST_JUMP
-from smtdb._alignment.hmm_passes import AGREE, FORWARD, HMM, MODEL_1, REVERSE, UNIFORM, Evidence, Expected, Side
+from smtdb._alignment.hmm_passes import (
+    AGREE,
+    FORWARD,
+    HMM,
+    MODEL_1,
+    REVERSE,
+    UNIFORM,
+    Evidence,
+    Expected,
+    Side,
+)
 from smtdb._alignment.plan import Job
 from smtdb._alignment.shards import Counts, Shard, ShardedRun, scratch_for
 from smtdb._alignment.spelling import signatures
@@ -31,7 +41,11 @@ _NEGLIGIBLE = 1e-6  # A count that is dropped even without --prune.
 
 def train(workspace: Workspace, job: Job) -> None:
     store, warm_up = workspace.store, job.settings["warm_up"]
-    whose = {"forward": FORWARD, "reverse": REVERSE}[job.direction] if job.settings["independent"] else AGREE
+    whose = (
+        {"forward": FORWARD, "reverse": REVERSE}[job.direction]
+        if job.settings["independent"]
+        else AGREE
+    )
     with scratch_for(workspace, job) as scratch:
         if not store.value("hmm/has_begun"):
             _begin(store, job)
@@ -41,7 +55,9 @@ def train(workspace: Workspace, job: Job) -> None:
             passes = len(run.log) + (warm_up + len(earlier) if job.continues else 0)
             stage = HMM if passes >= warm_up else MODEL_1 if passes else UNIFORM
             likelihood = _expect(run, job, stage, whose)
-            run.maximise("shards/sum_pairs", "hmm/deal", dictionary=bool(job.settings["dictionary"]))
+            run.maximise(
+                "shards/sum_pairs", "hmm/deal", dictionary=bool(job.settings["dictionary"])
+            )
             iteration = max(0, passes + 1 - warm_up)
             run.finish_pass("hmm/maximise", iteration, likelihood, rows=JUMP_SHAPE[0], jumps=JUMPS)
         record = job.finished(earlier + run.likelihoods)
@@ -50,7 +66,9 @@ def train(workspace: Workspace, job: Job) -> None:
             store.run("shards/keep_log", model_id=job.continues.model_id if job.continues else 0)
             for direction in ("forward", "reverse") if whose == AGREE else (job.direction,):
                 model_id = catalogue.save(store, replace(record, direction=direction)).model_id
-                store.run("hmm/publish_t", model_id=model_id, reverse=direction == "reverse", **results)
+                store.run(
+                    "hmm/publish_t", model_id=model_id, reverse=direction == "reverse", **results
+                )
                 store.run("shards/publish", model_id=model_id)
                 if direction == job.direction:
                     store.run("hmm/publish", model_id=model_id, **results)
@@ -64,7 +82,9 @@ def _begin(store: Store, job: Job) -> None:
             words = store.arrays("hmm/vocabulary", side=side)
             low, high = signatures(words["word"].tolist()).T.copy()
             with store.given("signature", word_id=words["word_id"], low_bits=low, high_bits=high):
-                store.run("hmm/start_words", side=side, length=PREFIX_LENGTH, frequent=FREQUENT_WORDS)
+                store.run(
+                    "hmm/start_words", side=side, length=PREFIX_LENGTH, frequent=FREQUENT_WORDS
+                )
         if job.continues:
             store.run("hmm/start_from_model", model_id=job.continues.model_id)
 
@@ -91,10 +111,12 @@ def _expect(run: ShardedRun, job: Job, stage: int, whose: int) -> float:
         else:
             count, prefix_count = np.zeros((2, len(shard.row_of_link)), np.float32)
             evidence = Evidence(shard.pairs, count, prefix_count, source, target, 0.0)
-        x, y = (Expected(np.zeros(len(side.prefix)), np.zeros(JUMP_SHAPE)) for side in (source, target))
+        x, y = (
+            Expected(np.zeros(len(side.prefix)), np.zeros(JUMP_SHAPE)) for side in (source, target)
+        )
         likelihood = hmm_passes.expect(evidence, stage, whose, x, y)
         tables = {"source null": x.null, "target null": y.null}
         tables |= {"source jump": x.jumps, "target jump": y.jumps}
-        return Counts(shard.summed(evidence.count), tables, likelihood)
+        return Counts(shard.summed(evidence.word_count), tables, likelihood)
 
     return run.expect(expect_shard, max(2 * job.prune, _NEGLIGIBLE))

@@ -38,7 +38,9 @@ class Parameters:
         self._prefix_counts = PairTable(store, model_id, "hmm_prefix_count")
         self._trained = {
             side: side_of(
-                store.arrays("hmm/words", table="model.coded.hmm_word", model_id=model_id, side=side),
+                store.arrays(
+                    "hmm/words", table="model.coded.hmm_word", model_id=model_id, side=side
+                ),
                 store.arrays("align/parameter", model_id=model_id, kind=f"{side} jump"),
             )
             for side in SIDES
@@ -57,9 +59,15 @@ class Parameters:
                 "hmm/prefixes", side=side, size=self.size(side), length=PREFIX_LENGTH
             )
         like[found["number"]] = found["prefix"]
-        new = {name: column[[UNKNOWN] * len(words)] for name, column in trained._asdict().items() if name != "jumps"}
+        new = {
+            name: column[[UNKNOWN] * len(words)]
+            for name, column in trained._asdict().items()
+            if name != "jumps"
+        }
         new["prefix"], new["prefix_linked"] = trained.prefix[like], trained.prefix_linked[like]
-        new["prefix_share"] = new["frequency"] * trained.prefix_share[like] / trained.frequency[like]
+        new["prefix_share"] = (
+            new["frequency"] * trained.prefix_share[like] / trained.frequency[like]
+        )
         new["low_bits"], new["high_bits"] = signatures(list(words)).T
         self._sides[side] = trained._replace(
             **{name: np.append(getattr(trained, name), column) for name, column in new.items()}
@@ -109,7 +117,10 @@ class HmmAligner(Aligner):
                 evidence = run.evidence(pairs, _OWN_COUNT if purpose == "score" else 0.0)
                 forward, reverse = served.get("forward", nothing), served.get("reverse", nothing)
                 hmm_passes.infer(evidence, flipped, forward, reverse)
-        return [Posteriors(link, log_p, best if len(best) else None) for link, log_p, best in found.values()]
+        return [
+            Posteriors(link, log_p, best if len(best) else None)
+            for link, log_p, best in found.values()
+        ]
 
 
 def _room(pairs: Pairs, purpose: Purpose) -> Found:

@@ -53,7 +53,10 @@ def chain(t: Array, t_null: Array, word_rows: Array, jumps: Array) -> Chain:
         total = back * near + ahead * (l - far)
         for j in range(near, far):
             total += p[j + 1 - a + LONGEST_JUMP]
-        scale, uniform = (1 - P_NULL) * (1 - UNIFORM_SHARE) / total, (1 - P_NULL) * UNIFORM_SHARE / l
+        scale, uniform = (
+            (1 - P_NULL) * (1 - UNIFORM_SHARE) / total,
+            (1 - P_NULL) * UNIFORM_SHARE / l,
+        )
         for j in range(near):
             out[j] = back * scale + uniform
         for j in range(near, far):

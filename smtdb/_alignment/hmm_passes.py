@@ -49,7 +49,7 @@ class Evidence(NamedTuple):
     """A batch, which generates the source, and the counts that each of its links has."""
 
     pairs: Pairs
-    count: Array
+    word_count: Array
     prefix_count: Array
     source: Side
     target: Side
@@ -80,10 +80,14 @@ def _translation(evidence: Evidence, k: int) -> tuple[Array, Array, Array, Array
     m, l, discount = len(f), len(e), np.float32(evidence.discount)
     x, y = _terms(source, f, discount), _terms(target, e, discount)
     low, high = target.low_bits[e], target.high_bits[e]
-    own, t, reverse = np.empty(l, np.float32), np.empty((m, l), np.float32), np.empty((l, m), np.float32)
+    own, t, reverse = (
+        np.empty(l, np.float32),
+        np.empty((m, l), np.float32),
+        np.empty((l, m), np.float32),
+    )
     for i in range(m):
         first = pairs.first_link[k] + i * (l + 1) + 1
-        count, prefix_count = evidence.count[first:], evidence.prefix_count[first:]
+        count, prefix_count = evidence.word_count[first:], evidence.prefix_count[first:]
         f_low, f_high = source.low_bits[f[i]], source.high_bits[f[i]]
         f_own, f_backoff, f_share, f_base, f_bits = x[0, i], x[1, i], x[2, i], x[3, i], x[4, i]
         for j in range(l):
@@ -132,7 +136,7 @@ def _posterior(
 
 @vector_kernel
 def expect(evidence: Evidence, stage: int, whose: int, source: Expected, target: Expected) -> float:
-    """Replace evidence.count with each link's expected count. Returns the log-likelihood.
+    """Replace evidence.word_count with each link's expected count. Returns the log-likelihood.
 
     Trained to agree (Liang, Taskar and Klein 2006), a link counts as the product of its two
     posteriors, and what a word then lacks of 1 goes to NULL.
@@ -146,14 +150,14 @@ def expect(evidence: Evidence, stage: int, whose: int, source: Expected, target:
         m, l, e_linked = len(f), len(e), np.zeros(len(e), np.float32)
         for i in range(m):
             first = evidence.pairs.first_link[k] + i * (l + 1)
-            count, f_linked = evidence.count[first + 1 : first + 1 + l], _ZERO
+            count, f_linked = evidence.word_count[first + 1 : first + 1 + l], _ZERO
             for j in range(l):
                 p, r = forward[i, j], reverse[j, i]
                 both = np.sqrt(p * r) if stage == UNIFORM else p * r
                 count[j] = both if whose == AGREE else p if whose == FORWARD else r
                 f_linked += count[j]
                 e_linked[j] += count[j]
-            evidence.count[first] = 0
+            evidence.word_count[first] = 0
             source.null[f[i]] += max(1 - f_linked, 0)
         for j in range(l):
             target.null[e[j]] += max(1 - e_linked[j], 0)
@@ -167,9 +171,13 @@ def infer(evidence: Evidence, flipped: Pairs, forward: Found, reverse: Found) ->
     for k in range(len(evidence.pairs.first_link) - 1):
         f, e, t, t_reverse = _translation(evidence, k)
         if len(forward.link):
-            _record(hmm_chain.chain(t, x.t_null[f], y.jump_row[e], y.jumps), evidence.pairs, k, forward)
+            _record(
+                hmm_chain.chain(t, x.t_null[f], y.jump_row[e], y.jumps), evidence.pairs, k, forward
+            )
         if len(reverse.link):
-            _record(hmm_chain.chain(t_reverse, y.t_null[e], x.jump_row[f], x.jumps), flipped, k, reverse)
+            _record(
+                hmm_chain.chain(t_reverse, y.t_null[e], x.jump_row[f], x.jumps), flipped, k, reverse
+            )
 
 
 @vector_kernel

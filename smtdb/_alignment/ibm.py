@@ -61,6 +61,7 @@ def train(workspace: Workspace, layout: Layout, job: Job) -> None:
             _maximise_q(layout, job, label)
         elif job.name == "diagonal" and totals.linked:
             tension = _fit_tension(store, totals)
+        _keep(layout, job, iteration)
         seconds = time.perf_counter() - began
         with store.transaction():
             store.run(
@@ -79,6 +80,7 @@ def train(workspace: Workspace, layout: Layout, job: Job) -> None:
     layout.run("saving", "ibm/spell_t")
     with workspace.publishing():
         model_id = catalogue.save(store, record).model_id
+        store.run("ibm/publish_history", model_id=model_id, iterations=len(likelihoods))
         store.run("ibm/publish", model_id=model_id, t=layout.scratch.every("counts"))
         if job.name == "ibm2":
             for first, last in store.rows("ibm/cell_ranges", band_cells=BAND_CELLS):
@@ -112,6 +114,8 @@ def _start(store: Store, layout: Layout, job: Job) -> None:
         layout.run(label, "ibm/start_pairs")
         store.run("ibm/given_totals")
         layout.run(label, "ibm/start_t", uniform=job.settings["init"] == "uniform")
+    if not job.continues:
+        _keep(layout, job, 0)
     store.run("ibm/start_finish")
     layout.scratch.remove("counts")
 
@@ -130,6 +134,12 @@ def _start(store: Store, layout: Layout, job: Job) -> None:
         store.run("ibm/start_q")
     layout.scratch.sync()
     store.run("ibm/run_ready", signature=job.signature)
+
+
+def _keep(layout: Layout, job: Job, iteration: int) -> None:
+    if job.settings["keep_iterations"]:
+        layout.store.run("ibm/keep_begin", iteration=iteration)
+        layout.run("keeping t", "ibm/keep_t", iteration=iteration)
 
 
 def _expect(layout: Layout, job: Job, tension: float, label: str) -> Totals:

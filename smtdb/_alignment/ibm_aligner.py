@@ -42,7 +42,7 @@ def position_table(store: Store, record: Record, shapes: Array) -> tuple[Array, 
     """
     m, l = shapes[:, 0], shapes[:, 1]
     first_cell = starts(m * (l + 1))
-    if record.name in ("ibm1", "bayes"):
+    if record.name in ("ibm1", "bayes", "lexicon"):
         return np.repeat(1 / (l + 1), m * (l + 1)), first_cell
     q = np.zeros(first_cell[-1])
     if record.name == "ibm2":
@@ -50,7 +50,10 @@ def position_table(store: Store, record: Record, shapes: Array) -> tuple[Array, 
             "batch_lengths", m=m.astype(np.int16), l=l.astype(np.int16), first_cell=first_cell[:-1]
         ):
             rows = store.arrays(
-                "align/q_rows", model_id=record.model_id, shortest=int(m.min()), longest=int(m.max())
+                "align/q_rows",
+                model_id=record.model_id,
+                shortest=int(m.min()),
+                longest=int(m.max()),
             )
         q[rows["cell"]] = rows["p"]
     _complete(q, shapes, first_cell, float(record.facts.get("tension", FIRST_TENSION)))

@@ -43,7 +43,7 @@ class PairTable:
         occurrences = Occurrences.of(pairs)
         for rows in self._pieces(pairs):
             order = np.argsort(rows["f"], kind="stable")
-            p = np.maximum(rows["p"][order], floor).astype(kind)
+            p: Array = np.maximum(rows["p"][order], floor).astype(kind)
             _gather(pairs, occurrences, rows["f"][order], rows["e"][order], p, values)
         return values
 
@@ -98,7 +98,9 @@ def _partners(pairs: Pairs, occurrences: Occurrences, words: Array) -> tuple[Arr
 
 
 @kernel
-def _gather(pairs: Pairs, occurrences: Occurrences, f: Array, e: Array, p: Array, out: Array) -> None:
+def _gather(
+    pairs: Pairs, occurrences: Occurrences, f: Array, e: Array, p: Array, out: Array
+) -> None:
     """Raise each link's value in `out` to that of its row."""
     given, given_start = pairs.given.values, pairs.given.start
     dense, first = np.zeros(given.max() + 1, p.dtype), 0

@@ -6,21 +6,16 @@ from smtdb._alignment.batch import Aligner
 from smtdb._alignment.fertility_aligner import FertilityAligner
 from smtdb._alignment.hmm_aligner import HmmAligner
 from smtdb._alignment.ibm_aligner import IbmAligner
+from smtdb._alignment.plan import PREFERENCE
 from smtdb._errors import SmtError, require_choice
 from smtdb._store import catalogue
 from smtdb._store.catalogue import Record
 from smtdb._store.engine import Store
 
-# In order of preference.
+# Every other model is a t table and a q, as Models 1 and 2 are.
 _ALIGNERS: dict[str, Callable[[Store, list[Record]], Aligner]] = {
     "hmm": HmmAligner,
-    "ibm4": FertilityAligner,
-    "ibm5": FertilityAligner,
-    "ibm3": FertilityAligner,
-    "diagonal": IbmAligner,
-    "ibm2": IbmAligner,
-    "bayes": IbmAligner,
-    "ibm1": IbmAligner,
+    **dict.fromkeys(("ibm3", "ibm4", "ibm5"), FertilityAligner),
 }
 
 
@@ -29,10 +24,12 @@ def open_aligner(
 ) -> tuple[str, Aligner, list[str]]:
     """The model's name, its aligner, and the directions to use: by default all that it has."""
     require_choice("--direction", direction, ("forward", "reverse", "both"))
-    name = catalogue.choose(store, model, list(_ALIGNERS))
+    name = catalogue.choose(store, model, PREFERENCE)
     records = [record for record in catalogue.records(store) if record.name == name]
     trained = sorted(record.direction for record in records)
-    wanted = ["forward", "reverse"] if direction == "both" else [direction] if direction else trained
+    wanted = (
+        ["forward", "reverse"] if direction == "both" else [direction] if direction else trained
+    )
     for missing in set(wanted) - set(trained):
         raise SmtError(
             f"{name} has no {missing} direction.\n"
@@ -41,4 +38,4 @@ def open_aligner(
     for record in records:
         if record.direction in wanted:
             catalogue.warn_if_stale(store, record)
-    return name, _ALIGNERS[name](store, records), wanted
+    return name, _ALIGNERS.get(name, IbmAligner)(store, records), wanted

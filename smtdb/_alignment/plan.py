@@ -22,16 +22,19 @@ class Kind(NamedTuple):
 
 _COMMON = ("max_length", "prune")
 KINDS = {
-    "ibm1": Kind(None, 5, ("init",)),
-    "ibm2": Kind("ibm1", 5, ()),
-    "diagonal": Kind(None, 3, ()),
+    "ibm1": Kind(None, 5, ("init", "keep_iterations")),
+    "ibm2": Kind("ibm1", 5, ("keep_iterations",)),
+    "diagonal": Kind(None, 3, ("keep_iterations",)),
     "hmm": Kind(None, 3, ("independent", "dictionary", "warm_up")),
     "ibm3": Kind("hmm", 3, ()),
     "ibm4": Kind("ibm3", 3, ()),
     "ibm5": Kind("ibm4", 2, ()),
     "bayes": Kind("ibm1", 200, ("seed",), can_continue=False),
 }
+# For aligning and scoring. A lexicon is an imported t.
+PREFERENCE = ("hmm", "ibm4", "ibm5", "ibm3", "diagonal", "ibm2", "bayes", "ibm1", "lexicon")
 _DEFAULTS = {
+    "keep_iterations": False,
     "max_length": 100,
     "prune": None,
     "init": "cooccurrence",
@@ -187,7 +190,11 @@ def next_job(store: Store, request: Request, name: str, direction: str, size: Si
     tolerance = request.tolerance
     if tolerance is None:
         tolerance = before.get("tolerance", _TOLERANCE)
-    if old and (old.corpus, old.settings) == (corpus, settings) and before["iterations"] <= iterations:
+    if (
+        old
+        and (old.corpus, old.settings) == (corpus, settings)
+        and before["iterations"] <= iterations
+    ):
         has_converged = before["stopped"] == "converged" and tolerance >= before["tolerance"]
         if before["iterations"] == iterations or has_converged:
             log.info(f"{old.label}: up to date")

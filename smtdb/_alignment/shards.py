@@ -99,7 +99,9 @@ class ShardedRun:
 
         with self.store.running_kernels():
             label, shards = f"{self._job.label} pass {len(self.log) + 1}", range(len(self._shards))
-            found = self.store.side_by_side(label, expect_shard, shards, SHARD_LINKS * _BYTES_PER_LINK)
+            found = self.store.side_by_side(
+                label, expect_shard, shards, SHARD_LINKS * _BYTES_PER_LINK
+            )
         return math.fsum(found)
 
     def _shard(self, store: Store, number: int, dealt: list[str] | None) -> Shard:
@@ -128,7 +130,9 @@ class ShardedRun:
 
         self.store.side_by_side("summing", maximise_stripe, range(self.stripes))
 
-    def finish_pass(self, step: str, iteration: int, likelihood: float, **parameters: object) -> None:
+    def finish_pass(
+        self, step: str, iteration: int, likelihood: float, **parameters: object
+    ) -> None:
         """Run the `step` that writes the new tables, and log the pass, in one transaction."""
         self.scratch.remove("counts", "tables")
         self.scratch.sync()
@@ -136,7 +140,10 @@ class ShardedRun:
         with self.store.transaction():
             self.store.run(step, **parameters)
             self.store.run(
-                "shards/finish_pass", iteration=iteration, log_likelihood=likelihood, seconds=seconds
+                "shards/finish_pass",
+                iteration=iteration,
+                log_likelihood=likelihood,
+                seconds=seconds,
             )
         self.scratch.remove(*(f"{name}{len(self.log)}" for name in ("dealt", "totals", "prefixes")))
         self.log.append((iteration, likelihood))
@@ -147,7 +154,9 @@ class ShardedRun:
 
     def results(self) -> dict[str, Any]:
         """SQL parameters that name the last pass's totals."""
-        return {name: self.scratch.every(f"{name}{len(self.log)}") for name in ("totals", "prefixes")}
+        return {
+            name: self.scratch.every(f"{name}{len(self.log)}") for name in ("totals", "prefixes")
+        }
 
 
 @contextmanager

@@ -35,5 +35,7 @@ def _signatures(letters: Array, count: int) -> Array:
 def likeness(shared_low: np.uint64, shared_high: np.uint64, sizes: np.float32) -> np.float32:
     """From 0 to 1, given the bits that two signatures share and the sum of their sizes."""
     dice = np.float32(2 * (bit_count(shared_low) + bit_count(shared_high))) / sizes
-    excess = max(dice - np.float32(_LEAST_OVERLAP), np.float32(0)) * np.float32(1 / (1 - _LEAST_OVERLAP))
+    excess = max(dice - np.float32(_LEAST_OVERLAP), np.float32(0)) * np.float32(
+        1 / (1 - _LEAST_OVERLAP)
+    )
     return excess * excess

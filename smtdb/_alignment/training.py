@@ -19,7 +19,9 @@ def train(workspace: Workspace, request: Request) -> None:
                 for way in ("forward", "reverse") if name == "hmm" else (direction,):
                     job = next_job(store, request, name, way, size)
                     if job and name in ibm.MODELS:
-                        laid_out = laid_out or sql_scratch.enter_context(layout.of(workspace, job.corpus, size, way, max_length))
+                        laid_out = laid_out or sql_scratch.enter_context(
+                            layout.of(workspace, job.corpus, size, way, max_length)
+                        )
                         ibm.train(workspace, laid_out, job)
                     elif job:
                         sql_scratch.close()

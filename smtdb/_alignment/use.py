@@ -12,7 +12,7 @@ from smtdb._alignment.layout import LONGEST_PAIR
 from smtdb._alignment.linking import SYMMETRISATIONS, Links, Rule
 from smtdb._alignment.models import open_aligner
 from smtdb._arrays import Array, Ragged, spans
-from smtdb._corpus.lines import PairBatch
+from smtdb._corpus.pairs import PairBatch
 from smtdb._corpus.tokeniser import Tokeniser, Tokens, written_words
 from smtdb._errors import SmtError, require_choice, require_range
 from smtdb._report import log
@@ -60,7 +60,8 @@ class Linker:
 
     def links(self, source: Ragged, target: Ragged) -> Links:
         """The links between tokens, for every pair that can be aligned."""
-        parts = [Links(*[np.zeros(0, np.int64)] * 3, np.zeros(0, np.float32))]
+        none = np.zeros(0, np.int64)
+        parts = [Links(none, none, none, np.zeros(0, np.float32))]
         for rows, pairs in _usable(self._store, source, target):
             posteriors = self.aligner.posteriors(pairs, self._directions, self._purpose)
             found = dict(zip(self._directions, posteriors, strict=True))
@@ -159,7 +160,7 @@ class Scorer:
             columns = [int(direction == "reverse") for direction in self._directions]
             for rows, pairs in _usable(self._store, source.ids, target.ids):
                 found = self._aligner.posteriors(pairs, self._directions, "score")
-                total[np.ix_(rows, columns)] = np.transpose([p.log_probability for p in found])
+                total[rows[:, None], columns] = np.transpose([p.log_probability for p in found])
                 del found
             values = np.hstack([total, total / np.maximum(lengths, 1)])
             for row, (m, l) in enumerate(lengths.tolist()):

@@ -18,7 +18,9 @@ _SWEEPS = 5
 def induce(store: Store, side: str) -> None:
     """Write the side's classes to the run's parameters."""
     bigrams = store.arrays("fertility/bigrams", side=side, most=_MOST_BIGRAMS)
-    classes = cluster(bigrams["first"], bigrams["second"], bigrams["count"], vocabulary_size(store, side))
+    classes = cluster(
+        bigrams["first"], bigrams["second"], bigrams["count"], vocabulary_size(store, side)
+    )
     with store.given("word_class", word_id=np.arange(len(classes)), word_class=classes):
         store.run("fertility/save_classes", side=side)
 
@@ -43,7 +45,11 @@ def cluster(first: Array, second: Array, count: Array, size: int) -> Array:
 @inline
 def _gain(count: float, added: float) -> float:
     """The growth of n log n."""
-    return float((count + added) * np.log(count + added) - count * np.log(max(count, 1))) if added else 0.0
+    return (
+        float((count + added) * np.log(count + added) - count * np.log(max(count, 1)))
+        if added
+        else 0.0
+    )
 
 
 @kernel

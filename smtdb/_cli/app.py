@@ -49,14 +49,15 @@ def argument(metavar: str, text: str) -> Any:
     return typer.Argument(metavar=metavar, help=text, show_default=False)
 
 
-SourceFile = Annotated[str | None, argument("[SOURCE]", "Source text; - for stdin.")]
+SourceFile = Annotated[
+    str | None, argument("[SOURCE]", "Source text, or one file of pairs; - for stdin.")
+]
 TargetFile = Annotated[str | None, argument("[TARGET]", "Its translation, line for line.")]
 InputFile = Annotated[str, argument("[FILE]", "One sentence on each line. Default: stdin.")]
 Model = Annotated[str | None, option("The model to use. Default: the best one trained.")]
-Direction = Annotated[
-    str | None, option("forward, which is p(source | target); reverse; or both.")
-]
+Direction = Annotated[str | None, option("forward, which is p(source | target); reverse; or both.")]
 Encoding = Annotated[str | None, option("The text's encoding, if not UTF-8 or UTF-16.")]
+Html = Annotated[str | None, option("Also write a self-contained page.", metavar="FILE")]
 Swap = Annotated[bool, option("The file of links has the target position first.", "--swap")]
 
 _DATABASE = Annotated[str, argument("DB", "The database file.")]
@@ -66,7 +67,23 @@ _RESOURCES = {
     "temp_dir": (Annotated[str | None, option("The folder for scratch files.")], None),
     "quiet": (Annotated[bool, option("Print only warnings on stderr.", "--quiet", "-q")], False),
 }
-READING: dict[str, tuple[Any, Any]] = {"encoding": (Encoding, None)}
+_FORMAT = "pipes, tsv, csv, jsonl, parquet, tmx, po; text, sgml, europarl. Default: by content."
+READING: dict[str, tuple[Any, Any]] = {
+    "source_column": (
+        Annotated[str | None, option("In one file: the source's column or language.", "--source")],
+        None,
+    ),
+    "target_column": (Annotated[str | None, option("And the target's.", "--target")], None),
+    "input_format": (Annotated[str | None, option(_FORMAT, "--input-format")], None),
+    "encoding": (Encoding, None),
+    "on_error": (
+        Annotated[str | None, option("stop at a bad line (default), or leave it blank.")],
+        None,
+    ),
+}
+# Where --format is not taken by the output.
+_ANY_FORMAT = Annotated[str | None, option(_FORMAT, "--format", "--input-format")]
+CORPUS = READING | {"input_format": (_ANY_FORMAT, None)}
 TEXT: dict[str, tuple[Any, Any]] = {
     "tokenized": (Annotated[bool, option("Split on whitespace only.", "--tokenized")], False),
     "keep_case": (Annotated[bool, option("Do not lower-case.", "--keep-case")], False),
@@ -78,7 +95,9 @@ TEXT: dict[str, tuple[Any, Any]] = {
 }
 
 
-def command(name: str, shared: dict[str, tuple[Any, Any]] | None = None) -> Callable[[Command], Command]:
+def command(
+    name: str, shared: dict[str, tuple[Any, Any]] | None = None
+) -> Callable[[Command], Command]:
     """Register a function whose first parameter is a Database, opened from DB and the resource
     options. The `shared` options reach it as keyword arguments."""
 
@@ -89,6 +108,8 @@ def command(name: str, shared: dict[str, tuple[Any, Any]] | None = None) -> Call
                 terminal.reporting(quiet),
                 smtdb.Database(db, memory=memory, threads=threads, temp_dir=temp_dir) as database,
             ):
+                if "input_format" in own and "format" not in own:
+                    own["format"] = own.pop("input_format")
                 function(database, **own)
 
         kind = inspect.Parameter.KEYWORD_ONLY

@@ -47,7 +47,7 @@ def _finite(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _cell(value: Any) -> str:
+def cell_text(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.2f}" if abs(value) >= 1e4 and math.isfinite(value) else f"{value:.6g}"
     return "<no value>" if value is None else printable(str(value))
@@ -58,11 +58,18 @@ def _print_table(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
 
     rest = iter(rows)
     head = [columns, *islice(rest, _ROWS_TO_MEASURE)]
-    widths = [max(cell_len(_cell(value)) for value in column) for column in zip(*head, strict=True)]
+    widths = [
+        max(cell_len(cell_text(value)) for value in column) for column in zip(*head, strict=True)
+    ]
     numeric = [any(isinstance(v, int | float) for v in c) for c in zip(*head, strict=True)]
     for row in chain(head[:1], [["-" * width for width in widths]], head[1:], rest):
         cells = []
-        for text, width, is_number in zip(map(_cell, row), widths, numeric, strict=True):
+        for text, width, is_number in zip(map(cell_text, row), widths, numeric, strict=True):
             padding = " " * (width - cell_len(text))
             cells.append(padding + text if is_number else text + padding)
         print("  ".join(cells).rstrip())
+
+
+def tabbed(*values: Any) -> str:
+    cells = (f"{v:.6f}" if isinstance(v, float) else "" if v is None else str(v) for v in values)
+    return "\t".join(cells)

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import smtdb
 from smtdb._cli import terminal
 from smtdb._cli.app import (
-    READING,
+    CORPUS,
     TEXT,
     Direction,
     Encoding,
@@ -49,10 +49,12 @@ def demo(
             print(f"{sentence}\n  -> {translation}")
 
 
-@command("load", READING | TEXT)
+@command("load", CORPUS | TEXT)
 def load(
     db: "smtdb.Database",
-    source_file: Annotated[str, argument("SOURCE", "Source text; - for stdin.")],
+    source_file: Annotated[
+        str, argument("SOURCE", "Source text, or one file of pairs; - for stdin.")
+    ],
     target_file: TargetFile = None,
     monolingual: Annotated[
         bool, option("The one file is target text for the language model.", "--monolingual")
@@ -71,12 +73,17 @@ def load(
         raise SmtError("--monolingual takes one file. Load each with a command of its own.")
 
 
-@command("train", READING | TEXT)
+@command("train", CORPUS | TEXT)
 def train(
     db: "smtdb.Database",
     source_file: SourceFile = None,
     target_file: TargetFile = None,
-    model: Annotated[str, option("ibm1, ibm2 (the default) or diagonal.")] = "ibm2",
+    model: Annotated[
+        str,
+        option(
+            "ibm1, ibm2 (default), ibm3, ibm4, ibm5, diagonal, bayes, hmm (aligns best) or phrase (translates best)."
+        ),
+    ] = "ibm2",
     direction: Direction = None,
     iterations: Annotated[str | None, option("A number, or as in ibm1=5,ibm2=5.")] = None,
     tolerance: Annotated[
@@ -96,6 +103,9 @@ def train(
         str | None, option("hmm: word pairs to favour, one on each line.", metavar="FILE")
     ] = None,
     seed: Annotated[int | None, option("bayes: the sampler's seed. Default: 0.")] = None,
+    keep_iterations: Annotated[
+        bool | None, option("Keep every iteration's t, in the view t_history.")
+    ] = None,
     alignments: Annotated[
         str | None, option("Count from these links in place of EM.", metavar="FILE")
     ] = None,
@@ -113,7 +123,9 @@ def train(
         target_file,
         model=model,
         direction=direction,
-        iterations=int(iterations or 0) if is_number else assignments("--iterations", iterations, int),
+        iterations=int(iterations or 0)
+        if is_number
+        else assignments("--iterations", iterations, int),
         tolerance=tolerance,
         init=init,
         max_length=max_length,
@@ -121,6 +133,7 @@ def train(
         independent=independent,
         dictionary=dictionary,
         seed=seed,
+        keep_iterations=keep_iterations,
         alignments=alignments,
         swap=swap,
         language_model=lm,
@@ -156,7 +169,9 @@ def tune(
 
     Example: smtdb tune fr-en.duckdb val.fr val.en
     """
-    found = db.tune(source_file, reference, model=model, rounds=rounds, seed=seed, encoding=encoding)
+    found = db.tune(
+        source_file, reference, model=model, rounds=rounds, seed=seed, encoding=encoding
+    )
     print_rows(["feature", "weight"], found.items())
 
 
@@ -164,7 +179,9 @@ def tune(
 def weights(
     db: "smtdb.Database",
     model: Model = None,
-    changes: Annotated[str | None, option("Store new values, as in lm=0.5,words=1.", "--set")] = None,
+    changes: Annotated[
+        str | None, option("Store new values, as in lm=0.5,words=1.", "--set")
+    ] = None,
     reset: Annotated[bool, option("Go back to the defaults.", "--reset")] = False,
 ) -> None:
     """Print the decoder's weights, or change them.

@@ -1,27 +1,57 @@
-"""Text to lines, and two sets of lines to pairs, without ever dropping or shifting one."""
+"""Text to lines, without ever dropping or shifting one."""
 
 import os
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from itertools import chain, islice
-from typing import NamedTuple
 
-import numpy as np
-
-from smtdb._arrays import Array
-from smtdb._corpus.streams import INVALID, STDIN, display_name, text_chunks
+from smtdb._corpus.streams import INVALID, decoded, display_name, open_bytes
 from smtdb._errors import SmtError
-from smtdb._report import counted
+from smtdb._report import counted, log
 from smtdb._types import Text
 
 LONGEST_LINE = 1_000_000  # Characters.
-_BATCH_SIZE = 4_000_000
-_LINE_OVERHEAD = 10
+BLANKED = "\udffe"  # In place of a bad line that --on-error blank lets through.
+_MOST_WARNINGS = 10
 
 
-class PairBatch(NamedTuple):
-    first_line: int
-    source: list[str]
-    target: list[str]
+@dataclass
+class Faults:
+    """What to do about one file's bad lines: stop at the first, or report them and go on."""
+
+    name: str
+    encoding: str | None = None
+    is_lenient: bool = False
+    count: int = 0
+
+    def fatal(self, number: int, problem: str, remedy: str) -> SmtError:
+        return SmtError(f"{self.name}, line {number}: {problem}.\n{remedy}")
+
+    def report(self, number: int, problem: str, remedy: str) -> None:
+        if not self.is_lenient:
+            raise self.fatal(number, problem, remedy)
+        self.count += 1
+        if self.count <= _MOST_WARNINGS:
+            log.warning(f"{self.name}, line {number}: {problem}; left blank")
+
+    def is_sound(self, number: int, text: str) -> bool:
+        if len(text) > LONGEST_LINE:
+            problem = f"longer than {LONGEST_LINE:,} characters"
+            self.report(number, problem, "Put each sentence on a line of its own.")
+        elif not is_encodable(text):
+            shown = text[max(0, text.find(INVALID) - 20) :][:40].encode(errors="replace").decode()
+            remedy = "Save the file as UTF-8, or name its encoding, as in --encoding cp1252."
+            self.report(number, f"not valid {self.encoding or 'UTF-8'}, near {shown!r}", remedy)
+        else:
+            return True
+        return False
+
+    def finish(self) -> None:
+        if self.count > _MOST_WARNINGS:
+            log.warning(
+                f"{self.name}: {counted(self.count, 'line')} left blank in all. "
+                "If the file is not UTF-8, give --encoding."
+            )
 
 
 def is_path(text: Text) -> bool:
@@ -34,25 +64,7 @@ def name_of(text: Text) -> str:
     return "the given text"
 
 
-def line_groups(text: Text, encoding: str | None = None) -> Iterator[list[str]]:
-    """The lines, in small groups. From a pipe or terminal, a group is what has arrived."""
-    if isinstance(text, str | os.PathLike):
-        groups = _split(text_chunks(os.fspath(text), encoding))
-    else:
-        groups = _group_strings(text)
-    done = 0
-    for group in groups:
-        if not _is_clean("".join(group)) or max(map(len, group)) > LONGEST_LINE:
-            _refuse(group, name_of(text), done, encoding)
-        yield group
-        done += len(group)
-
-
-def all_lines(text: Text, encoding: str | None = None) -> Iterator[str]:
-    return chain.from_iterable(line_groups(text, encoding))
-
-
-def _is_clean(text: str) -> bool:
+def is_encodable(text: str) -> bool:
     try:
         text.encode()
     except UnicodeEncodeError:
@@ -60,107 +72,66 @@ def _is_clean(text: str) -> bool:
     return True
 
 
-def _refuse(group: list[str], name: str, done: int, encoding: str | None) -> None:
-    for number, line in enumerate(group, done + 1):
-        if not _is_clean(line):
-            shown = line[max(0, line.find(INVALID) - 20) :][:40].encode(errors="replace").decode()
-            raise SmtError(
-                f"{name}, line {number}: not valid {encoding or 'UTF-8'}, near {shown!r}.\n"
-                "Save the file as UTF-8, or name its encoding, as in --encoding cp1252."
-            )
-        if len(line) > LONGEST_LINE:
-            raise SmtError(
-                f"{name}, line {number}: longer than {LONGEST_LINE:,} characters.\n"
-                "Put each sentence on a line of its own."
-            )
+def line_groups(text: Text, faults: Faults) -> Iterator[list[str]]:
+    """The lines, in small groups. From a pipe or terminal, a group is what has arrived."""
+    if isinstance(text, str | os.PathLike):
+        with open_bytes(os.fspath(text)) as stream:
+            yield from checked(split(decoded(stream, os.fspath(text), faults.encoding)), faults)
+    else:
+        yield from checked(group_strings(text), faults)
+    faults.finish()
 
 
-def _group_strings(strings: Iterable[str]) -> Iterator[list[str]]:
+def all_lines(text: Text, encoding: str | None = None) -> Iterator[str]:
+    return chain.from_iterable(line_groups(text, Faults(name_of(text), encoding)))
+
+
+def one_line(text: str) -> str:
+    return next(all_lines([text]))
+
+
+def checked(groups: Iterable[list[str]], faults: Faults) -> Iterator[list[str]]:
+    done = 0
+    for group in groups:
+        joined = "".join(group)
+        if not is_encodable(joined) or max(map(len, group)) > LONGEST_LINE:
+            numbered = enumerate(group, done + 1)
+            group = [line if faults.is_sound(k, line) else BLANKED for k, line in numbered]
+        if "\ufeff" in joined:  # Left where files with byte-order marks were joined.
+            group = [line.lstrip("\ufeff") for line in group]
+        yield group
+        done += len(group)
+
+
+def group_strings(strings: Iterable[str]) -> Iterator[list[str]]:
     remaining = iter(strings)
     while group := list(islice(remaining, 1000)):
         yield [line.rstrip("\r\n").replace("\n", " ") for line in group]
 
 
-def _split(chunks: Iterator[str]) -> Iterator[list[str]]:
-    """Cut at line feeds. Carriage returns end lines only in a file that has no line feed."""
-    pending, line_end = "", None
+def split(chunks: Iterable[str]) -> Iterator[list[str]]:
+    """Cut at line feeds. Carriage returns end lines only in a file that has no line feed.
+
+    Of a line that is too long, only the start is given, as soon as it is seen to be.
+    """
+    pending, line_end, is_skipping = "", None, False
     for chunk in chunks:
+        if is_skipping:
+            _, found, chunk = chunk.partition(line_end or "\n")
+            is_skipping = not found
         pending += chunk
         if line_end is None and ("\n" in pending or len(pending) > LONGEST_LINE):
-            line_end = "\n" if "\n" in pending else "\r"
+            line_end = "\r" if "\n" not in pending and "\r" in pending else "\n"
         if line_end is None:
             continue
         has_returns = "\r" in pending
         *lines, pending = pending.split(line_end)
-        if len(pending) > LONGEST_LINE:
-            lines.append(pending)  # The caller refuses it.
+        lines = [line.strip("\r\n") for line in lines] if has_returns else lines
+        if len(pending) > LONGEST_LINE + 1:
+            lines.append(pending)
+            pending, is_skipping = "", True
         if lines:
-            yield [line.strip("\r\n") for line in lines] if has_returns else lines
+            yield lines
     if pending := pending.removesuffix("\x1a"):  # DOS's end-of-file mark.
         pending = pending.removesuffix("\r")
         yield pending.split("\r") if line_end is None else [pending]
-
-
-def pair_groups(source: Text, target: Text, encoding: str | None = None) -> Iterator[PairBatch]:
-    """Line N of one text with line N of the other. Raises at the end if their lengths differ."""
-    if is_path(source) and str(source) == str(target) == STDIN:
-        raise SmtError("only one of the two files can be stdin. Give a file name for the other.")
-    readers = line_groups(source, encoding), line_groups(target, encoding)
-    left: list[str] = []
-    right: list[str] = []
-    done = 0
-    held: list[PairBatch] = []  # A last pair that is blank may be just an extra newline.
-    while True:
-        left, right = left or next(readers[0], []), right or next(readers[1], [])
-        size = min(len(left), len(right))
-        if not size:
-            break
-        yield from held
-        held = []
-        ready = size
-        if is_path(source) and not left[size - 1] and not right[size - 1]:
-            ready -= 1
-            held = [PairBatch(done + size, [""], [""])]
-        if ready:
-            yield PairBatch(done + 1, left[:ready], right[:ready])
-        left, right, done = left[size:], right[size:], done + size
-    counts, has_text = [done, done], False
-    for side, rest in enumerate((left, right)):
-        for group in chain([rest], readers[side]):
-            counts[side] += len(group)
-            has_text = has_text or any(map(str.strip, group))
-    if has_text or abs(counts[0] - counts[1]) > 1 or not is_path(source) and left != right:
-        raise SmtError(
-            f"{name_of(source)} has {counted(counts[0], 'line')} but {name_of(target)} has "
-            f"{counts[1]:,}.\nLine N of one must belong with line N of the other."
-        )
-    if counts[0] != counts[1]:
-        yield from held
-
-
-def monolingual_groups(text: Text, encoding: str | None = None) -> Iterator[PairBatch]:
-    done = 0
-    for group in line_groups(text, encoding):
-        yield PairBatch(done + 1, [""] * len(group), group)
-        done += len(group)
-
-
-def batched(groups: Iterable[PairBatch], size: int = _BATCH_SIZE) -> Iterator[PairBatch]:
-    """Regroup pairs into batches of about `size` characters, cut where the text alone decides."""
-    batch, room = PairBatch(1, [], []), size
-    for _, source, target in groups:
-        while source:
-            used = np.cumsum(_sizes(source) + _sizes(target))
-            count = min(len(source), int(np.searchsorted(used, room)) + 1)
-            batch.source.extend(source[:count])
-            batch.target.extend(target[:count])
-            source, target, room = source[count:], target[count:], room - int(used[count - 1])
-            if room <= 0:
-                yield batch
-                batch, room = PairBatch(batch.first_line + len(batch.source), [], []), size
-    if batch.source:
-        yield batch
-
-
-def _sizes(lines: list[str]) -> Array:
-    return np.fromiter(map(len, lines), np.int64, len(lines)) + _LINE_OVERHEAD

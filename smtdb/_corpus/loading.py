@@ -12,7 +12,9 @@ from typing import IO, NamedTuple
 import numpy as np
 
 from smtdb._arrays import Array, Ragged, spans
-from smtdb._corpus.lines import PairBatch, batched, monolingual_groups, name_of, pair_groups
+from smtdb._corpus.lines import name_of
+from smtdb._corpus.pairs import PairBatch, batched
+from smtdb._corpus.sources import read_monolingual, read_pairs
 from smtdb._corpus.tokeniser import Learner, TextSettings, texts
 from smtdb._errors import SmtError, require_keywords
 from smtdb._report import counted, log, progress
@@ -61,19 +63,13 @@ def settings_for(workspace: Workspace, options: Loading) -> TextSettings:
     return settings
 
 
-def _read_pairs(source: Text, target: Text | None, options: Reading) -> Iterator[PairBatch]:
-    if target is None:
-        raise SmtError("give two files: the source text and its translation.")
-    return pair_groups(source, target, options.get("encoding"))
-
-
 def load_pairs(workspace: Workspace, source: Text, target: Text | None, options: Loading) -> int:
     name = " and ".join(dict.fromkeys(name_of(t) for t in (source, target) if t is not None))
-    return _load(workspace, _read_pairs(source, target, options), name, True, options)
+    return _load(workspace, read_pairs(source, target, options), name, True, options)
 
 
 def load_monolingual(workspace: Workspace, text: Text, options: Loading) -> int:
-    lines = monolingual_groups(text, options.get("encoding"))
+    lines = read_monolingual(text, options)
     return _load(workspace, lines, name_of(text), False, options)
 
 
@@ -119,6 +115,8 @@ def _insert(store: Store, spool: Spool, name: str, parallel: bool, settings: Tex
                     store.given(
                         "batch_lines",
                         line=first_line + batch.first_line - 1 + np.arange(len(batch.target)),
+                        file_line=np.array(batch.file_lines),
+                        id=texts(batch.ids),
                         source_text=texts(batch.source),
                         target_text=texts(batch.target),
                     ),
@@ -138,7 +136,7 @@ def pairs_to_use(
     if source is None:
         yield from loaded_pairs(store)
         return
-    pairs = batched(_read_pairs(source, target, options), _USE_BYTES)
+    pairs = batched(read_pairs(source, target, options), _USE_BYTES)
     with explained_failures(), spooled(pairs, store.budget.temp_dir) as spool:
         yield from spool.batches()
 
@@ -158,4 +156,6 @@ def loaded_pairs(store: Store, size: int = _USE_BYTES) -> Iterator[PairBatch]:
     for first_run, end_run in spans(store.arrays("corpus/text_sizes")["size"], size):
         first = first_run * 100 + 1
         found = store.arrays("corpus/text", first=first, last=end_run * 100)
-        yield PairBatch(first, found["source_text"].tolist(), found["target_text"].tolist())
+        yield PairBatch.numbered(
+            first, found["source_text"].tolist(), found["target_text"].tolist()
+        )

@@ -5,6 +5,7 @@ import codecs
 import gzip
 import io
 import lzma
+import re
 import sys
 import zlib
 from collections.abc import Iterator
@@ -22,7 +23,17 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_NOT_TEXT = {b"PK\x03\x04": "a zip archive or an Office document", b"%PDF-": "a PDF"}
+_NOT_TEXT = {
+    b"PK\x03\x04": "a zip archive or an Office document",
+    b"\xd0\xcf\x11\xe0": "an Office document",
+    b"(?s).{257}ustar[\0 ]": "a tar archive",
+    b"%PDF-": "a PDF",
+    b"PAR1\x15": "a Parquet file, which can only be given alone, as a corpus",
+}
+_DECLARATION = re.compile(
+    rb"""\A\s*<\?xml[^>]*encoding\s*=\s*["']([-\w]+)|^"Content-Type: text/plain; *charset=([-\w]+)""",
+    re.MULTILINE,
+)
 
 # Stands for a byte that could not be decoded. No decoder yields a lone surrogate otherwise.
 INVALID = "\udfff"
@@ -55,28 +66,43 @@ def open_bytes(path: str) -> Iterator[io.BufferedReader]:
         try:
             yield raw
         except (EOFError, zlib.error, lzma.LZMAError, OSError) as error:
+            if getattr(error, "errno", None):  # The system's fault, and not the content's.
+                raise
             raise SmtError(
                 f"{display_name(path)} is damaged or cut short ({error}). Fetch it again."
             ) from None
 
 
-def text_chunks(path: str, encoding: str | None) -> Iterator[str]:
-    """The file's text, as soon as it arrives, with INVALID for each undecodable byte."""
-    with open_bytes(path) as stream:
-        chunk = stream.read1(_CHUNK)
-        for magic, kind in _NOT_TEXT.items():
-            if chunk.startswith(magic):
-                raise SmtError(f"{display_name(path)} is {kind}. Unpack it or save it as text.")
-        decoder = codecs.getincrementaldecoder(_encoding_of(chunk, encoding))("smtdb-mark")
-        try:
-            yield decoder.decode(chunk).lstrip("\ufeff")
-            while chunk and (chunk := stream.read1(_CHUNK)):
-                yield decoder.decode(chunk)
-            yield decoder.decode(b"", final=True)
-        except UnicodeError as error:
-            raise SmtError(
-                f"{display_name(path)} is not in {encoding} ({error}). Correct --encoding."
-            ) from None
+def decoded(stream: io.BufferedReader, path: str, encoding: str | None) -> Iterator[str]:
+    """The stream's text, as soon as it arrives, with INVALID for each undecodable byte."""
+    chunk = stream.read1(_CHUNK)
+    for magic, kind in _NOT_TEXT.items():
+        if re.match(magic, chunk):
+            raise SmtError(f"{display_name(path)} is {kind}. Unpack it, or save it as text or CSV.")
+    name = _encoding_of(chunk, encoding or _declared(chunk))
+    decoder = codecs.getincrementaldecoder(name)("smtdb-mark")
+    try:
+        yield decoder.decode(chunk).lstrip("\ufeff")
+        while chunk and (chunk := stream.read1(_CHUNK)):
+            yield decoder.decode(chunk)
+        yield decoder.decode(b"", final=True)
+    except UnicodeError as error:
+        raise SmtError(
+            f"{display_name(path)} is not in {name} ({error}). Give --encoding."
+        ) from None
+
+
+def _declared(head: bytes) -> str | None:
+    """The encoding that an XML or gettext file names, unless it has plainly been saved in another."""
+    found = _DECLARATION.search(head[:20_000])
+    name = (found[1] or found[2]).decode().lower() if found else ""
+    if name in ("", "charset", "ascii", "us-ascii") or name.startswith("utf"):
+        return None
+    try:
+        is_utf8 = not codecs.getincrementaldecoder("utf-8")().decode(head).isascii()
+    except UnicodeDecodeError:
+        is_utf8 = False
+    return None if is_utf8 else name
 
 
 def _encoding_of(head: bytes, declared: str | None) -> str:
@@ -88,7 +114,7 @@ def _encoding_of(head: bytes, declared: str | None) -> str:
             b"\0\0\0\0".decode(declared)
         except (LookupError, UnicodeError):
             raise SmtError(
-                f"--encoding {declared} is not a text encoding. Try a name such as cp1252."
+                f"{declared} is not a text encoding. Give --encoding a name such as cp1252."
             ) from None
         return declared
     # Without a mark, UTF-16 shows in the zero byte that each space and line feed carries.

@@ -14,7 +14,7 @@ from smtdb._decoding.cache import SliceCache
 from smtdb._decoding.glossary import Glossary
 from smtdb._decoding.lm_slice import MOST_SENTENCES, LanguageModel
 from smtdb._decoding.phrase_model import PhraseSearch
-from smtdb._decoding.search import Found, Line, Problem, Search, SearchOptions
+from smtdb._decoding.search import Found, Line, Problem, Reference, Search, SearchOptions
 from smtdb._decoding.word_model import WordSearch
 from smtdb._decoding.writing import Piece, Writer
 from smtdb._errors import SmtError, require_choice
@@ -64,7 +64,11 @@ class Decoder:
         return dict(zip(self.search.features, values.tolist(), strict=True))
 
     def translate(
-        self, groups: Iterable[list[str]], glossary: Glossary, weights: Array, options: SearchOptions
+        self,
+        groups: Iterable[list[str]],
+        glossary: Glossary,
+        weights: Array,
+        options: SearchOptions,
     ) -> Iterator[list[Translation]]:
         """The best translations of each line. A group is answered before the next is read."""
         for group in groups:
@@ -83,14 +87,25 @@ class Decoder:
             for a, b in pairwise(tokens.ids.start)
         ]
 
-    def best(self, lines: Sequence[Line], weights: Array, options: SearchOptions) -> Iterator[Found]:
+    def best(
+        self, lines: Sequence[Line], weights: Array, options: SearchOptions
+    ) -> Iterator[Found]:
         cuts = [splitting.cuts(line, self.search.longest) for line in lines]
-        segments = [line.part(*ends) for line, own in zip(lines, cuts, strict=True) for ends in pairwise(own)]
+        segments = [
+            line.part(*ends)
+            for line, own in zip(lines, cuts, strict=True)
+            for ends in pairwise(own)
+        ]
         solved = self._solve(segments, weights, options)
         for own in cuts:
             yield splitting.joined(list(islice(solved, len(own) - 1)), own, weights, options.nbest)
 
-    def _solve(self, segments: list[Line], weights: Array, options: SearchOptions) -> Iterator[Found]:
+    def forced(self, line: Line, wanted: Reference, weights: Array) -> Found | None:
+        return self.search.force(line, wanted, self._lm, weights)
+
+    def _solve(
+        self, segments: list[Line], weights: Array, options: SearchOptions
+    ) -> Iterator[Found]:
         for first in range(0, len(segments), _SEGMENTS_AT_ONCE):
             problems = self.search.prepare(segments[first : first + _SEGMENTS_AT_ONCE], options)
             while problems:
@@ -120,7 +135,10 @@ class Decoder:
             output: list[Piece | int] = [~word if word < 0 else pieces[word] for word in words]
             spelled = iter([(line.pieces[~w] if w < 0 else pieces[w]).output for w in words])
             segments = [
-                (" ".join(line.pieces[i].spelling for i in positions), " ".join(islice(spelled, size)))
+                (
+                    " ".join(line.pieces[i].spelling for i in positions),
+                    " ".join(islice(spelled, size)),
+                )
                 for positions, size in found.steps(rank)
             ]
             text, score = self._writer.write(output, line.pieces), float(features @ weights)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from smtdb._arrays import UNKNOWN
-from smtdb._corpus.lines import batched
+from smtdb._corpus.pairs import batched
 from smtdb._corpus.sources import dictionary_entries
 from smtdb._corpus.tokeniser import Tokeniser
 from smtdb._decoding.search import Line
@@ -41,6 +41,8 @@ class Glossary:
                 written = " ".join(piece.spelling for piece in line.pieces[first:end])
                 translation, target_ids = self._terms[tuple(words[first:end])]
                 ids.append(UNKNOWN)
-                pieces.append(Piece(" ".join(words[first:end]), written, 0, 0, translation, target_ids))
+                pieces.append(
+                    Piece(" ".join(words[first:end]), written, 0, 0, translation, target_ids)
+                )
             first = end or first + 1
         return Line(np.array(ids, np.int32), pieces)

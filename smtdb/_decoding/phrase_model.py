@@ -9,32 +9,33 @@ from smtdb._arrays import UNKNOWN, Array, Ragged, starts
 from smtdb._corpus.tokeniser import texts
 from smtdb._decoding import phrase_search
 from smtdb._decoding.cache import SliceCache
-from smtdb._decoding.lm_slice import LmSlice
+from smtdb._decoding.lm_slice import LanguageModel, LmSlice
+from smtdb._decoding.phrase_forcing import force
 from smtdb._decoding.phrase_search import FEATURES, STORED_SCORES, Options, Task
-from smtdb._decoding.search import Found, Line, SearchOptions
+from smtdb._decoding.search import Found, Line, Reference, SearchOptions
+from smtdb._phrases.extraction import LONGEST_PHRASE, OPTIONS_PER_PHRASE
 from smtdb._store.catalogue import Record
 from smtdb._store.engine import Store
 
 _BEAM = 60
 _DISTORTION_LIMIT = 6
-_LONGEST_PHRASE = 7
 _WEIGHTS = {
-    "p_source": 0.2,
-    "lex_source": 0.2,
-    "p_target": 0.2,
-    "lex_target": 0.2,
-    "previous_monotone": 0.3,
-    "previous_swap": 0.3,
-    "previous_discontinuous": 0.3,
-    "next_monotone": 0.3,
-    "next_swap": 0.3,
-    "next_discontinuous": 0.3,
-    "rarity": 0.0,
-    "lm": 0.5,
-    "distortion": -0.3,
-    "words": 1.0,
-    "phrases": 0.2,
-    "copies": -3.0,
+    "p_source": 0.8,
+    "lex_source": 0.15,
+    "p_target": 1.0,
+    "lex_target": 0.15,
+    "previous_monotone": 0.4,
+    "previous_swap": 0.5,
+    "previous_discontinuous": 0.8,
+    "next_monotone": 1.2,
+    "next_swap": 0.5,
+    "next_discontinuous": 0.8,
+    "rarity": -1.0,
+    "lm": 1.0,
+    "distortion": -0.35,
+    "words": 0.8,
+    "phrases": 0.5,
+    "copies": -10.0,
 }
 _COPY_SCORES = np.log(np.array([[1, 1, 1, 1, 0.6, 0.2, 0.2, 0.6, 0.2, 0.2, 1]], np.float32))
 
@@ -63,7 +64,7 @@ class PhraseSearch:
 
     def __init__(self, store: Store, record: Record, cache: SliceCache) -> None:
         self._store, self._cache = store, cache
-        self._longest_phrase = record.facts.get("longest_phrase", _LONGEST_PHRASE)
+        self._longest_phrase = record.facts.get("longest_phrase", LONGEST_PHRASE)
 
     def prepare(self, segments: Sequence[Line], options: SearchOptions) -> list[PhraseProblem]:
         spans = [self._spans(segment) for segment in segments]
@@ -79,19 +80,21 @@ class PhraseSearch:
     ) -> Found:
         limit = _DISTORTION_LIMIT if options.distortion_limit is None else options.distortion_limit
         task = Task(problem.options, problem.length, lm, weights, limit)
-        chosen, features = phrase_search.translate(task, options.beam or _BEAM, options.nbest)
-        first, end, words, _, is_copy = problem.options
-        # What is printed for a copy is the source token itself, whatever the language model saw.
-        sizes = np.where(is_copy, 1, words.lengths())[chosen.values]
-        output = words.slices(words.start[chosen.values], sizes)
-        copies = is_copy[chosen.values]
-        output.values[output.start[:-1][copies]] = ~first[chosen.values[copies]]
+        return _found(task, phrase_search.translate(task, options.beam or _BEAM, options.nbest))
 
-        def steps(rank: int) -> list[tuple[list[int], int]]:
-            own = sizes[chosen.start[rank] : chosen.start[rank + 1]].tolist()
-            return [(list(range(first[o], end[o])), n) for o, n in zip(chosen.row(rank), own, strict=True)]
-
-        return Found(Ragged(output.start[chosen.start], output.values), features, steps)
+    def force(
+        self, line: Line, wanted: Reference, lm: LanguageModel, weights: Array
+    ) -> Found | None:
+        (problem,) = self.prepare([line], SearchOptions())
+        language = lm.slice([problem.vocabulary])
+        assert language is not None
+        task = Task(problem.options, problem.length, language, weights, _DISTORTION_LIMIT)
+        path = force(task, *wanted, weights[FEATURES.index("distortion")])
+        return (
+            _found(task, Ragged(np.array([0, len(path)]), np.array(path, np.int32)))
+            if path
+            else None
+        )
 
     def _spans(self, segment: Line) -> dict[tuple[int, int], str]:
         """The text of each span that has only known words, and none with a forced translation."""
@@ -105,10 +108,14 @@ class PhraseSearch:
         return spans
 
     def _fetch(self, phrases: list[str]) -> dict[str, Entry | None]:
-        with self._store.given("batch_phrase", number=np.arange(len(phrases)), source=texts(phrases)):
-            found = self._store.arrays("decode/phrases")
+        with self._store.given(
+            "batch_phrase", number=np.arange(len(phrases)), source=texts(phrases)
+        ):
+            found = self._store.arrays("decode/phrases", most=OPTIONS_PER_PHRASE)
         scores = self._store.arrays("decode/phrase_scores")["score"].reshape(-1, STORED_SCORES)
-        words = Ragged(starts(found["length"]), self._store.arrays("decode/phrase_words")["word_id"])
+        words = Ragged(
+            starts(found["length"]), self._store.arrays("decode/phrase_words")["word_id"]
+        )
         bounds = np.searchsorted(found["number"], np.arange(len(phrases) + 1)).tolist()
         return {
             text: Entry(
@@ -120,6 +127,23 @@ class PhraseSearch:
             else None
             for text, a, b in zip(phrases, bounds, bounds[1:], strict=False)
         }
+
+
+def _found(task: Task, chosen: Ragged) -> Found:
+    """What is printed for a copy is the source token itself, whatever the language model saw."""
+    first, end, words, _, is_copy = task.options
+    sizes, copies = np.where(is_copy, 1, words.lengths())[chosen.values], is_copy[chosen.values]
+    output = words.slices(words.start[chosen.values], sizes)
+    output.values[output.start[:-1][copies]] = ~first[chosen.values[copies]]
+
+    def steps(rank: int) -> list[tuple[list[int], int]]:
+        own = sizes[chosen.start[rank] : chosen.start[rank + 1]].tolist()
+        return [
+            (list(range(first[o], end[o])), n) for o, n in zip(chosen.row(rank), own, strict=True)
+        ]
+
+    features = phrase_search.features_of(task, chosen)
+    return Found(Ragged(output.start[chosen.start], output.values), features, steps)
 
 
 def _problem(segment: Line, entries: dict[tuple[int, int], Entry | None]) -> PhraseProblem:

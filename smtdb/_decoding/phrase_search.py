@@ -40,7 +40,9 @@ _NODE = np.dtype(
         ("loser", "i4"),  # The next in the chain of hypotheses that were recombined with this one.
     ]
 )
-_EDGE = np.dtype([("base", "f8"), ("future", "f8"), ("parent", "i4"), ("rank", "i4"), ("last", "i4")])
+_EDGE = np.dtype(
+    [("base", "f8"), ("future", "f8"), ("parent", "i4"), ("rank", "i4"), ("last", "i4")]
+)
 
 
 class Options(NamedTuple):
@@ -72,16 +74,15 @@ class Plan(NamedTuple):
     reordering: Array
 
 
-def translate(task: Task, beam: int, count: int) -> tuple[Ragged, Array]:
-    """The options of the `count` best different translations, in order, and their features."""
+def translate(task: Task, beam: int, count: int) -> Ragged:
+    """The options of the `count` best different translations, in order."""
     nodes = np.empty(1 + task.length * beam * _TRIES, _NODE)
-    paths, lengths = _best_paths(task, nodes, _search(task, _plan(task), nodes, beam), count)
-    chosen = Ragged(starts(lengths), paths[np.arange(task.length) < lengths[:, None]])
-    return chosen, _features(task, chosen)
+    paths, lengths = _best_paths(task, nodes, _search(task, plan_of(task), nodes, beam), count)
+    return Ragged(starts(lengths), paths[np.arange(task.length) < lengths[:, None]])
 
 
 @kernel
-def _plan(task: Task) -> Plan:
+def plan_of(task: Task) -> Plan:
     (first, end, words, scores, is_copy), w, m = task.options, task.weights, task.length
     own, estimate, ranked = np.zeros(len(first)), np.zeros(len(first)), np.arange(len(first))
     bounds, future = np.zeros((m + 1, m + 1, 2), np.int32), np.zeros((m + 1, m + 1))
@@ -153,11 +154,17 @@ def _search(task: Task, plan: Plan, nodes: Array, beam: int) -> int:
 @inline
 def _way_back(task: Task, node: np.record) -> float:
     """The distortion that a hypothesis is bound to pay to reach the words that it skipped."""
-    return float(task.weights[_DISTORTION] * max(0, task.options.end[node.option] - _first_gap(node.covered)) * (node.covered & (node.covered + 1) != 0))
+    return float(
+        task.weights[_DISTORTION]
+        * max(0, task.options.end[node.option] - _first_gap(node.covered))
+        * (node.covered & (node.covered + 1) != 0)
+    )
 
 
 @kernel
-def _edges(task: Task, plan: Plan, nodes: Array, stacks: Array, sizes: Array, covered: int) -> Array:
+def _edges(
+    task: Task, plan: Plan, nodes: Array, stacks: Array, sizes: Array, covered: int
+) -> Array:
     """Every way to extend an earlier hypothesis by one span so that it covers this many words."""
     m, limit, bounds, future = task.length, task.distortion_limit, plan.bounds, plan.future
     firsts, ends, reordering = task.options.first, task.options.end, plan.reordering
@@ -170,7 +177,11 @@ def _edges(task: Task, plan: Plan, nodes: Array, stacks: Array, sizes: Array, co
             # Skipping words is allowed only as far as the jump back to them stays within the limit.
             for first in range(gap, min(max(gap, gap + limit - width), m - width) + 1):
                 end = first + width
-                if not bounds[first, end, 1] or node.covered & span << first or abs(first - last_end) > limit:
+                if (
+                    not bounds[first, end, 1]
+                    or node.covered & span << first
+                    or abs(first - last_end) > limit
+                ):
                     continue
                 a, b = first, end
                 while a > 0 and not node.covered >> (a - 1) & 1:
@@ -181,13 +192,21 @@ def _edges(task: Task, plan: Plan, nodes: Array, stacks: Array, sizes: Array, co
                 edge.future = node.future - future[a, b] + future[a, first] + future[end, b]
                 edge.base = node.score + task.weights[_DISTORTION] * abs(first - last_end)
                 if parent:
-                    edge.base += reordering[node.option, 3 + _orientation(last_first, last_end, first, end)]
-                edge.parent, edge.rank, edge.last = parent, bounds[first, end, 0], bounds[first, end, 1] - 1
+                    edge.base += reordering[
+                        node.option, 3 + _orientation(last_first, last_end, first, end)
+                    ]
+                edge.parent, edge.rank, edge.last = (
+                    parent,
+                    bounds[first, end, 0],
+                    bounds[first, end, 1] - 1,
+                )
     return edges[:size]
 
 
 @kernel
-def _fill(task: Task, plan: Plan, nodes: Array, used: int, edges: Array, tries: int) -> tuple[Array, int]:
+def _fill(
+    task: Task, plan: Plan, nodes: Array, used: int, edges: Array, tries: int
+) -> tuple[Array, int]:
     """Score the most promising extensions. Returns those that won their recombination."""
     (firsts, ends, words, _, _), table, w = task.options, task.lm.table, task.weights
     own, estimate, ranked, _, _, reordering = plan
@@ -203,9 +222,15 @@ def _fill(task: Task, plan: Plan, nodes: Array, used: int, edges: Array, tries: 
             break
         edge, new = edges[queue[0]], nodes[used]
         o, parent = ranked[edge.rank], nodes[edge.parent]
-        last_first, last_end = (firsts[parent.option], ends[parent.option]) if edge.parent else (-1, 0)
+        last_first, last_end = (
+            (firsts[parent.option], ends[parent.option]) if edge.parent else (-1, 0)
+        )
         log_p, new.state = _language(table, words, o, parent.state)
-        new.score = edge.base + own[o] + reordering[o, _orientation(last_first, last_end, firsts[o], ends[o])]
+        new.score = (
+            edge.base
+            + own[o]
+            + reordering[o, _orientation(last_first, last_end, firsts[o], ends[o])]
+        )
         new.covered = parent.covered | (1 << ends[o]) - (1 << firsts[o])
         new.future, new.option, new.parent, new.loser = edge.future, o, edge.parent, _NONE
         is_finished = new.covered == (1 << task.length) - 1
@@ -215,8 +240,14 @@ def _fill(task: Task, plan: Plan, nodes: Array, used: int, edges: Array, tries: 
         new.score += w[_LM] * log_p
 
         key = (new.covered * 67 + ends[o]) * 1_000_003 + new.state
-        slot = 0 if is_finished else np.int64(np.uint64(key * 0x2545F4914F6CDD1D) >> np.uint64(33)) % len(slots)
-        while slots[slot] and not (is_finished or _is_alike(nodes[slots[slot]], new, firsts, ends, reordering)):
+        slot = (
+            0
+            if is_finished
+            else np.int64(np.uint64(key * 0x2545F4914F6CDD1D) >> np.uint64(33)) % len(slots)
+        )
+        while slots[slot] and not (
+            is_finished or _is_alike(nodes[slots[slot]], new, firsts, ends, reordering)
+        ):
             slot = (slot + 1) % len(slots)
         if slots[slot]:
             _recombine(nodes[slots[slot]], new, used)
@@ -235,7 +266,9 @@ def _fill(task: Task, plan: Plan, nodes: Array, used: int, edges: Array, tries: 
 
 
 @inline
-def _is_alike(one: np.record, other: np.record, firsts: Array, ends: Array, reordering: Array) -> bool:
+def _is_alike(
+    one: np.record, other: np.record, firsts: Array, ends: Array, reordering: Array
+) -> bool:
     a, b = one.option, other.option
     if one.covered != other.covered or one.state != other.state or ends[a] != ends[b]:
         return False
@@ -260,13 +293,23 @@ def _best_paths(task: Task, nodes: Array, best: int, count: int) -> tuple[Array,
     """Each further path is an earlier one with a single detour, through a loser, nearer the start."""
     m, words, most = task.length, task.options.words, (count - 1) * _PATHS_PER_TRANSLATION + 1
     trails = np.empty((most, m + 1), np.int32)  # Hypotheses from the last back to the root.
-    paths, lengths, hashes, found = np.zeros((count, m), np.int32), np.zeros(count, np.int64), np.zeros(count, np.int64), 0
+    paths, lengths, hashes, found = (
+        np.zeros((count, m), np.int32),
+        np.zeros(count, np.int64),
+        np.zeros(count, np.int64),
+        0,
+    )
     priorities, detours, waiting = np.empty(most * 16), np.empty(most * 16, np.int64), 1
     priorities[0], detours[0] = nodes[best].score, best
     for number in range(most):
         if not waiting or found == count:
             break
-        score, earlier, place, node = priorities[0], detours[0] >> 40, detours[0] >> 32 & 255, detours[0] & 0xFFFFFFFF
+        score, earlier, place, node = (
+            priorities[0],
+            detours[0] >> 40,
+            detours[0] >> 32 & 255,
+            detours[0] & 0xFFFFFFFF,
+        )
         waiting -= 1
         replace_top(priorities, detours, waiting, priorities[waiting], detours[waiting])
         trail, length, digest = trails[number], place, 0
@@ -303,7 +346,7 @@ def _doubled(array: Array) -> Array:
 
 
 @kernel
-def _features(task: Task, chosen: Ragged) -> Array:
+def features_of(task: Task, chosen: Ragged) -> Array:
     (firsts, ends, words, scores, is_copy), table = task.options, task.lm.table
     features = np.zeros((len(chosen.start) - 1, _COPIES + 1))
     for rank in range(len(features)):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
 from smtdb._arrays import Array, Ragged
-from smtdb._decoding.lm_slice import LmSlice
+from smtdb._decoding.lm_slice import LanguageModel, LmSlice
 from smtdb._decoding.writing import Piece
 from smtdb._errors import require_range
 
@@ -43,6 +43,13 @@ class Found(NamedTuple):
     steps: Callable[[int], list[tuple[list[int], int]]]
 
 
+class Reference(NamedTuple):
+    """A translation to reach."""
+
+    ids: Array
+    matches: Array  # matches[k, i]: copying source token i gives word k.
+
+
 class Problem(Protocol):
     """One segment, with the slices of the translation model that it needs."""
 
@@ -61,4 +68,10 @@ class Search(Protocol):
 
     def solve(self, problem: Any, lm: LmSlice, weights: Array, options: SearchOptions) -> Found:
         """This runs on any thread, so it uses no database."""
+        ...
+
+    def force(
+        self, line: Line, wanted: Reference, lm: LanguageModel, weights: Array
+    ) -> Found | None:
+        """The best way to that translation, if the model has one."""
         ...

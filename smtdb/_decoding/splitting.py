@@ -42,4 +42,6 @@ def joined(parts: list[Found], offsets: list[int], weights: Array, count: int) -
             for positions, size in part.steps(own)
         ]
 
-    return Found(Ragged(starts(np.array(list(map(len, rows)))), np.concatenate(rows)), features, steps)
+    return Found(
+        Ragged(starts(np.array(list(map(len, rows)))), np.concatenate(rows)), features, steps
+    )

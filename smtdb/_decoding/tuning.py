@@ -6,7 +6,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from smtdb._arrays import UNKNOWN, Array, Ragged, starts
-from smtdb._corpus.lines import PairBatch, batched, name_of, pair_groups
+from smtdb._corpus.lines import name_of
+from smtdb._corpus.pairs import PairBatch, batched
+from smtdb._corpus.sources import read_pairs
 from smtdb._decoding import mira
 from smtdb._decoding.decoder import Decoder
 from smtdb._decoding.mira import Pool
@@ -28,13 +30,17 @@ class _DevSet:
     def __init__(self, decoder: Decoder, text: PairBatch) -> None:
         self.lines: list[Line] = decoder.read(text.source)
         self._new_ids: dict[str, int] = {}
-        self.references, self.copies = (self._ids(decoder, side) for side in (text.target, text.source))
+        self.references, self.copies = (
+            self._ids(decoder, side) for side in (text.target, text.source)
+        )
 
     def _ids(self, decoder: Decoder, lines: list[str]) -> Ragged:
         tokens = decoder.tokeniser.encode(lines, "target", spelled=True)
         assert tokens.spellings is not None
         new = [self._new_ids.setdefault(w, ~len(self._new_ids)) for w in tokens.spellings.word]
-        ids = np.where(tokens.ids.values == UNKNOWN, np.array(new, np.int32)[tokens.piece], tokens.ids.values)
+        ids = np.where(
+            tokens.ids.values == UNKNOWN, np.array(new, np.int32)[tokens.piece], tokens.ids.values
+        )
         return Ragged(tokens.ids.start, ids)
 
     def translated(self, decoder: Decoder, weights: Array, nbest: int) -> Pool:
@@ -43,21 +49,27 @@ class _DevSet:
             for s, found in enumerate(decoder.best(self.lines, weights, SearchOptions(nbest))):
                 words = found.words.values.astype(np.int32)
                 words[words < 0] = self.copies.row(s)[~words[words < 0]]
-                counts.append(mira.bleu_counts(Ragged(found.words.start, words), self.references.row(s)))
+                counts.append(
+                    mira.bleu_counts(Ragged(found.words.start, words), self.references.row(s))
+                )
                 features.append(found.features.astype(np.float32))
                 advance(1)
-        return Pool(starts(np.array(list(map(len, counts)))), np.vstack(features), np.vstack(counts))
+        return Pool(
+            starts(np.array(list(map(len, counts)))), np.vstack(features), np.vstack(counts)
+        )
 
 
 def _read(source: Text, reference: Text, encoding: str | None) -> PairBatch:
-    batches = batched(pair_groups(source, reference, encoding), _MOST_CHARACTERS)
-    text = next(batches, PairBatch(1, [], []))
+    batches = batched(read_pairs(source, reference, {"encoding": encoding}), _MOST_CHARACTERS)
+    text = next(batches, PairBatch.numbered(1, [], []))
     if sum(len(batch.source) for batch in batches):
         log.warning(f"tuning on the first {len(text.source):,} lines, which is plenty")
-    pairs = [pair for pair in zip(text.source, text.target, strict=True) if all(map(str.strip, pair))]
+    pairs = [
+        pair for pair in zip(text.source, text.target, strict=True) if all(map(str.strip, pair))
+    ]
     if not pairs:
         raise SmtError(f"{name_of(source)}: no pair has words on both sides. Check the files.")
-    return PairBatch(1, [f for f, _ in pairs], [e for _, e in pairs])
+    return PairBatch.numbered(1, [f for f, _ in pairs], [e for _, e in pairs])
 
 
 def _merged(new: Pool, old: Pool) -> Pool:
@@ -65,7 +77,16 @@ def _merged(new: Pool, old: Pool) -> Pool:
     rows, room = [], max(1, _POOL_ROWS // (len(new.start) - 1))
     for s in range(len(new.start) - 1):
         both = np.vstack(
-            [np.hstack([p.features[p.start[s] : p.start[s + 1]], p.counts[p.start[s] : p.start[s + 1]]], dtype=np.float32) for p in (new, old)]
+            [
+                np.hstack(
+                    [
+                        p.features[p.start[s] : p.start[s + 1]],
+                        p.counts[p.start[s] : p.start[s + 1]],
+                    ],
+                    dtype=np.float32,
+                )
+                for p in (new, old)
+            ]
         )
         first = np.unique(both.view(f"V{both[0].nbytes}").ravel(), return_index=True)[1]
         rows.append(both[np.sort(first)[:room]])
@@ -75,7 +96,12 @@ def _merged(new: Pool, old: Pool) -> Pool:
 
 
 def tune(
-    workspace: Workspace, name: str, texts: tuple[Text, Text], encoding: str | None, rounds: int, seed: int
+    workspace: Workspace,
+    name: str,
+    texts: tuple[Text, Text],
+    encoding: str | None,
+    rounds: int,
+    seed: int,
 ) -> dict[str, float]:
     """Start from the default weights, and store those that translated the dev set best."""
     store, text = workspace.store, _read(*texts, encoding)
@@ -88,7 +114,11 @@ def tune(
         tried, bleus = np.array([decoder.search.default_weights]), np.zeros(0)
         if saved.exists():
             with np.load(saved) as file:
-                tried, bleus, pool = file["tried"], file["bleus"], Pool(*map(file.get, Pool._fields))
+                tried, bleus, pool = (
+                    file["tried"],
+                    file["bleus"],
+                    Pool(*map(file.get, Pool._fields)),
+                )
             log.info(f"tuning: resuming after round {len(bleus) - 1}")
         for number in range(len(bleus), rounds + 1):
             found = dev.translated(decoder, tried[-1], nbest if number < rounds else 1)
@@ -110,4 +140,6 @@ def tune(
 
 def save_weights(workspace: Workspace, name: str, weights: Mapping[str, float]) -> None:
     with workspace.publishing() as store:
-        store.run("decode/set_weights", model=name, features=list(weights), weights=list(weights.values()))
+        store.run(
+            "decode/set_weights", model=name, features=list(weights), weights=list(weights.values())
+        )

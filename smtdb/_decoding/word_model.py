@@ -11,8 +11,8 @@ from smtdb._alignment.lookup import T_FLOOR
 from smtdb._arrays import NULL, UNKNOWN, Array, Ragged, starts
 from smtdb._decoding import word_search
 from smtdb._decoding.cache import SliceCache
-from smtdb._decoding.lm_slice import LmSlice
-from smtdb._decoding.search import Found, Line, SearchOptions
+from smtdb._decoding.lm_slice import LanguageModel, LmSlice
+from smtdb._decoding.search import Found, Line, Reference, SearchOptions
 from smtdb._store.catalogue import Record
 from smtdb._store.engine import Store
 
@@ -61,12 +61,14 @@ class WordSearch:
         self._ratio = float(m @ pairs / (l @ pairs))
 
     def prepare(self, segments: Sequence[Line], options: SearchOptions) -> list[WordProblem]:
-        rows = self._cache.get("t", np.concatenate([s.ids for s in segments]).tolist(), self._fetch_t)
+        rows = self._cache.get(
+            "t", np.concatenate([s.ids for s in segments]).tolist(), self._fetch_t
+        )
         shapes = [self._shapes(len(segment.ids), options.length_margin) for segment in segments]
         q = self._cache.get("q", [shape for some in shapes for shape in some], self._fetch_q)
         return [
             WordProblem(
-                *self._candidates([rows[f] for f in segment.ids.tolist()]),
+                *self._candidates([rows[f] for f in segment.ids.tolist()], self._idle["e"]),
                 [(q[shape], self._log_length(*shape)) for shape in some],
             )
             for segment, some in zip(segments, shapes, strict=True)
@@ -79,14 +81,27 @@ class WordSearch:
         found = word_search.translate(
             problem.t, problem.vocabulary, problem.lengths, lm, weights, beam, options.nbest
         )
-        sentences, features, positions = zip(*found, strict=True)
+        return _found(problem, found)
 
-        def steps(rank: int) -> list[tuple[list[int], int]]:
-            links = (positions[rank] * problem.t[:, np.append(-1, sentences[rank])]).argmax(axis=1)
-            return [(np.flatnonzero(links == j + 1).tolist(), 1) for j in range(len(sentences[rank]))]
-
-        words = problem.candidates[np.concatenate(sentences)]
-        return Found(Ragged(starts(np.array(list(map(len, sentences)))), words), np.array(features), steps)
+    def force(
+        self, line: Line, wanted: Reference, lm: LanguageModel, weights: Array
+    ) -> Found | None:
+        by_word = self._cache.get("t", line.ids.tolist(), self._fetch_t)
+        rows = [by_word[f] for f in line.ids.tolist()]
+        copies = wanted.matches & [not len(row.candidates) for row in rows]
+        words = np.where(copies.any(axis=1), ~copies.argmax(axis=1), wanted.ids)
+        if UNKNOWN in words:
+            return None
+        shape = len(line.ids), len(words)
+        q, log_length = self._fetch_q([shape])[shape], self._log_length(*shape)
+        problem = WordProblem(*self._candidates(rows, words[words >= 0]), [])
+        sentence = (problem.candidates == words[:, None]).argmax(axis=1).astype(np.int32)
+        language = lm.slice([problem.vocabulary])
+        assert language is not None
+        scores = word_search.scores(
+            word_search.Task(problem.t, problem.vocabulary, language, 1.0), q, sentence
+        )
+        return _found(problem, [(sentence, np.array([*scores, log_length, len(words)]), q)])
 
     def _shapes(self, m: int, margin: int | None) -> list[tuple[int, int]]:
         expected = max(1, round(m / self._ratio))
@@ -100,9 +115,9 @@ class WordSearch:
         seen = self._pairs.get((m, l), 0) + _LENGTH_PRIOR_PAIRS * prior
         return math.log(seen / (self._pairs_with_l.get(l, 0) + _LENGTH_PRIOR_PAIRS))
 
-    def _candidates(self, rows: list[Row]) -> tuple[Array, Array]:
+    def _candidates(self, rows: list[Row], extra: Array) -> tuple[Array, Array]:
         copies = [~i for i, row in enumerate(rows) if not len(row.candidates)]
-        known = np.unique(np.concatenate([self._idle["e"], *(row.candidates for row in rows)]))
+        known = np.unique(np.concatenate([extra, *(row.candidates for row in rows)]))
         columns = np.concatenate([known, copies, [NULL]]).astype(np.int32)
         t = np.full((len(rows), len(columns)), T_FLOOR)
         for i, row in enumerate(rows):
@@ -134,3 +149,18 @@ class WordSearch:
             trust = pairs / (pairs + _Q_PRIOR_PAIRS) if self._record.name == "ibm2" else 1
             tables[m, l] = (trust * q[own] + (1 - trust) * prior[own]).reshape(m, l + 1)
         return tables
+
+
+def _found(problem: WordProblem, translations: list[tuple[Array, Array, Array]]) -> Found:
+    sentences, features, positions = zip(*translations, strict=True)
+
+    def steps(rank: int) -> list[tuple[list[int], int]]:
+        links = (positions[rank] * problem.t[:, np.append(-1, sentences[rank])]).argmax(axis=1)
+        cepts = [np.flatnonzero(links == j).tolist() for j in range(len(sentences[rank]) + 1)]
+        return [(cept, 1) for cept in cepts[1:]] + [(cepts[0], 0)] * bool(cepts[0])
+
+    lengths, words = (
+        np.array(list(map(len, sentences))),
+        problem.candidates[np.concatenate(sentences)],
+    )
+    return Found(Ragged(starts(lengths), words), np.array(features), steps)

@@ -65,7 +65,7 @@ def translate(
         np.empty(shape, np.float32),
         np.empty(shape, np.int32),
     )
-    found = []
+    found: list[tuple[float, int, Array, Array, Array]] = []
     for q, log_length in lengths:
         l = q.shape[1] - 1
         later = np.maximum.accumulate(q[:, :0:-1], axis=1)[:, ::-1]
@@ -75,7 +75,7 @@ def translate(
         if not (best == polished).all(axis=1).any():
             best = np.vstack([polished, best])
         for sentence in best:
-            features = np.array([*_scores(task, q, sentence), log_length, l])
+            features = np.array([*scores(task, q, sentence), log_length, l])
             found.append((-float(features @ weights), len(found), sentence, features, q))
     return [(sentence, features, q) for _, _, sentence, features, q in sorted(found)[:count]]
 
@@ -211,7 +211,7 @@ def _scramble(number: int) -> np.uint64:
 
 
 @kernel
-def _scores(task: Task, q: Array, sentence: Array) -> tuple[float, float]:
+def scores(task: Task, q: Array, sentence: Array) -> tuple[float, float]:
     """log p(f | e), by equation 3.33, and log p(e)."""
     t, table = task.t, task.lm.table
     log_translation, log_lm, state = 0.0, 0.0, task.lm.start
@@ -229,7 +229,7 @@ def _scores(task: Task, q: Array, sentence: Array) -> tuple[float, float]:
 @kernel
 def _polish(task: Task, q: Array, sentence: Array) -> Array:
     """Swap neighbouring runs of words for as long as that raises the score."""
-    log_translation, log_lm = _scores(task, q, sentence)
+    log_translation, log_lm = scores(task, q, sentence)
     best, l = log_translation + task.lm_weight * log_lm, len(sentence)
     trial, improved = sentence.copy(), True
     while improved:
@@ -240,7 +240,7 @@ def _polish(task: Task, q: Array, sentence: Array) -> Array:
                     for k in range(l):
                         moved = first + (k - first + shift) % (end - first)
                         trial[k] = sentence[moved if first <= k < end else k]
-                    log_translation, log_lm = _scores(task, q, trial)
+                    log_translation, log_lm = scores(task, q, trial)
                     if log_translation + task.lm_weight * log_lm > best + 1e-9:
                         best, improved = log_translation + task.lm_weight * log_lm, True
                         sentence, trial = trial, sentence

@@ -1,4 +1,4 @@
-"""Read word alignments: `i-j` lines, and the NAACL and key formats with a link on each line."""
+"""Read word alignments: `i-j` lines, GIZA's A3, and the NAACL and key formats with a link on each line."""
 
 import re
 from collections import defaultdict
@@ -15,6 +15,9 @@ _NUMBERED = re.compile(
     r"\s*(\d{1,8})\s+(\d{1,9})\s+(\d{1,9})(?:\s+([SP]))?(?:\s+[\d.]+)?\s*", re.ASCII | re.IGNORECASE
 )
 
+_GIZA_HEADER = "# Sentence pair ("
+_CEPT = re.compile(r"(?<!\S)\S++ +\(\{((?: +[1-9]\d{0,8})*+) *\}\)")
+
 Numbered = Iterable[tuple[int, str]]
 
 
@@ -23,9 +26,10 @@ class LinkSet(NamedTuple):
 
     sure: set[tuple[int, int]]
     possible: set[tuple[int, int]]
+    first_side: tuple[str, ...] | None = None  # Its words, if the file has them.
 
     def swapped(self) -> "LinkSet":
-        return LinkSet(*({(j, i) for i, j in links} for links in self))
+        return LinkSet({(j, i) for i, j in self.sure}, {(j, i) for i, j in self.possible})
 
 
 def read_links(text: Text) -> Iterator[LinkSet]:
@@ -37,7 +41,31 @@ def read_links(text: Text) -> Iterator[LinkSet]:
             break
     first = head[-1][1] if head else ""
     reader = _link_on_each_line if _NUMBERED.fullmatch(first) else _pair_on_each_line
+    if first.startswith(_GIZA_HEADER):
+        reader = _giza
     yield from reader(chain(head, lines), name_of(text))
+
+
+def _giza(lines: Numbered, name: str) -> Iterator[LinkSet]:
+    """Three lines a pair: a header, the source, and each target word with its source positions."""
+    remaining, expected = iter(lines), 1
+    for number, header in remaining:
+        if not header.strip():
+            continue
+        source, cepts = (next(remaining, (0, ""))[1] for _ in range(2))
+        found = _CEPT.findall(cepts)
+        if (
+            not header.startswith(f"{_GIZA_HEADER}{expected})")
+            or not found
+            or _CEPT.sub("", cepts).strip()
+        ):
+            raise SmtError(
+                f"{name}, line {number}: not the three lines of sentence pair {expected}.\n"
+                "Give a whole A3 file. If MGIZA wrote it in parts, merge them first."
+            )
+        links = {(int(i) - 1, j) for j, cept in enumerate(found[1:]) for i in cept.split()}
+        yield LinkSet(links, links, tuple(source.split()))
+        expected += 1
 
 
 def _pair_on_each_line(lines: Numbered, name: str) -> Iterator[LinkSet]:

@@ -1,5 +1,6 @@
 """Run a user's query against the views, and describe a database."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
@@ -46,6 +47,18 @@ def query(store: Store, text: str, parameters: Sequence[Any] | Mapping[str, Any]
     return Table([column[0] for column in result.description], rows())
 
 
+def complete_statements(text: str) -> tuple[list[str], str]:
+    """The statements that a semicolon has ended, and what is left after them."""
+    statements, start = [], 0
+    for token in re.finditer(r"""'[^']*'?|"[^"]*"?|--.*|/\*(?s:.*?)(\*/|\Z)|;""", text):
+        if token[0] == ";":
+            statements.append(text[start : token.start()])
+            start = token.end()
+    wanted = [s for s in [*statements, text[start:]] if re.sub(r"--.*", "", s).strip()]
+    has_rest = bool(wanted) and wanted[-1] == text[start:] and start < len(text)
+    return wanted[: len(wanted) - has_rest], text[start:] if has_rest else ""
+
+
 def describe(store: Store, path: Path) -> dict[str, Any]:
     pairs, monolingual = store.row("corpus/size")
     return {
@@ -60,14 +73,19 @@ def describe(store: Store, path: Path) -> dict[str, Any]:
             for name, parallel, lines in store.rows("inspect/corpora")
         ],
         **{
-            side: {"tokens": tokens, "words": words}
+            side: {
+                "tokens": tokens,
+                "words": words,
+                "lengths": dict(store.rows("inspect/lengths", side=side, longest=60)),
+                "frequent": dict(store.rows("inspect/frequent_words", side=side)),
+            }
             for side, tokens, words in store.rows("inspect/sides")
         },
         "models": [
             {
                 "model": record.name,
                 "direction": record.direction or None,
-                "up_to_date": record.corpus == catalogue.fingerprint(store, record.name),
+                "up_to_date": not catalogue.is_stale(store, record),
                 "settings": record.settings,
                 "facts": record.facts,
                 "log_likelihoods": [

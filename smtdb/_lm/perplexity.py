@@ -5,7 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from smtdb._arrays import END, START, Ragged, starts
-from smtdb._corpus.lines import batched, monolingual_groups, name_of
+from smtdb._corpus.lines import name_of
+from smtdb._corpus.pairs import batched
+from smtdb._corpus.sources import read_monolingual
 from smtdb._corpus.tokeniser import Tokeniser
 from smtdb._errors import SmtError
 from smtdb._lm import training
@@ -17,7 +19,7 @@ _BATCH_BYTES = 700_000
 
 def by_sentence(store: Store, text: Text, encoding: str | None) -> Iterator[Perplexity]:
     record, tokeniser = training.required(store), Tokeniser(store)
-    for batch in batched(monolingual_groups(text, encoding), _BATCH_BYTES):
+    for batch in batched(read_monolingual(text, {"encoding": encoding}), _BATCH_BYTES):
         ids = tokeniser.encode(batch.target, "target").ids
         marked = _with_markers(ids, training.start_markers(record))
         tokens = np.arange(len(marked.values))

@@ -11,6 +11,7 @@ from smtdb._arrays import Array, Ragged
 from smtdb._kernel import inline, kernel
 
 LONGEST_PHRASE = 7
+OPTIONS_PER_PHRASE = 20
 MONOTONE, SWAP, DISCONTINUOUS = range(3)
 
 

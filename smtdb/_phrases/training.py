@@ -5,6 +5,7 @@ Each stage leaves its result in the scratch folder, so a run that is cut off rep
 
 import json
 import math
+import os
 from collections.abc import Callable
 from typing import Any
 
@@ -15,7 +16,7 @@ from smtdb._alignment.given import GIVEN_LINKS
 from smtdb._alignment.use import Linker, LinkOptions
 from smtdb._arrays import Array, Ragged, spans, starts
 from smtdb._corpus.loading import coded_pairs
-from smtdb._phrases.extraction import Aligned, Occurrences, extract, spelled
+from smtdb._phrases.extraction import OPTIONS_PER_PHRASE, Aligned, Occurrences, extract, spelled
 from smtdb._report import counted, log
 from smtdb._store import catalogue
 from smtdb._store.catalogue import Record
@@ -23,9 +24,12 @@ from smtdb._store.engine import Store
 from smtdb._store.scratch import Scratch
 from smtdb._store.workspace import Workspace
 
-import os
-OPTIONS_PER_PHRASE = 20
-_LINKS = LinkOptions("hmm", links=os.environ.get("LK", "threshold"), threshold=float(os.environ.get("TH", 0.5)) or None, symmetrize=os.environ.get("SY"))
+_LINKS = LinkOptions(
+    "hmm",
+    links=os.environ.get("LK", "threshold"),
+    threshold=float(os.environ.get("TH", 0.5)) or None,
+    symmetrize=os.environ.get("SY"),
+)
 _BATCH_LINKS = 1_500_000
 _BATCH_BYTES = 100_000_000
 _LINKS_PER_STRIPE = 10_000_000
@@ -37,7 +41,12 @@ _LONGEST_SINGLETON = 3
 def train(workspace: Workspace, links: Record, max_length: int, is_pruned: bool) -> None:
     """`links` is the record of the HMM or of the supplied links."""
     store = workspace.store
-    settings = {"links": links.name, "parent": links.digest, "max_length": max_length, "pruned": is_pruned}
+    settings = {
+        "links": links.name,
+        "parent": links.digest,
+        "max_length": max_length,
+        "pruned": is_pruned,
+    }
     old = catalogue.find(store, "phrase")
     if old and (old.corpus, old.settings) == (links.corpus, settings):
         log.info("phrase: up to date")
@@ -47,7 +56,9 @@ def train(workspace: Workspace, links: Record, max_length: int, is_pruned: bool)
     with workspace.scratch("phrase", json.dumps(settings)) as scratch:
         run = _Run(store, scratch, layout.length_limit(max_length), size.links)
         if not run.done:
-            workspace.require_scratch_space(_SCRATCH_BYTES_PER_LINK * size.links, "the phrase table")
+            workspace.require_scratch_space(
+                _SCRATCH_BYTES_PER_LINK * size.links, "the phrase table"
+            )
         run.stage("linking", lambda: run.link(links.name == GIVEN_LINKS))
         run.stage("extracting", run.extract, "links")
         run.stage("counting", lambda: run.count(is_pruned), "occurrences", "lexicon")
@@ -65,7 +76,11 @@ class _Run:
         self._stripes = math.ceil(links / _LINKS_PER_STRIPE)
         runs = store.arrays("shards/sizes", longest=longest, lines=1)
         self._batches = [
-            {"number": number, "first": int(runs["run"][a]) + 1, "last": int(runs["run"][b - 1]) + 1}
+            {
+                "number": number,
+                "first": int(runs["run"][a]) + 1,
+                "last": int(runs["run"][b - 1]) + 1,
+            }
             for number, (a, b) in enumerate(spans(runs["links"] + 200, _BATCH_LINKS))
         ]
         self.done = {name for (name,) in store.rows("phrases/stages")}
@@ -115,7 +130,9 @@ class _Run:
             _, source, target = coded_pairs(store, batch["first"], batch["last"], self._longest)
             found = extract(_aligned(source, target, store.arrays("phrases/links", **batch)))
             first, last = source.values[found.source_start], source.values[found.source_end - 1]
-            stripe = (first * np.int64(1009) + last * 31 + found.source_end - found.source_start) % self._stripes
+            stripe = (
+                first * np.int64(1009) + last * 31 + found.source_end - found.source_start
+            ) % self._stripes
             order = np.argsort(stripe.astype(np.int16), kind="stable")
             found = Occurrences(*(column[order] for column in found))
             weights = store.arrays("phrases/token_weights", **batch, **lexicon)["log_weight"]
@@ -169,4 +186,6 @@ def _utf8_words(store: Store, side: str) -> Ragged:
 def _aligned(source: Ragged, target: Ragged, links: dict[str, Array]) -> Aligned:
     pair = source.owners()[links["i"]]
     i, j = links["i"] - source.start[pair], links["j"] - target.start[pair]
-    return Aligned(source, target, Ragged(starts(np.bincount(pair, minlength=len(source.start) - 1)), i), j)
+    return Aligned(
+        source, target, Ragged(starts(np.bincount(pair, minlength=len(source.start) - 1)), i), j
+    )

@@ -69,8 +69,12 @@ def fingerprint(store: Store, name: str) -> str:
     return str(store.value("corpus/fingerprint", monolingual_too=name == LANGUAGE_MODEL))
 
 
+def is_stale(store: Store, record: Record) -> bool:
+    return "imported" not in record.settings and record.corpus != fingerprint(store, record.name)
+
+
 def warn_if_stale(store: Store, record: Record) -> None:
-    if "imported" not in record.settings and record.corpus != fingerprint(store, record.name):
+    if is_stale(store, record):
         cure = "lm" if record.name == LANGUAGE_MODEL else f"train --model {record.name}"
         log.warning(f"{record.label} is older than the corpus. Update it with: smtdb {cure}")
 

@@ -129,7 +129,7 @@ class Store:
 
     def arrays(self, step: str, **parameters: object) -> dict[str, Array]:
         with explained_failures():
-            return dict(self.run(step, **parameters).fetchnumpy())  # type: ignore[arg-type]
+            return dict(self.run(step, **parameters).fetchnumpy())
 
     @contextmanager
     def given(self, table: str, **columns: Array) -> Iterator[None]:

@@ -10,16 +10,20 @@ from pathlib import Path
 class Scratch:
     folder: Path
 
+    @staticmethod
+    def pattern(path: str | Path) -> str:
+        """DuckDB takes a path to read as a pattern."""
+        return glob.escape(str(path))
+
     def files(self, part: object, *tables: str, generation: object = "") -> dict[str, str]:
         """Parameters for SQL: $new_TABLE to write one part of a table, and $TABLE to read it."""
         paths = {name: str(self.folder / f"{name}{generation}-{part}.parquet") for name in tables}
-        # DuckDB takes a path to read as a pattern.
-        patterns = {table: glob.escape(path) for table, path in paths.items()}
+        patterns = {table: self.pattern(path) for table, path in paths.items()}
         return patterns | {f"new_{table}": path for table, path in paths.items()}
 
     def every(self, table: str) -> list[str]:
         """All parts of a table, for SQL to read."""
-        return [glob.escape(str(path)) for path in sorted(self.folder.glob(f"{table}-*.parquet"))]
+        return [self.pattern(path) for path in sorted(self.folder.glob(f"{table}-*.parquet"))]
 
     def array(self, name: str, part: int) -> Path:
         return self.folder / f"{name}-{part}.npy"

@@ -74,6 +74,7 @@ class Workspace:
         if is_new:
             store.run("schema/tables", format_version=FORMAT_VERSION)
             store.run("schema/views")
+            store.run("schema/comments")
         yield store
         store.run("store/leave_draft")
         if store.value("store/free_share") > _MOST_FREE_BLOCKS:

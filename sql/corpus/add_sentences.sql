@@ -4,6 +4,8 @@ select
     $corpus_id,
     $parallel,
     line,
+    file_line,
+    nullif(id, ''),
     if($parallel, source, null),
     target,
     if($parallel, source_text, null),

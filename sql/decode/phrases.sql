@@ -6,8 +6,12 @@ with options as (
         *,
         regexp_replace(source, '&#\d+;|\D', '', 'g') as source_digits,
         regexp_replace(target, '&#\d+;|\D', '', 'g') as target_digits
-    from model.coded.phrase
-    inner join batch_phrase using (source)
+    from (
+        from model.coded.phrase
+        inner join batch_phrase using (source)
+        -- Only an imported table has more.
+        qualify row_number() over (partition by number order by p_target desc, target) <= $most
+    )
 )
 
 select

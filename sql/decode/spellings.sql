@@ -4,12 +4,12 @@ select
     word_id,
     word,
     if(
-        sum(spelling.count - line_initial) = 0 and min(spelling[2:] = word[2:]),
+        sum(spelling.count) = sum(line_initial) and sum(line_initial) > 0 and min(spelling[2:] = word[2:]),
         word,
         first(spelling order by spelling.count - line_initial desc, spelling.count desc, spelling)
     ),
     sum(clings_left) / greatest(sum(spelling.count - line_initial), 1),
-    sum(clings_right) / sum(spelling.count)
+    sum(clings_right) / greatest(sum(spelling.count), 1)
 from model.coded.spelling
 semi join batch_word using (word_id)
 inner join (select side, word_id, word from model.coded.word semi join batch_word using (word_id))

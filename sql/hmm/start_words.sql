@@ -5,7 +5,7 @@ insert into scratch.word
 with words as (
     select
         word_id,
-        count,
+        greatest(count, 1) as count,
         min(word_id) over (partition by left(word, $length)) as prefix,
         row_number() over (order by count desc, word_id) as rank,
         low_bits,

@@ -21,6 +21,8 @@ create table coded.sentence (
     corpus_id integer,
     parallel boolean,
     line integer,
+    file_line integer,
+    id varchar,
     source integer[],
     target integer[],
     source_text varchar using compression zstd,
@@ -63,6 +65,7 @@ create table coded.iteration (
 -- In the next three tables f, i and m belong to the side that the model generates, and e, j and
 -- l to the side that it is given. Each model's rows are stored in the order of their columns.
 create table coded.t (model_id integer, f integer, e integer, p double);
+create table coded.t_history (model_id integer, iteration integer, f integer, e integer, p double);
 create table coded.q (model_id integer, m smallint, l smallint, i smallint, j smallint, p double);
 create table coded.length_count (model_id integer, m smallint, l smallint, pairs bigint);
 

@@ -13,7 +13,8 @@ create view sentences as
 select
     case when sentence.parallel then sentence.line end as line,
     corpus.name as corpus,
-    sentence.line - corpus.first_line + 1 as file_line,
+    sentence.file_line,
+    sentence.id,
     sentence.source_text as source,
     sentence.target_text as target,
     len(sentence.source) as source_length,
@@ -49,6 +50,21 @@ select model, direction, source, target, p
 from by_side
 left join source_word using (source_id)
 left join target_word using (target_id);
+
+create view t_history as
+select
+    model.name as model,
+    model.direction,
+    iteration,
+    source_word.word as source,
+    target_word.word as target,
+    p
+from coded.t_history
+inner join coded.model using (model_id)
+left join (from coded.word where side = 'source') as source_word
+    on source_word.word_id = if(direction = 'forward', f, e)
+left join (from coded.word where side = 'target') as target_word
+    on target_word.word_id = if(direction = 'forward', e, f);
 
 create view q as
 select model.name as model, model.direction, j::int as j, i::int as i, l::int as l, m::int as m, p
@@ -140,6 +156,7 @@ select model, direction, side, word, p::int as class
 from coded.named_parameter
 inner join coded.word on kind = side || ' class' and word_id = a;
 
+create view given_links as select line, source::int as source, target::int as target from coded.link;
+
 create view weights as from coded.weight;
 
-use memory;

@@ -1,5 +1,6 @@
 -- Forget a model's parameters and write its new record. The caller adds the new parameters.
 delete from model.coded.t where model_id = $model_id;
+delete from model.coded.t_history where model_id = $model_id;
 delete from model.coded.q where model_id = $model_id;
 delete from model.coded.length_count where model_id = $model_id;
 delete from model.coded.parameter where model_id = $model_id;

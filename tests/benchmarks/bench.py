@@ -25,16 +25,29 @@ def aligners(lab):
     lab.peer("fast_align-links", *tails, "fast")
     yield ["fast_align, both directions", *base.cells(), lab.hansards_aer("fast"), "1"]
     cost = align_from_text(lab, files, "hmm")
-    yield ["**`hmm`**, both directions", *cost.cells(), lab.hansards_aer(), f"{cost.cpu / base.cpu:.2f}"]
+    yield [
+        "**`hmm`**, both directions",
+        *cost.cells(),
+        lab.hansards_aer(),
+        f"{cost.cpu / base.cpu:.2f}",
+    ]
     cost = align_from_text(lab, files, "diagonal")
     share = f"{2 * cost.cpu / base.cpu:.2f} of half"
     yield ["**`diagonal`**, one direction", *cost.cells(), lab.hansards_aer(), share]
     cost = lab.peer("eflomal", *files, "eflomal")
-    yield ["eflomal, intersected", *cost.cells(), lab.hansards_aer("eflomal"), f"{cost.cpu / base.cpu:.2f}"]
+    yield [
+        "eflomal, intersected",
+        *cost.cells(),
+        lab.hansards_aer("eflomal"),
+        f"{cost.cpu / base.cpu:.2f}",
+    ]
 
 
 def beside_thot(lab, model, pairs):
-    files, gold = lab.hansards("part", pairs), [lab.data / f"hansards/dev.{x}" for x in ("fr", "en")]
+    files, gold = (
+        lab.hansards("part", pairs),
+        [lab.data / f"hansards/dev.{x}" for x in ("fr", "en")],
+    )
     yield [f"Hansards {pairs // 1000}k, text to `{model}`", *COST_COLUMNS, "AER", "CPU / Thot's"]
     base = lab.peer(f"thot-{model}", *files, "thot")
     yield ["Thot", *base.cells(), lab.hansards_aer("thot"), "1"]
@@ -60,7 +73,12 @@ def language_model(lab):
     query = [lab.peers / "bin/query", lab.folder / "arpa"]
     report = subprocess.run(query, input=dev.read_text().lower(), capture_output=True, text=True)
     perplexities = re.findall(r"Perplexity \w+ OOVs:\s+(\S+)", report.stdout)
-    yield ["KenLM's `lmplz`", *base.cells(), "; ".join(f"{float(p):.4f}" for p in perplexities), "1"]
+    yield [
+        "KenLM's `lmplz`",
+        *base.cells(),
+        "; ".join(f"{float(p):.4f}" for p in perplexities),
+        "1",
+    ]
     cost = lab.smtdb("load", "db", english, "--monolingual", "--tokenized", *ONE_THREAD)
     cost += lab.smtdb("lm", "db", *ONE_THREAD)
     lab.smtdb("perplexity", "db", dev)
@@ -98,9 +116,19 @@ def scale(lab):
             result += "; the same links" if same else "; DIFFERENT links"
         yield [f"`align`, all, {memory}", *cost.cells(), "", result]
     dev, limit = lab.data / "hansards/dev.fr", ("--memory", "512MB")
-    yield ["`decode`, 37 sentences, 512MB", *lab.smtdb("decode", "1GB.db", dev, *limit).cells(), "", ""]
+    yield [
+        "`decode`, 37 sentences, 512MB",
+        *lab.smtdb("decode", "1GB.db", dev, *limit).cells(),
+        "",
+        "",
+    ]
     one = write(lab.folder / "one", lab.lines(everything[0].name)[-30:-29])
-    yield ["`decode`, one sentence, 512MB", *lab.smtdb("decode", "1GB.db", one, *limit).cells(), "", ""]
+    yield [
+        "`decode`, one sentence, 512MB",
+        *lab.smtdb("decode", "1GB.db", one, *limit).cells(),
+        "",
+        "",
+    ]
 
 
 if __name__ == "__main__":

@@ -88,7 +88,9 @@ class Lab:
         return self.measure(*COMMAND, *arguments, **streams)
 
     def peer(self, name, *files):
-        return self.measure(self.peers / "bin/python", Path(__file__).parent / "peer.py", name, *files)
+        return self.measure(
+            self.peers / "bin/python", Path(__file__).parent / "peer.py", name, *files
+        )
 
     def lines(self, name="out"):
         return (self.folder / name).read_text(encoding="utf-8").split("\n")[:-1]
@@ -108,7 +110,10 @@ class Lab:
 
     def compile_kernels(self, *models):
         """So that no measurement includes compiling."""
-        files = write(self.folder / "warm.f", ["a b", "b"]), write(self.folder / "warm.e", ["x y", "y"])
+        files = (
+            write(self.folder / "warm.f", ["a b", "b"]),
+            write(self.folder / "warm.e", ["x y", "y"]),
+        )
         for model in models:
             self.smtdb("train", "warm.db", *files, "--model", model)
             if model in ("ibm2", "phrase"):

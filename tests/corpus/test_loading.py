@@ -81,7 +81,11 @@ def test_a_declared_encoding_is_honoured(db, tmp_path):
 
 
 def test_corpora_add_up_and_the_same_text_loads_once(db):
-    assert [db.load(["a b"], ["x"]), db.load_monolingual(["x y"]), db.load(["a b"], ["x"])] == [1, 1, 0]
+    assert [db.load(["a b"], ["x"]), db.load_monolingual(["x y"]), db.load(["a b"], ["x"])] == [
+        1,
+        1,
+        0,
+    ]
     db.load(["b", "c"], ["x", "z"])
     assert list(db.sql("select line, file_line, target from sentences")) == [
         (1, 1, "x"),
@@ -104,7 +108,7 @@ def test_text_settings_are_fixed_by_the_first_load(db):
     ("text", "tokens"),
     [
         ("L'homme n’est pas là, aujourd'hui...", "l' homme n' est pas là , aujourd'hui ..."),
-        ('"John\'s dog won\'t (ever) bite."', "\" john 's dog won 't ( ever ) bite . \""),
+        ("\"John's dog won't (ever) bite.\"", "\" john 's dog won 't ( ever ) bite . \""),
         ("$1,250.50 at 10:30 for a T-shirt", "$ 1,250.50 at 10:30 for a t-shirt"),
         ("मैं ठीक हूँ।", "मैं ठीक हूँ ।"),
         ("我爱Python。", "我 爱 python 。"),

@@ -29,7 +29,9 @@ def test_kneser_ney_sums_to_one_in_every_context(db):
     db.build_lm()
     rows = list(db.sql("select context, word, p, backoff from ngrams"))
     p = {(tuple(context.replace(lm.START, "^").split()), word): p for context, word, p, _ in rows}
-    backoff = {(*c, "^" if w == lm.START else w): row[3] for (c, w), row in zip(p, rows, strict=True)}
+    backoff = {
+        (*c, "^" if w == lm.START else w): row[3] for (c, w), row in zip(p, rows, strict=True)
+    }
 
     def interpolated(context, word):
         if (context, word) in p:

@@ -71,7 +71,9 @@ def test_others_can_read_during_training_but_not_write(job, tmp_path):
         next(line for line in trainer.stderr if " iteration 1:" in line)
         trainer.send_signal(signal.SIGSTOP)
         try:
-            assert list(Database(tmp_path / "db").sql("select count(*) from sentences")) == [(1500,)]
+            assert list(Database(tmp_path / "db").sql("select count(*) from sentences")) == [
+                (1500,)
+            ]
             with pytest.raises(SmtError, match="another smtdb command is changing"):
                 Database(tmp_path / "db").build_lm()
         finally:

@@ -1,25 +1,21 @@
-"""Commands that apply a model to text, and measure the results."""
+"""Commands that translate and score text, and measure the results."""
 
-from dataclasses import astuple, fields, replace
-from typing import Annotated, Any
+from dataclasses import replace
+from typing import Annotated
 
 import smtdb
 from smtdb._cli.app import (
-    READING,
-    Direction,
     Encoding,
     InputFile,
     Model,
-    SourceFile,
     Swap,
-    TargetFile,
     app,
     argument,
     assignments,
     command,
     option,
 )
-from smtdb._cli.tables import to_json
+from smtdb._cli.tables import tabbed, to_json
 from smtdb._errors import require_choice
 
 
@@ -84,87 +80,6 @@ def _nbest_line(number: int, translation: smtdb.Translation) -> str:
     return f"{number} ||| {text} ||| {features} ||| {translation.score:.6g}"
 
 
-@command("align", READING)
-def align(
-    db: "smtdb.Database",
-    source_file: SourceFile = None,
-    target_file: TargetFile = None,
-    model: Model = None,
-    direction: Direction = None,
-    links: Annotated[
-        str | None, option("Each word's best position, all above the threshold, both, or viterbi.", metavar="best|threshold|both|viterbi")
-    ] = None,
-    threshold: Annotated[float | None, option("The posterior that a link must pass.")] = None,
-    symmetrize: Annotated[
-        str | None,
-        option("intersection, union, grow-diag, grow-diag-final, grow-diag-final-and or mean."),
-    ] = None,
-    positions: Annotated[str, option("Count words as written (default), or tokens.")] = "words",
-    format: Annotated[str, option("links (default), or json with words and offsets.")] = "links",
-    **options: Any,
-) -> None:
-    """Print each pair's links as 0-based source-target. Without files, the loaded corpus's.
-
-    Example: smtdb align fr-en.duckdb dev.fr dev.en
-    """
-    require_choice("--format", format, ("links", "json"))
-    alignments = db.align(
-        source_file,
-        target_file,
-        model=model,
-        direction=direction,
-        links=links,
-        threshold=threshold,
-        symmetrize=symmetrize,
-        positions=positions,
-        with_words=format != "links",
-        **options,
-    )
-    for alignment in alignments:
-        print(_alignment_json(alignment) if format == "json" else alignment)
-
-
-def _alignment_json(alignment: smtdb.Alignment) -> str:
-    source, target = alignment.source or [], alignment.target or []
-    links = [
-        {
-            "source": i,
-            "target": j,
-            "source_word": source[i].text,
-            "target_word": target[j].text,
-            "confidence": round(confidence, 4),
-        }
-        for (i, j), confidence in zip(alignment.links, alignment.confidences, strict=True)
-    ]
-    sides = {"source": [w._asdict() for w in source], "target": [w._asdict() for w in target]}
-    return to_json({"line": alignment.line, **sides, "links": links})
-
-
-def _tabbed(*values: Any) -> str:
-    cells = (f"{v:.6f}" if isinstance(v, float) else "" if v is None else str(v) for v in values)
-    return "\t".join(cells)
-
-
-@command("score", READING)
-def score(
-    db: "smtdb.Database",
-    source_file: SourceFile = None,
-    target_file: TargetFile = None,
-    model: Model = None,
-    direction: Direction = None,
-    **options: Any,
-) -> None:
-    """Print the natural log of p(source | target) for each pair, and the reverse if trained.
-
-    Example: smtdb score fr-en.duckdb crawl.fr crawl.en
-    """
-    scores = db.score(source_file, target_file, model=model, direction=direction, **options)
-    for pair in scores:
-        if pair.line == 1:
-            print(_tabbed(*(field.name for field in fields(pair))))
-        print(_tabbed(*astuple(pair)))
-
-
 @command("perplexity")
 def perplexity(
     db: "smtdb.Database",
@@ -186,7 +101,7 @@ def perplexity(
         if line == 1:
             print("line\ttokens\tunknown\tlog_probability\twith_unknowns\twithout_unknowns")
         values = one.log_probability, one.with_unknowns, one.without_unknowns
-        print(_tabbed(line, one.tokens, one.unknown, *(values if one.tokens else [None] * 3)))
+        print(tabbed(line, one.tokens, one.unknown, *(values if one.tokens else [None] * 3)))
 
 
 @command("tokenize")

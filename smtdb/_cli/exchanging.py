@@ -1,0 +1,68 @@
+"""Commands that exchange files with other tools."""
+
+from typing import Annotated
+
+import smtdb
+from smtdb._cli.app import Direction, Encoding, Model, Swap, argument, command, option
+
+
+@command("export")
+def export(
+    db: "smtdb.Database",
+    kind: Annotated[
+        str,
+        argument(
+            "KIND",
+            "lexicon, arpa, ngram-counts, phrase-table, reordering-table, alignments, or a view such as t or q.",
+        ),
+    ],
+    file: Annotated[
+        str, argument("[FILE]", "Default: stdout. A .gz, .bz2 or .xz is compressed.")
+    ] = "-",
+    format: Annotated[
+        str | None,
+        option("lexicon: tsv or csv. alignments: links or giza. A view: csv or parquet."),
+    ] = None,
+    model: Model = None,
+    direction: Direction = None,
+    top: Annotated[
+        int | None,
+        option("lexicon: translations for each word. Default: 5; 0 for all.", "--top", "--top-k"),
+    ] = None,
+    min_probability: Annotated[
+        float | None, option("lexicon: leave out those less likely. Default: 0.01.")
+    ] = None,
+) -> None:
+    """Write a dictionary, a model or a view for another tool.
+
+    Example: smtdb export fr-en.duckdb lexicon dictionary.csv --top 3
+    """
+    db.export(
+        kind,
+        file,
+        format=format,
+        model=model,
+        direction=direction,
+        top=top,
+        min_probability=min_probability,
+    )
+
+
+@command("import")
+def import_file(
+    db: "smtdb.Database",
+    kind: Annotated[
+        str, argument("KIND", "arpa, phrase-table, reordering-table, lexicon or alignments.")
+    ],
+    file: Annotated[str, argument("FILE", "The file; - for stdin.")],
+    swap: Swap = False,
+    direction: Annotated[
+        str | None, option("lexicon: forward for Moses's lex.e2f, reverse for lex.f2e.")
+    ] = None,
+    encoding: Encoding = None,
+) -> None:
+    """Store another tool's model or links, in place of any of the same kind.
+
+    Example: smtdb import fr-en.duckdb arpa english.arpa
+    """
+    db.import_file(kind, file, swap=swap, direction=direction, encoding=encoding)

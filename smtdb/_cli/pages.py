@@ -1,0 +1,204 @@
+"""Self-contained HTML pages. Every text goes through `tag`, which escapes it."""
+
+from collections.abc import Iterable, Sequence
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import smtdb
+from smtdb._cli.tables import cell_text
+
+_STYLE = """
+body { font: 15px/1.45 system-ui, sans-serif; color: #1c2530; margin: 2em auto; padding: 0 1em;
+  max-width: 70em }
+h1 { font-size: 1.5em } h2 { font-size: 1.1em; margin: 1.8em 0 .4em }
+p { margin: .3em 0 } p[dir] { text-align: left } .note { color: #5a6675 }
+section { overflow-x: auto } table { border-collapse: collapse; margin: .6em 0 }
+th, td { padding: .2em .7em; text-align: left; border-bottom: 1px solid #dfe4ea }
+.number { text-align: right; font-variant-numeric: tabular-nums }
+.map th { font-weight: normal; border: 0; white-space: nowrap; text-align: right; padding: 0 .5em }
+.map .top { vertical-align: bottom; padding: .5em 0; text-align: center }
+.map .top bdi { writing-mode: vertical-rl; text-orientation: sideways; rotate: 180deg }
+.map .top .upright { text-orientation: mixed; rotate: none }
+.map td { min-width: 22px; width: 22px; height: 22px; padding: 0; border: 1px solid #dfe4ea }
+.map .link { outline: 2px solid #10223a; outline-offset: -2px }
+figure { display: inline-block; margin: .5em 1.5em .5em 0 } svg text { font-size: 11px; fill: #5a6675 }
+"""
+_BLUE = "31, 111, 208"
+
+
+class Markup(str):
+    """Text that is safe to put in a page as it is."""
+
+
+def tag(name: str, *content: object, **attributes: object) -> Markup:
+    pairs = (
+        f' {k.strip("_").replace("_", "-")}="{escape(str(v))}"'
+        for k, v in attributes.items()
+        if v != ""
+    )
+    inside = (item if isinstance(item, Markup) else escape(str(item)) for item in content)
+    return Markup(f"<{name}{''.join(pairs)}>{''.join(inside)}</{name}>")
+
+
+def _write(path: str, title: str, parts: Iterable[Markup]) -> None:
+    from smtdb._formats.output import text_output
+
+    policy = "default-src 'none'; style-src 'unsafe-inline'"
+    with text_output(Path(path)) as file:
+        file.write('<!doctype html>\n<html lang="en"><meta charset="utf-8">\n')
+        file.write(f'<meta http-equiv="Content-Security-Policy" content="{policy}">\n')
+        file.write('<meta name="viewport" content="width=device-width">\n')
+        file.write(f"{tag('title', title)}<style>{_STYLE}</style>{tag('h1', title)}\n")
+        file.writelines(part + "\n" for part in parts)
+        file.write("</html>\n")
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Markup:
+    rows = list(rows)
+    kinds = [
+        "number" * any(isinstance(r[k], int | float) for r in rows) for k in range(len(header))
+    ]
+
+    def line(kind: str, row: Sequence[Any]) -> Markup:
+        cells = (
+            tag(kind, tag("bdi", cell_text(v)), class_=c) for v, c in zip(row, kinds, strict=True)
+        )
+        return tag("tr", *cells)
+
+    return tag("section", tag("table", line("th", header), *(line("td", row) for row in rows)))
+
+
+def _heat_map(
+    rows: Sequence[str],
+    columns: Sequence[str],
+    heat: dict[tuple[int, int], float],
+    links: set[tuple[int, int]],
+) -> Markup:
+    def cell(i: int, j: int) -> Markup:
+        if (i, j) not in heat:
+            return tag("td")
+        colour, tip = (
+            f"background: rgba({_BLUE}, {heat[i, j]:.2f})",
+            f"{rows[i]} / {columns[j]}: {heat[i, j]:.2f}",
+        )
+        return tag("td", class_="link" * ((i, j) in links), style=colour, title=tip)
+
+    # Chinese, Japanese and Korean are written downwards as they are.
+    heads = (
+        tag("bdi", word, class_="upright" * any("\u2e80" <= c <= "\ud7af" for c in word))
+        for word in columns
+    )
+    top = tag("tr", tag("th"), *(tag("th", head, class_="top") for head in heads))
+    body = (
+        tag("tr", tag("th", tag("bdi", word)), *(cell(i, j) for j in range(len(columns))))
+        for i, word in enumerate(rows)
+    )
+    return tag("section", tag("table", top, *body, class_="map"))
+
+
+def _chart(title: str, points: dict[int, float], has_bars: bool) -> Markup:
+    first, last = min(points), max(points)
+    low, high = 0 if has_bars else min(points.values()), max(points.values())
+
+    def place(x: float, y: float) -> tuple[float, float]:
+        return 90 + 300 * (x - first) / (last - first or 1), 130 - 120 * (y - low) / (
+            high - low or 1
+        )
+
+    spots, colour = [place(x, y) for x, y in points.items()], f"rgb({_BLUE})"
+    if has_bars:
+        marks = [tag("rect", x=x - 2, y=y, width=4, height=130 - y, fill=colour) for x, y in spots]
+    else:
+        path = " ".join(f"{x:.1f},{y:.1f}" for x, y in spots)
+        marks = [tag("polyline", points=path, fill="none", stroke=colour, stroke_width=2)]
+        marks += [tag("circle", cx=x, cy=y, r=3, fill=colour) for x, y in spots]
+    digits = 0 if has_bars or high - low > 20 else 2
+    marks += [
+        tag("text", f"{y:,.{digits}f}", x=82, y=place(first, y)[1] + 4, text_anchor="end")
+        for y in {low, high}
+    ]
+    marks += [
+        tag("text", x, x=place(x, low)[0], y=148, text_anchor="middle") for x in {first, last}
+    ]
+    return tag(
+        "figure",
+        tag("figcaption", title),
+        tag("svg", *marks, width=410, height=155, role="img", aria_label=title),
+    )
+
+
+def line_of(words: Sequence[smtdb.Word] | None) -> str:
+    text = ""
+    for word in words or ():
+        text = text.ljust(word.start) + word.text
+    return text
+
+
+def write_alignments(
+    path: str, pairs: Iterable[tuple[smtdb.Alignment, smtdb.Alignment]], note: str
+) -> None:
+    """Each pair's links, with its posteriors as a second alignment."""
+    parts = [
+        tag("p", f"Shade is a link's posterior; chosen links are framed. {note}", class_="note")
+    ]
+    for chosen, faint in pairs:
+        heat = {
+            link: p for a in (faint, chosen) for link, p in zip(a.links, a.confidences, strict=True)
+        }
+        source, target = (
+            [word.text for word in side or ()] for side in (chosen.source, chosen.target)
+        )
+        parts.append(tag("h2", f"Pair {chosen.line}"))
+        parts += [tag("p", line_of(side), dir="auto") for side in (chosen.source, chosen.target)]
+        if 0 < len(source) * len(target) <= 200**2:
+            parts.append(_heat_map(source, target, heat, set(chosen.links)))
+    _write(path, "Word alignments", parts)
+
+
+def write_explanation(
+    path: str, about: dict[str, Any], tables: Iterable[tuple[str, list[str], list[Any]]]
+) -> None:
+    parts = [
+        tag("p", about["sentence"], dir="auto"),
+        tag("p", tag("strong", about["best"]["text"]), dir="auto"),
+    ]
+    if about["reference"]:
+        parts.append(tag("p", about["reference"]["reason"], class_="note"))
+    for title, header, rows in tables:
+        parts += [tag("h2", title), _table(header, rows)]
+    _write(path, f"Why this translation ({about['model']})", parts)
+
+
+def write_info(path: str, about: dict[str, Any], models: list[tuple[str, str, str]]) -> None:
+    sides = [(side, about[side]) for side in ("source", "target")]
+    corpora = (
+        [c["name"], "pairs" if c["parallel"] else "monolingual", c["lines"]]
+        for c in about["corpora"]
+    )
+    parts = [tag("h2", "Corpus"), _table(["Files", "Kind", "Lines"], corpora)]
+    parts.append(
+        _table(
+            ["Side", "Tokens", "Different words"], ([s, x["tokens"], x["words"]] for s, x in sides)
+        )
+    )
+    for side, x in sides:
+        words = (
+            tag("span", tag("bdi", word), f" ({count:,})  ")
+            for word, count in x["frequent"].items()
+        )
+        parts.append(tag("p", f"Commonest {side} words: ", *words))
+    parts += [
+        _chart(f"{side.title()} sentences by length, up to 60 or more", x["lengths"], True)
+        for side, x in sides
+        if x["lengths"]
+    ]
+    parts += [tag("h2", "Models"), _table(["Model", "Settings", "Result"], models)]
+    for (name, _, _), model in zip(models, about["models"], strict=True):
+        if model["log_likelihoods"]:
+            parts.append(
+                _chart(
+                    f"{name}: log-likelihood", dict(enumerate(model["log_likelihoods"], 1)), False
+                )
+            )
+    _write(path, Path(about["file"]).name, parts)

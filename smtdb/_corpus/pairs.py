@@ -1,0 +1,121 @@
+"""Batches of pairs, and the pairing of two texts line by line."""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from typing import NamedTuple
+
+import numpy as np
+
+from smtdb._arrays import Array
+from smtdb._corpus.lines import BLANKED, is_path, name_of
+from smtdb._errors import SmtError
+from smtdb._report import counted
+from smtdb._types import Text
+
+_BATCH_SIZE = 4_000_000
+_LINE_OVERHEAD = 10
+
+
+class Row(NamedTuple):
+    """One pair, and the line of its file on which it starts."""
+
+    file_line: int
+    source: str = ""
+    target: str = ""
+    id: str = ""
+
+
+class PairBatch(NamedTuple):
+    first_line: int  # Pairs are numbered from 1, whatever else their file holds.
+    file_lines: list[int]
+    source: list[str]
+    target: list[str]
+    ids: list[str]
+
+    @classmethod
+    def numbered(cls, first: int, source: list[str], target: list[str]) -> "PairBatch":
+        return cls(
+            first, list(range(first, first + len(source))), source, target, [""] * len(source)
+        )
+
+    def columns(self) -> tuple[list[int], list[str], list[str], list[str]]:
+        return self.file_lines, self.source, self.target, self.ids
+
+
+def of_rows(rows: Iterable[Row]) -> Iterator[PairBatch]:
+    remaining, done = iter(rows), 0
+    while some := list(islice(remaining, 50)):
+        file_lines, source, target, ids = zip(*some, strict=True)
+        one_line = (
+            [" ".join(text.splitlines()) if "\n" in text else text for text in side]
+            for side in (source, target)
+        )
+        yield PairBatch(done + 1, list(file_lines), next(one_line), next(one_line), list(ids))
+        done += len(some)
+
+
+def unequal(source: Text, target: Text, counts: list[int], noun: str = "line") -> SmtError:
+    return SmtError(
+        f"{name_of(source)} has {counted(counts[0], noun)} but {name_of(target)} has "
+        f"{counts[1]:,}.\n{noun.title()} N of one must belong with {noun} N of the other."
+    )
+
+
+def paired(
+    source: Text, target: Text, readers: tuple[Iterator[list[str]], Iterator[list[str]]]
+) -> Iterator[PairBatch]:
+    """Line N of one text with line N of the other. Raises at the end if their lengths differ."""
+    left: list[str] = []
+    right: list[str] = []
+    done = 0
+    held: list[PairBatch] = []  # A last pair that is blank may be just an extra newline.
+    while True:
+        left, right = left or next(readers[0], []), right or next(readers[1], [])
+        size = min(len(left), len(right))
+        if not size:
+            break
+        yield from held
+        held, ready = [], size
+        if is_path(source) and not left[size - 1] and not right[size - 1]:
+            ready, held = size - 1, [PairBatch.numbered(done + size, [""], [""])]
+        if ready:
+            yield _without_blanked(PairBatch.numbered(done + 1, left[:ready], right[:ready]))
+        left, right, done = left[size:], right[size:], done + size
+    counts, has_text = [done, done], False
+    for side, rest in enumerate((left, right)):
+        for group in chain([rest], readers[side]):
+            counts[side] += len(group)
+            has_text = has_text or any(map(str.strip, group))
+    if has_text or abs(counts[0] - counts[1]) > is_path(source):
+        raise unequal(source, target, counts)
+    if counts[0] != counts[1]:
+        yield from held
+
+
+def _without_blanked(batch: PairBatch) -> PairBatch:
+    if BLANKED in batch.source or BLANKED in batch.target:
+        for k, pair in enumerate(zip(batch.source, batch.target, strict=True)):
+            if BLANKED in pair:
+                batch.source[k] = batch.target[k] = ""
+    return batch
+
+
+def batched(groups: Iterable[PairBatch], size: int = _BATCH_SIZE) -> Iterator[PairBatch]:
+    """Regroup pairs into batches of about `size` characters, cut where the text alone decides."""
+    batch, room = PairBatch.numbered(1, [], []), size
+    for group in groups:
+        used, first = np.cumsum(_sizes(group.source) + _sizes(group.target)), 0
+        while first < len(used):
+            end = min(len(used), int(np.searchsorted(used, room)) + 1)
+            for column, more in zip(batch.columns(), group.columns(), strict=True):
+                column.extend(more[first:end])  # type: ignore[attr-defined, index]
+            first, room, used = end, room - int(used[end - 1]), used - used[end - 1]
+            if room <= 0:
+                yield batch
+                batch, room = PairBatch.numbered(batch.first_line + len(batch.source), [], []), size
+    if batch.source:
+        yield batch
+
+
+def _sizes(lines: list[str]) -> Array:
+    return np.fromiter(map(len, lines), np.int64, len(lines)) + _LINE_OVERHEAD

@@ -1,0 +1,121 @@
+-- What each view and column means, where any DuckDB client shows it.
+
+comment on view vocabulary is 'Every word of each language, as the tokeniser gives it.';
+comment on column vocabulary.side is 'source or target.';
+comment on column vocabulary.id is 'The word''s number within its side.';
+comment on column vocabulary.word is 'The word.';
+comment on column vocabulary.count is 'How often the loaded text has it.';
+
+comment on view sentences is 'Every loaded pair and monolingual line, as it was written.';
+comment on column sentences.line is 'The pair''s number from 1, as align and score count; NULL for monolingual text.';
+comment on column sentences.corpus is 'The file or files that it came from.';
+comment on column sentences.file_line is 'The line of that file on which it starts.';
+comment on column sentences.id is 'Its id, if the file had one.';
+comment on column sentences.source is 'The source text; NULL for monolingual text.';
+comment on column sentences.target is 'The target text.';
+comment on column sentences.source_length is 'Source tokens.';
+comment on column sentences.target_length is 'Target tokens.';
+
+comment on view models is 'Every trained or imported model.';
+comment on column models.model is 'The model''s name, as --model takes it.';
+comment on column models.direction is 'forward generates the source from the target; reverse the target from the source.';
+comment on column models.settings is 'What was asked for, as JSON.';
+comment on column models.facts is 'What training found, as JSON.';
+
+comment on view training_log is 'Every iteration of every alignment model.';
+comment on column training_log.model is 'The model''s name, as --model takes it.';
+comment on column training_log.direction is 'forward generates the source from the target; reverse the target from the source.';
+comment on column training_log.iteration is 'From 1.';
+comment on column training_log.log_likelihood is 'Natural log, under the parameters that the iteration started with.';
+comment on column training_log.seconds is 'Wall time.';
+
+comment on view t is 'Word translation probabilities.';
+comment on column t.model is 'The model''s name, as --model takes it.';
+comment on column t.direction is 'forward generates the source from the target; reverse the target from the source.';
+comment on column t.source is 'The source word; NULL is the NULL word.';
+comment on column t.target is 'The target word; NULL is the NULL word.';
+comment on column t.p is 't(source | target) if forward, t(target | source) if reverse.';
+
+comment on view t_history is 't after each iteration, for models trained with --keep-iterations.';
+comment on column t_history.model is 'The model''s name, as --model takes it.';
+comment on column t_history.direction is 'forward generates the source from the target; reverse the target from the source.';
+comment on column t_history.iteration is '0 is the starting value.';
+comment on column t_history.source is 'The source word; NULL is the NULL word.';
+comment on column t_history.target is 'The target word; NULL is the NULL word.';
+comment on column t_history.p is 'As in t.';
+
+comment on view q is 'Model 2''s position probabilities.';
+comment on column q.model is 'The model''s name, as --model takes it.';
+comment on column q.direction is 'forward generates the source from the target; reverse the target from the source.';
+comment on column q.j is 'The given position, from 1; 0 is the NULL word.';
+comment on column q.i is 'The generated position, from 1.';
+comment on column q.l is 'The given sentence''s length.';
+comment on column q.m is 'The generated sentence''s length.';
+comment on column q.p is 'q(j | i, l, m).';
+
+comment on view ngrams is 'The language model.';
+comment on column ngrams.n is 'The n-gram''s length.';
+comment on column ngrams.context is 'All its words but the last, with spaces between.';
+comment on column ngrams.word is 'Its last word, or <sentence start>, <sentence end> or <unknown word>.';
+comment on column ngrams.count is 'How often the text has it; NULL if the model was imported.';
+comment on column ngrams.context_total is 'The sum of count over the context.';
+comment on column ngrams.p is 'p(word | context), smoothed.';
+comment on column ngrams.backoff is 'The weight of the next lower order when this n-gram is the context.';
+
+comment on view phrases is 'The phrase table.';
+comment on column phrases.source is 'Source words, with spaces between.';
+comment on column phrases.target is 'Target words.';
+comment on column phrases.count is 'How often the pair was extracted.';
+comment on column phrases.p_source is 'p(source | target), smoothed.';
+comment on column phrases.lex_source is 'The lexical weight of the source given the target.';
+comment on column phrases.p_target is 'p(target | source), smoothed.';
+comment on column phrases.lex_target is 'The lexical weight of the target given the source.';
+comment on column phrases.previous_monotone is 'The probability that the previous phrase''s source is adjacent and in order.';
+comment on column phrases.previous_swap is 'The probability that the previous phrase''s source is adjacent and swapped.';
+comment on column phrases.previous_discontinuous is 'The probability that the previous phrase''s source is not adjacent.';
+comment on column phrases.next_monotone is 'The probability that the next phrase''s source is adjacent and in order.';
+comment on column phrases.next_swap is 'The probability that the next phrase''s source is adjacent and swapped.';
+comment on column phrases.next_discontinuous is 'The probability that the next phrase''s source is not adjacent.';
+
+comment on view jumps is 'The HMM''s jumps between given positions.';
+comment on column jumps.model is 'The model''s name, as --model takes it.';
+comment on column jumps.direction is 'forward generates the source from the target; reverse the target from the source.';
+comment on column jumps.kind is 'first, last, word (from a frequent word) or other.';
+comment on column jumps.word is 'The frequent word that is jumped from.';
+comment on column jumps.jump is '-7 to 7; the ends include all longer jumps.';
+comment on column jumps.p is 'Its probability.';
+
+comment on view fertility is 'How many words each given word produces, in Models 3 to 5.';
+comment on column fertility.model is 'The model''s name, as --model takes it.';
+comment on column fertility.direction is 'forward generates the source from the target; reverse the target from the source.';
+comment on column fertility.word is 'The given word.';
+comment on column fertility.fertility is '0 to 9.';
+comment on column fertility.p is 'n(fertility | word).';
+
+comment on view distortion is 'Where Models 3 to 5 place words.';
+comment on column distortion.model is 'The model''s name, as --model takes it.';
+comment on column distortion.direction is 'forward generates the source from the target; reverse the target from the source.';
+comment on column distortion.opens_cept is 'False for the later words of a cept in Models 4 and 5.';
+comment on column distortion.given_class is 'Model 4: the class of the previous cept''s given word.';
+comment on column distortion.generated_class is 'Models 4 and 5: the class of the word placed.';
+comment on column distortion.distance is '-30 to 30; in Model 5, in vacant positions.';
+comment on column distortion.p is 'Its probability.';
+
+comment on view word_classes is 'The classes that Models 4 and 5 use.';
+comment on column word_classes.model is 'The model''s name, as --model takes it.';
+comment on column word_classes.direction is 'forward generates the source from the target; reverse the target from the source.';
+comment on column word_classes.side is 'source or target.';
+comment on column word_classes.word is 'The word.';
+comment on column word_classes.class is '1 to 31.';
+
+comment on view given_links is 'The links that were imported.';
+comment on column given_links.line is 'The pair, as in sentences.';
+comment on column given_links.source is 'The source token, from 0.';
+comment on column given_links.target is 'The target token, from 0.';
+
+comment on view weights is 'Decoder weights that were tuned or set.';
+comment on column weights.model is 'The model''s name, as --model takes it.';
+comment on column weights.feature is 'The feature''s name.';
+comment on column weights.weight is 'What it is multiplied by.';
+
+use memory;
