@@ -22,6 +22,22 @@ def demo(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
+def aligned(tmp_path_factory):
+    """The HMM and Models 3 to 5 on the same corpus."""
+    with Database(tmp_path_factory.mktemp("aligned") / "aligned.duckdb") as database:
+        database.train(*demo_sides(), model="ibm5")
+        yield database
+
+
+@pytest.fixture(scope="session")
+def phrased(tmp_path_factory):
+    """The phrase model on the same corpus."""
+    with Database(tmp_path_factory.mktemp("phrased") / "phrased.duckdb") as database:
+        database.train(*demo_sides(), model="phrase")
+        yield database
+
+
+@pytest.fixture(scope="session")
 def data():
     if not os.environ.get("SMTDB_DATA"):
         pytest.skip("needs real corpora: set SMTDB_DATA")

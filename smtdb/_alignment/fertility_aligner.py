@@ -21,7 +21,7 @@ from smtdb._store.engine import Store
 
 T_FLOOR = 1e-7
 # EM would drive p1 up, since NULL's words pay nothing for their placement.
-P1 = 0.02
+P1 = 0.15
 
 
 class Parameters(NamedTuple):

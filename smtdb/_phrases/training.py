@@ -5,7 +5,6 @@ Each stage leaves its result in the scratch folder, so a run that is cut off rep
 
 import json
 import math
-import os
 from collections.abc import Callable
 from typing import Any
 
@@ -24,12 +23,7 @@ from smtdb._store.engine import Store
 from smtdb._store.scratch import Scratch
 from smtdb._store.workspace import Workspace
 
-_LINKS = LinkOptions(
-    "hmm",
-    links=os.environ.get("LK", "threshold"),
-    threshold=float(os.environ.get("TH", 0.5)) or None,
-    symmetrize=os.environ.get("SY"),
-)
+_LINKS = LinkOptions("hmm", threshold=0.3)
 _BATCH_LINKS = 1_500_000
 _BATCH_BYTES = 100_000_000
 _LINKS_PER_STRIPE = 10_000_000

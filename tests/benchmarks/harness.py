@@ -137,10 +137,11 @@ def main(*tables):
     parser = argparse.ArgumentParser()
     parser.add_argument("data", type=Path)
     parser.add_argument("--peers", type=Path, default=ROOT / ".peers")
+    parser.add_argument("--folder", type=Path, help="work here, and keep the files")
     parser.add_argument("--only", nargs="*", choices=[table.__name__ for table in tables])
     options = parser.parse_args()
     for table in tables:
         if not options.only or table.__name__ in options.only:
             with tempfile.TemporaryDirectory(prefix="smtdb-bench-") as folder:
-                lab = Lab(options.data.resolve(), Path(folder), options.peers.resolve())
+                lab = Lab(*(Path(p).resolve() for p in (options.data, options.folder or folder, options.peers)))
                 _replace_table(table.__name__, list(table(lab)))

@@ -88,7 +88,7 @@ def is_header(cells: Sequence[str], wanted: Wanted) -> bool:
         return True
     # A language too small to be listed, beside one that is named in full. A language beside its
     # own name in another language is a dictionary's entry.
-    is_named = any(languages.by_name(cell) for cell in filled)
+    is_named = any(languages.by_name(cell.partition("(")[0].strip()) for cell in filled)
     is_brief = all(
         len(cell.split()) <= 3 and (cell[-1].isalpha() or cell[-1] == ")") for cell in filled
     )

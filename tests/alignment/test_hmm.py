@@ -1,0 +1,91 @@
+import math
+from itertools import pairwise, product
+
+import numpy as np
+import pytest
+
+from smtdb import Database, evaluate_alignment
+from smtdb._alignment import hmm_chain, layout, shards
+from tests.oracles import hmm
+from tests.support import sides, t_of, toy_pairs
+
+
+@pytest.mark.parametrize(("m", "l"), [(1, 1), (4, 3), (3, 10), (5, 2), (2, 35)])
+def test_forward_backward_and_viterbi_match_enumeration(m, l):
+    rng = np.random.default_rng(m * l)
+    t, t_null = rng.random((m, l), np.float32) ** 4, rng.random(m, np.float32)
+    rows, jumps = rng.integers(2, 5, l, np.int32), rng.dirichlet(np.ones(15), 5)
+    every = {a: hmm.probability(a, t.tolist(), t_null.tolist(), rows, jumps) for a in product(range(l + 1), repeat=m)}
+    total, posterior, counts = sum(every.values()), np.zeros((m, l + 1)), np.zeros((5, 15))
+    for links, p in every.items():
+        posterior[range(m), links] += p / total
+        path = [0, *filter(None, links), l + 1]
+        for a, b in pairwise(path):
+            counts[1 if b > l else rows[a - 1] if a else 0, max(-7, min(7, b - a)) + 7] += p / total
+
+    chain, best = hmm_chain.chain(t, t_null, rows, jumps), np.zeros(m, np.int32)
+    found, found_counts = np.empty((m, l), np.float32), np.zeros((5, 15))
+    assert hmm_chain.forward_backward(chain, found, found_counts) == pytest.approx(math.log(total), abs=1e-5)
+    assert found == pytest.approx(posterior[:, 1:], abs=1e-5)
+    assert found_counts == pytest.approx(counts, abs=1e-5)
+    hmm_chain.viterbi(chain, best)
+    assert tuple(best) == max(every, key=every.get)
+
+
+@pytest.mark.parametrize("independent", [False, True])
+def test_the_hmm_learns_a_toy_language_both_ways(db, independent):
+    db.train(*sides(toy_pairs(1, 300, 10, 8)), model="hmm", independent=independent)
+    for direction in ("forward", "reverse"):
+        t = t_of(db, "hmm", direction)
+        assert all(t[f"f{k}", f"e{k}"] > 0.5 for k in range(8))
+    for view in ("t group by direction, if(direction = 'forward', target, source)", "jumps group by direction, kind, word"):
+        totals = [total for (total,) in db.sql(f"select sum(p) from {view}")]
+        assert totals and totals == pytest.approx([1] * len(totals))
+    assert str(next(db.align(["f1 f2 f1 f3"], ["e1 e2 e1 e3"]))) == "0-0 1-1 2-2 3-3"
+
+
+@pytest.mark.parametrize("model", ["hmm", "ibm3"])
+def test_shards_and_continuing_make_no_difference(tmp_path, monkeypatch, model):
+    text, whole, parts = sides(toy_pairs(2, 200, 12)), Database(tmp_path / "a"), Database(tmp_path / "b")
+    whole.train(*text, model=model, iterations={model: 3})
+    monkeypatch.setattr(shards, "SHARD_LINKS", 900)
+    monkeypatch.setattr(layout, "_STRIPE_SCALE", 25)
+    parts.train(*text, model=model, iterations={model: 2})
+    parts.train(model=model, iterations={model: 3})
+    one, other = t_of(whole, model), t_of(parts, model)
+    assert max(abs(one.get(key, 0) - other.get(key, 0)) for key in one | other) < 2e-3
+    assert len(list(parts.sql("from training_log where model = ? and direction = 'forward'", [model]))) == 3
+
+
+def test_new_text_gets_the_links_that_it_got_in_training(aligned):
+    source, target = zip(*aligned.sql("select source, target from sentences"), strict=True)
+    for model in ("hmm", "ibm5"):
+        in_training = [pair.links for pair in aligned.align(model=model)]
+        assert [pair.links for pair in aligned.align(source[:40:3], target[:40:3], model=model)] == in_training[:40:3]
+
+
+def test_unknown_words_are_linked_by_spelling_and_by_prefix(aligned):
+    source = ["Москва et Chicago", "deux voiturettes rouges"]
+    names, forms = aligned.align(source, ["Chicago and Moskva", "two red car"])
+    assert {(0, 2), (2, 0)} <= set(names.links) and (1, 2) in forms.links
+
+
+def test_a_dictionary_settles_what_the_corpus_cannot(db):
+    db.train(["ab cd"] * 2, ["uv xy"] * 2, model="hmm")
+    assert str(next(db.align())) == "0-0 1-1"
+    db.train(model="hmm", dictionary=["ab xy", "cd uv", "unheard of"])
+    assert str(next(db.align())) == "0-1 1-0"
+
+
+def test_junk_of_rare_words_scores_badly_although_it_was_trained_on(db):
+    source, target = sides(toy_pairs(3, 200))
+    db.train([*source, "qa wsx edc"], [*target, "plm okn ijb"], model="hmm")
+    *good, junk = (pair.forward_per_word + pair.reverse_per_word for pair in db.score())
+    assert junk < min(good)
+
+
+def test_europarl_is_aligned_better_than_eflomal_does(db, data):
+    folder = data / "europarl-es-en"
+    db.train(folder / "corpus.es", folder / "corpus.en", model="hmm")
+    links = map(str, db.align(folder / "dev.es", folder / "dev.en"))
+    assert evaluate_alignment(links, folder / "dev.key", swap=True).f1 > 0.76
