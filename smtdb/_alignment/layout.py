@@ -21,8 +21,7 @@ LONGEST_PAIR = 2000  # Tokens on either side. A longer pair is never trained on 
 BAND_CELLS = 950_000
 BLOCK_LINKS = 2_000_000
 _STRIPE_SCALE = 800
-_SCRATCH_BYTES_PER_LINK = 12
-_SCRATCH_BYTES_PER_LINK_WHILE_SMALL = 10
+_SCRATCH_BYTES_PER_LINK = 14
 
 
 class Size(NamedTuple):
@@ -100,9 +99,7 @@ def _prepare(
     """Build the layout, unless the scratch folder has it already."""
     store, count = workspace.store, stripe_count(size.links)
     if not store.value("ibm/layout_is_finished"):
-        needed = _SCRATCH_BYTES_PER_LINK * size.links
-        needed += _SCRATCH_BYTES_PER_LINK_WHILE_SMALL * min(size.links, 10**8)
-        workspace.require_scratch_space(needed, "training")
+        workspace.require_scratch_space(_SCRATCH_BYTES_PER_LINK * size.links, "training")
         sentences = scratch.files(0, "sentences")
         store.run(
             "ibm/layout_begin", reverse=reverse, max_length=length_limit(max_length), **sentences

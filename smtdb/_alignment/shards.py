@@ -27,7 +27,7 @@ from smtdb._store.workspace import Workspace
 SHARD_LINKS = 2_000_000
 _BYTES_PER_LINK = 50
 _LINES_PER_RUN = 8
-_SCRATCH_BYTES_PER_LINK = 20
+_SCRATCH_BYTES_PER_LINK = 15
 
 
 class Shard(NamedTuple):

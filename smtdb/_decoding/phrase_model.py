@@ -20,8 +20,8 @@ from smtdb._store.engine import Store
 _BEAM = 60
 _DISTORTION_LIMIT = 6
 _WEIGHTS = {
-    "p_source": 0.8,
-    "lex_source": 0.15,
+    "p_source": 0.7,
+    "lex_source": 0.3,
     "p_target": 1.0,
     "lex_target": 0.15,
     "previous_monotone": 0.4,

@@ -27,7 +27,7 @@ _PREVIOUS, _NEXT, _RARITY, _LM, _DISTORTION, _WORDS, _PHRASES, _COPIES = 4, 7, *
 STORED_SCORES = _RARITY + 1
 
 _TRIES = 6  # Extensions scored for each place in the beam.
-_PATHS_PER_TRANSLATION = 20  # Many paths give the same words.
+_PATHS_PER_TRANSLATION = 15  # Many paths give the same words.
 _NONE = -1
 _NODE = np.dtype(
     [
@@ -291,7 +291,7 @@ def _recombine(kept: np.record, new: np.record, new_index: int) -> None:
 @kernel
 def _best_paths(task: Task, nodes: Array, best: int, count: int) -> tuple[Array, Array]:
     """Each further path is an earlier one with a single detour, through a loser, nearer the start."""
-    m, words, most = task.length, task.options.words, (count - 1) * _PATHS_PER_TRANSLATION + 1
+    m, words, most = task.length, task.options.words, (count + 30) * _PATHS_PER_TRANSLATION if count > 1 else 1
     trails = np.empty((most, m + 1), np.int32)  # Hypotheses from the last back to the root.
     paths, lengths, hashes, found = (
         np.zeros((count, m), np.int32),

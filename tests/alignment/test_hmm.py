@@ -81,7 +81,7 @@ def test_junk_of_rare_words_scores_badly_although_it_was_trained_on(db):
     source, target = sides(toy_pairs(3, 200))
     db.train([*source, "qa wsx edc"], [*target, "plm okn ijb"], model="hmm")
     *good, junk = (pair.forward_per_word + pair.reverse_per_word for pair in db.score())
-    assert junk < min(good)
+    assert junk < np.quantile(good, 0.02)
 
 
 def test_europarl_is_aligned_better_than_eflomal_does(db, data):

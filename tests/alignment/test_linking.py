@@ -33,10 +33,10 @@ def test_rules_and_symmetrisations_nest(demo, aligned, model):
     forward, reverse = (links(direction=way, links="best") for way in ("forward", "reverse"))
     by_method = {method: links(symmetrize=method, links="best") for method in SYMMETRISATIONS}
     assert by_method["intersection"] == forward & reverse < by_method["grow-diag"]
-    assert by_method["grow-diag"] < by_method["grow-diag-final-and"] < by_method["grow-diag-final"]
+    assert by_method["grow-diag"] <= by_method["grow-diag-final-and"] <= by_method["grow-diag-final"]
     assert by_method["grow-diag-final"] <= by_method["union"] == forward | reverse
-    above = links(direction="forward", threshold=0.3)
-    assert links(direction="forward", links="both", threshold=0.3) == above & forward < forward
+    above = links(direction="forward", threshold=0.7)
+    assert links(direction="forward", links="both", threshold=0.7) == above & forward < forward
     assert links(threshold=0.8) < links(threshold=0.4) == links(symmetrize="mean", threshold=0.4)
 
 

@@ -179,11 +179,13 @@ def test_a_bad_line_in_parallel_files_blanks_its_partner(tmp_path):
     [
         (tmx([], '<!DOCTYPE tmx [<!ENTITY a "aaaa">]>'), "never expanded"),
         (tmx([("X", "b")], '<!DOCTYPE tmx SYSTEM "tmx14.dtd">').replace("X", "&nbsp;"), "&nbsp; is not expanded"),
+        ("id,English\n1,one\n2,two\n", "needs two different columns"),
+        ('// note\n{"s": "a", "t": "b"}', "line 1: not valid JSON"),
         ("<tmx>" + "<a>" * 200, "nested more than 100"),
         (tmx(PAIRS)[:-9], "not well-formed"),
         ("Just a text, in one language.\nWith no partner.\nAt all.\n", "does not look like a file of pairs"),
     ],
-    ids=range(5),
+    ids=range(7),
 )
 def test_files_that_cannot_be_read_safely_are_refused(tmp_path, content, message):
     with pytest.raises(SmtError, match=message):

@@ -17,12 +17,14 @@ from tests.support import demo_sides, sides, toy_pairs
 @pytest.mark.parametrize(("seed", "limit"), [(1, 6), (2, 2), (3, 0)])
 def test_without_pruning_the_decoder_equals_exhaustive_search(db, seed, limit):
     pairs, rng = toy_pairs(seed, 40, 4), random.Random(seed)
+    letters = str.maketrans("0123", "abcd")  # A phrase may not change a digit.
+    pairs = [[[word.translate(letters) for word in side] for side in pair] for pair in pairs]
     db.train(*sides(pairs), model="phrase")
     language, table, found = lm.KneserNey([e for _, e in pairs], 5), defaultdict(list), db.sql("from phrases")
     for row in found:
         table[row[0]].append(dict(zip(found.columns, row, strict=True)))
     weights = {name: value * rng.uniform(0.2, 2) for name, value in db.weights().items()}
-    for source in (["f0", "f1", "f2"], ["f3", "f2", "f0", "f1"], ["f1"]):
+    for source in (["fa", "fb", "fc"], ["fd", "fc", "fa", "fb"], ["fb"]):
         best = {}
         for derivation in phrases.derivations(source, table, limit):
             text, features = phrases.features(derivation, len(source), language)
@@ -46,8 +48,8 @@ def test_a_number_is_never_changed(db):
 @pytest.mark.parametrize("fixture", ["phrased", "demo"])
 def test_a_glossary_forces_its_translations(request, fixture):
     glossary = ["source,target", "Chat,Maine Coon", "vin,plonk", "vin rouge,claret"]
-    found = request.getfixturevalue(fixture).decode(["Le chat boit du vin rouge."], glossary=glossary)
-    assert list(found) == ["The Maine Coon drinks claret."]
+    found = request.getfixturevalue(fixture).decode(["Le chat aime le vin rouge."], glossary=glossary)
+    assert list(found) == ["The Maine Coon likes the claret."]
 
 
 def test_the_segmentation_covers_the_sentence(phrased):

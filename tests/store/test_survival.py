@@ -16,16 +16,17 @@ from tests.support import COMMAND, run, sides, toy_pairs, write
 
 def contents(path):
     db = Database(path)
-    tables = [list(db.sql(f"from {view} order by all")) for view in ("t", "q", "ngrams")]
+    tables = [list(db.sql(f"from {view} order by all")) for view in ("t", "q", "ngrams", "phrases")]
     log = "select model, direction, iteration, log_likelihood from training_log order by all"
     return [*tables, list(db.sql(log)), list(map(str, db.align()))]
 
 
-@pytest.fixture(scope="module", params=["ibm2", "diagonal"])
+@pytest.fixture(scope="module", params=["ibm2", "diagonal", "phrase"])
 def job(request, tmp_path_factory):
     folder = tmp_path_factory.mktemp("undisturbed")
     source, target = sides(toy_pairs(1, count=1500, words=200, longest=12))
     arguments = [write(folder / "f", source), write(folder / "e", target), "--model", request.param]
+    Database(folder / "compiled").train(source[:9], target[:9], model=request.param)
     began = time.monotonic()
     assert run("train", folder / "db", *arguments, "--threads", "1").returncode == 0
     seconds = time.monotonic() - began

@@ -8,6 +8,7 @@ from smtdb._corpus.readers import languages
 from smtdb._errors import SmtError
 from smtdb._report import log
 
+_ID = "identifier"
 _SOURCE = {"source", "src", "input", "original", "msgid", "term", "headword"}
 _TARGET = {"target", "tgt", "trg", "translation", "translated", "output", "msgstr", "gloss"}
 _FILLERS = {
@@ -61,13 +62,13 @@ def _parts(heading: str) -> list[str]:
 
 
 def meaning(heading: str) -> str | None:
-    """What a heading says that its column is: "source", "target", "id", a language, or "text"."""
+    """What a heading says that its column is: "source", "target", _ID, a language, or "text"."""
     parts = _parts(heading)
     core = [part for part in parts if part not in _FILLERS]
     if not parts or len(parts) > 4 or heading.rstrip()[-1] in ".!?。":
         return None
     if parts[-1] == "id" and len(parts) > 1 or core and set(core) <= _IDS:
-        return "id"
+        return _ID
     if not core:
         return "text"
     if len(core) == 1 and core[0] in _SOURCE | _TARGET:
@@ -83,8 +84,8 @@ def is_header(cells: Sequence[str], wanted: Wanted) -> bool:
     if len(filled) < 2 or asked and all(name in map(str.lower, filled) for name in asked):
         return len(filled) >= 2
     meanings = list(map(meaning, filled))
-    known = set(filter(None, meanings)) - {"id"}
-    if len(known) >= 2 or "id" in meanings and known and len(filled) > 2:
+    known = set(filter(None, meanings)) - {_ID}
+    if len(known) >= 2 or _ID in meanings and known and None not in meanings[:2]:
         return True
     # A language too small to be listed, beside one that is named in full. A language beside its
     # own name in another language is a dictionary's entry.
@@ -111,13 +112,14 @@ def choose(
     ]
     meanings = [meaning(heading) for heading in header or [""] * width]
     # "id" is also the code of Indonesian.
-    if header and (are_languages or sum(bool(value) for value in values) == 2):
+    has_ids = any(column and all(map(_LOOKS_LIKE_ID.fullmatch, column)) for column in values)
+    if header and (are_languages or sum(map(bool, values)) == 2 and not has_ids):
         meanings = [
             languages.by_code(h) or (h if are_languages else m)
             for h, m in zip(header, meanings, strict=True)
         ]
     filled = [k for k in range(width) if values[k] or meanings[k]]
-    ids = [k for k in filled if meanings[k] == "id"]
+    ids = [k for k in filled if meanings[k] == _ID]
     ids += [k for k in filled if not meanings[k] and all(map(_LOOKS_LIKE_ID.fullmatch, values[k]))]
     # Some files name each row's languages in columns of their own.
     tags = [
@@ -126,7 +128,8 @@ def choose(
         if len(set(values[k])) == 1 < len(values[k]) and languages.by_code(values[k][0])
     ]
     texts = [k for k in filled if k not in ids + tags]
-    texts = sorted(texts + (ids + tags)[::-1][: max(0, 2 - len(texts))])
+    doubtful = [k for k in reversed(ids + tags) if meanings[k] != _ID]
+    texts = sorted(texts + doubtful[: max(0, 2 - len(texts))])
     texts.sort(key=lambda k: meanings[k] in (None, "text"))
     labels = (
         [heading.strip() for heading in header]

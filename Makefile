@@ -1,0 +1,50 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+READY := $(VENV)/ready
+DATA ?= $(SMTDB_DATA)
+DB ?= thesis.duckdb
+ONLY ?=
+
+need = $(if $($(1)),,$(error $(1) is not set. Run: make $@ $(2)))
+
+.PHONY: demo test lint thesis reproduce bench lock
+
+demo: $(READY)
+	$(BIN)/smtdb demo
+
+test: $(READY)
+	$(BIN)/pytest -n 2 --dist loadfile -rs
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+thesis: $(READY)
+	$(call need,SOURCE,SOURCE=train.fr TARGET=train.en)
+	$(call need,TARGET,SOURCE=train.fr TARGET=train.en)
+	$(BIN)/python -m tests.benchmarks.thesis "$(DB)" "$(SOURCE)" "$(TARGET)"
+
+# Every table in docs/. ONLY=name picks some.
+reproduce: $(READY)
+	$(call need,DATA,DATA=folder-of-corpora)
+	$(BIN)/python -m tests.benchmarks.reproduce "$(DATA)" --only $(ONLY)
+	$(if $(ONLY),,$(MAKE) bench)
+
+# Those of docs/performance.md, which need the peers.
+bench: $(READY)
+	$(call need,DATA,DATA=folder-of-corpora)
+	test -x .peers/bin/lmplz || sh tests/benchmarks/peers.sh .peers
+	$(BIN)/python -m tests.benchmarks.bench "$(DATA)" --only $(ONLY)
+
+# Needs uv.
+lock:
+	uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
+		--no-header --no-annotate --quiet --output-file tests/requirements.lock
+
+$(READY): pyproject.toml tests/requirements.lock
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --disable-pip-version-check -r tests/requirements.lock
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --no-build-isolation -e .
+	touch $@

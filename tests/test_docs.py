@@ -1,0 +1,52 @@
+import inspect
+import re
+
+import duckdb
+import pytest
+import typer
+
+import smtdb
+from smtdb._cli import app
+from tests.support import ROOT, demo_sides
+
+COMMANDS = typer.main.get_command(app).commands
+
+
+def page(name):
+    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_command_and_flag_has_docs_and_an_example(name):
+    assert f"Example: smtdb {name}" in COMMANDS[name].help
+    assert f"\n    smtdb {name}" in page("commands.md")
+    flags = [parameter.opts[0] for parameter in COMMANDS[name].params]
+    assert [flag for flag in flags if flag.startswith("--") and flag not in page("commands.md")] == []
+
+
+def test_the_whole_public_api_has_docs():
+    methods = [name for name, _ in inspect.getmembers(smtdb.Database) if not name.startswith("_")]
+    assert [name for name in [*smtdb.__all__, *methods] if f"`{name}" not in page("python.md")] == []
+
+
+def test_every_view_and_column_has_a_comment_and_docs(phrased):
+    columns = list(
+        phrased.sql(
+            """select view_name, column_name, v.comment, c.comment
+            from duckdb_views() as v join duckdb_columns() as c on view_oid = table_oid
+            where v.database_name = 'model' and v.schema_name = 'main'"""
+        )
+    )
+    assert len(columns) > 50 and [row for row in columns if not all(row)] == []
+    assert {row[0] for row in columns if f"`{row[0]}`" not in page("schema.md")} == set()
+
+
+def test_every_query_of_the_cookbook_runs_in_plain_duckdb(db):
+    db.train(*demo_sides(), direction="both", keep_iterations=True)
+    db.train(model="phrase")
+    db.train(model="ibm4")
+    queries = re.findall(r"```sql\n(.*?)```", page("cookbook.md"), re.DOTALL)
+    assert len(queries) >= 12
+    with duckdb.connect(db.path, read_only=True) as plain:
+        for query in queries:
+            assert plain.execute(query).fetchall(), query
