@@ -254,7 +254,7 @@ class Database:
         return queries.describe(self._reader(), self.path)
 
     def lookup(self, word: str, *, model: str | None = None) -> list[dict[str, Any]]:
-        """Translations, phrases and examples, as JSON-like values, for each side that has the word."""
+        """Translations, phrases and examples, as JSON-like values, for each side with the word."""
         return lexicon.look_up(self._reader(), one_line(word), model)
 
     def explain(

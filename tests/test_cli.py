@@ -60,7 +60,7 @@ def test_a_terminal_gets_progress_bars(tmp_path):
         (["decode", "DB", "--weights", "charm=1"], "Choose from: translation, lm"),
         (["align", "DB", "--model", "diagonal"], "smtdb train DB --model diagonal"),
         (["sql", "DB", "select nothing"], "nothing"),
-        (["sql", "DB", "copy (select 1) to 'text'"], "only reads"),
+        (["sql", "DB", "explain analyze copy (select 1) to 'text'"], "only reads"),
     ],
 )
 def test_mistakes_get_one_message_and_change_nothing(demo, tmp_path, arguments, message):

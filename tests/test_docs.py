@@ -21,12 +21,16 @@ def test_every_command_and_flag_has_docs_and_an_example(name):
     assert f"Example: smtdb {name}" in COMMANDS[name].help
     assert f"\n    smtdb {name}" in page("commands.md")
     flags = [parameter.opts[0] for parameter in COMMANDS[name].params]
-    assert [flag for flag in flags if flag.startswith("--") and flag not in page("commands.md")] == []
+    assert [
+        flag for flag in flags if flag.startswith("--") and flag not in page("commands.md")
+    ] == []
 
 
 def test_the_whole_public_api_has_docs():
     methods = [name for name, _ in inspect.getmembers(smtdb.Database) if not name.startswith("_")]
-    assert [name for name in [*smtdb.__all__, *methods] if f"`{name}" not in page("python.md")] == []
+    assert [
+        name for name in [*smtdb.__all__, *methods] if f"`{name}" not in page("python.md")
+    ] == []
 
 
 def test_every_view_and_column_has_a_comment_and_docs(phrased):
@@ -50,3 +54,4 @@ def test_every_query_of_the_cookbook_runs_in_plain_duckdb(db):
     with duckdb.connect(db.path, read_only=True) as plain:
         for query in queries:
             assert plain.execute(query).fetchall(), query
+    assert list(db.sql("pivot t_history on iteration using first(p)"))

@@ -15,7 +15,9 @@ def log_probabilities(db, lines=TEST):
     return [one.log_probability for one in db.sentence_perplexities(lines)]
 
 
-@pytest.mark.parametrize(("order", "alpha"), [(1, None), (3, None), (5, None), (1, 0.1), (2, 0.1), (3, 0.1), (4, 0.1)])
+@pytest.mark.parametrize(
+    ("order", "alpha"), [(1, None), (3, None), (5, None), (1, 0.1), (2, 0.1), (3, 0.1), (4, 0.1)]
+)
 def test_an_arpa_file_holds_the_same_model_for_us_and_for_kenlm(db, tmp_path, order, alpha):
     db.load_monolingual(TEXT, tokenized=True, keep_case=True)
     db.build_lm(order=order, alpha=alpha)
@@ -33,17 +35,39 @@ def test_an_arpa_file_holds_the_same_model_for_us_and_for_kenlm(db, tmp_path, or
 def test_other_tools_arpa_files_score_as_kenlm_scores_them(db, data, name):
     model = pytest.importorskip("kenlm").Model(str(data / "formats" / name))
     db.import_file("arpa", data / "formats" / name)
-    longest = db.sql("select context || ' ' || word from ngrams where n > 2 and not contains(context || word, '<') order by all limit 60")
+    longest = db.sql(
+        "select context || ' ' || word from ngrams where n > 2 and not contains(context "
+        "|| word, '<') order by all limit 60"
+    )
     lines = [f"{text} zzz {text}" for (text,) in longest]
-    assert log_probabilities(db, lines) == pytest.approx([model.score(line) * 2.302585093 for line in lines], abs=1e-3)
+    assert log_probabilities(db, lines) == pytest.approx(
+        [model.score(line) * 2.302585093 for line in lines], abs=1e-3
+    )
 
 
 @pytest.mark.parametrize(
     ("kind", "lines", "message"),
     [
-        ("arpa", ["\\data\\", "ngram 1=2", "\\1-grams:", "-1 a", "x b", "\\end\\"], "line 5: not a log"),
+        (
+            "arpa",
+            ["\\data\\", "ngram 1=2", "\\1-grams:", "-1 a", "x b", "\\end\\"],
+            "line 5: not a log",
+        ),
         ("arpa", ["\\data\\", "ngram 1=2", "\\1-grams:", "-1 a"], "line 4: its n-grams are not"),
-        ("arpa", ["\\data\\", "ngram 1=1", "ngram 2=1", "\\1-grams:", "-1 a", "\\2-grams:", "-1 a b", "\\end\\"], "line 7: a word"),
+        (
+            "arpa",
+            [
+                "\\data\\",
+                "ngram 1=1",
+                "ngram 2=1",
+                "\\1-grams:",
+                "-1 a",
+                "\\2-grams:",
+                "-1 a b",
+                "\\end\\",
+            ],
+            "line 7: a word",
+        ),
         ("phrase-table", ["a ||| b ||| 1 1 1 1", "a ||| c ||| 1 1"], "line 2: not two phrases"),
         ("lexicon", ["a b 0.5", "a b c"], "line 2: not two words"),
     ],
@@ -62,15 +86,22 @@ def test_a_phrase_model_survives_export_and_import(db, tmp_path):
         db.export(kind, tmp_path / "file.gz")
         other.import_file(kind, tmp_path / "file.gz")
     ours, theirs = ({row[:3]: row[3:] for row in x.sql("from phrases")} for x in (db, other))
-    assert set(ours) == set(theirs) and all(ours[k] == pytest.approx(theirs[k], abs=1e-5) for k in ours)
+    assert set(ours) == set(theirs) and all(
+        ours[k] == pytest.approx(theirs[k], abs=1e-5) for k in ours
+    )
     lines = ["Le chien mange du pain.", "Ma sœur boit du thé.", *ODD]
-    assert [line.lower() for line in other.decode(lines)] == [line.lower() for line in db.decode(lines)]
+    assert [line.lower() for line in other.decode(lines)] == [
+        line.lower() for line in db.decode(lines)
+    ]
 
 
 def test_five_scores_and_cased_phrases_import_into_a_lower_casing_database(db):
     db.load_monolingual(["I see Paris"])
     db.build_lm()
-    db.import_file("phrase-table", ["Je vois ||| I see ||| 1 1 1 1 2.718", "Londres ||| London ||| 1 1 1 1 2.718"])
+    db.import_file(
+        "phrase-table",
+        ["Je vois ||| I see ||| 1 1 1 1 2.718", "Londres ||| London ||| 1 1 1 1 2.718"],
+    )
     assert list(db.decode(["je vois londres"])) == ["I see London"]
 
 
@@ -85,12 +116,20 @@ def test_alignments_survive_export_and_import(db, tmp_path, format):
 
 def test_moses_s_own_files_make_a_system_that_translates(db, data):
     folder = data / "formats/moses"
-    files = {"phrase-table": "phrase-table.gz", "reordering-table": "reordering-table.wbe-msd-bidirectional-fe.gz", "arpa": "lm.arpa.en"}
+    files = {
+        "phrase-table": "phrase-table.gz",
+        "reordering-table": "reordering-table.wbe-msd-bidirectional-fe.gz",
+        "arpa": "lm.arpa.en",
+    }
     for kind, name in [*files.items(), ("lexicon", "lex.e2f"), ("lexicon", "lex.f2e")]:
         db.import_file(kind, folder / name)
     assert list(db.decode(["Clopin Trouillefou prêche"])) == ["Clopin Trouillefou preaches"]
     best = db.lookup("je")[0]["translations"][0]
-    assert (best["word"], best["p"], best["p_back"]) == ("I", pytest.approx(0.818182), pytest.approx(0.325301))
+    assert (best["word"], best["p"], best["p_back"]) == (
+        "I",
+        pytest.approx(0.818182),
+        pytest.approx(0.325301),
+    )
 
 
 def test_a_dictionary_has_the_top_translations_each_way(demo, tmp_path):
@@ -108,7 +147,9 @@ def test_views_and_counts_export_with_text_kept_as_text(db, tmp_path):
     db.export("t", tmp_path / "t.parquet", model="ibm1")
     db.export("vocabulary", tmp_path / "words.csv")
     db.export("ngram-counts", tmp_path / "counts")
-    exported = duckdb.execute("from read_parquet(?) order by all", [str(tmp_path / "t.parquet")]).fetchall()
+    exported = duckdb.execute(
+        "from read_parquet(?) order by all", [str(tmp_path / "t.parquet")]
+    ).fetchall()
     assert exported == list(db.sql("from t where model = 'ibm1' order by all"))
     assert ",'=SUM(A1)," in (tmp_path / "words.csv").read_text()
     assert "1\t=SUM(A1)\tx\t</s>\n" in (tmp_path / "counts").read_text()

@@ -23,7 +23,9 @@ def test_explain_tells_the_model_s_fault_from_the_search_s(request, fixture):
     about = db.explain(sentence)
     for rival in about["runners_up"]:
         found = db.explain(sentence, reference=rival["text"])["reference"]
-        assert found["verdict"] == "model" and found["translation"]["score"] == pytest.approx(rival["score"])
+        assert found["verdict"] == "model" and found["translation"]["score"] == pytest.approx(
+            rival["score"]
+        )
     assert db.explain(sentence, reference=about["best"]["text"])["reference"]["verdict"] == "same"
     assert "quaffs" in db.explain(sentence, reference="Zorro quaffs wine.")["reference"]["reason"]
     hard = "Une robe bleue et une voiture verte, mais un sac blanc pour le chat noir."
@@ -43,7 +45,11 @@ def test_every_iteration_s_t_can_be_kept(db):
 def test_the_prompt_answers_one_statement_after_another(demo):
     script = "select ';' as a\n; -- it's a note\n.tables\nselect 41 + 1"
     shown = run("sql", demo.path, "--format", "csv", stdin=script).stdout.splitlines()
-    assert shown[1] == '";"' and shown[-1] == "42" and any(line.startswith("training_log,") for line in shown)
+    assert (
+        shown[1] == '";"'
+        and shown[-1] == "42"
+        and any(line.startswith("training_log,") for line in shown)
+    )
 
 
 class Page(HTMLParser):
@@ -66,6 +72,10 @@ def test_pages_and_grids_keep_markup_as_text(tmp_path):
     for command in (["align"], ["info"], ["explain", f"{word} a"]):
         assert run(command[0], db.path, *command[1:], "--html", tmp_path / "page").returncode == 0
         page = Page(tmp_path / "page")
-        assert word in page.text and "script" not in page.tags and not page.attributes & {"src", "href"}
+        assert (
+            word in page.text
+            and "script" not in page.tags
+            and not page.attributes & {"src", "href"}
+        )
     grid = run("align", db.path, "--format", "grid").stdout
     assert "· ■ a\n" in grid and "\x1b" not in grid

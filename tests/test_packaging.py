@@ -12,7 +12,9 @@ def test_the_wheel_runs_outside_the_checkout(tmp_path):
         wheel.extractall(tmp_path)
     packed = {path.relative_to(tmp_path / "smtdb/_sql") for path in tmp_path.rglob("*.sql")}
     assert packed == {path.relative_to(ROOT / "sql") for path in (ROOT / "sql").rglob("*.sql")}
-    (tmp_path / "smtdb/_sql/inspect/sides.sql").write_text("values ('source', 7, 7), ('target', 7, 7)")
+    (tmp_path / "smtdb/_sql/inspect/sides.sql").write_text(
+        "values ('source', 7, 7), ('target', 7, 7)"
+    )
     assert run("train", "db", "smtdb/_demo/corpus.tsv", cwd=tmp_path).returncode == 0
     assert "source: 7 tokens" in run("info", "db", cwd=tmp_path).stdout  # So the wheel's SQL ran.
 

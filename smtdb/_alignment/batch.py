@@ -48,7 +48,7 @@ class Aligner(ABC):
     needs_spellings = False
 
     def ids(self, tokens: Tokens, side: str) -> Ragged:
-        """A model that reads spellings gives unknown words ids of their own, until the next call."""
+        """A model that reads spellings gives unknown words their own ids, until the next call."""
         return tokens.ids
 
     @abstractmethod

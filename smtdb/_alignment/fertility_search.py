@@ -66,7 +66,7 @@ def refresh(tables: Tables, pair: Pair, factors: Factors) -> None:
 
 @inline
 def apply(pair: Pair, i: int, change: int) -> int:
-    """A change up to l moves word i to that cept; l + k swaps it with word k. Returns its undoing."""
+    """Up to l, a change moves word i to that cept; l + k swaps it with word k. Returns the undo."""
     old, l = pair.a[i], len(pair.phi) - 1
     if change <= l:
         relink(pair, i, change)

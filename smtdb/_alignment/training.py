@@ -15,8 +15,12 @@ def train(workspace: Workspace, request: Request) -> None:
         layout.announce(size, max_length)
         with ExitStack() as sql_scratch:
             for name in chain(request.model):
+                settings = request.settings_for(store, name, "forward")
+                has_agreed = name == "hmm" and not settings["independent"]
                 # The HMM trains both directions, in one run unless they are to be independent.
                 for way in ("forward", "reverse") if name == "hmm" else (direction,):
+                    if way == "reverse" and has_agreed:
+                        continue
                     job = next_job(store, request, name, way, size)
                     if job and name in ibm.MODELS:
                         laid_out = laid_out or sql_scratch.enter_context(

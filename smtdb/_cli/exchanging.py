@@ -13,7 +13,8 @@ def export(
         str,
         argument(
             "KIND",
-            "lexicon, arpa, ngram-counts, phrase-table, reordering-table, alignments, or a view such as t or q.",
+            "lexicon, arpa, ngram-counts, phrase-table, reordering-table, alignments, or "
+            "a view such as t or q.",
         ),
     ],
     file: Annotated[

@@ -22,7 +22,8 @@ th, td { padding: .2em .7em; text-align: left; border-bottom: 1px solid #dfe4ea 
 .map .top .upright { text-orientation: mixed; rotate: none }
 .map td { min-width: 22px; width: 22px; height: 22px; padding: 0; border: 1px solid #dfe4ea }
 .map .link { outline: 2px solid #10223a; outline-offset: -2px }
-figure { display: inline-block; margin: .5em 1.5em .5em 0 } svg text { font-size: 11px; fill: #5a6675 }
+figure { display: inline-block; margin: .5em 1.5em .5em 0 }
+svg text { font-size: 11px; fill: #5a6675 }
 """
 _BLUE = "31, 111, 208"
 

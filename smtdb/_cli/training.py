@@ -81,7 +81,8 @@ def train(
     model: Annotated[
         str,
         option(
-            "ibm1, ibm2 (default), ibm3, ibm4, ibm5, diagonal, bayes, hmm (aligns best) or phrase (translates best)."
+            "ibm1, ibm2 (default), ibm3, ibm4, ibm5, diagonal, bayes, hmm (aligns best) "
+            "or phrase (translates best)."
         ),
     ] = "ibm2",
     direction: Direction = None,

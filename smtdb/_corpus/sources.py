@@ -19,7 +19,9 @@ ONE_LANGUAGE = ("text", *tagged.FORMATS)
 _HEAD = 200_000  # Characters to recognise a format by.
 _SIGNS = {
     "tmx": re.compile(r"\s*<(\?xml|!DOCTYPE|!--|tmx\b)", re.IGNORECASE),
-    "jsonl": re.compile(r"""\s*([#/`][^\t\n]*\n\s*)?(\{\s*("[^"\n]*"\s*:|\n)|\[\s*(\{\s*"|"[^"\n]*",\s*"))"""),
+    "jsonl": re.compile(
+        r"""\s*([#/`][^\t\n]*\n\s*)?(\{\s*("[^"\n]*"\s*:|\n)|\[\s*(\{\s*"|"[^"\n]*",\s*"))"""
+    ),
     "po": re.compile(r'([ \t]*(#[^\r\n]*)?[\r\n])*+[ \t]*(msgid|msgctxt)\s+"'),
 }
 

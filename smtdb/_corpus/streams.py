@@ -31,7 +31,8 @@ _NOT_TEXT = {
     b"PAR1\x15": "a Parquet file, which can only be given alone, as a corpus",
 }
 _DECLARATION = re.compile(
-    rb"""\A\s*<\?xml[^>]*encoding\s*=\s*["']([-\w]+)|^"Content-Type: text/plain; *charset=([-\w]+)""",
+    rb"""\A\s*<\?xml[^>]*encoding\s*=\s*["']([-\w]+)"""
+    rb"""|^"Content-Type: text/plain; *charset=([-\w]+)""",
     re.MULTILINE,
 )
 
@@ -93,7 +94,7 @@ def decoded(stream: io.BufferedReader, path: str, encoding: str | None) -> Itera
 
 
 def _declared(head: bytes) -> str | None:
-    """The encoding that an XML or gettext file names, unless it has plainly been saved in another."""
+    """The encoding that an XML or gettext file names, unless it is plainly in another."""
     found = _DECLARATION.search(head[:20_000])
     name = (found[1] or found[2]).decode().lower() if found else ""
     if name in ("", "charset", "ascii", "us-ascii") or name.startswith("utf"):

@@ -30,7 +30,7 @@ SEARCHES: dict[str, Callable[[Store, Record, SliceCache], Search]] = {
     "diagonal": WordSearch,
 }
 _CHARACTERS_AT_ONCE = 200_000
-_SEGMENTS_AT_ONCE = 2 * MOST_SENTENCES
+_BYTES_PER_SEGMENT = 560_000  # Of the array budget; its slices take a tenth of that.
 
 
 class Decoder:
@@ -106,12 +106,17 @@ class Decoder:
     def _solve(
         self, segments: list[Line], weights: Array, options: SearchOptions
     ) -> Iterator[Found]:
-        for first in range(0, len(segments), _SEGMENTS_AT_ONCE):
-            problems = self.search.prepare(segments[first : first + _SEGMENTS_AT_ONCE], options)
-            while problems:
+        at_once = max(MOST_SENTENCES, self._store.budget.array_memory // _BYTES_PER_SEGMENT)
+        for first in range(0, len(segments), at_once):
+            coming = self.search.prepare(segments[first : first + at_once], options)
+            problems: list[Problem] = []
+            while problems := [
+                *problems,
+                *islice(coming, max(0, self._batch_size - len(problems))),
+            ]:
                 found = self._solve_together(problems[: self._batch_size], weights, options)
                 if not found:
-                    self._batch_size = (min(self._batch_size, len(problems)) + 1) // 2
+                    self._batch_size = min(self._batch_size, len(problems)) * 2 // 3
                     continue
                 # One query for the batch's spellings spares one for each line.
                 self._writer.pieces(np.concatenate([one.words.values for one in found]))

@@ -49,9 +49,12 @@ class LanguageModel:
         self._last = None
         order, uniform = self._record.settings["order"], training.uniform_backoff(self._record)
         with self._store.given("batch_word", word=words, mask=mask[words]):
-            size = self._store.value("decode/ngrams_begin", order=order, uniform=uniform)
-        if size > _MOST_LOAD * self._most_slots and len(vocabularies) > 1:
-            return None
+            self._store.run("decode/ngrams_begin")
+        size = 0
+        for n in range(1, order + 1):
+            size += self._store.value("decode/ngrams_add", n=n, order=order, uniform=uniform)
+            if size > _MOST_LOAD * self._most_slots and len(vocabularies) > 1:
+                return None
         slots = max(int(size / _MOST_LOAD), min(3 * size, self._most_slots)) + 1
         table = np.zeros(slots, _ENTRY)
         for first in range(0, size, _ROWS_AT_ONCE):

@@ -1,6 +1,6 @@
 """Slices of the phrase table, as the translation options of each sentence."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -66,14 +66,14 @@ class PhraseSearch:
         self._store, self._cache = store, cache
         self._longest_phrase = record.facts.get("longest_phrase", LONGEST_PHRASE)
 
-    def prepare(self, segments: Sequence[Line], options: SearchOptions) -> list[PhraseProblem]:
+    def prepare(self, segments: Sequence[Line], options: SearchOptions) -> Iterator[PhraseProblem]:
         spans = [self._spans(segment) for segment in segments]
         wanted = [text for some in spans for text in some.values()]
         entries = self._cache.get("phrase", wanted, self._fetch)
-        return [
+        return (
             _problem(segment, {span: entries[text] for span, text in some.items()})
             for segment, some in zip(segments, spans, strict=True)
-        ]
+        )
 
     def solve(
         self, problem: PhraseProblem, lm: LmSlice, weights: Array, options: SearchOptions

@@ -290,8 +290,12 @@ def _recombine(kept: np.record, new: np.record, new_index: int) -> None:
 
 @kernel
 def _best_paths(task: Task, nodes: Array, best: int, count: int) -> tuple[Array, Array]:
-    """Each further path is an earlier one with a single detour, through a loser, nearer the start."""
-    m, words, most = task.length, task.options.words, (count + 30) * _PATHS_PER_TRANSLATION if count > 1 else 1
+    """Each further path is an earlier one with one detour, through a loser, nearer the start."""
+    m, words, most = (
+        task.length,
+        task.options.words,
+        (count + 30) * _PATHS_PER_TRANSLATION if count > 1 else 1,
+    )
     trails = np.empty((most, m + 1), np.int32)  # Hypotheses from the last back to the root.
     paths, lengths, hashes, found = (
         np.zeros((count, m), np.int32),

@@ -1,6 +1,6 @@
 """What the word decoder and the phrase decoder have in common."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
@@ -62,8 +62,8 @@ class Search(Protocol):
     default_weights: tuple[float, ...]
     longest: int  # Longer lines are split.
 
-    def prepare(self, segments: Sequence[Line], options: SearchOptions) -> Sequence[Problem]:
-        """Fetch what these segments need from the database."""
+    def prepare(self, segments: Sequence[Line], options: SearchOptions) -> Iterator[Problem]:
+        """Fetch what these segments need from the database, then set them out one by one."""
         ...
 
     def solve(self, problem: Any, lm: LmSlice, weights: Array, options: SearchOptions) -> Found:

@@ -1,7 +1,7 @@
 """Slices of t, q and the length model for the word decoder."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -60,19 +60,19 @@ class WordSearch:
         self._pairs_with_l = dict(enumerate(np.bincount(l.astype(int), pairs)))
         self._ratio = float(m @ pairs / (l @ pairs))
 
-    def prepare(self, segments: Sequence[Line], options: SearchOptions) -> list[WordProblem]:
+    def prepare(self, segments: Sequence[Line], options: SearchOptions) -> Iterator[WordProblem]:
         rows = self._cache.get(
             "t", np.concatenate([s.ids for s in segments]).tolist(), self._fetch_t
         )
         shapes = [self._shapes(len(segment.ids), options.length_margin) for segment in segments]
         q = self._cache.get("q", [shape for some in shapes for shape in some], self._fetch_q)
-        return [
+        return (
             WordProblem(
                 *self._candidates([rows[f] for f in segment.ids.tolist()], self._idle["e"]),
                 [(q[shape], self._log_length(*shape)) for shape in some],
             )
             for segment, some in zip(segments, shapes, strict=True)
-        ]
+        )
 
     def solve(
         self, problem: WordProblem, lm: LmSlice, weights: Array, options: SearchOptions

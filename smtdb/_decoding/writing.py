@@ -38,7 +38,8 @@ class Piece(NamedTuple):
 class Writer:
     def __init__(self, store: Store, cache: SliceCache) -> None:
         self._store, self._cache = store, cache
-        self._capitalises, self._spaces_punctuation = store.row("decode/writing_habits")
+        habits = store.row("decode/writing_habits")
+        self._capitalises, self._has_capitals, self._spaces_punctuation = habits
 
     def pieces(self, words: Array) -> dict[int, Piece]:
         return self._cache.get("spelling", np.unique(words[words >= 0]).tolist(), self._fetch)
@@ -52,20 +53,23 @@ class Writer:
         names = _names(source)
         # A corpus that came tokenised shows no spacing. Then raw input gets the usual rules.
         by_rule = self._spaces_punctuation and any(p.clings_left or p.clings_right for p in source)
+        first_letter = next((p.spelling[0] for p in source if p.spelling[0].isalpha()), "")
+        capitalises = self._capitalises or self._has_capitals and first_letter.isupper()
+        has_dash = any(p.word in "-–—" and not (p.clings_left or p.clings_right) for p in source)
         text, open_quotes, glued, starts_sentence = "", set[str](), True, True
         for k, item in enumerate(output):
             if isinstance(item, int):
                 piece = _copy(source, item, output[k - 1] if k else None)
             else:
-                piece = _spaced_by_rule(item) if by_rule else item
+                piece = _spaced_by_rule(item, output[k + 1 : k + 2], has_dash) if by_rule else item
                 piece = piece._replace(spelling=names.get(piece.word, piece.spelling))
             left, right = piece.clings_left > 0.5, piece.clings_right > 0.5
-            if piece.is_paired:
+            if piece.is_paired and not (left and right and by_rule):
                 left = piece.word in open_quotes or piece.word == "'" and not _recurs(output, k)
                 right = not left
                 open_quotes = open_quotes - {piece.word} if left else open_quotes | {piece.word}
             spelling = piece.output
-            if starts_sentence and self._capitalises and spelling.islower():
+            if starts_sentence and capitalises and spelling.islower():
                 spelling = spelling[0].title() + spelling[1:]
             if spelling[0].isalnum() or spelling[0] == "&":
                 starts_sentence = False
@@ -99,15 +103,24 @@ def _copy(source: list[Piece], i: int, before: Piece | int | None) -> Piece:
     return piece._replace(clings_left=joined, clings_right=0)
 
 
-def _spaced_by_rule(piece: Piece) -> Piece:
+def _spaced_by_rule(piece: Piece, following: list[Piece | int], source_has_dash: bool) -> Piece:
     category = unicodedata.category(piece.word[0])
+    is_clitic = any(isinstance(p, Piece) and p.word in ("s", "t") for p in following)
+    if (
+        piece.word == "/"
+        or piece.word == "-"
+        and not source_has_dash
+        or piece.word[-1] == "'"
+        and is_clitic
+    ):
+        return piece._replace(clings_left=piece.word in "/-'", clings_right=1)
     if piece.word in ('"', "'"):
         return piece._replace(clings_left=0.5, clings_right=0.5)
     if piece.word in _CLOSING or category in ("Pe", "Pf") or _CLITIC.fullmatch(piece.word):
         return piece._replace(clings_left=1)
     if category in ("Ps", "Pi", "Sc"):
         return piece._replace(clings_right=1)
-    return piece._replace(clings_left=1, clings_right=1) if piece.word == "/" else piece
+    return piece
 
 
 def _recurs(output: list[Piece | int], k: int) -> bool:

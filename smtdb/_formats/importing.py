@@ -23,7 +23,7 @@ KINDS = ("arpa", "phrase-table", "reordering-table", "lexicon")
 _REMEDIES = {
     "arpa": "Give a whole ARPA file, as KenLM or SRILM writes it.",
     "phrase-table": "Write each line as: source ||| target ||| four or five scores.",
-    "reordering-table": "Write each line as: source ||| target ||| six scores (msd-bidirectional-fe).",
+    "reordering-table": "Write each line as: source ||| target ||| six orientation scores.",
     "lexicon": "Write each line as: word, the word that it is given, probability.",
 }
 
@@ -119,7 +119,8 @@ class _Reader:
         self._check("exchange/arpa_in_finish")
         if not self._keep_case and (cased := self._store.value("exchange/cased_words")):
             log.warning(
-                f"this database lower-cases text, so {cased:,} of the model's words will never match"
+                f"this database lower-cases text, so {cased:,} of the model's words will "
+                "never match"
             )
         facts = {"vocabulary": sizes[1], "ngrams": [sizes[n] for n in sorted(sizes)], "alpha": None}
         return self._save(LANGUAGE_MODEL, "", {"order": max(sizes)}, facts)

@@ -1,4 +1,4 @@
-"""Read word alignments: `i-j` lines, GIZA's A3, and the NAACL and key formats with a link on each line."""
+"""Read word alignments: `i-j` lines, GIZA's A3, and the NAACL and key formats."""
 
 import re
 from collections import defaultdict

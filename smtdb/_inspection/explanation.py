@@ -61,7 +61,8 @@ def _reference(
     if gap > 1e-4:
         verdict, reason = (
             "search",
-            f"The search lost it: the reference scores {gap:.2f} higher. A wider --beam may find it.",
+            f"The search lost it: the reference scores {gap:.2f} higher. A wider --beam "
+            "may find it.",
         )
     elif gap < -1e-4:
         verdict, reason = (

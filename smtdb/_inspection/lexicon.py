@@ -56,7 +56,8 @@ def look_up(store: Store, text: str, model: str | None) -> list[dict[str, Any]]:
         entries.append(entry)
     if not entries:
         raise SmtError(
-            f"neither language has {text!r}.\nTo search, try: smtdb sql DB \"from vocabulary where word like 'abc%'\""
+            f'neither language has {text!r}.\nTo search, try: smtdb sql DB "from '
+            "vocabulary where word like 'abc%'\""
         )
     return entries
 

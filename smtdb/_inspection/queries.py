@@ -15,7 +15,7 @@ from smtdb._store import catalogue
 from smtdb._store.engine import Store, explained_failures
 from smtdb._types import Table
 
-_READ_ONLY = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
+_EXPLAIN = re.compile(r"\A\s*explain\s+(analy[sz]e\s+)?", re.IGNORECASE)
 
 
 @contextmanager
@@ -31,8 +31,10 @@ def query(store: Store, text: str, parameters: Sequence[Any] | Mapping[str, Any]
     """`store` must be for this query alone: its settings are changed."""
     store.run("store/configure_for_user")
     with _explained():
-        statements = store.connection.extract_statements(text)
-        if len(statements) != 1 or statements[0].type not in _READ_ONLY:
+        # DuckDB parses a PIVOT as several statements, of which the last is the query.
+        statements = store.connection.extract_statements(_EXPLAIN.sub("", text))
+        is_one = len(complete_statements(text + "\n;")[0]) == 1
+        if not is_one or not statements or statements[-1].type != duckdb.StatementType.SELECT:
             raise SmtError("sql runs one query, and only reads. Give a single SELECT.")
         result = store.connection.execute(text, parameters)
 

@@ -63,7 +63,8 @@ def required(store: Store) -> Record:
 
 
 def ensure(workspace: Workspace, order: int) -> None:
-    """Bring the language model up to date. One that the user did not choose gets `order` at least."""
+    """Bring the language model up to date. One that the user did not choose gets "
+    "`order` or more."""
     record = stored(workspace.store)
     if record and "imported" in record.settings:
         return

@@ -29,9 +29,14 @@ def test_the_sampler_draws_from_the_exact_posterior():
         Ragged(np.array([0, 1, 3, 4]), np.array([4, 4, 5, 5], np.int32)),
     )
     f, e = lookup.cooccurring(pairs, np.zeros(6, np.int16)).values()
-    pair_count, given_count = 0.5 + 2.0 * (e == 0), vocabulary * prior + np.array([4.0, 0, 0, 0, 0, 0])
+    pair_count, given_count = (
+        0.5 + 2.0 * (e == 0),
+        vocabulary * prior + np.array([4.0, 0, 0, 0, 0, 0]),
+    )
     link, streams, drawn = np.zeros(4, np.int32), np.arange(3, dtype=np.uint64), np.zeros(len(f))
-    sampler = bayes.Sampler(pairs, lookup.rows_of_links(pairs, f, e), link, pair_count, given_count, streams)
+    sampler = bayes.Sampler(
+        pairs, lookup.rows_of_links(pairs, f, e), link, pair_count, given_count, streams
+    )
     bayes.sample(sampler, 100_000, drawn)
     exact = [expected[pair] / total for pair in zip(f, e, strict=True)]
     assert drawn / 100_000 == pytest.approx(exact, abs=0.015)

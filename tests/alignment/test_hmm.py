@@ -15,7 +15,10 @@ def test_forward_backward_and_viterbi_match_enumeration(m, l):
     rng = np.random.default_rng(m * l)
     t, t_null = rng.random((m, l), np.float32) ** 4, rng.random(m, np.float32)
     rows, jumps = rng.integers(2, 5, l, np.int32), rng.dirichlet(np.ones(15), 5)
-    every = {a: hmm.probability(a, t.tolist(), t_null.tolist(), rows, jumps) for a in product(range(l + 1), repeat=m)}
+    every = {
+        a: hmm.probability(a, t.tolist(), t_null.tolist(), rows, jumps)
+        for a in product(range(l + 1), repeat=m)
+    }
     total, posterior, counts = sum(every.values()), np.zeros((m, l + 1)), np.zeros((5, 15))
     for links, p in every.items():
         posterior[range(m), links] += p / total
@@ -25,7 +28,9 @@ def test_forward_backward_and_viterbi_match_enumeration(m, l):
 
     chain, best = hmm_chain.chain(t, t_null, rows, jumps), np.zeros(m, np.int32)
     found, found_counts = np.empty((m, l), np.float32), np.zeros((5, 15))
-    assert hmm_chain.forward_backward(chain, found, found_counts) == pytest.approx(math.log(total), abs=1e-5)
+    assert hmm_chain.forward_backward(chain, found, found_counts) == pytest.approx(
+        math.log(total), abs=1e-5
+    )
     assert found == pytest.approx(posterior[:, 1:], abs=1e-5)
     assert found_counts == pytest.approx(counts, abs=1e-5)
     hmm_chain.viterbi(chain, best)
@@ -38,7 +43,10 @@ def test_the_hmm_learns_a_toy_language_both_ways(db, independent):
     for direction in ("forward", "reverse"):
         t = t_of(db, "hmm", direction)
         assert all(t[f"f{k}", f"e{k}"] > 0.5 for k in range(8))
-    for view in ("t group by direction, if(direction = 'forward', target, source)", "jumps group by direction, kind, word"):
+    for view in (
+        "t group by direction, if(direction = 'forward', target, source)",
+        "jumps group by direction, kind, word",
+    ):
         totals = [total for (total,) in db.sql(f"select sum(p) from {view}")]
         assert totals and totals == pytest.approx([1] * len(totals))
     assert str(next(db.align(["f1 f2 f1 f3"], ["e1 e2 e1 e3"]))) == "0-0 1-1 2-2 3-3"
@@ -46,7 +54,11 @@ def test_the_hmm_learns_a_toy_language_both_ways(db, independent):
 
 @pytest.mark.parametrize("model", ["hmm", "ibm3"])
 def test_shards_and_continuing_make_no_difference(tmp_path, monkeypatch, model):
-    text, whole, parts = sides(toy_pairs(2, 200, 12)), Database(tmp_path / "a"), Database(tmp_path / "b")
+    text, whole, parts = (
+        sides(toy_pairs(2, 200, 12)),
+        Database(tmp_path / "a"),
+        Database(tmp_path / "b"),
+    )
     whole.train(*text, model=model, iterations={model: 3})
     monkeypatch.setattr(shards, "SHARD_LINKS", 900)
     monkeypatch.setattr(layout, "_STRIPE_SCALE", 25)
@@ -54,14 +66,19 @@ def test_shards_and_continuing_make_no_difference(tmp_path, monkeypatch, model):
     parts.train(model=model, iterations={model: 3})
     one, other = t_of(whole, model), t_of(parts, model)
     assert max(abs(one.get(key, 0) - other.get(key, 0)) for key in one | other) < 2e-3
-    assert len(list(parts.sql("from training_log where model = ? and direction = 'forward'", [model]))) == 3
+    assert (
+        len(list(parts.sql("from training_log where model = ? and direction = 'forward'", [model])))
+        == 3
+    )
 
 
 def test_new_text_gets_the_links_that_it_got_in_training(aligned):
     source, target = zip(*aligned.sql("select source, target from sentences"), strict=True)
     for model in ("hmm", "ibm5"):
         in_training = [pair.links for pair in aligned.align(model=model)]
-        assert [pair.links for pair in aligned.align(source[:40:3], target[:40:3], model=model)] == in_training[:40:3]
+        assert [
+            pair.links for pair in aligned.align(source[:40:3], target[:40:3], model=model)
+        ] == in_training[:40:3]
 
 
 def test_unknown_words_are_linked_by_spelling_and_by_prefix(aligned):

@@ -33,7 +33,9 @@ def test_rules_and_symmetrisations_nest(demo, aligned, model):
     forward, reverse = (links(direction=way, links="best") for way in ("forward", "reverse"))
     by_method = {method: links(symmetrize=method, links="best") for method in SYMMETRISATIONS}
     assert by_method["intersection"] == forward & reverse < by_method["grow-diag"]
-    assert by_method["grow-diag"] <= by_method["grow-diag-final-and"] <= by_method["grow-diag-final"]
+    assert (
+        by_method["grow-diag"] <= by_method["grow-diag-final-and"] <= by_method["grow-diag-final"]
+    )
     assert by_method["grow-diag-final"] <= by_method["union"] == forward | reverse
     above = links(direction="forward", threshold=0.7)
     assert links(direction="forward", links="both", threshold=0.7) == above & forward < forward
@@ -42,16 +44,28 @@ def test_rules_and_symmetrisations_nest(demo, aligned, model):
 
 def test_positions_count_written_words_and_offsets_find_them(aligned):
     source, target = " L'homme  ache\u0300te du pain.", "The man buys bread."
-    (words,), (tokens,) = (aligned.align([source], [target], positions=p, with_words=True) for p in ("words", "tokens"))
+    (words,), (tokens,) = (
+        aligned.align([source], [target], positions=p, with_words=True) for p in ("words", "tokens")
+    )
     assert {(0, 1), (1, 2), (3, 3)} <= set(words.links) and {(1, 1), (5, 4)} <= set(tokens.links)
-    assert [source[w.start : w.end] for w in tokens.source] == ["L'", "homme", "ache\u0300te", "du", "pain", "."]
+    assert [source[w.start : w.end] for w in tokens.source] == [
+        "L'",
+        "homme",
+        "ache\u0300te",
+        "du",
+        "pain",
+        ".",
+    ]
     assert [w.text for w in words.source] == source.split()
     assert all(0.5 < confidence <= 1 for confidence in words.confidences)
 
 
 def test_grow_diag_final_and_matches_moses(data):
     folder = data / "formats/moses"
-    files = (read_links(folder / name) for name in ("fr-en.A3.final.gz", "en-fr.A3.final.gz", "aligned.grow-diag-final-and"))
+    files = (
+        read_links(folder / name)
+        for name in ("fr-en.A3.final.gz", "en-fr.A3.final.gz", "aligned.grow-diag-final-and")
+    )
     pairs = list(zip(*files, strict=True))
     assert len(pairs) > 500
     for forward, reverse, moses in pairs:

@@ -143,5 +143,10 @@ def main(*tables):
     for table in tables:
         if not options.only or table.__name__ in options.only:
             with tempfile.TemporaryDirectory(prefix="smtdb-bench-") as folder:
-                lab = Lab(*(Path(p).resolve() for p in (options.data, options.folder or folder, options.peers)))
+                lab = Lab(
+                    *(
+                        Path(p).resolve()
+                        for p in (options.data, options.folder or folder, options.peers)
+                    )
+                )
                 _replace_table(table.__name__, list(table(lab)))

@@ -7,7 +7,6 @@ import numpy as np
 from smtdb import Database, evaluate_alignment, evaluate_translation
 from tests.benchmarks.bench import ONE_THREAD, file_size
 from tests.benchmarks.harness import COST_COLUMNS, main
-from tests.support import write
 
 PUBLISHED_F1 = {
     "ibm1": [0.214, 0.380, 0.408, 0.416, 0.420],
@@ -52,7 +51,9 @@ def small_corpora(lab):
     corpora = [europarl_database(lab)]
     for language in ("es", "ru"):
         folder, db = lab.data / "xlwa" / language, Database(lab.folder / f"{language}.db")
-        train, dev = ((folder / f"{p}.tsv").read_text("utf-8").splitlines() for p in ("train", "dev"))
+        train, dev = (
+            (folder / f"{p}.tsv").read_text("utf-8").splitlines() for p in ("train", "dev")
+        )
         db.load(train + dev, source_column="2", target_column="1", tokenized=True)
         english, other, _ = zip(*(line.split("\t") for line in dev), strict=True)
         corpora.append((db, [other, english, folder / "dev.tsv"]))
@@ -76,14 +77,23 @@ def link_rules(lab):
     rules = {
         "best per word": ({"direction": "forward", "links": "best"}, [33.0, 25.9, 23.8]),
         "above 0.3": ({"direction": "forward", "threshold": 0.3}, [30.6, 24.0]),
-        "best, and above 0.4": ({"direction": "forward", "links": "both", "threshold": 0.4}, [None, 21.3]),
-        "both directions, intersected": ({"links": "best", "symmetrize": "intersection"}, [28.2, 21.2]),
+        "best, and above 0.4": (
+            {"direction": "forward", "links": "both", "threshold": 0.4},
+            [None, 21.3],
+        ),
+        "both directions, intersected": (
+            {"links": "best", "symmetrize": "intersection"},
+            [28.2, 21.2],
+        ),
     }
     models = ("ibm1", "ibm2", "hmm", "bayes")
     yield ["AER (the report's)", *(f"`{model}`" for model in models)]
     for name, (options, published) in rules.items():
         theirs = [f" ({x})" if x else "" for x in [*published, None, None]]
-        yield [name, *(aer(db, dev, model=m, **options) + x for m, x in zip(models, theirs, strict=False))]
+        yield [
+            name,
+            *(aer(db, dev, model=m, **options) + x for m, x in zip(models, theirs, strict=False)),
+        ]
 
 
 def upper_models(lab):
@@ -92,7 +102,11 @@ def upper_models(lab):
     yield ["Hansards 100k, French given English", *COST_COLUMNS, "AER"]
     for model in ("hmm", "ibm3", "ibm4", "ibm5"):
         cost = lab.smtdb("train", db.path, "--model", model)
-        yield [f"`{model}`", *cost.cells(), aer(db, dev, model=model, direction="forward", links="best")]
+        yield [
+            f"`{model}`",
+            *cost.cells(),
+            aer(db, dev, model=model, direction="forward", links="best"),
+        ]
 
 
 def filtering(lab):
@@ -102,7 +116,9 @@ def filtering(lab):
         english[line] = original[other]
     db = Database(lab.folder / "db")
     db.train(french, english, model="hmm", tokenized=True)
-    scores = np.array([(pair.forward_per_word, pair.reverse_per_word) for pair in db.score()], float)
+    scores = np.array(
+        [(pair.forward_per_word, pair.reverse_per_word) for pair in db.score()], float
+    )
 
     def auc(values):
         bad, good = values[wrong][:, None], np.delete(values, wrong)
@@ -129,17 +145,37 @@ def word_translation(lab):
     yield ["Multi30k test2016, `ibm2`", "BLEU", "Sentences per CPU s"]
     for kind, source in (("tok", "fr"), ("raw", "fr"), ("tok", "de"), ("raw", "de")):
         name, test = f"{kind}-{source}.db", multi30k(lab, kind, "test2016", source, "en")
-        lab.smtdb("train", name, *multi30k(lab, kind, "train", source, "en"), *["--tokenized"] * (kind == "tok"))
+        lab.smtdb(
+            "train",
+            name,
+            *multi30k(lab, kind, "train", source, "en"),
+            *["--tokenized"] * (kind == "tok"),
+        )
         yield [f"{source}-en, {kind}", *translated(lab, name, *test)]
     lab.smtdb("lm", "tok-fr.db", "--alpha", "auto")
-    yield ["fr-en, tok, add-α", *translated(lab, "tok-fr.db", *multi30k(lab, "tok", "test2016", "fr", "en"))]
+    yield [
+        "fr-en, tok, add-α",
+        *translated(lab, "tok-fr.db", *multi30k(lab, "tok", "test2016", "fr", "en")),
+    ]
 
 
 def phrase_translation(lab):
     lab.compile_kernels("phrase")
     lab.smtdb("tune", "warm.db", "warm.f", "warm.e")
-    yield ["Multi30k test2016, `phrase`", "BLEU untuned", "BLEU tuned", "Sentences per CPU s", "Training CPU s", "Tuning CPU s"]
-    for kind, *pair in (("tok", "fr", "en"), ("tok", "de", "en"), ("tok", "en", "de"), ("raw", "fr", "en")):
+    yield [
+        "Multi30k test2016, `phrase`",
+        "BLEU untuned",
+        "BLEU tuned",
+        "Sentences per CPU s",
+        "Training CPU s",
+        "Tuning CPU s",
+    ]
+    for kind, *pair in (
+        ("tok", "fr", "en"),
+        ("tok", "de", "en"),
+        ("tok", "en", "de"),
+        ("raw", "fr", "en"),
+    ):
         name, test = f"{kind}-{pair[0]}.db", multi30k(lab, kind, "test2016", *pair)
         options = ["--model", "phrase", *ONE_THREAD, *["--tokenized"] * (kind == "tok")]
         training = lab.smtdb("train", name, *multi30k(lab, kind, "train", *pair), *options)
@@ -156,7 +192,12 @@ def news_training(lab):
     lab.smtdb("load", "news.db", *commentary)
     cost = lab.smtdb("train", "news.db", *lab.hansards("all"), "--model", "hmm")
     lab.smtdb("align", "news.db", *(lab.data / f"hansards/dev.{x}" for x in ("fr", "en")))
-    yield ["`train --model hmm`", *cost.cells(), file_size(lab, "news.db"), f"AER {lab.hansards_aer()}"]
+    yield [
+        "`train --model hmm`",
+        *cost.cells(),
+        file_size(lab, "news.db"),
+        f"AER {lab.hansards_aer()}",
+    ]
     cost = lab.smtdb("train", "news.db", "--model", "phrase")
     yield ["then `--model phrase`", *cost.cells(), file_size(lab, "news.db"), ""]
 
@@ -166,7 +207,11 @@ def news_translation(lab):
         list(news_training(lab))
     dev, test = ([lab.data / f"news/newstest{y}.{x}" for x in ("fr", "en")] for y in (2008, 2009))
     yield ["With that model", *COST_COLUMNS, "Result"]
-    yield ["`tune` on newstest2008", *lab.smtdb("tune", "news.db", *dev, "--rounds", 3).cells(), ""]
+    yield [
+        "`tune --rounds 2` on newstest2008",
+        *lab.smtdb("tune", "news.db", *dev, "--rounds", 2).cells(),
+        "",
+    ]
     cost = lab.smtdb("decode", "news.db", test[0])
     cased, lower = (evaluate_translation(lab.lines(), test[1], lowercase=x) for x in (False, True))
     result = f"BLEU {cased.bleu:.1f} ({lower.bleu:.1f} ignoring case), chrF {cased.chrf:.1f}"
@@ -174,4 +219,14 @@ def news_translation(lab):
 
 
 if __name__ == "__main__":
-    main(europarl, small_corpora, link_rules, upper_models, filtering, word_translation, phrase_translation, news_training, news_translation)
+    main(
+        europarl,
+        small_corpora,
+        link_rules,
+        upper_models,
+        filtering,
+        word_translation,
+        phrase_translation,
+        news_training,
+        news_translation,
+    )

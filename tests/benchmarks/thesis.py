@@ -1,6 +1,6 @@
 """Train with the thesis's own settings and print the figures that it reports.
 
-    python -m tests.benchmarks.thesis DB SOURCE TARGET
+python -m tests.benchmarks.thesis DB SOURCE TARGET
 """
 
 import logging

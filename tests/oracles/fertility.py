@@ -16,12 +16,20 @@ def placement(model, links, e_class, f_class, d):
             row, start = (32, cept[k - 1]) if k else (previous_class * (model == 4), centre)
             if model == 3:
                 facing = math.ceil(j * m / l)
-                p *= (k + 1) * d(0, 0, i - facing) / sum(d(0, 0, x - facing) for x in range(1, m + 1))
+                p *= (
+                    (k + 1)
+                    * d(0, 0, i - facing)
+                    / sum(d(0, 0, x - facing) for x in range(1, m + 1))
+                )
             elif model == 4:
                 p *= d(row, f_class[i], i - start)
             else:
                 weights = {
-                    x: d(row, f_class[i], sum(y <= x for y in vacant) - sum(y <= start for y in vacant))
+                    x: d(
+                        row,
+                        f_class[i],
+                        sum(y <= x for y in vacant) - sum(y <= start for y in vacant),
+                    )
                     for x in vacant
                     if sum(y > x for y in vacant) >= len(cept) - k - 1 and (not k or x > start)
                 }

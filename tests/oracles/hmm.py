@@ -15,6 +15,8 @@ def probability(links, t, t_null, word_rows, jumps):
             p *= 0.07 * t_null[i]
             continue
         row, possible = jumps[word_rows[last - 1] if last else 0], range(1 - last, l + 1 - last)
-        share = jump_weight(row, j - last, possible) / sum(jump_weight(row, d, possible) for d in possible)
+        share = jump_weight(row, j - last, possible) / sum(
+            jump_weight(row, d, possible) for d in possible
+        )
         p, last = p * 0.93 * (0.98 * share + 0.02 / l) * t[i][j - 1], j
     return p * (jump_weight(jumps[1], l + 1 - last, range(1, l + 2)) + 0.02 / l)

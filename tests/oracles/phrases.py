@@ -24,7 +24,11 @@ def derivations(source, table, limit, done=()):
         yield done
     for a, b in combinations(range(len(source) + 1), 2):
         jump = abs(a - (done[-1][1] if done else 0))
-        if set(range(a, b)) <= set(left) and jump <= limit and (a == left[0] or b - left[0] <= limit):
+        if (
+            set(range(a, b)) <= set(left)
+            and jump <= limit
+            and (a == left[0] or b - left[0] <= limit)
+        ):
             for row in table.get(" ".join(source[a:b]), ()):
                 yield from derivations(source, table, limit, (*done, (a, b, row)))
 

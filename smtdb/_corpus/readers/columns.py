@@ -171,5 +171,6 @@ def _find(
     if (named := languages.language(text)) and named in meanings:
         return meanings.index(named)
     raise SmtError(
-        f"{name} has nothing that --{flag} {text} names.\nChoose from: {', '.join(labels)}; or give a number."
+        f"{name} has nothing that --{flag} {text} names.\nChoose from: "
+        f"{', '.join(labels)}; or give a number."
     )
