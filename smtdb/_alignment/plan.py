@@ -104,6 +104,8 @@ class Request:
         return cls(model, direction, iterations, tolerance, settings)
 
     def directions(self, store: Store) -> list[str]:
+        if self.model == "hmm":  # One run makes both.
+            return ["forward"]
         if self.direction is None:
             trained = [r.direction for r in catalogue.records(store) if r.name == self.model]
             return sorted({"forward", *trained})

@@ -76,7 +76,7 @@ def paired(
             break
         yield from held
         held, ready = [], size
-        if is_path(source) and not left[size - 1] and not right[size - 1]:
+        if is_path(source) and not (left[size - 1] + right[size - 1]).strip():
             ready, held = size - 1, [PairBatch.numbered(done + size, [""], [""])]
         if ready:
             yield _without_blanked(PairBatch.numbered(done + 1, left[:ready], right[:ready]))

@@ -15,6 +15,7 @@ from smtdb._store import catalogue
 from smtdb._store.engine import Store, explained_failures
 from smtdb._types import Table
 
+_QUERY = re.compile(r"(\s|--.*\n|\()*+(select|with|from|pivot)\b", re.IGNORECASE)
 _EXPLAIN = re.compile(r"\A\s*explain\s+(analy[sz]e\s+)?", re.IGNORECASE)
 
 
@@ -31,10 +32,9 @@ def query(store: Store, text: str, parameters: Sequence[Any] | Mapping[str, Any]
     """`store` must be for this query alone: its settings are changed."""
     store.run("store/configure_for_user")
     with _explained():
-        # DuckDB parses a PIVOT as several statements, of which the last is the query.
-        statements = store.connection.extract_statements(_EXPLAIN.sub("", text))
-        is_one = len(complete_statements(text + "\n;")[0]) == 1
-        if not is_one or not statements or statements[-1].type != duckdb.StatementType.SELECT:
+        kinds = [s.type.name for s in store.connection.extract_statements(_EXPLAIN.sub("", text))]
+        # A query with a PIVOT counts as several statements in one.
+        if kinds != ["SELECT"] and not (kinds == ["MULTI"] and _QUERY.match(text)):
             raise SmtError("sql runs one query, and only reads. Give a single SELECT.")
         result = store.connection.execute(text, parameters)
 

@@ -1,32 +1,8 @@
 -- The power of ten that makes held-out lines likeliest. One line in $every is held out, by
 -- taking its counts away from those of the whole text.
-with padded as (
-    select [1, 1, 1, start_marker()] || target || [end_marker()] as words
-    from model.coded.sentence
-    where len(target) > 0 and line % $every = 1
-),
+with held_lines as (select target from model.coded.sentence where line % $every = 1),
 
-windows as (
-    select
-        unnest(words[1:-5]) as h4,
-        unnest(words[2:-4]) as h3,
-        unnest(words[3:-3]) as h2,
-        unnest(words[4:-2]) as h1,
-        unnest(words[5:]) as word
-    from padded
-),
-
-held_out as (
-    select
-        if($order > 4, h4, 0) as h4,
-        if($order > 3, h3, 0) as h3,
-        if($order > 2, h2, 0) as h2,
-        if($order > 1, h1, 0) as h1,
-        word,
-        count(*) as held
-    from windows
-    group by all
-),
+held_out as (select * rename (count as held) from windows(held_lines, $order, start_marker())),
 
 in_held_out_contexts as (
     from (from stored($all_counted) where n = $order)

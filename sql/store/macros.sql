@@ -24,3 +24,32 @@ create macro geometric(first, step, terms) as exp(-first) * (1 - exp(-step * ter
 create macro diagonal_total(i, l, m, tension) as
     geometric(tension * (i / m - (i::int * l // m) / l), tension / l, i::int * l // m)
     + geometric(tension * ((i::int * l // m + 1) / l - i / m), tension / l, l - i::int * l // m);
+
+-- The count of every run of n words in a table's target sentences; h4 to h1 are 0 where unused.
+-- `pad` stands before the start marker.
+create macro windows(sentences, n, pad) as table
+with padded as (
+    select [pad, pad, pad, start_marker()] || target || [end_marker()] as words
+    from query_table(sentences)
+    where len(target) > 0
+),
+
+runs as (
+    select
+        unnest(if(n > 4, words[1:-5], null)) as h4,
+        unnest(if(n > 3, words[2:-4], null)) as h3,
+        unnest(if(n > 2, words[3:-3], null)) as h2,
+        unnest(if(n > 1, words[4:-2], null)) as h1,
+        unnest(words[5:]) as word
+    from padded
+)
+
+select
+    if(n > 4, h4, 0) as h4,
+    if(n > 3, h3, 0) as h3,
+    if(n > 2, h2, 0) as h2,
+    if(n > 1, h1, 0) as h1,
+    word,
+    count(*) as count
+from runs
+group by all;

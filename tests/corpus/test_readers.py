@@ -88,6 +88,7 @@ SAVED = {
     + "\n",
     "declared tmx": tmx(PAIRS, '<?xml version="1.0" encoding="ISO-8859-1"?>').encode("latin-1"),
     "utf-16 tmx": tmx(PAIRS, '<?xml version="1.0" encoding="UTF-16"?>').encode("utf-16"),
+    "no-break po": po(PAIRS).replace("msgid ", "msgid\u00a0"),
     "declared po": po(PAIRS, "ISO-8859-1").encode("latin-1"),
     "gzip": gzip.compress(WRITERS["csv"](PAIRS).encode("utf-8-sig"), mtime=0),
 }

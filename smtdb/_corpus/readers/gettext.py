@@ -29,7 +29,7 @@ def _entries(lines: Iterator[str], faults: Faults) -> Iterator[_Entry]:
         found = _LINE.fullmatch(line)
         if (
             key.startswith("msgstr")
-            and line.startswith(("#", "msgid ", "msgid\t", "msgctxt"))
+            and line.startswith(("#", "msgid", "msgctxt"))
             or key
             and not line
             and entry.is_bad
@@ -40,7 +40,7 @@ def _entries(lines: Iterator[str], faults: Faults) -> Iterator[_Entry]:
             # The flags before an obsolete entry were its own.
             is_fuzzy = entry.is_fuzzy or line.startswith("#,") and "fuzzy" in line
             entry.is_fuzzy = is_fuzzy and not line.startswith("#~")
-        elif found and (found[1] or key):
+        elif found and (found[1] or key) and found[1] not in entry.fields:
             key, entry.number = found[1] or key, entry.number or number
             text = re.sub(r"\\(.)", lambda escape: _ESCAPES.get(escape[1], escape[1]), found[2])
             entry.fields[key] = (entry.fields.get(key, "") + text)[: LONGEST_LINE + 1]
