@@ -1,4 +1,5 @@
 -- The documented views. They use nothing but DuckDB, so they work in any client.
+-- Keep to plain SQL here: a 1.x client cannot run a stored if().
 
 -- No word contains a space, so no word can be mistaken for a marker.
 create view coded.target_or_marker as
@@ -35,8 +36,8 @@ with by_side as (
     select
         model.name as model,
         model.direction,
-        if(model.direction = 'forward', f, e) as source_id,
-        if(model.direction = 'forward', e, f) as target_id,
+        case when model.direction = 'forward' then f else e end as source_id,
+        case when model.direction = 'forward' then e else f end as target_id,
         p
     from coded.t
     inner join coded.model using (model_id)
@@ -62,9 +63,9 @@ select
 from coded.t_history
 inner join coded.model using (model_id)
 left join (from coded.word where side = 'source') as source_word
-    on source_word.word_id = if(direction = 'forward', f, e)
+    on source_word.word_id = case when direction = 'forward' then f else e end
 left join (from coded.word where side = 'target') as target_word
-    on target_word.word_id = if(direction = 'forward', e, f);
+    on target_word.word_id = case when direction = 'forward' then e else f end;
 
 create view q as
 select model.name as model, model.direction, j::int as j, i::int as i, l::int as l, m::int as m, p
@@ -100,7 +101,7 @@ create view coded.named_parameter as
 select
     model.name as model,
     model.direction,
-    if(model.direction = 'forward', 'target', 'source') as given_side,
+    case when model.direction = 'forward' then 'target' else 'source' end as given_side,
     parameter.*
 from coded.parameter
 inner join coded.model using (model_id);
@@ -121,7 +122,7 @@ frequent as (
 
 select
     model,
-    if(side = 'target', 'forward', 'reverse') as direction,
+    case when side = 'target' then 'forward' else 'reverse' end as direction,
     ['first', 'last', 'other', 'word'][least(jump_row, 3) + 1] as kind,
     word,
     jump,
@@ -131,7 +132,7 @@ inner join (select model_id, direction as run, settings from coded.model) using 
 left join frequent using (model_id, side, jump_row)
 where
     (jump_row <= 2 or word is not null)
-    and run = if(settings like '%"independent": true%' and side = 'source', 'reverse', 'forward');
+    and run = case when settings like '%"independent": true%' and side = 'source' then 'reverse' else 'forward' end;
 
 create view fertility as
 select model, direction, word, b as fertility, p
@@ -144,8 +145,8 @@ select
     model,
     direction,
     a < 32 as opens_cept,
-    if(model = 'ibm4' and a < 32, a, null) as given_class,
-    if(model != 'ibm3', b, null) as generated_class,
+    case when model = 'ibm4' and a < 32 then a end as given_class,
+    case when model != 'ibm3' then b end as generated_class,
     c - 30 as distance,
     p
 from coded.named_parameter
