@@ -33,7 +33,7 @@ class Parameters:
     """One training run's counts. A run that agrees serves both directions."""
 
     def __init__(self, store: Store, model_id: int) -> None:
-        self._store, self._model_id = store, model_id
+        self._store = store
         self._counts = PairTable(store, model_id, "hmm_count")
         self._prefix_counts = PairTable(store, model_id, "hmm_prefix_count")
         self._trained = {

@@ -9,7 +9,7 @@ from collections import defaultdict
 import numpy as np
 
 from smtdb._arrays import Array
-from smtdb._decoding.phrase_search import Task, plan_of
+from smtdb._decoding.phrase_task import Task, plan_of
 from smtdb._phrases.extraction import DISCONTINUOUS, MONOTONE, SWAP
 
 _STACK = 3000

@@ -11,7 +11,7 @@ from smtdb._decoding import phrase_search
 from smtdb._decoding.cache import SliceCache
 from smtdb._decoding.lm_slice import LanguageModel, LmSlice
 from smtdb._decoding.phrase_forcing import force
-from smtdb._decoding.phrase_search import FEATURES, STORED_SCORES, Options, Task
+from smtdb._decoding.phrase_task import FEATURES, STORED_SCORES, Options, Task, features_of
 from smtdb._decoding.search import Found, Line, Reference, SearchOptions
 from smtdb._phrases.extraction import LONGEST_PHRASE, OPTIONS_PER_PHRASE
 from smtdb._store.catalogue import Record
@@ -142,7 +142,7 @@ def _found(task: Task, chosen: Ragged) -> Found:
             (list(range(first[o], end[o])), n) for o, n in zip(chosen.row(rank), own, strict=True)
         ]
 
-    features = phrase_search.features_of(task, chosen)
+    features = features_of(task, chosen)
     return Found(Ragged(output.start[chosen.start], output.values), features, steps)
 
 

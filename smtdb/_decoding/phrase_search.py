@@ -6,29 +6,27 @@ scored by the language model. Hypotheses that agree in all that the future depen
 recombined, and the losers are kept for n-best lists.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from smtdb._arrays import END, Array, Ragged, starts
 from smtdb._decoding.heap import push, replace_top
-from smtdb._decoding.lm_slice import NO_WORDS, LmSlice, advance
+from smtdb._decoding.lm_slice import advance
+from smtdb._decoding.phrase_paths import best_paths
+from smtdb._decoding.phrase_task import (
+    DISTORTION,
+    LM,
+    NONE,
+    Plan,
+    Task,
+    language,
+    orientation,
+    plan_of,
+)
 from smtdb._intrinsics import bit_count
 from smtdb._kernel import inline, kernel
-from smtdb._phrases.extraction import DISCONTINUOUS, MONOTONE, SWAP
-
-FEATURES = (
-    *("p_source", "lex_source", "p_target", "lex_target"),
-    *("previous_monotone", "previous_swap", "previous_discontinuous"),
-    *("next_monotone", "next_swap", "next_discontinuous"),
-    *("rarity", "lm", "distortion", "words", "phrases", "copies"),
-)
-_PREVIOUS, _NEXT, _RARITY, _LM, _DISTORTION, _WORDS, _PHRASES, _COPIES = 4, 7, *range(10, 16)
-STORED_SCORES = _RARITY + 1
+from smtdb._phrases.extraction import DISCONTINUOUS, MONOTONE
 
 _TRIES = 6  # Extensions scored for each place in the beam.
-_PATHS_PER_TRANSLATION = 15  # Many paths give the same words.
-_NONE = -1
 _NODE = np.dtype(
     [
         ("score", "f8"),
@@ -45,83 +43,11 @@ _EDGE = np.dtype(
 )
 
 
-class Options(NamedTuple):
-    """A sentence's translation options. Those of one source span lie together."""
-
-    first: Array
-    end: Array
-    words: Ragged
-    scores: Array  # The first STORED_SCORES features.
-    is_copy: Array
-
-
-class Task(NamedTuple):
-    options: Options
-    length: int
-    lm: LmSlice
-    weights: Array
-    distortion_limit: int
-
-
-class Plan(NamedTuple):
-    """What is known before the search, all weighted."""
-
-    own: Array  # Each option's score without the language model and reordering.
-    estimate: Array  # The same, with a guess at those two.
-    ranked: Array  # Options by span, best estimate first.
-    bounds: Array  # bounds[first, end] is that span's range in `ranked`.
-    future: Array  # future[first, end] is the best estimate for translating that span.
-    reordering: Array
-
-
 def translate(task: Task, beam: int, count: int) -> Ragged:
     """The options of the `count` best different translations, in order."""
     nodes = np.empty(1 + task.length * beam * _TRIES, _NODE)
-    paths, lengths = _best_paths(task, nodes, _search(task, plan_of(task), nodes, beam), count)
+    paths, lengths = best_paths(task, nodes, _search(task, plan_of(task), nodes, beam), count)
     return Ragged(starts(lengths), paths[np.arange(task.length) < lengths[:, None]])
-
-
-@kernel
-def plan_of(task: Task) -> Plan:
-    (first, end, words, scores, is_copy), w, m = task.options, task.weights, task.length
-    own, estimate, ranked = np.zeros(len(first)), np.zeros(len(first)), np.arange(len(first))
-    bounds, future = np.zeros((m + 1, m + 1, 2), np.int32), np.zeros((m + 1, m + 1))
-    reordering = np.zeros((len(first), 6))
-    for o in range(len(first)):
-        own[o] = w[_WORDS] * (words.start[o + 1] - words.start[o]) + w[_PHRASES]
-        own[o] += w[_COPIES] * is_copy[o] + w[_RARITY] * scores[o, _RARITY]
-        for k in range(_PREVIOUS):
-            own[o] += w[k] * scores[o, k]
-        for k in range(6):
-            reordering[o, k] = w[_PREVIOUS + k] * scores[o, _PREVIOUS + k]
-        estimate[o] = own[o] + w[_LM] * _language(task.lm.table, words, o, NO_WORDS)[0]
-        estimate[o] += max(reordering[o, 0], reordering[o, 1], reordering[o, 2])
-        span = bounds[first[o], end[o]]
-        span[0], span[1], place = span[0] if span[1] else o, o + 1, o
-        while place > span[0] and estimate[ranked[place - 1]] < estimate[o]:
-            ranked[place], place = ranked[place - 1], place - 1
-        ranked[place] = o
-    for width in range(1, m + 1):
-        for a in range(m - width + 1):
-            b = a + width
-            future[a, b] = estimate[ranked[bounds[a, b, 0]]] if bounds[a, b, 1] else -np.inf
-            for middle in range(a + 1, b):
-                future[a, b] = max(future[a, b], future[a, middle] + future[middle, b])
-    return Plan(own, estimate, ranked, bounds, future, reordering)
-
-
-@inline
-def _language(table: Array, words: Ragged, option: int, state: int) -> tuple[float, int]:
-    total = 0.0
-    for k in range(words.start[option], words.start[option + 1]):
-        log_p, state = advance(table, state, words.values[k])
-        total += log_p
-    return total, state
-
-
-@inline
-def _orientation(last_first: int, last_end: int, first: int, end: int) -> int:
-    return MONOTONE if first == last_end else SWAP if end == last_first else DISCONTINUOUS
 
 
 @inline
@@ -134,7 +60,7 @@ def _search(task: Task, plan: Plan, nodes: Array, beam: int) -> int:
     """Returns the best finished hypothesis. Every other finished one is among its losers."""
     m, root = task.length, nodes[0]
     root.score, root.future, root.covered, root.state = 0.0, plan.future[0, m], 0, task.lm.start
-    root.option = root.parent = root.loser = _NONE
+    root.option = root.parent = root.loser = NONE
     stacks, sizes, used = np.zeros((m + 1, beam), np.int32), np.zeros(m + 1, np.int64), 1
     sizes[0] = 1
     for covered in range(1, m + 1):
@@ -155,7 +81,7 @@ def _search(task: Task, plan: Plan, nodes: Array, beam: int) -> int:
 def _way_back(task: Task, node: np.record) -> float:
     """The distortion that a hypothesis is bound to pay to reach the words that it skipped."""
     return float(
-        task.weights[_DISTORTION]
+        task.weights[DISTORTION]
         * max(0, task.options.end[node.option] - _first_gap(node.covered))
         * (node.covered & (node.covered + 1) != 0)
     )
@@ -190,10 +116,10 @@ def _edges(
                     b += 1
                 edge, size = edges[size], size + 1
                 edge.future = node.future - future[a, b] + future[a, first] + future[end, b]
-                edge.base = node.score + task.weights[_DISTORTION] * abs(first - last_end)
+                edge.base = node.score + task.weights[DISTORTION] * abs(first - last_end)
                 if parent:
                     edge.base += reordering[
-                        node.option, 3 + _orientation(last_first, last_end, first, end)
+                        node.option, 3 + orientation(last_first, last_end, first, end)
                     ]
                 edge.parent, edge.rank, edge.last = (
                     parent,
@@ -214,7 +140,7 @@ def _fill(
     for k in range(waiting):
         edge, o = edges[k], ranked[edges[k].rank]
         gap = _first_gap(nodes[edge.parent].covered)
-        way_back = w[_DISTORTION] * (ends[o] - gap) if firsts[o] > gap else 0.0
+        way_back = w[DISTORTION] * (ends[o] - gap) if firsts[o] > gap else 0.0
         push(priorities, queue, k, edge.base + edge.future + way_back + estimate[o], k)
     slots, winners, count = np.zeros(2 * tries + 1, np.int32), np.empty(tries, np.int32), 0
     for _ in range(tries):
@@ -225,19 +151,19 @@ def _fill(
         last_first, last_end = (
             (firsts[parent.option], ends[parent.option]) if edge.parent else (-1, 0)
         )
-        log_p, new.state = _language(table, words, o, parent.state)
+        log_p, new.state = language(table, words, o, parent.state)
         new.score = (
             edge.base
             + own[o]
-            + reordering[o, _orientation(last_first, last_end, firsts[o], ends[o])]
+            + reordering[o, orientation(last_first, last_end, firsts[o], ends[o])]
         )
         new.covered = parent.covered | (1 << ends[o]) - (1 << firsts[o])
-        new.future, new.option, new.parent, new.loser = edge.future, o, edge.parent, _NONE
+        new.future, new.option, new.parent, new.loser = edge.future, o, edge.parent, NONE
         is_finished = new.covered == (1 << task.length) - 1
         if is_finished:
             log_p += advance(table, new.state, END)[0]
             new.score += reordering[o, 3 + (MONOTONE if ends[o] == task.length else DISCONTINUOUS)]
-        new.score += w[_LM] * log_p
+        new.score += w[LM] * log_p
 
         key = (new.covered * 67 + ends[o]) * 1_000_003 + new.state
         slot = (
@@ -286,90 +212,3 @@ def _recombine(kept: np.record, new: np.record, new_index: int) -> None:
         kept.option, new.option = new.option, kept.option
         kept.parent, new.parent = new.parent, kept.parent
     new.loser, kept.loser = kept.loser, new_index
-
-
-@kernel
-def _best_paths(task: Task, nodes: Array, best: int, count: int) -> tuple[Array, Array]:
-    """Each further path is an earlier one with one detour, through a loser, nearer the start."""
-    m, words, most = (
-        task.length,
-        task.options.words,
-        (count + 30) * _PATHS_PER_TRANSLATION if count > 1 else 1,
-    )
-    trails = np.empty((most, m + 1), np.int32)  # Hypotheses from the last back to the root.
-    paths, lengths, hashes, found = (
-        np.zeros((count, m), np.int32),
-        np.zeros(count, np.int64),
-        np.zeros(count, np.int64),
-        0,
-    )
-    priorities, detours, waiting = np.empty(most * 16), np.empty(most * 16, np.int64), 1
-    priorities[0], detours[0] = nodes[best].score, best
-    for number in range(most):
-        if not waiting or found == count:
-            break
-        score, earlier, place, node = (
-            priorities[0],
-            detours[0] >> 40,
-            detours[0] >> 32 & 255,
-            detours[0] & 0xFFFFFFFF,
-        )
-        waiting -= 1
-        replace_top(priorities, detours, waiting, priorities[waiting], detours[waiting])
-        trail, length, digest = trails[number], place, 0
-        for k in range(place):
-            trail[k] = trails[earlier, k]
-        while node:
-            trail[length], node, length = node, nodes[node].parent, length + 1
-        for k in range(length):
-            o = paths[found, length - 1 - k] = nodes[trail[k]].option
-            for at in range(words.start[o + 1] - 1, words.start[o] - 1, -1):
-                word = ~task.options.first[o] if task.options.is_copy[o] else words.values[at]
-                digest = digest * 1_000_000_007 + word
-        hashes[found], lengths[found], is_new = digest, length, True
-        for k in range(found):
-            is_new &= hashes[k] != digest
-        found += is_new
-        for k in range(place + (number > 0), length if count > 1 else 0):
-            loser = nodes[trail[k]].loser
-            while loser != _NONE:
-                if waiting == len(detours):
-                    priorities, detours = _doubled(priorities), _doubled(detours)
-                detour = score + nodes[loser].score - nodes[trail[k]].score
-                push(priorities, detours, waiting, detour, number << 40 | k << 32 | loser)
-                waiting, loser = waiting + 1, nodes[loser].loser
-    return paths[:found], lengths[:found]
-
-
-@kernel
-def _doubled(array: Array) -> Array:
-    larger = np.empty(2 * len(array), array.dtype)
-    for k in range(len(array)):
-        larger[k] = array[k]
-    return larger
-
-
-@kernel
-def features_of(task: Task, chosen: Ragged) -> Array:
-    (firsts, ends, words, scores, is_copy), table = task.options, task.lm.table
-    features = np.zeros((len(chosen.start) - 1, _COPIES + 1))
-    for rank in range(len(features)):
-        h, state, last, last_first, last_end = features[rank], task.lm.start, _NONE, -1, 0
-        for o in chosen.values[chosen.start[rank] : chosen.start[rank + 1]]:
-            for k in range(_PREVIOUS):
-                h[k] += scores[o, k]
-            way = _orientation(last_first, last_end, firsts[o], ends[o])
-            h[_PREVIOUS + way] += scores[o, _PREVIOUS + way]
-            h[_NEXT + way] += scores[last, _NEXT + way] if last != _NONE else 0
-            log_p, state = _language(table, words, o, state)
-            h[_LM] += log_p
-            h[_RARITY] += scores[o, _RARITY]
-            h[_DISTORTION] += abs(firsts[o] - last_end)
-            h[_WORDS] += words.start[o + 1] - words.start[o]
-            h[_PHRASES] += 1
-            h[_COPIES] += is_copy[o]
-            last, last_first, last_end = o, firsts[o], ends[o]
-        way = MONOTONE if last_end == task.length else DISCONTINUOUS
-        h[_NEXT + way] += scores[last, _NEXT + way]
-        h[_LM] += advance(table, state, END)[0]
-    return features

@@ -73,6 +73,7 @@ SAVED = {
         [["My corpus", ""], ["", ""], ["Anglais", "Français"], *PAIRS, ["", ""], []]
     ),
     "sep line": "sep=;\n" + sheet([("Source text", "Target text"), *PAIRS], delimiter=";"),
+    "reference": sheet([("Source", "Reference"), *PAIRS]),
     "target first": sheet([("target", "source"), *(pair[::-1] for pair in PAIRS)]),
     "empty columns": sheet(
         [("", "English (US)", "Kaqchikel", ""), *(("", *pair, "") for pair in PAIRS)]

@@ -11,34 +11,8 @@ from smtdb._report import log
 _ID = "identifier"
 _SOURCE = {"source", "src", "input", "original", "msgid", "term", "headword"}
 _TARGET = {"target", "tgt", "trg", "translation", "translated", "output", "msgstr", "gloss"}
-_FILLERS = {
-    "text",
-    "sentence",
-    "sentences",
-    "segment",
-    "word",
-    "words",
-    "phrase",
-    "language",
-    "lang",
-}
-_IDS = {
-    "id",
-    "ids",
-    "verse",
-    "vref",
-    "ref",
-    "reference",
-    "key",
-    "index",
-    "idx",
-    "line",
-    "number",
-    "nr",
-    "#",
-    "uid",
-    "tuid",
-}
+_FILLERS = {"text", "sentence", "sentences", "segment", "word", "words", "phrase", "lang"}
+_IDS = {"id", "verse", "vref", "ref", "reference", "key", "index", "idx", "line", "number", "#"}
 _LOOKS_LIKE_ID = re.compile(
     r"[\w.:/#-]*\d[\w.:/#-]*|(\d ?)?[^\W\d]+( [^\W\d]+){0,2}\.? \d+[:.]\d+[-\d]*"
 )
@@ -118,19 +92,7 @@ def choose(
             languages.by_code(h) or (h if are_languages else m)
             for h, m in zip(header, meanings, strict=True)
         ]
-    filled = [k for k in range(width) if values[k] or meanings[k]]
-    ids = [k for k in filled if meanings[k] == _ID]
-    ids += [k for k in filled if not meanings[k] and all(map(_LOOKS_LIKE_ID.fullmatch, values[k]))]
-    # Some files name each row's languages in columns of their own.
-    tags = [
-        k
-        for k in filled
-        if len(set(values[k])) == 1 < len(values[k]) and languages.by_code(values[k][0])
-    ]
-    texts = [k for k in filled if k not in ids + tags]
-    doubtful = [k for k in reversed(ids + tags) if meanings[k] != _ID]
-    texts = sorted(texts + doubtful[: max(0, 2 - len(texts))])
-    texts.sort(key=lambda k: meanings[k] in (None, "text"))
+    ids, texts = _sorted_out(meanings, values)
     labels = (
         [heading.strip() for heading in header]
         if header
@@ -156,6 +118,20 @@ def choose(
     kept = "" if id_column is None else f", id: {labels[id_column] or 'unnamed'}"
     log.info(f"{name}: source: {labels[source]}, target: {labels[target]}{kept}")
     return Columns(source, target, id_column)
+
+
+def _sorted_out(meanings: list[str | None], values: list[list[str]]) -> tuple[list[int], list[int]]:
+    """The columns of ids, and those of text, with the ones that name a language or role first."""
+    filled = [k for k, column in enumerate(values) if column or meanings[k]]
+    look_like_ids = [k for k in filled if all(map(_LOOKS_LIKE_ID.fullmatch, values[k]))]
+    ids = [k for k in filled if meanings[k] == _ID] + [k for k in look_like_ids if not meanings[k]]
+    # Some files name each row's languages in columns of their own.
+    constant = [k for k in filled if len(set(values[k])) == 1 < len(values[k])]
+    others = ids + [k for k in constant if languages.by_code(values[k][0])]
+    texts = [k for k in filled if k not in others]
+    doubtful = [k for k in reversed(others) if meanings[k] != _ID or k not in look_like_ids]
+    texts = sorted(texts + doubtful[: max(0, 2 - len(texts))])
+    return ids, sorted(texts, key=lambda k: meanings[k] in (None, "text", _ID))
 
 
 def _find(

@@ -151,12 +151,8 @@ def _dialect(
             has_header = _header([r for r in records if r.filled], wanted) is not None
             # In prose a comma has a space after it.
             is_tight = sum(not row[1].startswith(" ") for row in rows if len(row) > 1) / len(rows)
-            if (
-                has_header
-                or is_sure
-                or evenness >= (0.6 if is_tight > 0.5 else 1)
-                and (is_tight > 0.5 or separator != ",")
-            ):
+            is_even = evenness >= 0.6 if is_tight > 0.5 else evenness == 1 and separator != ","
+            if has_header or is_sure or is_even:
                 rated.append(
                     (has_header, separator != " ", evenness + is_tight, -len(rated), dialect)
                 )

@@ -27,13 +27,8 @@ def _entries(lines: Iterator[str], faults: Faults) -> Iterator[_Entry]:
     entry, key = _Entry(), ""
     for number, line in enumerate(map(str.strip, lines), 1):
         found = _LINE.fullmatch(line)
-        if (
-            key.startswith("msgstr")
-            and line.startswith(("#", "msgid", "msgctxt"))
-            or key
-            and not line
-            and entry.is_bad
-        ):
+        starts_next = key.startswith("msgstr") and line.startswith(("#", "msgid", "msgctxt"))
+        if starts_next or (entry.is_bad and not line):
             yield entry
             entry, key = _Entry(), ""
         if line.startswith("#"):
