@@ -70,7 +70,7 @@ class Workspace:
             if _beside(self.path, ".wal").exists():  # Left by a DuckDB client that wrote to it.
                 shutil.copy(_beside(self.path, ".wal"), _beside(draft, ".wal"))
             store.run("store/detach_model")
-        store.run("store/attach_draft", path=str(draft))
+        store.run("store/create_draft" if is_new else "store/attach_draft", path=str(draft))
         if is_new:
             store.run("schema/tables", format_version=FORMAT_VERSION)
             store.run("schema/views")

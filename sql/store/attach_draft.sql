@@ -1,2 +1,2 @@
--- Open the copy that will replace the model file, in a format that DuckDB 1.2 and later read.
-attach $path as model (storage_version 'v1.2.0');
+-- Open the copy that will replace the model file. It keeps the storage version that it has.
+attach $path as model;

@@ -70,30 +70,44 @@ def small_corpora(lab):
 
 
 def link_rules(lab):
+    """As in the report, Model 1 gets 15 iterations and thresholds are tuned on the gold pairs."""
     db, dev = hansards_database(lab)
-    db.train(model="ibm2", direction="both", language_model=False)
+    db.train(iterations={"ibm1": 15}, language_model=False)
+    db.train(direction="reverse", language_model=False)
     db.train(model="hmm")
-    db.train(model="bayes", direction="both")
+    db.train(model="bayes", iterations=100)
+
+    def cell(model, options, published):
+        if model == "bayes" and "symmetrize" in options:
+            return ""
+        thresholds = [None] if options["links"] == "best" else [k / 10 for k in range(1, 9)]
+        found = [(quality(db, dev, model=model, threshold=t, **options).aer, t) for t in thresholds]
+        error, threshold = min(found)
+        return (
+            f"{100 * error:.1f}"
+            + f" at {threshold}" * bool(threshold)
+            + f" ({published})" * bool(published)
+        )
+
     rules = {
-        "best per word": ({"direction": "forward", "links": "best"}, [33.0, 25.9, 23.8]),
-        "above 0.3": ({"direction": "forward", "threshold": 0.3}, [30.6, 24.0]),
-        "best, and above 0.4": (
-            {"direction": "forward", "links": "both", "threshold": 0.4},
-            [None, 21.3],
+        "best per word": ({"links": "best", "direction": "forward"}, [33.0, 25.9, 23.8, None]),
+        "above a threshold": (
+            {"links": "threshold", "direction": "forward"},
+            [30.6, 24.0, None, None],
         ),
-        "both directions, intersected": (
+        "best, and above a threshold": (
+            {"links": "both", "direction": "forward"},
+            [None, 21.3, None, None],
+        ),
+        "both directions": (
             {"links": "best", "symmetrize": "intersection"},
-            [28.2, 21.2],
+            [28.2, 21.2, None, None],
         ),
     }
     models = ("ibm1", "ibm2", "hmm", "bayes")
     yield ["AER (the report's)", *(f"`{model}`" for model in models)]
     for name, (options, published) in rules.items():
-        theirs = [f" ({x})" if x else "" for x in [*published, None, None]]
-        yield [
-            name,
-            *(aer(db, dev, model=m, **options) + x for m, x in zip(models, theirs, strict=False)),
-        ]
+        yield [name, *(cell(m, options, x) for m, x in zip(models, published, strict=True))]
 
 
 def upper_models(lab):

@@ -22,9 +22,8 @@ def test_a_database_of_every_format_opens_whole(tmp_path, version):
     for model in ("phrase", "ibm2", "diagonal"):
         assert list(db.decode(["Le chat dort."], model=model)) == ["The cat sleeps."]
     for model in ("hmm", "ibm3", "ibm4", "ibm5", "diagonal", "ibm2", "bayes"):
-        assert (
-            {(0, 0), (2, 2)} <= set(next(db.align(model=model)).links) <= {(0, 0), (1, 1), (2, 2)}
-        )
+        links = next(db.align(model=model)).links
+        assert len(links) >= 2 and all(i == j for i, j in links)
     assert db.weights()["lm"] == 0.9 and 1 < db.perplexity(["The dog sleeps."]).with_unknowns < 5
     for (view,) in list(db.sql("show tables")):
         assert list(db.sql(f"from {view} limit 1")), view

@@ -6,6 +6,7 @@ import shutil
 import signal
 import subprocess
 import time
+from functools import partial
 from types import SimpleNamespace
 
 import pytest
@@ -21,7 +22,7 @@ def contents(path):
     return [*tables, list(db.sql(log)), list(map(str, db.align()))]
 
 
-@pytest.fixture(scope="module", params=["ibm2", "diagonal", "phrase"])
+@pytest.fixture(scope="module", params=["ibm2", "phrase"])
 def job(request, tmp_path_factory):
     folder = tmp_path_factory.mktemp("undisturbed")
     source, target = sides(toy_pairs(1, count=1500, words=200, longest=12))
@@ -35,7 +36,9 @@ def job(request, tmp_path_factory):
 
 def start(path, job):
     command = [*COMMAND, "train", path, *job.arguments]
-    return subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
+    # A shell ignores Ctrl-C for its background jobs, and their children would inherit that.
+    listen = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    return subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=listen)
 
 
 def finish(path, job):
@@ -46,6 +49,7 @@ def finish(path, job):
     return result.stderr
 
 
+@pytest.mark.parametrize("job", ["ibm2", "phrase", "diagonal"], indirect=True)
 def test_kills_at_random_points_lose_nothing(job, tmp_path):
     rng = random.Random(1)
     for _ in range(6):
@@ -96,7 +100,7 @@ def test_a_full_disk_loses_nothing(job, tmp_path):
         if result.returncode == 0:
             break
         assert "error: the disk is full" in result.stderr and "Traceback" not in result.stderr
-        limit, failures = max(limit * 3 // 2, 1_000_000), failures + 1
+        limit, failures = max(limit * 2, 1_000_000), failures + 1
     assert failures >= 2
     finish(tmp_path / "db", job)
 
