@@ -72,10 +72,10 @@ def small_corpora(lab):
 def link_rules(lab):
     """As in the report, Model 1 gets 15 iterations and thresholds are tuned on the gold pairs."""
     db, dev = hansards_database(lab)
-    db.train(iterations={"ibm1": 15}, language_model=False)
-    db.train(direction="reverse", language_model=False)
+    db.train(direction="both", language_model=False)
     db.train(model="hmm")
     db.train(model="bayes", iterations=100)
+    db.train(model="ibm1", direction="forward", iterations=15)
 
     def cell(model, options, published):
         if model == "bayes" and "symmetrize" in options:
