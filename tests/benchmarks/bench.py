@@ -62,7 +62,7 @@ def model2(lab):
 
 def model4(lab):
     lab.compile_kernels("ibm4")
-    yield from beside_thot(lab, "ibm4", 20_000)
+    yield from beside_thot(lab, "ibm4", 3_000)
 
 
 def language_model(lab):
