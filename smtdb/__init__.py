@@ -20,7 +20,7 @@ from smtdb._types import (
 
 if TYPE_CHECKING:
     from smtdb._database import Database
-    from smtdb._evaluation import evaluate_alignment, evaluate_translation
+    from smtdb._jobs.evaluation import evaluate_alignment, evaluate_translation
 
 __all__ = [
     "Alignment",
@@ -39,8 +39,8 @@ __all__ = [
 
 _LAZY = {
     "Database": "_database",
-    "evaluate_alignment": "_evaluation",
-    "evaluate_translation": "_evaluation",
+    "evaluate_alignment": "_jobs.evaluation",
+    "evaluate_translation": "_jobs.evaluation",
 }
 
 if not TYPE_CHECKING:

@@ -5,31 +5,35 @@ Modules that compile kernels are imported where they are needed, since numba is 
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import Executor
+from contextlib import contextmanager
 from pathlib import Path
 from types import TracebackType
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
-from smtdb import _building as building
-from smtdb._alignment import given
-from smtdb._alignment.plan import Request
-from smtdb._corpus import loading
+from smtdb._aligning import given
+from smtdb._corpus import loading, unloading
+from smtdb._corpus.dictionary import store_dictionary
 from smtdb._corpus.lines import one_line
 from smtdb._corpus.sources import sentence_groups
+from smtdb._corpus.stored import pairs_to_use
 from smtdb._corpus.tokeniser import Tokeniser
-from smtdb._errors import require_choice, require_keywords, require_range
-from smtdb._formats import exporting, importing
-from smtdb._inspection import lexicon, queries
-from smtdb._lm import perplexity
-from smtdb._lm import training as lm
-from smtdb._store import catalogue
+from smtdb._errors import SmtError, require_choice, require_keywords, require_range
+from smtdb._jobs import exporting, importing, lexicon, queries
+from smtdb._models.lm import perplexity
+from smtdb._models.lm import training as lm
+from smtdb._pipeline import building, staleness, using
+from smtdb._pipeline.request import Request
+from smtdb._report import log
 from smtdb._store.budget import Budget
 from smtdb._store.engine import Store
 from smtdb._store.files import open_reader
-from smtdb._store.workspace import writing
+from smtdb._store.workspace import Workspace, writing
 from smtdb._types import (
     Alignment,
     Decoding,
     Exporting,
+    Files,
     Loading,
     PairScore,
     Perplexity,
@@ -61,6 +65,7 @@ class Database:
         self._budget = Budget.parse(memory, threads, temp_dir)
         self._open: tuple[object, Store] | None = None
         self._decoder: Decoder | None = None
+        self._pool: Executor | None = None  # Runs training's tasks, in place of threads.
 
     def close(self) -> None:
         """Let go of the file and the cached slices. The next call opens it again."""
@@ -74,30 +79,32 @@ class Database:
     ) -> None:
         self.close()
 
-    def load(self, source: Text, target: Text | None = None, **options: Unpack[Loading]) -> int:
+    def load(self, source: Files, target: Text | None = None, **options: Unpack[Loading]) -> int:
         """Add parallel text. Returns the number of pairs added: 0 if it was loaded before."""
-        self.close()
-        with writing(self.path, self._budget, create=True) as workspace:
-            return loading.load_pairs(workspace, source, target, options)
+        with self._writing(create=True) as workspace:
+            return loading.load(workspace, source, target, True, options)
 
-    def load_monolingual(self, text: Text, **options: Unpack[Loading]) -> int:
+    def load_monolingual(self, text: Files, **options: Unpack[Loading]) -> int:
         """Add target-language text for the language model. Returns the number of lines added."""
-        self.close()
-        with writing(self.path, self._budget, create=True) as workspace:
-            return loading.load_monolingual(workspace, text, options)
+        with self._writing(create=True) as workspace:
+            return loading.load(workspace, text, None, False, options)
+
+    def unload(self, name: str | os.PathLike[str]) -> int:
+        """Take out what was loaded from a file or folder. Returns the number of lines removed."""
+        with self._writing() as workspace:
+            return unloading.unload(workspace, os.fspath(name))
 
     def build_lm(
         self, *, order: int = 3, smoothing: str | None = None, alpha: float | str | None = None
     ) -> None:
         """Build the language model: "kneser-ney" (the default), "add-alpha" or "mle"."""
         settings = lm.LmSettings.checked(order, smoothing, alpha)
-        self.close()
-        with writing(self.path, self._budget) as workspace:
+        with self._writing() as workspace:
             lm.build(workspace, settings)
 
     def train(
         self,
-        source: Text | None = None,
+        source: Files | None = None,
         target: Text | None = None,
         *,
         model: str = "ibm2",
@@ -114,27 +121,43 @@ class Database:
         alignments: Text | None = None,
         swap: bool = False,
         language_model: bool = True,
+        no_null: bool | None = None,
+        no_dictionary: bool = False,
+        no_alignments: bool = False,
         **options: Unpack[Loading],
     ) -> None:
         """Load the text, if any is given, then build the model and whatever it needs and lacks.
 
         A setting left at None keeps the value that the model was last trained with.
         """
+        for name, is_given, is_removed in (
+            ("dictionary", dictionary, no_dictionary),
+            ("alignments", alignments, no_alignments),
+        ):
+            if is_given is not None and is_removed:
+                raise SmtError(f"--{name} and --no-{name} say opposite things. Leave one out.")
+        if swap and alignments is None:
+            raise SmtError("--swap is for --alignments. For the other direction, give --direction.")
+        if source is None and (options.get("replace") or options.get("append")):
+            raise SmtError("--replace and --append are for files. Give them after the database.")
+        dictionary = [] if no_dictionary else dictionary
         settings = {"init": init, "max_length": max_length, "prune": prune, "seed": seed}
-        settings |= {"keep_iterations": keep_iterations}
+        settings |= {"keep_iterations": keep_iterations, "no_null": no_null}
         settings |= {"independent": independent, "dictionary": None if dictionary is None else ""}
-        request = Request.of(model, direction, iterations, tolerance, settings)
-        extras = building.Extras(
-            dictionary, alignments, swap, language_model, options.get("encoding")
+        request = Request.of(
+            model, direction, iterations, tolerance, settings, alignments is not None
         )
-        extras.check(request)
-        self.close()
-        with writing(self.path, self._budget, create=source is not None) as workspace:
+        with self._writing(create=source is not None) as workspace:
+            loading.settings_for(workspace, options)
             if source is not None:
-                loading.load_pairs(workspace, source, target, options)
-            else:
-                loading.settings_for(workspace, options)
-            building.build(workspace, request, extras)
+                loading.load(workspace, source, target, True, options)
+            if dictionary is not None:
+                store_dictionary(workspace, dictionary, options.get("encoding"))
+            if alignments is not None:
+                given.import_links(workspace, alignments, swap)
+            elif no_alignments:
+                given.forget_links(workspace)
+            building.build(workspace, request, language_model)
 
     def decode(self, text: Text, **options: Unpack[Decoding]) -> Iterator[str]:
         """The translation of each line."""
@@ -150,6 +173,11 @@ class Database:
             n, options.get("beam"), options.get("length_margin"), options.get("distortion_limit")
         )
         decoder, encoding = self._decoder_for(options.get("model")), options.get("encoding")
+        for name in options.keys() & {"length_margin", "distortion_limit"} - {
+            decoder.search.own_option
+        }:
+            if options.get(name) is not None:
+                log.warning(f"--{name.replace('_', '-')} has no effect on {decoder.name}")
         glossary = Glossary(decoder.tokeniser, options.get("glossary"), encoding)
         weights = decoder.weights(options.get("weights"))
         return decoder.translate(sentence_groups(text, encoding), glossary, weights, search)
@@ -165,14 +193,15 @@ class Database:
         encoding: str | None = None,
     ) -> dict[str, float]:
         """Fit the decoder's weights to held-out text, store them, and return them."""
-        from smtdb._decoding import decoder, tuning
+        from smtdb._decoding.tuning.rounds import tune
 
         require_range("--rounds", rounds, 1)
         require_range("--seed", seed, 0)
-        self.close()
-        with writing(self.path, self._budget) as workspace:
-            name = catalogue.choose(workspace.store, model, list(decoder.SEARCHES))
-            return tuning.tune(workspace, name, (source, reference), encoding, rounds, seed)
+        with self._writing() as workspace:
+            decoder = using.open_decoder(
+                workspace.store, using.choose(workspace.store, model, "decoder")
+            )
+            return tune(workspace, decoder, (source, reference), encoding, rounds, seed)
 
     def weights(self, *, model: str | None = None) -> dict[str, float]:
         """The decoder's weights: those stored, or else the defaults."""
@@ -181,15 +210,14 @@ class Database:
 
     def set_weights(self, weights: Mapping[str, float] | None, *, model: str | None = None) -> None:
         """Change these weights and keep the rest. None restores the defaults."""
-        from smtdb._decoding.tuning import save_weights
+        from smtdb._decoding.tuning.rounds import save_weights
 
         decoder = self._decoder_for(model)
         name, values = (
             decoder.name,
             {} if weights is None else decoder.named(decoder.weights(weights)),
         )
-        self.close()
-        with writing(self.path, self._budget) as workspace:
+        with self._writing() as workspace:
             save_weights(workspace, name, values)
 
     def align(
@@ -207,13 +235,17 @@ class Database:
         **options: Unpack[Reading],
     ) -> Iterator[Alignment]:
         """The links of each pair of the given text, or else of the loaded corpus."""
-        from smtdb._alignment import use
+        from smtdb._aligning import use
 
         require_choice("--positions", positions, ("words", "tokens"))
-        store = self._reader()
-        linker = use.Linker(store, use.LinkOptions(model, direction, links, threshold, symmetrize))
-        pairs = loading.pairs_to_use(store, source, target, options)
-        return use.align(store, linker, pairs, positions == "tokens", with_words)
+        rule, store = use.LinkOptions(links, threshold, symmetrize), self._reader()
+        if symmetrize and direction in ("forward", "reverse"):
+            raise SmtError("--symmetrize combines two directions. Leave --direction out.")
+        linker = use.Linker(
+            *using.open_aligner(store, model, "both" if symmetrize else direction), rule
+        )
+        pairs = pairs_to_use(store, source, target, options)
+        return use.align(linker, pairs, positions == "tokens", with_words)
 
     def score(
         self,
@@ -225,11 +257,11 @@ class Database:
         **options: Unpack[Reading],
     ) -> Iterator[PairScore]:
         """log p(source | target) of each pair, and the reverse if the model has it."""
-        from smtdb._alignment import use
+        from smtdb._aligning import use
 
         store = self._reader()
-        scorer = use.Scorer(store, model, direction)
-        return scorer.scores(loading.pairs_to_use(store, source, target, options))
+        aligner, directions = using.open_aligner(store, model, direction)
+        return use.score(aligner, directions, pairs_to_use(store, source, target, options))
 
     def perplexity(self, text: Text, *, encoding: str | None = None) -> Perplexity:
         """The language model's perplexity on target-language text."""
@@ -266,7 +298,7 @@ class Database:
         beam: int | None = None,
     ) -> dict[str, Any]:
         """The translation's parts, scores and rivals, as JSON-like values."""
-        from smtdb._inspection.explanation import explain
+        from smtdb._jobs.explanation import explain
 
         reference = None if reference is None else one_line(reference)
         return explain(self._decoder_for(model), one_line(sentence), reference, beam)
@@ -279,6 +311,7 @@ class Database:
         file = None if path in (None, "-") else Path(path or "")
         kind = "lexicon" if kind == "dictionary" else kind
         format = exporting.format_for(self._reader(), kind, file, options.get("format"))
+        exporting.warn_of_unused(kind, options)
         if kind == "alignments":
             model, direction = options.get("model"), options.get("direction")
             pairs = self.align(model=model, direction=direction, with_words=format == "giza")
@@ -301,14 +334,20 @@ class Database:
         """Store another tool's model or links, in place of any of the same kind."""
         require_choice("import", kind, (*importing.KINDS, "alignments"))
         require_choice("--direction", direction, ("forward", "reverse"))
-        self.close()
-        with writing(
-            self.path, self._budget, create=kind in ("arpa", "phrase-table", "lexicon")
-        ) as workspace:
+        with self._writing(create=kind in ("arpa", "phrase-table", "lexicon")) as workspace:
             if kind == "alignments":
                 given.import_links(workspace, text, swap)
             else:
                 importing.import_model(workspace, kind, text, encoding, direction)
+
+    @contextmanager
+    def _writing(self, create: bool = False) -> Iterator[Workspace]:
+        self.close()
+        with writing(self.path, self._budget, create, self._pool) as workspace:
+            before = staleness.stale_models(workspace.store) if workspace.exists else []
+            yield workspace
+            if stale := [x for x in staleness.stale_models(workspace.store) if x not in before]:
+                log.warning(f"now out of date, until trained again: {', '.join(stale)}")
 
     def _reader(self) -> Store:
         """The open file, opened anew if training has replaced it since."""
@@ -320,10 +359,8 @@ class Database:
         return self._open[1]
 
     def _decoder_for(self, model: str | None) -> "Decoder":
-        from smtdb._decoding.decoder import SEARCHES, Decoder
-
         store = self._reader()
-        name = catalogue.choose(store, model, list(SEARCHES))
+        name = using.choose(store, model, "decoder")
         if self._decoder is None or self._decoder.name != name:
-            self._decoder = Decoder(store, name)
+            self._decoder = using.open_decoder(store, name)
         return self._decoder

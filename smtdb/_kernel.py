@@ -1,19 +1,98 @@
-"""Decorators for compiled functions. Importing this module imports numba, which is slow."""
+"""Decorators for compiled functions. Importing this module imports numba, which is slow.
 
+numba's own cache notices a change to a kernel's file, but not to a constant or a kernel that it
+takes from another; and it ignores a folder that it cannot write to. So smtdb keeps its own.
+"""
+
+import hashlib
+import os
+import pickle
+import secrets
+import shutil
+import sys
 from collections.abc import Callable
-from typing import TypeVar, cast
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import caching, compiler, serialize
+from numba.misc.appdirs import AppDirs
+
+from smtdb._report import log
 
 Function = TypeVar("Function", bound=Callable[..., object])
+
+_PACKAGE = Path(__file__).parent
+
+
+def sources() -> dict[Path, bytes]:
+    """Every file that a kernel may take anything from."""
+    texts = {path: path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py"))}
+    return {
+        path: text
+        for path, text in texts.items()
+        if b"smtdb._kernel" in text or path.stem in ("_arrays", "_intrinsics", "cells")
+    }
+
+
+@cache
+def _folders() -> list[Path]:
+    """Where compiled kernels may be, for exactly these sources. They go to the first writable."""
+    versions = f"{sys.version} {numba.__version__}".encode()
+    name = "kernels-" + hashlib.sha256(b"".join([versions, *sources().values()])).hexdigest()[:16]
+    chosen = [Path(numba.config.CACHE_DIR) / "smtdb"] if numba.config.CACHE_DIR else []
+    shared = Path(AppDirs("smtdb", appauthor=False).user_cache_dir)
+    return [parent / name for parent in (*chosen, _PACKAGE / "__pycache__", shared)]
+
+
+@cache
+def _warn_of_no_cache() -> None:
+    log.warning(
+        "compiled code cannot be kept, so every run compiles it again. "
+        "Set NUMBA_CACHE_DIR to a folder that you can write to."
+    )
+
+
+class _Cache(caching.NullCache):  # type: ignore[misc]
+    def __init__(self, function: Callable[..., object]) -> None:
+        self._name = f"{function.__module__}.{function.__name__}"
+
+    def _file(self, signature: object, context: Any) -> str:
+        key = repr([signature, context.codegen().magic_tuple()])
+        return f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:16]}.nbc"
+
+    def load_overload(self, signature: object, context: Any) -> Any:
+        context.refresh()
+        for folder in _folders():
+            with suppress(OSError, EOFError, pickle.UnpicklingError):
+                saved = pickle.loads((folder / self._file(signature, context)).read_bytes())
+                return compiler.CompileResult._rebuild(context, *saved)
+        return None
+
+    def save_overload(self, signature: object, result: Any) -> None:
+        for folder in _folders():
+            new = folder / f"{secrets.token_hex(8)}.new"
+            try:
+                if folder.parent == _PACKAGE / "__pycache__":  # No other version uses this one.
+                    for old in set(folder.parent.glob("kernels-*")) - {folder}:
+                        shutil.rmtree(old, ignore_errors=True)
+                folder.mkdir(parents=True, exist_ok=True)
+                new.write_bytes(serialize.dumps(result._reduce()))
+                os.replace(new, folder / self._file(signature, result.target_context))
+                return
+            except OSError:
+                with suppress(OSError):
+                    new.unlink()
+        _warn_of_no_cache()
 
 
 def _compiled(function: Function, **options: object) -> Function:
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # No folder for the cache can be written.
-        return cast(Function, numba.njit(**options)(function))
+    compiled = numba.njit(**options)(function)
+    compiled._cache = _Cache(function)
+    return cast(Function, compiled)
 
 
 def kernel(function: Function) -> Function:

@@ -2,12 +2,15 @@
 
 import math
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias, TypedDict
 
 Text: TypeAlias = str | os.PathLike[str] | Iterable[str]
 """A file's path ("-" for stdin), or the lines themselves. A single string is always a path."""
+
+Files: TypeAlias = Text | Sequence[os.PathLike[str]]
+"""What can be loaded: a text, a folder's path, or a list of Path objects."""
 
 
 class Reading(TypedDict, total=False):
@@ -40,7 +43,10 @@ class TextOptions(TypedDict, total=False):
 
 
 class Loading(Reading, TextOptions, total=False):
-    """How to read a corpus and cut it into tokens."""
+    """How to read a corpus and cut it into tokens, and what becomes of an earlier load of it."""
+
+    replace: bool
+    append: bool
 
 
 class Decoding(TypedDict, total=False):

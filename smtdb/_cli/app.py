@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Annotated, Any, TypeVar
 
 import typer
+from typer.core import TyperGroup
 
 import smtdb
 from smtdb._cli import terminal
@@ -14,7 +15,34 @@ from smtdb._errors import SmtError
 Number = TypeVar("Number", int, float)
 Command = Callable[..., None]
 
+GROUPS = {
+    "Try it": ("demo",),
+    "Load and train": ("load", "unload", "train", "lm"),
+    "Align": ("align", "score"),
+    "Translate": ("decode", "tune", "weights"),
+    "Measure": ("evaluate", "perplexity"),
+    "Look inside": ("info", "lookup", "explain", "tokenize", "sql"),
+    "Work with other tools": ("export", "import"),
+}
+
+
+class _Grouped(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        """In the order of use, each with the whole first paragraph of its help."""
+        width = max(map(len, self.commands))
+        for title, names in GROUPS.items():
+            helps = (inspect.cleandoc(self.commands[name].help or "") for name in names)
+            with formatter.section(title):
+                formatter.write_dl(
+                    [
+                        (n.ljust(width), text.split("\n\n")[0])
+                        for n, text in zip(names, helps, strict=True)
+                    ]
+                )
+
+
 app = typer.Typer(
+    cls=_Grouped,
     help="Statistical machine translation and word alignment in one DuckDB file.\n\n"
     "Start with: smtdb demo",
     no_args_is_help=True,
@@ -84,7 +112,12 @@ READING: dict[str, tuple[Any, Any]] = {
 # Where --format is not taken by the output.
 _ANY_FORMAT = Annotated[str | None, option(_FORMAT, "--format", "--input-format")]
 CORPUS = READING | {"input_format": (_ANY_FORMAT, None)}
-TEXT: dict[str, tuple[Any, Any]] = {
+LOADING: dict[str, tuple[Any, Any]] = CORPUS | {
+    "replace": (
+        Annotated[bool, option("In place of what these files held before.", "--replace")],
+        False,
+    ),
+    "append": (Annotated[bool, option("Beside what these files held before.", "--append")], False),
     "tokenized": (Annotated[bool, option("Split on whitespace only.", "--tokenized")], False),
     "keep_case": (Annotated[bool, option("Do not lower-case.", "--keep-case")], False),
     "strip_punctuation": (

@@ -10,6 +10,13 @@ from smtdb._cli.terminal import printable
 from smtdb._errors import require_choice
 from smtdb._report import counted
 
+_HEADINGS = {
+    "p_target": "p(target | source)",
+    "p_source": "p(source | target)",
+    "t": "t(source | target)",
+    "q": "q(position)",
+    "lm": "p(target | words before)",
+}
 TextOrJson = Annotated[str, option("text (default) or json.")]
 
 
@@ -63,7 +70,7 @@ def info(db: "smtdb.Database", format: TextOrJson = "text", html: Html = None) -
 
 
 def _name(model: dict[str, Any]) -> str:
-    age = None if model["up_to_date"] else "(older than the corpus)"
+    age = None if model["up_to_date"] else f"(older than {model['older_than']})"
     return " ".join(filter(None, (model["model"], model["direction"], age)))
 
 
@@ -147,25 +154,45 @@ def explain(
         print(f"\n{printable(about['reference']['reason'])}")
 
 
+def _segments_table(segments: list[dict[str, Any]]) -> tuple[list[str], list[Any]]:
+    names = [name for name in _HEADINGS if any(name in one["probabilities"] for one in segments)]
+
+    def row(source: str, mark: str, one: dict[str, Any]) -> list[Any]:
+        known = one["probabilities"]
+        return [
+            source,
+            mark + one["target"],
+            *(float(f"{known[n]:.3g}") if n in known else "" for n in names),
+        ]
+
+    rows = []
+    for one in segments:
+        rows += [row(one["source"], "", one), *(row("", "  or ", rival) for rival in one["rivals"])]
+    return ["source", "target", *map(_HEADINGS.__getitem__, names)], rows
+
+
 def _explanation_tables(about: dict[str, Any]) -> list[tuple[str, list[str], list[Any]]]:
     best, wanted = about["best"], (about["reference"] or {}).get("translation")
     shown = [best, wanted] if wanted else [best]
     scores = [
         [
             name,
+            about["meanings"][name],
             round(best["features"][name], 3),
             round(weight, 3),
             *(round(weight * t["features"][name], 3) + 0 for t in shown),
         ]
         for name, weight in about["weights"].items()
     ]
-    scores.append(["total", "", "", *(round(t["score"], 3) for t in shown)])
+    scores.append(["total", "", "", "", *(round(t["score"], 3) for t in shown)])
     rivals = [[t["text"], round(t["score"] - best["score"], 3)] for t in about["runners_up"]]
     tables = [
-        ("Which words gave which", ["source", "target"], best["segments"]),
+        ("Which words gave which, and their rivals", *_segments_table(about["segments"])),
         (
             "The score",
-            ["feature", "value", "weight", "share", "reference's share"][: 3 + len(shown)],
+            ["feature", "what it measures", "value", "weight", "share", "reference's share"][
+                : 4 + len(shown)
+            ],
             scores,
         ),
         ("Runners-up", ["translation", "behind by"], [[text, -gap + 0] for text, gap in rivals]),

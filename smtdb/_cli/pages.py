@@ -43,7 +43,7 @@ def tag(name: str, *content: object, **attributes: object) -> Markup:
 
 
 def _write(path: str, title: str, parts: Iterable[Markup]) -> None:
-    from smtdb._formats.output import text_output
+    from smtdb._jobs.output import text_output
 
     policy = "default-src 'none'; style-src 'unsafe-inline'"
     with text_output(Path(path)) as file:

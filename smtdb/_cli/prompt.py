@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import smtdb
 from smtdb._cli.tables import print_rows
-from smtdb._cli.terminal import error_text
+from smtdb._cli.terminal import ending_signals, error_text
 
 _HELP = "End a query with ;  .tables lists the views, describe NAME; shows one, .quit leaves."
 _VIEWS = """select view_name as view, comment from duckdb_views()
@@ -14,7 +14,7 @@ where database_name = current_database() and schema_name = 'main' order by view"
 
 def run(db: "smtdb.Database", style: str) -> None:
     """At a terminal an error is shown and passed over. From a pipe, it ends the run."""
-    from smtdb._inspection.queries import complete_statements
+    from smtdb._jobs.queries import complete_statements
 
     db.sql("select 1")  # A missing database is reported before the first prompt.
     is_terminal, pending = sys.stdin.isatty(), ""
@@ -40,7 +40,7 @@ def run(db: "smtdb.Database", style: str) -> None:
                 _answer(db, query, style)
             return
         except (KeyboardInterrupt, smtdb.SmtError) as error:
-            if not is_terminal:
+            if not is_terminal or ending_signals:
                 raise
             print(error_text(error) if isinstance(error, smtdb.SmtError) else "", file=sys.stderr)
             pending = ""

@@ -9,7 +9,7 @@ from typing import Any
 
 from smtdb._cli.terminal import printable
 from smtdb._errors import require_choice
-from smtdb._formats.spreadsheet import write_csv
+from smtdb._jobs.spreadsheet import write_csv
 
 _ROWS_TO_MEASURE = 1000
 

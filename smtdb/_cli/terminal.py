@@ -1,8 +1,12 @@
-"""Progress and warnings on stderr: bars on a terminal, plain lines anywhere else."""
+"""The process's streams and signals. Progress is bars on a terminal, and plain lines elsewhere."""
 
+import io
 import logging
+import os
 import re
+import signal
 import sys
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,6 +15,45 @@ from smtdb._report import Advance, log, show_progress_with
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 _SECONDS_BETWEEN_LINES = 15
+
+
+ending_signals: list[int] = []  # Those that have asked the process to end.
+
+
+def set_up() -> None:
+    # Unbuffered, Python would pass over a write that a full disk has cut short.
+    if isinstance(getattr(sys.stdout, "buffer", None), io.RawIOBase):
+        sys.stdout = open(sys.stdout.fileno(), "w", buffering=1, closefd=False)  # noqa: SIM115
+    if sys.stdout is None:  # It was closed. Printing must then fail, which it would not.
+        sys.stdout = open(os.devnull)  # noqa: SIM115
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(
+                encoding="utf-8", errors="replace", newline="\n", write_through=False
+            )
+    for number in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
+        if (
+            signal.getsignal(number) == signal.SIG_DFL
+            and threading.current_thread() is threading.main_thread()
+        ):
+            signal.signal(number, _end)
+
+
+def _end(number: int, frame: object) -> None:
+    """Clean up as after Ctrl-C. A second signal ends the process at once."""
+    signal.signal(number, signal.SIG_DFL)
+    ending_signals.append(number)
+    raise KeyboardInterrupt
+
+
+def flush() -> None:
+    """Fail here, with a message. At exit Python would fail again, or not at all."""
+    try:
+        sys.stdout.flush()
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        error.filename = "stdout"
+        raise
 
 
 def printable(text: str) -> str:
@@ -64,7 +107,7 @@ def reporting(quiet: bool) -> Iterator[None]:
         yield
     except KeyboardInterrupt:
         print("interrupted. Training carries on if you run it again.", file=sys.stderr)
-        sys.exit(130)
+        sys.exit(128 + [*ending_signals, signal.SIGINT][0])
     finally:
         show_progress_with(None)
         log.setLevel(level)

@@ -7,14 +7,11 @@ from typing import Annotated, Any
 import smtdb
 from smtdb._cli import terminal
 from smtdb._cli.app import (
-    CORPUS,
-    TEXT,
+    LOADING,
     Direction,
     Encoding,
     Model,
-    SourceFile,
     Swap,
-    TargetFile,
     app,
     argument,
     assignments,
@@ -22,9 +19,10 @@ from smtdb._cli.app import (
     option,
 )
 from smtdb._cli.tables import print_rows
-from smtdb._errors import SmtError
+from smtdb._pipeline import registry
 
 _DEMO = Path(__file__).parent.parent / "_demo"
+_FILES = "Source text and its translation; or files of pairs, or folders of them; - for stdin."
 
 
 @app.command()
@@ -49,40 +47,52 @@ def demo(
             print(f"{sentence}\n  -> {translation}")
 
 
-@command("load", CORPUS | TEXT)
+@command("load", LOADING)
 def load(
     db: "smtdb.Database",
-    source_file: Annotated[
-        str, argument("SOURCE", "Source text, or one file of pairs; - for stdin.")
-    ],
-    target_file: TargetFile = None,
+    files: Annotated[list[str], argument("FILE...", _FILES)],
     monolingual: Annotated[
-        bool, option("The one file is target text for the language model.", "--monolingual")
+        bool, option("The files are target text for the language model.", "--monolingual")
     ] = False,
     **options: Any,
 ) -> None:
-    """Add a corpus. Text that is loaded already is not added twice.
+    """Add corpora. Text is never added twice, and an edited file replaces its earlier self.
 
     Example: smtdb load fr-en.duckdb train.fr train.en
     """
-    if not monolingual:
-        db.load(source_file, target_file, **options)
-    elif target_file is None:
-        db.load_monolingual(source_file, **options)
+    if monolingual:
+        db.load_monolingual(files[0] if len(files) == 1 else list(map(Path, files)), **options)
     else:
-        raise SmtError("--monolingual takes one file. Load each with a command of its own.")
+        db.load(*_texts(files), **options)
 
 
-@command("train", CORPUS | TEXT)
+def _texts(files: list[str]) -> list[Any]:
+    return files if len(files) <= 2 else [list(map(Path, files))]
+
+
+@command("unload")
+def unload(
+    db: "smtdb.Database",
+    name: Annotated[
+        str, argument("NAME", "A file or folder, or a corpus's name as info shows it.")
+    ],
+) -> None:
+    """Take a loaded corpus out. Models keep what they learnt until they are trained again.
+
+    Example: smtdb unload fr-en.duckdb crawl.tsv
+    """
+    db.unload(name)
+
+
+@command("train", LOADING)
 def train(
     db: "smtdb.Database",
-    source_file: SourceFile = None,
-    target_file: TargetFile = None,
+    files: Annotated[list[str] | None, argument("[FILE...]", _FILES)] = None,
     model: Annotated[
         str,
         option(
-            "ibm1, ibm2 (default), ibm3, ibm4, ibm5, diagonal, bayes, hmm (aligns best) "
-            "or phrase (translates best)."
+            f"{', '.join(sorted(registry.having('trainer')))}. Default: ibm2. "
+            "hmm aligns best, and phrase translates best."
         ),
     ] = "ibm2",
     direction: Direction = None,
@@ -105,11 +115,22 @@ def train(
     ] = None,
     seed: Annotated[int | None, option("bayes: the sampler's seed. Default: 0.")] = None,
     keep_iterations: Annotated[
-        bool | None, option("Keep every iteration's t, in the view t_history.")
+        bool | None,
+        option("Keep every iteration, in the views t_history, q_history and expected_counts."),
     ] = None,
     alignments: Annotated[
         str | None, option("Count from these links in place of EM.", metavar="FILE")
     ] = None,
+    no_null: Annotated[
+        bool | None,
+        option("Do without the NULL word, as textbooks' examples do.", "--no-null/--null"),
+    ] = None,
+    no_dictionary: Annotated[
+        bool, option("hmm: remove the stored dictionary.", "--no-dictionary")
+    ] = False,
+    no_alignments: Annotated[
+        bool, option("Remove the stored links, and use EM.", "--no-alignments")
+    ] = False,
     swap: Swap = False,
     lm: Annotated[bool, option("Also build the language model, as decode needs.")] = True,
     **options: Any,
@@ -120,8 +141,7 @@ def train(
     """
     is_number = iterations is not None and iterations.isdecimal()
     db.train(
-        source_file,
-        target_file,
+        *_texts(files or []),
         model=model,
         direction=direction,
         iterations=int(iterations or 0)
@@ -138,6 +158,9 @@ def train(
         alignments=alignments,
         swap=swap,
         language_model=lm,
+        no_null=no_null,
+        no_dictionary=no_dictionary,
+        no_alignments=no_alignments,
         **options,
     )
 

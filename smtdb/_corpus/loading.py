@@ -1,61 +1,32 @@
-"""Add a corpus to the database, and read the loaded pairs back."""
+"""Add corpora to the database, each beside or in place of what its files held before."""
 
-import hashlib
-import pickle
+import os
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import cast
 
 import numpy as np
 
-from smtdb._arrays import Array, Ragged, spans
-from smtdb._corpus.lines import name_of
-from smtdb._corpus.pairs import PairBatch, batched
+from smtdb._corpus import files, unloading
+from smtdb._corpus.files import Corpus
+from smtdb._corpus.pairs import batched
 from smtdb._corpus.sources import read_monolingual, read_pairs
-from smtdb._corpus.tokeniser import Learner, TextSettings, texts
+from smtdb._corpus.spool import Spool
+from smtdb._corpus.stored import Load, loads
+from smtdb._corpus.tokeniser import Learner, TextSettings, learners_for, texts
 from smtdb._errors import SmtError, require_keywords
-from smtdb._report import counted, log, progress
-from smtdb._store.engine import Store, explained_failures
+from smtdb._report import Advance, counted, log, progress
+from smtdb._store.engine import Store
 from smtdb._store.workspace import Workspace
-from smtdb._types import Loading, Reading, Text, TextOptions
-
-_USE_BYTES = 2_000_000
-
-
-class Spool(NamedTuple):
-    """Text that has been read to its end, and so is known to be sound."""
-
-    file: IO[bytes]
-    lines: int
-    hash: str
-
-    def batches(self) -> Iterator[PairBatch]:
-        self.file.seek(0)
-        done = 0
-        while done < self.lines:
-            batch = pickle.load(self.file)
-            done += len(batch.source)
-            yield batch
-
-
-@contextmanager
-def spooled(batches: Iterable[PairBatch], folder: Path | None) -> Iterator[Spool]:
-    """Read everything before anything is done with it: a pipe cannot be read twice."""
-    digests, lines = (hashlib.sha256(), hashlib.sha256()), 0
-    with tempfile.TemporaryFile(dir=folder) as file:
-        for batch in batches:
-            pickle.dump(batch, file)
-            lines += len(batch.source)
-            for digest, side in zip(digests, (batch.source, batch.target), strict=True):
-                digest.update(("\n".join(side) + "\n").encode())
-        yield Spool(file, lines, "".join(digest.hexdigest()[:32] for digest in digests))
+from smtdb._types import Files, Loading, Text, TextOptions
 
 
 def settings_for(workspace: Workspace, options: Loading) -> TextSettings:
     require_keywords(options, Loading)
+    if options.get("replace") and options.get("append"):
+        raise SmtError("--replace and --append say opposite things. Leave one of them out.")
     names = TextOptions.__annotations__
     asked = TextSettings(**{k: v for k, v in options.items() if k in names})  # type: ignore[arg-type]
     settings = TextSettings.stored(workspace.store) if workspace.exists else asked
@@ -63,99 +34,155 @@ def settings_for(workspace: Workspace, options: Loading) -> TextSettings:
     return settings
 
 
-def load_pairs(workspace: Workspace, source: Text, target: Text | None, options: Loading) -> int:
-    name = " and ".join(dict.fromkeys(name_of(t) for t in (source, target) if t is not None))
-    return _load(workspace, read_pairs(source, target, options), name, True, options)
-
-
-def load_monolingual(workspace: Workspace, text: Text, options: Loading) -> int:
-    lines = read_monolingual(text, options)
-    return _load(workspace, lines, name_of(text), False, options)
-
-
-def _load(
-    workspace: Workspace, pairs: Iterable[PairBatch], name: str, parallel: bool, options: Loading
+def load(
+    workspace: Workspace, source: Files, target: Text | None, parallel: bool, options: Loading
 ) -> int:
-    """Returns the number of lines added: 0 if the same text was loaded before."""
-    settings = settings_for(workspace, options)
-    with spooled(batched(pairs), workspace.folder) as spool:
-        if not spool.lines:
-            raise SmtError(f"{name}: no lines to load. Give files with one sentence on each line.")
-        if workspace.exists and workspace.store.value("corpus/is_loaded", hash=spool.hash):
-            log.info(f"{name}: already loaded")
+    """All the files or none. Returns the number of lines added."""
+    settings, given = settings_for(workspace, options), files.several(source, target, options)
+    corpora = [Corpus(cast(Text, source), target, options)]
+    if given:
+        corpora = files.corpora(given, parallel, options, workspace.path)
+    earlier = loads(workspace.store, workspace.path) if workspace.exists else []
+    earlier = [old for old in earlier if old.parallel == parallel]
+    with tempfile.TemporaryFile(dir=workspace.folder) as file:
+        read = []
+        for corpus in corpora:
+            batches = (
+                read_pairs(*corpus) if parallel else read_monolingual(corpus.source, corpus.options)
+            )
+            if (spool := Spool.of(batched(batches), file)).lines:
+                read.append((corpus, spool))
+            elif read or corpus is not corpora[-1]:
+                log.warning(f"{corpus.name}: no lines to load")
+            else:
+                raise SmtError(
+                    f"{corpus.name}: no lines to load. Give files with one sentence on each line."
+                )
+        outdated = [old for one in read for old in _replaced(workspace.store, *one, earlier)]
+        if options.get("replace"):
+            outdated += _vanished(
+                given or [], earlier, {tuple(map(os.path.realpath, c.paths)) for c, _ in read}
+            )
+        hashes, new = {old.hash for old in earlier if old not in outdated}, []
+        for corpus, spool in read:
+            if spool.hash in hashes:
+                log.info(f"{corpus.name}: already loaded")
+            else:
+                new.append((corpus, spool))
+            hashes.add(spool.hash)
+        if not new and not outdated:
             return 0
-        with workspace.publishing() as store:
+        with workspace.changing() as store:
             settings.save(store)
-            usable = _insert(store, spool, name, parallel, settings)
-            if not usable:
+            unloading.remove(workspace, outdated)
+            usable = _insert(workspace, new, parallel, settings)
+            if new and not any(usable):
                 needs = "pair has words on both sides" if parallel else "line has any words"
-                raise SmtError(f"{name}: no {needs}. Check the files. Nothing was loaded.")
-    empty = f"; {spool.lines - usable:,} with an empty side" if usable < spool.lines else ""
-    log.info(f"loaded {counted(spool.lines, 'pair' if parallel else 'line')} from {name}{empty}")
-    return spool.lines
+                raise SmtError(
+                    f"{new[0][0].name}: no {needs}. Check the files. Nothing was loaded."
+                )
+    for (corpus, spool), count in zip(new, usable, strict=True):
+        empty = f"; {spool.lines - count:,} with an empty side" * (count < spool.lines)
+        log.info(
+            f"loaded {counted(spool.lines, 'pair' if parallel else 'line')} from {corpus.name}{empty}"
+        )
+    return sum(spool.lines for _, spool in new)
 
 
-def _insert(store: Store, spool: Spool, name: str, parallel: bool, settings: TextSettings) -> int:
-    """Returns the number of lines that have words on every side."""
-    corpus_id, first_line = store.row(
-        "corpus/begin_load", parallel=parallel, name=name, hash=spool.hash, lines=spool.lines
-    )
-    sides, usable = ("source", "target") if parallel else ("target",), 0
-    # Each side has a connection of its own: within the transaction that adds the sentences,
-    # DuckDB would keep every batch's temporary tables.
-    with ExitStack() as stack:
-        learners = [Learner(stack.enter_context(store.branch()), settings, side) for side in sides]
-        pool = stack.enter_context(ThreadPoolExecutor(store.budget.threads))
-        with progress("loading", spool.lines) as advance, store.transaction():
-            for batch in spool.batches():
-                ids = list(pool.map(Learner.learn, learners, [getattr(batch, s) for s in sides]))
-                usable += int((np.minimum(ids[0].lengths(), ids[-1].lengths()) > 0).sum())
-                with (
-                    store.given_ragged("batch_ids", source=ids[0], target=ids[-1]),
-                    store.given(
-                        "batch_lines",
-                        line=first_line + batch.first_line - 1 + np.arange(len(batch.target)),
-                        file_line=np.array(batch.file_lines),
-                        id=texts(batch.ids),
-                        source_text=texts(batch.source),
-                        target_text=texts(batch.target),
-                    ),
-                ):
-                    store.run("corpus/add_sentences", corpus_id=corpus_id, parallel=parallel)
-                advance(len(batch.target))
-        for learner in learners:
-            learner.finish()
+def _replaced(store: Store, corpus: Corpus, spool: Spool, earlier: list[Load]) -> list[Load]:
+    """The earlier loads of the same files that this one takes the place of."""
+    place, replaces = tuple(map(os.path.realpath, corpus.paths)), corpus.options.get("replace")
+    own = [old for old in earlier if place in old.places]
+    if replaces:
+        own += [old for old in earlier if not place and not old.places and old.name == corpus.name]
+        if earlier and not own:
+            log.warning(f"{corpus.name} was not loaded before, so it replaces nothing")
+        return [old for old in own if old.hash != spool.hash]
+    if not own or corpus.options.get("append") or any(old.hash == spool.hash for old in own):
+        return []
+    store.run("corpus/begin_comparing")
+    for batch in spool.batches():
+        with store.given("batch_lines", source=texts(batch.source), target=texts(batch.target)):
+            store.run("corpus/compare")
+    edited = []
+    for old in own:
+        kept, of = store.row("corpus/still_there", corpus_id=old.corpus_id)
+        how = f"{corpus.name} still has {kept:,} of the {old.size} that it was loaded with, so it"
+        if 2 * kept >= of:
+            log.info(f"{how} replaces them. To keep both, give --append.")
+            edited.append(old)
+        else:
+            log.info(f"{how} is added to them. To replace them, give --replace.")
+    return edited
+
+
+def _vanished(given: list[Path], earlier: list[Load], present: set[tuple[str, ...]]) -> list[Load]:
+    """The loads from these folders whose files are gone."""
+    inside = [old for path in given if path.is_dir() for old in unloading.within(path, earlier)]
+    return [
+        old
+        for old in inside
+        if not old.places & present
+        and not any(all(map(os.path.exists, place)) for place in old.places)
+    ]
+
+
+def _insert(
+    workspace: Workspace, new: list[tuple[Corpus, Spool]], parallel: bool, settings: TextSettings
+) -> list[int]:
+    """Returns the number of each corpus's lines that have words on every side."""
+    store, usable = workspace.store, []
+    with (
+        learners_for(store, settings, parallel) as learners,
+        progress("loading", sum(spool.lines for _, spool in new)) as advance,
+        store.transaction(),
+    ):
+        for corpus, spool in new:
+            relative = [_relative(path, workspace.path.parent) for path in corpus.paths]
+            facts = {
+                "name": corpus.name,
+                "hash": spool.hash,
+                "lines": spool.lines,
+                "parallel": parallel,
+            }
+            added = store.row(
+                "corpus/add_load", paths=corpus.paths, relative_paths=relative, **facts
+            )
+            usable.append(_insert_lines(store, spool, learners, *added, advance=advance))  # type: ignore[misc]
     return usable
 
 
-def pairs_to_use(
-    store: Store, source: Text | None, target: Text | None, options: Reading
-) -> Iterator[PairBatch]:
-    """The given text, read to its end first so that a fault leaves no output; else the corpus."""
-    require_keywords(options, Reading)
-    if source is None:
-        yield from loaded_pairs(store)
-        return
-    pairs = batched(read_pairs(source, target, options), _USE_BYTES)
-    with explained_failures(), spooled(pairs, store.budget.temp_dir) as spool:
-        yield from spool.batches()
+def _relative(path: str, folder: Path) -> str:
+    is_same_drive = Path(path).drive == folder.drive
+    return os.path.relpath(path, folder) if is_same_drive else path
 
 
-def coded_pairs(store: Store, first: int, last: int, longest: int) -> tuple[Array, Ragged, Ragged]:
-    """The line numbers, source ids and target ids of the usable pairs in a range of lines."""
-    run = store.arrays("corpus/coded_pairs", first=int(first), last=int(last), longest=longest)
-    numbers = Ragged(np.zeros(1), run["value"])
-    heads, middles = np.flatnonzero(numbers.values < 0), np.flatnonzero(numbers.values == 0)
-    ends = np.append(heads[1:], len(numbers.values))[: len(heads)]
-    source = numbers.slices(heads + 1, middles - heads - 1)
-    return -numbers.values[heads], source, numbers.slices(middles + 1, ends - middles - 1)
-
-
-def loaded_pairs(store: Store, size: int = _USE_BYTES) -> Iterator[PairBatch]:
-    """The parallel corpus as it was written, in batches of about `size` bytes."""
-    for first_run, end_run in spans(store.arrays("corpus/text_sizes")["size"], size):
-        first = first_run * 100 + 1
-        found = store.arrays("corpus/text", first=first, last=end_run * 100)
-        yield PairBatch.numbered(
-            first, found["source_text"].tolist(), found["target_text"].tolist()
-        )
+def _insert_lines(
+    store: Store,
+    spool: Spool,
+    learners: Sequence[Learner],
+    corpus_id: int,
+    first_line: int,
+    advance: Advance,
+) -> int:
+    usable = 0
+    with ThreadPoolExecutor(store.budget.threads) as pool:
+        for batch in spool.batches():
+            ids = list(
+                pool.map(Learner.learn, learners, [getattr(batch, one.side) for one in learners])
+            )
+            usable += int((np.minimum(ids[0].lengths(), ids[-1].lengths()) > 0).sum())
+            with (
+                store.given_ragged("batch_ids", source=ids[0], target=ids[-1]),
+                store.given(
+                    "batch_lines",
+                    line=first_line + batch.first_line - 1 + np.arange(len(batch.target)),
+                    file_line=np.array(batch.file_lines),
+                    id=texts(batch.ids),
+                    source_text=texts(batch.source),
+                    target_text=texts(batch.target),
+                ),
+            ):
+                store.run("corpus/add_sentences", corpus_id=corpus_id, parallel=len(learners) == 2)
+            advance(len(batch.target))
+    return usable

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from itertools import chain, zip_longest
 
 from smtdb._corpus import lines, pairs
@@ -32,7 +32,13 @@ def _faults(text: Text, options: Reading) -> Faults:
     return Faults(name_of(text), options.get("encoding"), options.get("on_error") == "blank")
 
 
-def read_pairs(source: Text, target: Text | None, options: Reading) -> Iterator[PairBatch]:
+def recognise(head: str) -> str | None:
+    return next((name for name, sign in _SIGNS.items() if sign.match(head[:_HEAD])), None)
+
+
+def read_pairs(
+    source: Text, target: Text | None, options: Reading
+) -> Generator[PairBatch, None, None]:
     """One file of pairs, or two parallel files."""
     wanted = Wanted(options.get("source_column"), options.get("target_column"))
     if target is None:
@@ -151,9 +157,7 @@ def _text_rows(
     while len(head) < _HEAD and (chunk := next(chunks, None)) is not None:
         head += chunk
     chunks = chain([head], chunks)
-    format = format or next(
-        (name for name, sign in _SIGNS.items() if sign.match(head[:_HEAD])), None
-    )
+    format = format or recognise(head)
     if format == "tmx":
         return tmx.read(chunks, faults, wanted)
     every_line = chain.from_iterable(lines.checked(lines.split(chunks), faults))

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, dataclass
 from typing import NamedTuple
 
@@ -124,26 +125,40 @@ class Tokeniser:
 
 
 class Learner:
-    """Tokenises one side of a new corpus, adding to its vocabulary."""
+    """Tokenises one side of text that is loaded or unloaded, and keeps the vocabulary in step."""
 
     def __init__(self, store: Store, settings: TextSettings, side: str) -> None:
-        self._store, self._settings, self._side = store, settings, side
+        self._store, self._settings, self.side, self._batches = store, settings, side, 0
         store.run("corpus/begin_words", side=side)
 
-    def learn(self, lines: list[str]) -> Ragged:
+    def learn(self, lines: list[str], sign: int = 1) -> Ragged:
         forms = _forms(self._store, self._settings, lines)
-        count = np.bincount(forms.values)
+        count, self._batches = np.bincount(forms.values), self._batches + 1
         first_forms = forms.values[forms.start[:-1][forms.lengths() > 0]]
         with self._store.given(
             "form_count",
             form_id=np.arange(len(count), dtype=np.int32),
-            count=count,
-            line_initial=np.bincount(first_forms, minlength=len(count)),
+            count=sign * count,
+            line_initial=sign * np.bincount(first_forms, minlength=len(count)),
         ):
-            return _pieces(forms, self._store.arrays("corpus/add_words"))[0]
+            return _pieces(forms, self._store.arrays("corpus/add_words", batch=self._batches))[0]
 
-    def finish(self) -> None:
-        self._store.run("corpus/finish_words", side=self._side)
+    def finish(self, parallel: bool) -> None:
+        self._store.run("corpus/finish_words", side=self.side)
+        if parallel:
+            self._store.run("corpus/finish_paired_words", side=self.side)
+
+
+@contextmanager
+def learners_for(store: Store, settings: TextSettings, parallel: bool) -> Iterator[list[Learner]]:
+    """Each has a connection of its own: within the transaction that adds the sentences, DuckDB
+    would keep every batch's temporary tables."""
+    with ExitStack() as stack:
+        sides = ("source", "target") if parallel else ("target",)
+        learners = [Learner(stack.enter_context(store.branch()), settings, side) for side in sides]
+        yield learners
+        for learner in learners:
+            learner.finish(parallel)
 
 
 def _forms(store: Store, settings: TextSettings, lines: list[str]) -> Ragged:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from itertools import islice, pairwise
 
 import numpy as np
@@ -13,46 +14,34 @@ from smtdb._decoding import splitting
 from smtdb._decoding.cache import SliceCache
 from smtdb._decoding.glossary import Glossary
 from smtdb._decoding.lm_slice import MOST_SENTENCES, LanguageModel
-from smtdb._decoding.phrase_model import PhraseSearch
 from smtdb._decoding.search import Found, Line, Problem, Reference, Search, SearchOptions
-from smtdb._decoding.word_model import WordSearch
 from smtdb._decoding.writing import Piece, Writer
 from smtdb._errors import SmtError, require_choice
-from smtdb._store import catalogue
+from smtdb._store.budget import MB
 from smtdb._store.catalogue import Record
 from smtdb._store.engine import Store
 from smtdb._types import Translation
 
-# In order of preference.
-SEARCHES: dict[str, Callable[[Store, Record, SliceCache], Search]] = {
-    "phrase": PhraseSearch,
-    "ibm2": WordSearch,
-    "diagonal": WordSearch,
-}
 _CHARACTERS_AT_ONCE = 200_000
+_TRANSLATIONS_AT_ONCE = 10_000
 _BYTES_PER_SEGMENT = 560_000  # Of the array budget; its slices take a tenth of that.
 
 
 class Decoder:
-    def __init__(self, store: Store, name: str) -> None:
-        record = catalogue.find(store, name)
-        if record is None:
-            raise SmtError(
-                f"{name} has no forward direction, which translating needs.\n"
-                f"Train it with: smtdb train DB --model {name} --direction forward"
-            )
-        catalogue.warn_if_stale(store, record)
+    def __init__(
+        self, store: Store, record: Record, search: Callable[[Store, Record, SliceCache], Search]
+    ) -> None:
         cache = SliceCache(store.budget.array_memory // 8)
-        self.name, self._store, self.tokeniser = name, store, Tokeniser(store)
-        self._lm = LanguageModel(store, store.budget.array_memory * 2 // 3)
-        self._writer = Writer(store, cache)
-        self.search = SEARCHES[name](store, record, cache)
-        self._batch_size = MOST_SENTENCES
+        self.name, self.store, self.tokeniser = record.name, store, Tokeniser(store)
+        self.lm = LanguageModel(store, store.budget.array_memory * 2 // 3)
+        self.writer = Writer(store, cache)
+        self.search = search(store, record, cache)
+        self._most_sentences = MOST_SENTENCES
 
     def weights(self, changes: Mapping[str, float] | None = None) -> Array:
         """The defaults, overridden by the stored weights and then by `changes`."""
         weights = dict(zip(self.search.features, self.search.default_weights, strict=True))
-        weights |= self._store.rows("decode/weights", model=self.name)
+        weights |= self.store.rows("decode/weights", model=self.name)
         for name, value in (changes or {}).items():
             require_choice("the weight", name, self.search.features)
             if not math.isfinite(value) or abs(value) > 1e6:
@@ -101,40 +90,44 @@ class Decoder:
             yield splitting.joined(list(islice(solved, len(own) - 1)), own, weights, options.nbest)
 
     def forced(self, line: Line, wanted: Reference, weights: Array) -> Found | None:
-        return self.search.force(line, wanted, self._lm, weights)
+        return self.search.force(line, wanted, self.lm, weights)
 
     def _solve(
         self, segments: list[Line], weights: Array, options: SearchOptions
     ) -> Iterator[Found]:
-        at_once = max(MOST_SENTENCES, self._store.budget.array_memory // _BYTES_PER_SEGMENT)
+        at_once = max(MOST_SENTENCES, self.store.budget.array_memory // _BYTES_PER_SEGMENT)
+        threads = self._threads(max((len(one.ids) for one in segments), default=1), options)
         for first in range(0, len(segments), at_once):
             coming = self.search.prepare(segments[first : first + at_once], options)
             problems: list[Problem] = []
-            while problems := [
-                *problems,
-                *islice(coming, max(0, self._batch_size - len(problems))),
-            ]:
-                found = self._solve_together(problems[: self._batch_size], weights, options)
-                if not found:
-                    self._batch_size = min(self._batch_size, len(problems)) * 2 // 3
+            size = min(self._most_sentences, _TRANSLATIONS_AT_ONCE // options.nbest)
+            while problems := [*problems, *islice(coming, max(0, size - len(problems)))]:
+                lm = self.lm.slice([problem.vocabulary for problem in problems[:size]])
+                if lm is None:  # Their n-grams do not fit in memory together.
+                    size = self._most_sentences = min(size, len(problems)) * 2 // 3
                     continue
+                solve = partial(self.search.solve, lm=lm, weights=weights, options=options)
+                with ThreadPoolExecutor(threads) as pool:
+                    found = list(pool.map(solve, problems[:size]))
+                del lm, solve
                 # One query for the batch's spellings spares one for each line.
-                self._writer.pieces(np.concatenate([one.words.values for one in found]))
+                self.writer.pieces(np.concatenate([one.words.values for one in found]))
                 yield from found
                 problems = problems[len(found) :]
 
-    def _solve_together(
-        self, problems: Sequence[Problem], weights: Array, options: SearchOptions
-    ) -> list[Found]:
-        """Nothing, if their n-grams do not fit in memory together."""
-        lm = self._lm.slice([problem.vocabulary for problem in problems])
-        if lm is None:
-            return []
-        with ThreadPoolExecutor(self._store.budget.threads) as pool:
-            return list(pool.map(lambda p: self.search.solve(p, lm, weights, options), problems))
+    def _threads(self, length: int, options: SearchOptions) -> int:
+        """As many as have room to search."""
+        budget, needed = self.store.budget, self.search.work_space(length, options)
+        room = budget.array_memory * 2 // 3
+        if needed > room:
+            raise SmtError(
+                f"this search needs {needed // MB:,} MB for a sentence of {length} words, and "
+                f"--memory leaves it {room // MB:,} MB.\nLower --beam or --nbest, or raise --memory."
+            )
+        return min(budget.threads, room // needed)
 
     def write(self, line: Line, found: Found, weights: Array) -> list[Translation]:
-        pieces, translations = self._writer.pieces(found.words.values), []
+        pieces, translations = self.writer.pieces(found.words.values), []
         for rank, features in enumerate(found.features):
             words = found.words.row(rank).tolist()
             output: list[Piece | int] = [~word if word < 0 else pieces[word] for word in words]
@@ -146,6 +139,6 @@ class Decoder:
                 )
                 for positions, size in found.steps(rank)
             ]
-            text, score = self._writer.write(output, line.pieces), float(features @ weights)
+            text, score = self.writer.write(output, line.pieces), float(features @ weights)
             translations.append(Translation(text, score, self.named(features), segments))
         return translations

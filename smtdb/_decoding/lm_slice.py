@@ -11,7 +11,7 @@ import numpy as np
 
 from smtdb._arrays import END, START, UNKNOWN, Array
 from smtdb._kernel import inline, kernel
-from smtdb._lm import training
+from smtdb._models.lm import training
 from smtdb._store.engine import Store
 
 MOST_SENTENCES = 63  # Each has a bit in a 64-bit mask.
@@ -32,7 +32,7 @@ class LmSlice(NamedTuple):
 
 class LanguageModel:
     def __init__(self, store: Store, capacity: int) -> None:
-        self._store, self._record = store, training.required(store)
+        self._store, self.record = store, training.required(store)
         self._most_slots = capacity // _ENTRY.itemsize
         self._last: tuple[dict[int, int], LmSlice] | None = None
 
@@ -47,7 +47,7 @@ class LanguageModel:
         if self._last and self._last[0] == key:
             return self._last[1]
         self._last = None
-        order, uniform = self._record.settings["order"], training.uniform_backoff(self._record)
+        order, uniform = self.record.settings["order"], training.uniform_backoff(self.record)
         with self._store.given("batch_word", word=words, mask=mask[words]):
             self._store.run("decode/ngrams_begin")
         size = 0
@@ -61,7 +61,7 @@ class LanguageModel:
             rows = self._store.arrays("decode/ngrams", first=first, rows=_ROWS_AT_ONCE)
             words = np.stack([rows[name] for name in ("h4", "h3", "h2", "h1", "word")], axis=1)
             _insert(table, words, rows["p"], rows["backoff"], order)
-        result = LmSlice(table, _start(table, training.start_markers(self._record)))
+        result = LmSlice(table, _start(table, training.start_markers(self.record)))
         self._last = key, result
         return result
 

@@ -1,6 +1,6 @@
 """What the word decoder and the phrase decoder have in common."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
@@ -50,6 +50,13 @@ class Reference(NamedTuple):
     matches: Array  # matches[k, i]: copying source token i gives word k.
 
 
+class Choice(NamedTuple):
+    """One way to translate some source words, and what the model knows of it."""
+
+    words: list[int]
+    probabilities: dict[str, float]
+
+
 class Problem(Protocol):
     """One segment, with the slices of the translation model that it needs."""
 
@@ -60,6 +67,8 @@ class Problem(Protocol):
 class Search(Protocol):
     features: tuple[str, ...]
     default_weights: tuple[float, ...]
+    meanings: Mapping[str, str]  # Of the features, and of the choices' probabilities, in words.
+    own_option: str  # The search option that only this decoder has.
     longest: int  # Longer lines are split.
 
     def prepare(self, segments: Sequence[Line], options: SearchOptions) -> Iterator[Problem]:
@@ -74,4 +83,12 @@ class Search(Protocol):
         self, line: Line, wanted: Reference, lm: LanguageModel, weights: Array
     ) -> Found | None:
         """The best way to that translation, if the model has one."""
+        ...
+
+    def choices(self, line: Line, positions: list[int], output: Array, span: slice) -> list[Choice]:
+        """What these source words could give, likeliest first. They gave output[span]."""
+        ...
+
+    def work_space(self, length: int, options: SearchOptions) -> int:
+        """The most bytes that solving a segment of this length takes, its result included."""
         ...

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from smtdb._errors import SmtError
+from smtdb._store.folders import require_nameable, require_writable
 
 MB = 10**6
 LEAST_MEMORY = 512 * MB
@@ -39,6 +40,9 @@ class Budget:
             raise SmtError(f"--threads {threads} is too few. Give 1 or more.")
         if temp_dir is not None and not Path(temp_dir).is_dir():
             raise SmtError(f"--temp-dir {temp_dir} is not a folder. Create it first.")
+        if temp_dir is not None:
+            require_nameable(Path(temp_dir).resolve())
+            require_writable(Path(temp_dir) / "any file")
         return cls(
             limit,
             min(threads or _cores(), limit // _PER_THREAD),

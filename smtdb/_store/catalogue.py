@@ -2,15 +2,15 @@
 
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from smtdb._errors import SmtError
-from smtdb._report import log
 from smtdb._store.engine import Store
+from smtdb._store.steps import quoted
 
 LANGUAGE_MODEL = "lm"
+GIVEN_LINKS = "links"
 
 
 @dataclass(frozen=True)
@@ -20,11 +20,17 @@ class Record:
     corpus: str  # Fingerprint of the text that it was trained on.
     settings: dict[str, Any]  # What was asked for.
     facts: dict[str, Any] = field(default_factory=dict)  # What training found.
+    constants: dict[str, Any] = field(default_factory=dict)  # As they were in its release.
     model_id: int = 0
 
     @property
     def reverse(self) -> bool:
         return self.direction == "reverse"
+
+    @property
+    def sides(self) -> tuple[str, str]:
+        """The side that the model generates, f, and the side that it is given, e."""
+        return ("target", "source") if self.reverse else ("source", "target")
 
     @property
     def digest(self) -> str:
@@ -37,59 +43,57 @@ class Record:
         return f"{self.name} (reverse)" if self.reverse else self.name
 
 
-def records(store: Store) -> list[Record]:
+def records(store: Store, name: str | None = None) -> list[Record]:
     return [
-        Record(name, direction, corpus, json.loads(settings), json.loads(facts), model_id)
-        for model_id, name, direction, corpus, settings, facts in store.rows("store/models")
+        Record(own, direction, corpus, *map(json.loads, objects), model_id=model_id)  # type: ignore[misc]
+        for model_id, own, direction, corpus, *objects in store.rows("store/models")
+        if name in (None, own)
     ]
 
 
-def find(store: Store, name: str, direction: str = "forward") -> Record | None:
-    return next((r for r in records(store) if (r.name, r.direction) == (name, direction)), None)
+def find(store: Store, name: str, direction: str | None = None) -> Record | None:
+    """Without a direction, the forward model, or one that has none."""
+    wanted = (direction or "forward", "")
+    return next((r for r in records(store, name) if r.direction in wanted), None)
 
 
-def save(store: Store, record: Record) -> Record:
-    """Put the record in place of its namesake, whose parameters are deleted."""
+def save(store: Store, record: Record, keeping: Collection[str] = ()) -> Record:
+    """Put the record in place of its namesake, whose rows go from all tables but `keeping`."""
     old = find(store, record.name, record.direction)
     model_id = old.model_id if old else max((r.model_id for r in records(store)), default=0) + 1
+    if old:
+        remove(store, old, keeping)
     store.run(
-        "store/replace_model",
+        "store/add_model",
         model_id=model_id,
         name=record.name,
         direction=record.direction,
         corpus=record.corpus,
         settings=json.dumps(record.settings, sort_keys=True),
         facts=json.dumps(record.facts, sort_keys=True),
+        constants=list(record.constants),
+        values=list(map(json.dumps, record.constants.values())),
     )
     return replace(record, model_id=model_id)
 
 
+def remove(store: Store, record: Record, keeping: Collection[str] = ()) -> None:
+    for (table,) in store.rows("store/model_tables"):
+        if table not in keeping:
+            query = f"delete from {quoted('model', 'coded', table)} where model_id = $model_id"
+            store.execute(query, {"model_id": record.model_id})
+
+
+def fingerprint_of(hashes: Iterable[str]) -> str:
+    text = " ".join(hashes)
+    return text and hashlib.md5(text.encode(), usedforsecurity=False).hexdigest()
+
+
 def fingerprint(store: Store, name: str) -> str:
     """Identifies the text that the named model would be trained on now."""
-    return str(store.value("corpus/fingerprint", monolingual_too=name == LANGUAGE_MODEL))
+    loaded = store.rows("corpus/hashes", monolingual_too=name == LANGUAGE_MODEL)
+    return fingerprint_of(digest for (digest,) in loaded)
 
 
-def is_stale(store: Store, record: Record) -> bool:
+def has_old_text(store: Store, record: Record) -> bool:
     return "imported" not in record.settings and record.corpus != fingerprint(store, record.name)
-
-
-def warn_if_stale(store: Store, record: Record) -> None:
-    if is_stale(store, record):
-        cure = "lm" if record.name == LANGUAGE_MODEL else f"train --model {record.name}"
-        log.warning(f"{record.label} is older than the corpus. Update it with: smtdb {cure}")
-
-
-def choose(store: Store, wanted: str | None, preference: Sequence[str]) -> str:
-    """The name of the model to use: the one wanted, or else the best one trained."""
-    if wanted is not None and wanted not in preference:
-        raise SmtError(f"--model {wanted} cannot do this. Choose from: {', '.join(preference)}.")
-    trained = {record.name for record in records(store)}
-    for name in [wanted] if wanted else preference:
-        if name in trained:
-            if not wanted:
-                log.info(f"using model {name}")
-            return name
-    raise SmtError(
-        f"the database has no {wanted or 'suitable'} model.\n"
-        f"Train one with: smtdb train DB --model {wanted or 'ibm2'}"
-    )

@@ -1,8 +1,8 @@
-"""The connection to DuckDB, and the one function that runs the files in sql/."""
+"""The connection to DuckDB, and the one function that runs the steps in sql/."""
 
+import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
@@ -11,24 +11,36 @@ import duckdb
 
 from smtdb._arrays import Array, Ragged
 from smtdb._errors import SmtError
-from smtdb._report import log, progress
+from smtdb._report import log
+from smtdb._store import steps
 from smtdb._store.budget import Budget, release_memory
 
-Item = TypeVar("Item")
-Result = TypeVar("Result")
-
-_PACKAGE = Path(__file__).parent.parent
-# A wheel carries sql/ inside the package; a checkout has it alongside.
-SQL_FOLDER = _PACKAGE / "_sql" if (_PACKAGE / "_sql").is_dir() else _PACKAGE.parent / "sql"
+Value = TypeVar("Value")
 
 DISK_FULL = (
-    "the disk is full. The database is as it was when its last step finished.\n"
+    "the disk is full. Finished work is kept.\n"
     "Free some space, or give --temp-dir a folder on another disk, and run the command again."
 )
 _NO_SPACE = ("No space left", "File too large", "quota exceeded", "not enough space")
-
+_FILE_ERRORS = (duckdb.IOException, duckdb.FatalException, duckdb.SerializationException)
 
 _parsed: dict[str, list[tuple[str, frozenset[str]]]] = {}
+_remembering = threading.RLock()
+
+
+class FileError(SmtError):
+    """DuckDB could not read or write a file."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(reason)
+        self.reason = reason.partition("\n")[0]
+
+    def __str__(self) -> str:
+        return (
+            f"a file could not be read or written ({self.reason}). Finished work is kept.\n"
+            "If the database is damaged, restore it from a copy. If not, check the disk and who "
+            "may use it, and run the command again."
+        )
 
 
 @contextmanager
@@ -47,6 +59,8 @@ def explained_failures() -> Iterator[None]:
                 "this step does not fit in the memory allowed. Nothing was lost.\n"
                 "Raise --memory or lower --threads, and run the command again."
             ) from error
+        if isinstance(error, _FILE_ERRORS) or "Failed to commit" in text:
+            raise FileError(text) from error
         raise
 
 
@@ -56,7 +70,7 @@ class Store:
     def __init__(self, connection: duckdb.DuckDBPyConnection, budget: Budget) -> None:
         self.connection = connection
         self.budget = budget
-        self.memo: dict[object, list[tuple[Any, ...]]] = {}
+        self.memo: dict[Hashable, Any] = {}
         self._can_retry = False  # Only on the main connection, and outside a transaction.
 
     @classmethod
@@ -73,7 +87,8 @@ class Store:
         store = cls(connection, budget)
         store.run("store/configure", spare=f"{budget.memory // 8}B")
         store.run("store/configure_connection")
-        store.run("store/macros")
+        for step in ("store/macros", "diagonal/macros", "lm/windows"):
+            store.run(step)
         store._can_retry = True
         return store
 
@@ -81,45 +96,47 @@ class Store:
         with suppress(duckdb.Error):  # After a full disk, closing fails in the same way again.
             self.connection.close()
 
-    def run(self, step: str, **parameters: object) -> duckdb.DuckDBPyConnection:
-        """Run sql/STEP.sql, giving each statement the parameters that it names."""
-        with explained_failures():
-            for number, (query, names) in enumerate(self._statements(step), 1):
-                began = time.perf_counter()
-                self._execute(query, {name: parameters[name] for name in names})
-                log.debug("%s, statement %d: %.3f s", step, number, time.perf_counter() - began)
+    def run(
+        self, step: str, into: str = "{}", /, **parameters: object
+    ) -> duckdb.DuckDBPyConnection:
+        """Run a step, giving each statement the parameters that it names.
+
+        Its last statement takes the place of {} in `into`, which can so say where the rows go.
+        """
+        statements = self.statements(step)
+        for number, (query, names) in enumerate(statements, 1):
+            if number == len(statements) and into != "{}":
+                query, names = (
+                    into.replace("{}", query),
+                    names | self._parse(into, "select 1")[0][1],
+                )
+            began = time.perf_counter()
+            self.execute(query, {name: parameters[name] for name in names})
+            log.debug("%s, statement %d: %.3f s", step, number, time.perf_counter() - began)
         return self.connection
 
-    def _execute(self, query: str, parameters: dict[str, object]) -> None:
-        try:
-            self.connection.execute(query, parameters)
-        except duckdb.OutOfMemoryException:
-            if not self._can_retry or self.budget.threads == 1:
-                raise
-            # Each thread pins buffers of its own, so one alone may still fit.
-            self._can_retry = False
-            self.run("store/set_threads", threads=1)
-            self.connection.execute(query, parameters)
-            self.run("store/set_threads", threads=self.budget.threads)
-            self._can_retry = True
+    def execute(self, query: str, parameters: dict[str, object] | None = None) -> None:
+        with explained_failures():
+            try:
+                self.connection.execute(query, parameters)
+            except duckdb.OutOfMemoryException:
+                if not self._can_retry or self.budget.threads == 1:
+                    raise
+                with self.on_threads(1):  # Each thread pins buffers, so one alone may still fit.
+                    self.connection.execute(query, parameters)
 
-    def _statements(self, step: str) -> list[tuple[str, frozenset[str]]]:
-        if step not in _parsed:
-            text = (SQL_FOLDER / f"{step}.sql").read_text(encoding="utf-8")
-            statements = self.connection.extract_statements(text)
-            _parsed[step] = [(s.query, frozenset(s.named_parameters)) for s in statements]
-        return _parsed[step]
+    def statements(self, step: str) -> list[tuple[str, frozenset[str]]]:
+        return self._parse(steps.text_of(step))
+
+    def _parse(self, text: str, filling: str = "{}") -> list[tuple[str, frozenset[str]]]:
+        if text not in _parsed:
+            found = self.connection.extract_statements(text.replace("{}", filling))
+            _parsed[text] = [(s.query.rstrip("; \n"), frozenset(s.named_parameters)) for s in found]
+        return _parsed[text]
 
     def rows(self, step: str, **parameters: object) -> list[tuple[Any, ...]]:
         with explained_failures():
             return self.run(step, **parameters).fetchall()
-
-    def remembered(self, step: str, **parameters: object) -> list[tuple[Any, ...]]:
-        """Rows about the model file that all branches share, until the file is replaced."""
-        key = step, *parameters.items()
-        if key not in self.memo:
-            self.memo[key] = self.rows(step, **parameters)
-        return self.memo[key]
 
     def row(self, step: str, **parameters: object) -> tuple[Any, ...]:
         return self.rows(step, **parameters)[0]
@@ -131,8 +148,16 @@ class Store:
         with explained_failures():
             return dict(self.run(step, **parameters).fetchnumpy())
 
+    def remember(self, key: Hashable, make: Callable[[], Value]) -> Value:
+        """A value that all branches share, until the model file or a run's tables change."""
+        with _remembering:
+            if key not in self.memo:
+                self.memo[key] = make()
+            value: Value = self.memo[key]
+            return value
+
     @contextmanager
-    def given(self, table: str, **columns: Array) -> Iterator[None]:
+    def given(self, table: str, /, **columns: Array) -> Iterator[None]:
         """Let SQL read numpy arrays as a table, without copying them."""
         self.connection.register(table, columns)
         yield
@@ -165,15 +190,15 @@ class Store:
         with explained_failures():
             self.connection.commit()
 
+    @contextmanager
+    def on_threads(self, threads: int) -> Iterator[None]:
+        self.run("store/set_threads", threads=threads)
+        yield
+        self.run("store/set_threads", threads=self.budget.threads)
+
     def share_memory_with_kernels(self, kernels: bool) -> None:
         self.run("store/set_memory", limit=f"{self.budget.engine_memory(kernels)}B")
         release_memory()
-
-    @contextmanager
-    def running_kernels(self) -> Iterator[None]:
-        self.share_memory_with_kernels(True)
-        yield
-        self.share_memory_with_kernels(False)
 
     @contextmanager
     def branch(self) -> Iterator["Store"]:
@@ -185,44 +210,3 @@ class Store:
             yield other
         finally:
             other.close()
-
-    def side_by_side(
-        self,
-        label: str,
-        work: Callable[["Store", Item], Result],
-        items: Iterable[Item],
-        array_bytes: int = 1,
-    ) -> list[Result]:
-        """Do `work` for every item, each on one thread and its own connection.
-
-        One thread adds floats in one order, so the results do not depend on --threads.
-        `array_bytes` is what one item needs outside DuckDB, which may limit the threads.
-        """
-        items = list(items)
-        threads = max(1, min(self.budget.threads, self.budget.array_memory // array_bytes))
-        running: set[Store] = set()
-
-        def on_own_connection(item: Item) -> Result:
-            with self.branch() as store:
-                running.add(store)
-                try:
-                    return work(store, item)
-                finally:
-                    running.discard(store)
-
-        self.run("store/set_threads", threads=1)
-        results = []
-        with progress(label, len(items)) as advance, ThreadPoolExecutor(threads) as pool:
-            try:
-                for result in pool.map(on_own_connection, items):
-                    results.append(result)
-                    advance(1)
-            except BaseException:
-                pool.shutdown(wait=False, cancel_futures=True)
-                for store in list(running):
-                    with suppress(duckdb.Error):
-                        store.connection.interrupt()
-                raise
-        self.run("store/set_threads", threads=self.budget.threads)
-        release_memory()
-        return results

@@ -1,24 +1,22 @@
-"""Open a model file to read it, and check that it is one of ours."""
+"""Open a model file to read it, and check that it is one of ours, and whole."""
 
-import shutil
-import tempfile
 import weakref
+from contextlib import ExitStack
 from pathlib import Path
 
 import duckdb
 
 from smtdb._errors import SmtError
+from smtdb._store import folders, migrations
 from smtdb._store.budget import Budget
-from smtdb._store.engine import Store
-
-FORMAT_VERSION = 1
+from smtdb._store.engine import FileError, Store
 
 
 def open_reader(path: Path, budget: Budget, kernels: bool) -> Store:
     """A read-only store with its own spill folder. Both last as long as anything uses it."""
-    folder = tempfile.mkdtemp(prefix="smtdb-", dir=budget.temp_dir)
-    store = Store.start(budget, Path(folder), kernels)
-    weakref.finalize(store, shutil.rmtree, folder, ignore_errors=True)
+    stack = ExitStack()
+    store = Store.start(budget, stack.enter_context(folders.temporary(budget.temp_dir)), kernels)
+    weakref.finalize(store, stack.close)
     try:
         attach_model(store, path)
     except SmtError:
@@ -27,36 +25,51 @@ def open_reader(path: Path, budget: Budget, kernels: bool) -> Store:
     return store
 
 
+def is_database(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return file.read(12)[8:] == b"DUCK"
+
+
+def in_use(path: Path) -> SmtError:
+    return SmtError(
+        f"{path} is open for writing in another program.\n"
+        "Close it there, or open it there read-only (duckdb -readonly)."
+    )
+
+
 def attach_model(store: Store, path: Path) -> None:
+    """Whatever its format, the file is then `model`, with this release's tables and views."""
     if not path.exists():
         raise SmtError(f"{path} does not exist. Create it with: smtdb train {path} SOURCE TARGET")
     foreign = SmtError(
         f"{path} is not an smtdb database.\n"
         "The database comes first on the command line. To create one, give a new file name."
     )
-    if not path.is_file():
+    if not is_database(path):
         raise foreign
-    with path.open("rb") as file:
-        if file.read(12)[8:] != b"DUCK":
-            raise foreign
+    folders.require_nameable(path.resolve())
     store.memo.clear()
     try:
+        size = path.stat().st_size
         store.run("store/attach_model", path=str(path.resolve()))
-        version = int(store.value("store/setting", name="format_version"))
+        # DuckDB would notice only when it came to read a missing block.
+        if store.value("store/expected_size") > max(size, path.stat().st_size):
+            raise FileError("it has been cut short")
+        version = migrations.version_of(store)
     except (duckdb.CatalogException, IndexError):
         raise foreign from None
-    except duckdb.Error as error:
-        if "lock" in str(error) or "already" in str(error):
-            raise SmtError(
-                f"{path} is open for writing in another program.\n"
-                "Close it there, or open it there read-only (duckdb -readonly)."
-            ) from error
-        reason = str(error).splitlines()[0]
+    except (duckdb.Error, FileError) as error:
+        reason = getattr(error, "reason", str(error).partition("\n")[0])
+        if "set lock" in reason or "already" in reason:
+            raise in_use(path) from error
         raise SmtError(
             f"{path} cannot be read ({reason}).\nRestore it from a copy, or train a new one."
         ) from error
-    if version > FORMAT_VERSION:
+    if version > migrations.FORMAT_VERSION:
         raise SmtError(
-            f"{path} has format {version}, and this smtdb reads up to format {FORMAT_VERSION}.\n"
-            "Upgrade smtdb to open it."
+            f"{path} has format {version}, and this smtdb reads up to format "
+            f"{migrations.FORMAT_VERSION}.\nUpgrade smtdb to open it."
         )
+    migrations.present(store, path.resolve())

@@ -1,6 +1,6 @@
--- The tokeniser. A form is a whitespace-separated word as written; each distinct form in the
--- batch is cut into tokens once. The patterns are in smtdb/_corpus/tokeniser.py.
--- Reads batch_text. Writes written (a row per form in the text), form and piece.
+-- corpus/tokenise: The tokeniser. A form is a whitespace-separated word as written; each distinct
+-- form in the batch is cut into tokens once. The patterns are in smtdb/_corpus/tokeniser.py. Reads
+-- batch_text. Writes written (a row per form in the text), form and piece.
 create or replace temp table written as
 select (row_number() over ())::int as place, *
 from (select line, unnest(string_split(text, ' ')) as form from batch_text);
@@ -64,3 +64,18 @@ pieces as (
 
 select * exclude (cased), if($keep_case, cased, replace(lower(cased), 'ς', 'σ')) as word
 from pieces;
+
+-- corpus/written_forms: The batch's text as form ids. Sorting by `place` restores the order of the
+-- text.
+select place, line, form_id
+from written
+inner join form using (form);
+
+-- corpus/piece_ids: The word id of every piece.
+select form_id, coalesce(word_id, unknown_word()) as word_id
+from piece
+left join (select word, word_id from model.coded.word where side = $side) using (word)
+order by form_id, place;
+
+-- corpus/piece_spellings: How every piece is written, in the order of corpus/piece_ids.sql.
+select word, written, spelling, clings_left, clings_right from piece order by form_id, place;

@@ -1,61 +1,97 @@
--- M-step for everything but the word pairs.
--- Each word's total c(e), its prefix's, and t(f | NULL), which leans a little on p(f).
-create or replace table scratch.word as
-with linked as (
-    select if(is_given, 'target', 'source') as side, word_id, sum(count) as fixed
-    from scratch.word_count
+-- The HMM's M-step. f is a source word and e a target word, in both directions.
+
+-- hmm/prefix_totals: c(f, e) for one stripe, with the dictionary's counts, and from it
+-- c(prefix f, prefix e). Words with the same prefix are in the same stripe.
+create temp table prefixed as
+with summed as (select f, e, exact_sum(count) as count from counts where stripe = $stripe group by f, e),
+
+with_dictionary as (
+    select f, e, coalesce(summed.count, 0) + coalesce(dictionary.count, 0) as count
+    from summed
+    full join dictionary using (f, e)
+)
+
+select f, e, f_prefix, e_prefix, count
+from with_dictionary
+inner join (
+    select word_id as f, prefix as f_prefix from words where side = 'source' and prefix % $stripes = $stripe
+) using (f)
+inner join (select word_id as e, prefix as e_prefix from words where side = 'target') using (e);
+
+select f_prefix, e_prefix, exact_sum(count) as prefix_count from prefixed group by f_prefix, e_prefix;
+
+-- hmm/pair_totals: Both counts of each pair of words.
+select f, e, count::float as count, prefix_count::float as prefix_count
+from prefixed
+inner join prefix_totals using (f_prefix, e_prefix);
+
+-- hmm/word_counts: The stripe's part of c(f) and of c(e).
+select 0 as is_target, f as word_id, exact_sum(count) as count from prefixed group by f
+union all
+select 1, e, exact_sum(count) from prefixed group by e;
+
+-- hmm/free_memory: For the next join.
+drop table prefixed;
+
+-- hmm/deal: Give the totals to every shard that counted the pair.
+select shard, f, e, pair_totals.count, prefix_count
+from counts
+inner join pair_totals using (f, e)
+where stripe = $stripe;
+
+-- hmm/maximise_words: Each word's total, its prefix's, and t(f | NULL), which leans a little on p(f).
+with linked as (select is_target, word_id, exact_sum(count) as total from word_counts group by all),
+
+unlinked as (select is_target, word_id, exact_sum(count) as null_count from null_counts group by all),
+
+all_unlinked as (select is_target, exact_sum(count) as all_null from null_counts group by is_target),
+
+numbered as not materialized (select *, (side = 'target')::int as is_target from words),
+
+by_prefix as (
+    select is_target, prefix, exact_sum(total) as prefix_total
+    from numbered
+    inner join linked using (is_target, word_id)
+    group by is_target, prefix
+)
+
+select numbered.* exclude (is_target) replace (
+    coalesce(total, 0)::float as linked,
+    coalesce(prefix_total, 0)::float as prefix_linked,
+    ((coalesce(null_count, 0) + (0.1 * coalesce(all_null, 0) + 1) * frequency) / (1.1 * coalesce(all_null, 0) + 1))::float as t_null
+)
+from numbered
+left join linked using (is_target, word_id)
+left join by_prefix using (is_target, prefix)
+left join unlinked using (is_target, word_id)
+left join all_unlinked using (is_target);
+
+-- hmm/maximise_jumps: p(jump | row). Rows 0 and 1 are the first and the last jump. The rows of
+-- words are smoothed with 20 jumps' worth of what all words do.
+with summed as (
+    select if(is_target = 1, 'target', 'source') as side, jump_row, bucket - $longest_jump as jump, sum(fixed(count)) as count
+    from jump_counts
     group by all
 ),
 
-unlinked as (
-    select kind[:6] as side, a as word_id, count as null_count
-    from scratch.table_count
-    where kind like '% null'
-),
-
-counted as (
-    select
-        word.*,
-        coalesce(fixed, 0) as fixed,
-        coalesce(null_count, 0) as null_count,
-        from_fixed(sum(total_to_fixed(coalesce(null_count, 0))) over (partition by side)) as all_null
-    from scratch.word
-    left join linked using (side, word_id)
-    left join unlinked using (side, word_id)
-)
-
-select * exclude (fixed, null_count, all_null) replace (
-    from_fixed(fixed)::float as linked,
-    from_fixed(sum(fixed) over (partition by side, prefix))::float as prefix_linked,
-    ((null_count + (0.1 * all_null + 1) * frequency) / (1.1 * all_null + 1))::float as t_null
-)
-from counted;
-
--- p(jump | row). Rows 0 and 1 are the first and the last jump. The rows of words are smoothed
--- with 20 jumps' worth of what all words do. Model 1's passes count no jumps, and change nothing.
-create or replace temp table next_jump as
-with counts as (
-    select kind, a, b, total_to_fixed(0.1) + coalesce(total_to_fixed(count), 0) as count
-    from scratch.parameter
-    left join scratch.table_count using (kind, a, b, c)
-    semi join scratch.table_count as any_counts using (kind)
+counts as (
+    select side, jump_row, jump, fixed(0.1) + coalesce(count, 0) as count
+    from jumps
+    left join summed using (side, jump_row, jump)
 ),
 
 pooled as (
-    select kind, b, sum(count) / sum(sum(count)) over (partition by kind) as share
+    select side, jump, sum(count) / sum(sum(count)) over (partition by side) as share
     from counts
-    where a > 1
-    group by kind, b
+    where jump_row > 1
+    group by side, jump
 ),
 
 smoothed as (
-    select kind, a, b, count + total_to_fixed(if(a > 1, 20 * share, 0)) as count
+    select side, jump_row, jump, count + fixed(if(jump_row > 1, 20 * share, 0)) as count
     from counts
-    inner join pooled using (kind, b)
+    inner join pooled using (side, jump)
 )
 
-select kind, a, b, 0 as c, count / sum(count) over (partition by kind, a) as p from smoothed;
-
-delete from scratch.parameter where kind in (select kind from next_jump);
-
-insert into scratch.parameter from next_jump;
+select 0 as model_id, side, jump_row, jump, count / sum(count) over (partition by side, jump_row) as p
+from smoothed;

@@ -1,23 +1,46 @@
--- Interpolated, modified Kneser-Ney (Chen and Goodman) at order $n:
+-- lm/count_of_counts: How many n-grams of each order have an adjusted count of 1, 2, 3 and 4.
+select n, adjusted, count(*)
+from counted
+where adjusted between 1 and 4
+group by n, adjusted;
+
+-- lm/kneser_ney_contexts: For each context of the order-$n n-grams: its total, and the share that
+-- the discounts $d1, $d2 and $d3 (for counts of 3 or more) set aside for the order below.
+with totals as (
+    select
+        if($n > 4, h4, 0) as h4,
+        if($n > 3, h3, 0) as h3,
+        if($n > 2, h2, 0) as h2,
+        h1,
+        sum(adjusted)::double as total,
+        count_if(adjusted = 1)::double as n1,
+        count_if(adjusted = 2)::double as n2,
+        count_if(adjusted > 2)::double as n3
+    from counted
+    where n = $n
+    group by all
+)
+
+select h4, h3, h2, h1, total, ($d1 * n1 + $d2 * n2 + $d3 * n3) / total as backoff from totals;
+
+-- lm/kneser_ney: Interpolated, modified Kneser-Ney (Chen and Goodman) at order $n:
 -- p(w | h) = (adjusted count - discount) / total(h) + backoff(h) * p(w | h less its oldest word).
 -- Below the unigrams lies the uniform distribution.
-copy (
-    with own_share as (
-        select
-            h4, h3, h2, h1, word, count, backoff,
-            (adjusted - case adjusted when 0 then 0 when 1 then $d1 when 2 then $d2 else $d3 end)
-            / total as p
-        from (from stored($all_counted) where n = $n)
-        inner join stored($contexts) using (h4, h3, h2, h1)
-    )
-
+with own_share as (
     select
-        own_share.* exclude (backoff, p),
-        own_share.p + own_share.backoff * coalesce(lower_order.p, 1 / $vocabulary) as p
-    from own_share
-    left join (from model.coded.ngram where n = $n - 1) as lower_order on
-        lower_order.word = own_share.word
-        and lower_order.h1 = if($n > 2, own_share.h1, 0)
-        and lower_order.h2 = if($n > 3, own_share.h2, 0)
-        and lower_order.h3 = if($n > 4, own_share.h3, 0)
-) to $new_estimate (compression uncompressed, dictionary_size_limit 0);
+        h4, h3, h2, h1, word, count, backoff,
+        (adjusted - case adjusted when 0 then 0 when 1 then $d1 when 2 then $d2 else $d3 end)
+        / total as p
+    from (from counted where n = $n)
+    inner join contexts using (h4, h3, h2, h1)
+)
+
+select
+    own_share.* exclude (backoff, p),
+    own_share.p + own_share.backoff * coalesce(lower_order.p, 1 / $vocabulary) as p
+from own_share
+left join lower_order on
+    lower_order.word = own_share.word
+    and lower_order.h1 = if($n > 2, own_share.h1, 0)
+    and lower_order.h2 = if($n > 3, own_share.h2, 0)
+    and lower_order.h3 = if($n > 4, own_share.h3, 0);

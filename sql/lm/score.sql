@@ -1,6 +1,6 @@
--- The log probability of every token of a batch: that of the longest stored n-gram that ends in
--- it, times the backoff weights of the longer contexts. Add-alpha backs off to $uniform at once.
--- Reads batch_token, in which start and end markers are tokens too.
+-- lm/score: The log probability of every token of a batch: that of the longest stored n-gram that
+-- ends in it, times the backoff weights of the longer contexts. Add-alpha backs off to $uniform at
+-- once. Reads batch_token, in which start and end markers are tokens too.
 create or replace temp table wanted as
 with known as (select word from model.coded.ngram where n = 1),
 

@@ -1,47 +1,42 @@
--- Count one stripe's phrase pairs and their orientations: 0 is monotone and 1 is swapped.
+-- phrases/count: One stripe's phrase pairs and their orientations: 0 is monotone, 1 swapped.
 -- A pair that occurs with different links inside takes its best lexical weights.
-copy (
-    select
-        source,
-        target,
-        hash(source) as source_key,
-        hash(target) as target_key,
-        count(*)::int as count,
-        max(lex_source) as lex_source,
-        max(lex_target) as lex_target,
-        count_if(previous = 0)::int as previous_monotone,
-        count_if(previous = 1)::int as previous_swap,
-        count_if(following = 0)::int as next_monotone,
-        count_if(following = 1)::int as next_swap
-    from stored($occurrences)
-    where stripe = $stripe
-    group by source, target
-) to $new_counted (compression uncompressed, dictionary_size_limit 0, row_group_size 32768);
+select
+    source,
+    target,
+    hash(source) as source_key,
+    hash(target) as target_key,
+    count(*)::int as count,
+    max(lex_source) as lex_source,
+    max(lex_target) as lex_target,
+    count_if(previous = 0)::int as previous_monotone,
+    count_if(previous = 1)::int as previous_swap,
+    count_if(following = 0)::int as next_monotone,
+    count_if(following = 1)::int as next_swap
+from occurrences
+where stripe = $stripe
+group by source, target;
 
--- Every pair counts towards its target phrase's totals, even if it is pruned.
-copy (select target_key, count from stored($counted))
-to $new_targets (compression uncompressed, dictionary_size_limit 0);
+-- phrases/targets: Every pair counts towards its target phrase's totals, even if it is pruned.
+select target_key, count from counted;
 
+-- phrases/prune: Keep each source phrase's most frequent translations.
 create temp table source_total as
 select source_key, sum(count)::int as source_count, count(*)::int as source_partners
-from stored($counted)
+from counted
 group by source_key
 having source_count > 1;
 
--- Keep each source phrase's most frequent translations.
 create temp table outranked as
 select source_key, target_key
-from stored($counted)
+from counted
 semi join (from source_total where source_partners > $options) using (source_key)
 qualify row_number() over (partition by source_key order by count desc, lex_target desc, target) > $options;
 
-copy (
-    select
-        * exclude (source_key, source_count, source_partners),
-        coalesce(source_count, 1) as source_count,
-        coalesce(source_partners, 1) as source_partners
-    from stored($counted)
-    left join source_total using (source_key)
-    anti join outranked using (source_key, target_key)
-    where source_total.source_count > 1 or len(string_split(source, ' ')) <= $longest_singleton
-) to $new_pairs (compression uncompressed, dictionary_size_limit 0, row_group_size 32768);
+select
+    * exclude (source_key, source_count, source_partners),
+    coalesce(source_count, 1) as source_count,
+    coalesce(source_partners, 1) as source_partners
+from counted
+left join source_total using (source_key)
+anti join outranked using (source_key, target_key)
+where source_total.source_count > 1 or len(string_split(source, ' ')) <= $longest_singleton;

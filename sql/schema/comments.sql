@@ -1,4 +1,4 @@
--- What each view and column means, where any DuckDB client shows it.
+-- schema/comments: What each view and column means, where any DuckDB client shows it.
 
 comment on view vocabulary is 'Every word of each language, as the tokeniser gives it.';
 comment on column vocabulary.side is 'source or target.';
@@ -118,4 +118,27 @@ comment on column weights.model is 'The model''s name, as --model takes it.';
 comment on column weights.feature is 'The feature''s name.';
 comment on column weights.weight is 'What it is multiplied by.';
 
-use memory;
+comment on view constants is 'The built-in numbers that each model was trained with, and is used with.';
+comment on column constants.model is 'The model''s name, as --model takes it.';
+comment on column constants.direction is 'forward generates the source from the target; reverse the target from the source.';
+comment on column constants.name is 'The constant, as the model''s source names it.';
+comment on column constants.value is 'Its value, as JSON.';
+
+comment on view expected_counts is 'What each E-step counted, for models trained with --keep-iterations.';
+comment on column expected_counts.model is 'The model''s name, as --model takes it.';
+comment on column expected_counts.direction is 'forward generates the source from the target; reverse the target from the source.';
+comment on column expected_counts.iteration is 'From 1. These counts give that iteration''s t.';
+comment on column expected_counts.source is 'The source word; NULL is the NULL word.';
+comment on column expected_counts.target is 'The target word; NULL is the NULL word.';
+comment on column expected_counts.count is 'c(f, e): how often the two are expected to be linked.';
+
+comment on view q_history is 'q after each iteration, for Model 2 trained with --keep-iterations.';
+comment on column q_history.model is 'The model''s name, as --model takes it.';
+comment on column q_history.direction is 'forward generates the source from the target; reverse the target from the source.';
+comment on column q_history.iteration is '0 is the starting value.';
+comment on column q_history.j is 'As in q.';
+comment on column q_history.i is 'As in q.';
+comment on column q_history.l is 'As in q.';
+comment on column q_history.m is 'As in q.';
+comment on column q_history.count is 'c(j, i, l, m), the expected count that gave p; NULL at the start.';
+comment on column q_history.p is 'q(j | i, l, m).';

@@ -1,13 +1,11 @@
--- The private tables of a model file. Words are ids here; schema/views.sql spells them out.
--- Ids 0 to 3 are the NULL word, the start and end markers and the unknown word.
-use model;
-create schema coded;
+-- schema/tables: The private tables of a model file. Words are ids here; schema/views.sql spells
+-- them out. Ids 0 to 3 are the NULL word, the start and end markers and the unknown word.
+create schema model.coded;
 
-create table coded.setting (name varchar, value varchar);
-insert into coded.setting values ('format_version', $format_version);
+create table model.coded.setting (name varchar, value varchar);
 
 -- One row for each load. Parallel and monolingual lines are numbered apart, each from 1.
-create table coded.corpus (
+create table model.coded.corpus (
     corpus_id integer,
     parallel boolean,
     name varchar,
@@ -16,8 +14,11 @@ create table coded.corpus (
     lines integer
 );
 
+-- The files of each load, as absolute paths and as seen from the database's folder.
+create table model.coded.origin (corpus_id integer, paths varchar[], relative_paths varchar[]);
+
 -- Monolingual text has a target side only.
-create table coded.sentence (
+create table model.coded.sentence (
     corpus_id integer,
     parallel boolean,
     line integer,
@@ -29,10 +30,16 @@ create table coded.sentence (
     target_text varchar using compression zstd
 );
 
-create table coded.word (side varchar, word_id integer, word varchar, count bigint);
+-- The count is 0 for a word that only an imported model has. It is NULL for one whose text has
+-- been unloaded, which stays for the models that were trained on it.
+create table model.coded.word (side varchar, word_id integer, word varchar, count bigint);
+
+-- The words of the parallel text, which is all that aligners know. `rank` numbers them as they
+-- first came in it, and breaks ties where an id would let other text have a say.
+create table model.coded.paired_word (side varchar, word_id integer, rank integer, count bigint);
 
 -- How each word was written, from which the decoder restores case and spacing.
-create table coded.spelling (
+create table model.coded.spelling (
     side varchar,
     word_id integer,
     spelling varchar,
@@ -43,10 +50,10 @@ create table coded.spelling (
 );
 
 -- Links that the user supplied, as 0-based token positions.
-create table coded.link (line integer, source smallint, target smallint);
+create table model.coded.link (line integer, source smallint, target smallint);
 
 -- One row for each model and direction. Settings and facts are JSON objects.
-create table coded.model (
+create table model.coded.model (
     model_id integer,
     name varchar,
     direction varchar,
@@ -55,28 +62,37 @@ create table coded.model (
     facts varchar
 );
 
-create table coded.iteration (
+-- The numbers that the release which trained a model had built in, as JSON.
+create table model.coded.constant (model_id integer, name varchar, value varchar);
+
+create table model.coded.iteration (
     model_id integer,
     iteration integer,
     log_likelihood double,
     seconds double
 );
 
--- In the next three tables f, i and m belong to the side that the model generates, and e, j and
+-- In the next tables f, i and m belong to the side that the model generates, and e, j and
 -- l to the side that it is given. Each model's rows are stored in the order of their columns.
-create table coded.t (model_id integer, f integer, e integer, p double);
-create table coded.t_history (model_id integer, iteration integer, f integer, e integer, p double);
-create table coded.q (model_id integer, m smallint, l smallint, i smallint, j smallint, p double);
-create table coded.length_count (model_id integer, m smallint, l smallint, pairs bigint);
+create table model.coded.t (model_id integer, f integer, e integer, p double);
+create table model.coded.t_history (model_id integer, iteration integer, f integer, e integer, p double);
+create table model.coded.q (model_id integer, m smallint, l smallint, i smallint, j smallint, p double);
+create table model.coded.count_history (model_id integer, iteration integer, f integer, e integer, count double);
+create table model.coded.q_history (model_id integer, iteration integer, m smallint, l smallint, i smallint, j smallint, count double, p double);
+create table model.coded.length_count (model_id integer, m smallint, l smallint, pairs bigint);
 
--- Each model's smaller tables, such as jumps and fertilities. `kind` names the table, and a, b
--- and c are its indices, 0 where unused. schema/views.sql shows what they mean.
-create table coded.parameter (model_id integer, kind varchar, a integer, b integer, c integer, p double);
+-- Models 3 to 5. Word 0's fertilities are those of all words. A placement whose e_class is the
+-- number of classes is that of a word which does not open its cept.
+create table model.coded.fertility (model_id integer, e integer, phi integer, p double);
+create table model.coded.placement (model_id integer, e_class integer, f_class integer, distance integer, p double);
+create table model.coded.word_class (model_id integer, side varchar, word_id integer, class integer);
 
 -- The HMM keeps counts, of source word f with target word e, from which it makes t both ways.
-create table coded.hmm_count (model_id integer, f integer, e integer, p float);
-create table coded.hmm_prefix_count (model_id integer, f integer, e integer, p float);
-create table coded.hmm_word (
+-- Rows 0 to 2 of its jumps are the first, the last and any other; then come the frequent words'.
+create table model.coded.pair_count (model_id integer, f integer, e integer, count float);
+create table model.coded.prefix_count (model_id integer, f integer, e integer, count float);
+create table model.coded.jump (model_id integer, side varchar, jump_row integer, jump integer, p double);
+create table model.coded.hmm_word (
     model_id integer,
     side varchar,
     word_id integer,
@@ -91,11 +107,11 @@ create table coded.hmm_word (
     high_bits ubigint
 );
 
--- Prior counts from the user's dictionary.
-create table coded.dictionary (f integer, e integer, count double);
+-- Prior counts from the user's dictionary. Its words need not be in the corpus yet.
+create table model.coded.dictionary_entry (source varchar, target varchar, count double);
 
 -- Phrases are words joined by spaces. The discontinuous orientation has what the other two leave.
-create table coded.phrase (
+create table model.coded.phrase (
     source varchar,
     target varchar,
     count integer,
@@ -109,11 +125,11 @@ create table coded.phrase (
     next_swap float
 );
 
-create table coded.weight (model varchar, feature varchar, weight double);
+create table model.coded.weight (model varchar, feature varchar, weight double);
 
 -- h1 is the word before `word`, h2 the one before that, and so on; 0 where the n-gram is shorter.
 -- `backoff` is the weight of the next lower order when the n-gram is itself a context.
-create table coded.ngram (
+create table model.coded.ngram (
     n utinyint,
     h4 integer,
     h3 integer,

@@ -1,4 +1,4 @@
--- The documented views. They use nothing but DuckDB, so they work in any client.
+-- schema/views: The documented views. They use nothing but DuckDB, so they work in any client.
 -- Keep to plain SQL here: a 1.x client cannot run a stored if().
 
 -- No word contains a space, so no word can be mistaken for a marker.
@@ -8,7 +8,7 @@ union all
 values (1, '<sentence start>'), (2, '<sentence end>'), (3, '<unknown word>');
 
 create view vocabulary as
-select side, word_id as id, word, count from coded.word;
+select side, word_id as id, word, count from coded.word where count is not null;
 
 create view sentences as
 select
@@ -31,41 +31,39 @@ select model.name as model, model.direction, iteration.iteration, log_likelihood
 from coded.iteration
 inner join coded.model using (model_id);
 
+create view constants as
+select model.name as model, direction, constant.name, value
+from coded.constant
+inner join coded.model using (model_id);
+
+create view coded.source_word as select word_id, word from coded.word where side = 'source';
+create view coded.target_word as select word_id, word from coded.word where side = 'target';
+
 create view t as
-with by_side as (
-    select
-        model.name as model,
-        model.direction,
-        case when model.direction = 'forward' then f else e end as source_id,
-        case when model.direction = 'forward' then e else f end as target_id,
-        p
-    from coded.t
-    inner join coded.model using (model_id)
-),
-
-source_word as (select word_id as source_id, word as source from coded.word where side = 'source'),
-
-target_word as (select word_id as target_id, word as target from coded.word where side = 'target')
-
-select model, direction, source, target, p
-from by_side
-left join source_word using (source_id)
-left join target_word using (target_id);
+select model.name as model, direction, source_word.word as source, target_word.word as target, p
+from coded.t
+inner join coded.model using (model_id)
+left join coded.source_word on source_word.word_id = case when direction = 'forward' then f else e end
+left join coded.target_word on target_word.word_id = case when direction = 'forward' then e else f end;
 
 create view t_history as
-select
-    model.name as model,
-    model.direction,
-    iteration,
-    source_word.word as source,
-    target_word.word as target,
-    p
+select model.name as model, direction, iteration, source_word.word as source, target_word.word as target, p
 from coded.t_history
 inner join coded.model using (model_id)
-left join (from coded.word where side = 'source') as source_word
-    on source_word.word_id = case when direction = 'forward' then f else e end
-left join (from coded.word where side = 'target') as target_word
-    on target_word.word_id = case when direction = 'forward' then e else f end;
+left join coded.source_word on source_word.word_id = case when direction = 'forward' then f else e end
+left join coded.target_word on target_word.word_id = case when direction = 'forward' then e else f end;
+
+create view expected_counts as
+select model.name as model, direction, iteration, source_word.word as source, target_word.word as target, count
+from coded.count_history
+inner join coded.model using (model_id)
+left join coded.source_word on source_word.word_id = case when direction = 'forward' then f else e end
+left join coded.target_word on target_word.word_id = case when direction = 'forward' then e else f end;
+
+create view q_history as
+select name as model, direction, iteration, j::int as j, i::int as i, l::int as l, m::int as m, count, p
+from coded.q_history
+inner join coded.model using (model_id);
 
 create view q as
 select model.name as model, model.direction, j::int as j, i::int as i, l::int as l, m::int as m, p
@@ -97,23 +95,8 @@ select
     1 - next_monotone - next_swap as next_discontinuous
 from coded.phrase;
 
-create view coded.named_parameter as
-select
-    model.name as model,
-    model.direction,
-    case when model.direction = 'forward' then 'target' else 'source' end as given_side,
-    parameter.*
-from coded.parameter
-inner join coded.model using (model_id);
-
 create view jumps as
-with named as (
-    select model, model_id, kind[:6] as side, a as jump_row, b - 7 as jump, p
-    from coded.named_parameter
-    where kind like '% jump'
-),
-
-frequent as (
+with frequent as (
     select model_id, side, jump_row, word
     from coded.hmm_word
     inner join coded.word using (side, word_id)
@@ -121,41 +104,44 @@ frequent as (
 )
 
 select
-    model,
+    name as model,
     case when side = 'target' then 'forward' else 'reverse' end as direction,
     ['first', 'last', 'other', 'word'][least(jump_row, 3) + 1] as kind,
     word,
-    jump,
+    jump.jump,
     p
-from named
-inner join (select model_id, direction as run, settings from coded.model) using (model_id)
+from coded.jump
+inner join coded.model using (model_id)
 left join frequent using (model_id, side, jump_row)
 where
     (jump_row <= 2 or word is not null)
-    and run = case when settings like '%"independent": true%' and side = 'source' then 'reverse' else 'forward' end;
+    and model.direction = case when settings like '%"independent": true%' and side = 'source' then 'reverse' else 'forward' end;
 
 create view fertility as
-select model, direction, word, b as fertility, p
-from coded.named_parameter
-inner join coded.word on word.side = given_side and word.word_id = a
-where kind = 'fertility';
+select name as model, direction, word, phi as fertility, p
+from coded.fertility
+inner join coded.model using (model_id)
+inner join coded.word
+    on side = case when direction = 'forward' then 'target' else 'source' end and word_id = e;
 
 create view distortion as
 select
-    model,
+    model.name as model,
     direction,
-    a < 32 as opens_cept,
-    case when model = 'ibm4' and a < 32 then a end as given_class,
-    case when model != 'ibm3' then b end as generated_class,
-    c - 30 as distance,
+    e_class < value::int as opens_cept,
+    case when model.name = 'ibm4' and opens_cept then e_class end as given_class,
+    case when model.name != 'ibm3' then f_class end as generated_class,
+    distance,
     p
-from coded.named_parameter
-where kind = 'placement';
+from coded.placement
+inner join coded.model using (model_id)
+inner join (from coded.constant where name = 'classes') as classes using (model_id);
 
 create view word_classes as
-select model, direction, side, word, p::int as class
-from coded.named_parameter
-inner join coded.word on kind = side || ' class' and word_id = a;
+select name as model, direction, side, word, class
+from coded.word_class
+inner join coded.model using (model_id)
+inner join coded.word using (side, word_id);
 
 create view given_links as select line, source::int as source, target::int as target from coded.link;
 

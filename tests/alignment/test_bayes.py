@@ -6,15 +6,18 @@ import numpy as np
 import pytest
 
 from smtdb import Database
-from smtdb._alignment import bayes, lookup
-from smtdb._alignment.batch import Pairs
 from smtdb._arrays import Ragged
+from smtdb._em import lookup
+from smtdb._em.cells import Pairs
+from smtdb._models import bayes
 from tests.support import sides, t_of, toy_pairs
+
+THETA = 1e-4
 
 
 def test_the_sampler_draws_from_the_exact_posterior():
     """Prior counts of 1/2 go in as other shards' counts would, so that the chain mixes."""
-    corpus, prior, vocabulary = [([4, 5], [4]), ([4], [4, 5]), ([5], [5])], 0.5 + bayes.THETA, 2
+    corpus, prior, vocabulary = [([4, 5], [4]), ([4], [4, 5]), ([5], [5])], 0.5 + THETA, 2
     tokens = [(f, [0, *given]) for generated, given in corpus for f in generated]
     expected, total = Counter(), 0
     for choice in product(*(given for _, given in tokens)):
@@ -35,7 +38,7 @@ def test_the_sampler_draws_from_the_exact_posterior():
     )
     link, streams, drawn = np.zeros(4, np.int32), np.arange(3, dtype=np.uint64), np.zeros(len(f))
     sampler = bayes.Sampler(
-        pairs, lookup.rows_of_links(pairs, f, e), link, pair_count, given_count, streams
+        pairs, lookup.rows_of_cells(pairs, f, e), link, pair_count, given_count, streams, THETA
     )
     bayes.sample(sampler, 100_000, drawn)
     exact = [expected[pair] / total for pair in zip(f, e, strict=True)]

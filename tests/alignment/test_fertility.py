@@ -5,9 +5,9 @@ from itertools import product
 import numpy as np
 import pytest
 
-from smtdb._alignment import fertility_search, word_classes
-from smtdb._alignment.fertility_score import (
-    PLACEMENT_SHAPE,
+from smtdb._models.ibm345 import classes as word_classes
+from smtdb._models.ibm345 import search as fertility_search
+from smtdb._models.ibm345.score import (
     Pair,
     Tables,
     log_placement,
@@ -27,10 +27,10 @@ class Toy:
             rng.random((m + 1, l + 1)),
             rng.dirichlet(np.ones(10), l + 1),
         )
-        self.d = rng.dirichlet(np.ones(61), PLACEMENT_SHAPE[:2])
+        self.d = rng.dirichlet(np.ones(61), (33, 32))
         self.f_class, self.e_class = rng.integers(1, 4, m + 1), np.append(0, rng.integers(1, 4, l))
         sums = np.concatenate([np.zeros((*self.d.shape[:2], 1)), self.d.cumsum(axis=2)], axis=2)
-        self.tables = Tables(model, np.log(self.n), np.log(self.d), sums, 0.2)
+        self.tables = Tables(model, np.log(self.n), np.log(self.d), sums, 0.2, -8.0)
 
     def pair(self, links):
         size, a = len(self.e_class), np.array([0, *links])
@@ -132,7 +132,7 @@ def test_no_word_could_move_to_a_better_class(monkeypatch):
     monkeypatch.setattr(word_classes, "_SWEEPS", 30)
     rng = np.random.default_rng(0)
     bigrams = Counter(map(tuple, rng.integers(4, 50, (400, 2)).tolist()))
-    classes = word_classes.cluster(*np.array(list(bigrams)).T, np.array(list(bigrams.values())), 50)
+    classes = word_classes.cluster(*np.array(list(bigrams)).T, np.array(list(bigrams.values())), 50, 32)
 
     def likelihood(of):
         joint, first, second = Counter(), Counter(), Counter()

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from smtdb import Database, evaluate_alignment
-from smtdb._alignment import hmm_chain, layout, shards
+from smtdb._em import shards, sizes
+from smtdb._models.hmm import chain as hmm_chain
 from tests.oracles import hmm
 from tests.support import sides, t_of, toy_pairs
 
@@ -26,7 +27,7 @@ def test_forward_backward_and_viterbi_match_enumeration(m, l):
         for a, b in pairwise(path):
             counts[1 if b > l else rows[a - 1] if a else 0, max(-7, min(7, b - a)) + 7] += p / total
 
-    chain, best = hmm_chain.chain(t, t_null, rows, jumps), np.zeros(m, np.int32)
+    chain, best = hmm_chain.chain(t, t_null, rows, jumps, 0.07, 0.02), np.zeros(m, np.int32)
     found, found_counts = np.empty((m, l), np.float32), np.zeros((5, 15))
     assert hmm_chain.forward_backward(chain, found, found_counts) == pytest.approx(
         math.log(total), abs=1e-5
@@ -60,8 +61,8 @@ def test_shards_and_continuing_make_no_difference(tmp_path, monkeypatch, model):
         Database(tmp_path / "b"),
     )
     whole.train(*text, model=model, iterations={model: 3})
-    monkeypatch.setattr(shards, "SHARD_LINKS", 900)
-    monkeypatch.setattr(layout, "_STRIPE_SCALE", 25)
+    monkeypatch.setattr(shards, "SHARD_CELLS", 900)
+    monkeypatch.setattr(sizes, "STRIPE_SCALE", 25)
     parts.train(*text, model=model, iterations={model: 2})
     parts.train(model=model, iterations={model: 3})
     one, other = t_of(whole, model), t_of(parts, model)

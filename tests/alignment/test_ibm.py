@@ -6,7 +6,7 @@ from itertools import pairwise
 import pytest
 
 from smtdb import Database, SmtError, evaluate_alignment
-from smtdb._alignment import layout
+from smtdb._em import sizes, stripes
 from tests.oracles import ibm
 from tests.support import q_of, sides, t_of, toy_pairs
 
@@ -28,9 +28,9 @@ def test_models_1_and_2_match_the_textbook_loop(db, seed, init):
 
 
 def test_many_stripes_and_blocks_give_the_same_model(db, monkeypatch):
-    monkeypatch.setattr(layout, "_STRIPE_SCALE", 40)
-    monkeypatch.setattr(layout, "BLOCK_LINKS", 700)
-    monkeypatch.setattr(layout, "BAND_CELLS", 300)
+    monkeypatch.setattr(sizes, "STRIPE_SCALE", 40)
+    monkeypatch.setattr(stripes, "BLOCK_CELLS", 700)
+    monkeypatch.setattr(stripes, "BAND_ROWS", 300)
     pairs = toy_pairs(3, count=400, longest=7)
     db.train(*sides(pairs), iterations=2, language_model=False)
     t, q, _ = ibm.train(pairs, 2, 2)

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from smtdb._alignment.linking import SYMMETRISATIONS, symmetrise
-from smtdb._formats.links import read_links
+from smtdb._aligning.linking import SYMMETRISATIONS, symmetrise
+from smtdb._corpus.readers.links import read_links
 from tests.support import demo_sides
 
 

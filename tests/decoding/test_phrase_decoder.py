@@ -9,7 +9,7 @@ from sacrebleu.metrics import BLEU
 
 from smtdb import Database, evaluate_translation
 from smtdb._arrays import Ragged
-from smtdb._decoding import mira
+from smtdb._decoding.tuning import mira
 from tests.oracles import lm, phrases
 from tests.support import demo_sides, sides, toy_pairs
 

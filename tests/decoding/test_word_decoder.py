@@ -4,8 +4,8 @@ from itertools import product
 import pytest
 
 from smtdb import Database
-from smtdb._decoding import word_model
 from smtdb._decoding.cache import SliceCache
+from smtdb._decoding.word import model as word_model
 from tests.oracles import ibm, lm
 from tests.support import q_of, sides, t_of, toy_pairs
 

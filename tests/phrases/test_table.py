@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from smtdb._arrays import Ragged
-from smtdb._phrases import training
-from smtdb._phrases.extraction import Aligned, extract
+from smtdb._models.phrases import training
+from smtdb._models.phrases.extraction import Aligned, extract
 from tests.oracles import phrases
 
 
@@ -64,8 +64,8 @@ def test_only_the_most_frequent_translations_are_kept(db):
 
 
 def test_the_table_matches_moses_s(db, data, monkeypatch):
-    monkeypatch.setattr(training, "OPTIONS_PER_PHRASE", 10_000)
-    monkeypatch.setattr(training, "_LINKS_PER_STRIPE", 100_000)
+    monkeypatch.setitem(training.Phrases.CONSTANTS, "options", 10_000)
+    monkeypatch.setattr(training, "STRIPE_CELLS", 100_000)
     folder = data / "formats/moses"
 
     def lines(name):

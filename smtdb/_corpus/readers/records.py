@@ -1,10 +1,10 @@
 """Pairs as named fields: JSON Lines and Parquet."""
 
+import glob
 import io
 import json
 import re
 import shutil
-import tempfile
 from collections.abc import Iterator
 from itertools import chain, islice
 from pathlib import Path
@@ -17,9 +17,9 @@ from smtdb._corpus.pairs import Row
 from smtdb._corpus.readers import columns
 from smtdb._corpus.readers.columns import Wanted
 from smtdb._errors import SmtError
+from smtdb._store import folders
 from smtdb._store.budget import Budget
-from smtdb._store.engine import Store
-from smtdb._store.scratch import Scratch
+from smtdb._store.engine import FileError, Store
 
 DEEPEST = 100
 _SAMPLE = 50
@@ -111,24 +111,18 @@ def _depth(line: str) -> int:
 
 def read_parquet(stream: io.BufferedReader, faults: Faults, wanted: Wanted) -> Iterator[Row]:
     """A row counts as a line. Parquet is read from its end, so a pipe's content is saved first."""
-    with tempfile.TemporaryDirectory(prefix="smtdb-") as folder:
-        files = Scratch(Path(folder)).files(0, "corpus")
-        if (
-            isinstance(stream, io.BufferedReader)
-            and Path(str(stream.name)).is_file()
-            and stream.seekable()
-        ):
-            files["corpus"] = Scratch.pattern(Path(str(stream.name)).resolve())
-        else:
-            with open(files["new_corpus"], "wb") as copy:
+    with folders.temporary(None) as folder:
+        path = Path(str(stream.name)) if isinstance(stream, io.BufferedReader) else folder
+        if not (path.is_file() and stream.seekable() and folders.is_nameable(path.resolve())):
+            with (path := folder / "corpus").open("wb") as copy:
                 shutil.copyfileobj(stream, copy)
-        store = Store.start(Budget.parse("512MB", 1, None), Path(folder), kernels=False)
+        store = Store.start(Budget.parse("512MB", 1, None), folder, kernels=False)
         try:
-            result = store.run("corpus/parquet", **files)
+            result = store.run("corpus/parquet", file=glob.escape(str(path.resolve())))
             lines = (line for some in iter(lambda: result.fetchmany(2048), []) for (line,) in some)
             yield from read_json_lines(lines, faults, wanted)
-        except duckdb.Error as error:
-            reason = str(error).splitlines()[0]
+        except (duckdb.Error, FileError) as error:
+            reason = getattr(error, "reason", str(error).partition("\n")[0])
             raise SmtError(
                 f"{faults.name} cannot be read as Parquet ({reason}). Fetch it again."
             ) from None

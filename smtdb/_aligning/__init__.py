@@ -1,0 +1,1 @@
+"""From any model's posteriors to links and scores."""

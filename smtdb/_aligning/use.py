@@ -1,0 +1,158 @@
+"""Link and score pairs of text with any aligner, in bounded batches."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from smtdb._aligning import linking
+from smtdb._aligning.aligner import Aligner, Purpose
+from smtdb._aligning.linking import SYMMETRISATIONS, Links, Rule
+from smtdb._arrays import Array, Ragged, spans
+from smtdb._corpus.pairs import PairBatch
+from smtdb._corpus.tokeniser import Tokeniser, Tokens, written_words
+from smtdb._em.cells import Pairs
+from smtdb._em.sizes import LONGEST_PAIR
+from smtdb._errors import SmtError, require_choice, require_range
+from smtdb._report import log
+from smtdb._store.engine import Store
+from smtdb._types import Alignment, PairScore, Word
+
+_BYTES_PER_CELL = 40
+_MOST_CELLS = 8_000_000
+_THRESHOLD = 0.5
+
+
+@dataclass(frozen=True)
+class LinkOptions:
+    links: str | None = None
+    threshold: float | None = None
+    symmetrize: str | None = None
+
+    def __post_init__(self) -> None:
+        require_choice("--links", self.links, ("best", "threshold", "both", "viterbi"))
+        require_choice("--symmetrize", self.symmetrize, SYMMETRISATIONS)
+        require_range("--threshold", self.threshold, 0, 1)
+        if self.links == "best" and self.threshold is not None:
+            raise SmtError("--links best takes no --threshold. To use the two, give --links both.")
+
+
+class Linker:
+    def __init__(self, aligner: Aligner, directions: list[str], options: LinkOptions) -> None:
+        self.aligner, self._directions = aligner, directions
+        by_posterior = options.threshold is not None or options.symmetrize == "mean"
+        links = options.links or ("threshold" if by_posterior else aligner.links)
+        method = options.symmetrize or ("mean" if links == "threshold" else "grow-diag-final-and")
+        threshold = options.threshold
+        if threshold is None:
+            threshold = _THRESHOLD if links in ("threshold", "both") else -1.0
+        self._rule = Rule(links != "threshold", float(threshold), SYMMETRISATIONS.index(method))
+        self._purpose: Purpose = "viterbi" if links == "viterbi" else "posteriors"
+
+    def links(self, source: Ragged, target: Ragged) -> Links:
+        """The links between tokens, for every pair that can be aligned."""
+        none = np.zeros(0, np.int64)
+        parts = [Links(none, none, none, np.zeros(0, np.float32))]
+        for rows, pairs in _usable(self.aligner.store, source, target):
+            posteriors = self.aligner.posteriors(pairs, self._directions, self._purpose)
+            found = dict(zip(self._directions, posteriors, strict=True))
+            links = linking.choose(pairs, found.get("forward"), found.get("reverse"), self._rule)
+            parts.append(links._replace(pair=rows[links.pair]))
+            del posteriors, found
+        return Links(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _usable(store: Store, source: Ragged, target: Ragged) -> Iterator[tuple[Array, Pairs]]:
+    m, l = source.lengths(), target.lengths()
+    rows = np.flatnonzero((np.minimum(m, l) > 0) & (np.maximum(m, l) <= LONGEST_PAIR))
+    limit = min(_MOST_CELLS, store.budget.array_memory // _BYTES_PER_CELL)
+    for first, end in spans((m[rows] + 1) * (l[rows] + 1), limit):
+        some = rows[first:end]
+        yield some, Pairs.of(source.take(some), target.take(some))
+
+
+class _Tokenised(NamedTuple):
+    text: PairBatch
+    source: Tokens
+    target: Tokens
+
+
+def _tokenised(
+    aligner: Aligner, batches: Iterable[PairBatch], spelled: bool = False
+) -> Iterator[_Tokenised]:
+    tokeniser = Tokeniser(aligner.store)
+
+    def encode(lines: list[str], side: str) -> Tokens:
+        tokens = tokeniser.encode(lines, side, spelled or aligner.needs_spellings)
+        return tokens._replace(ids=aligner.ids(tokens, side))
+
+    for batch in batches:
+        source, target = encode(batch.source, "source"), encode(batch.target, "target")
+        longer = np.maximum(source.ids.lengths(), target.ids.lengths())
+        for row in np.flatnonzero(longer > LONGEST_PAIR):
+            log.warning(
+                f"line {batch.first_line + row} is not aligned: it has {longer[row]:,} tokens, "
+                f"and the most is {LONGEST_PAIR:,}. Split it into sentences."
+            )
+        yield _Tokenised(batch, source, target)
+
+
+def align(
+    linker: Linker, batches: Iterable[PairBatch], by_token: bool, with_words: bool
+) -> Iterator[Alignment]:
+    for text, source, target in _tokenised(linker.aligner, batches, with_words and by_token):
+        links = linker.links(source.ids, target.ids)
+        if not by_token:
+            links = _between_words(links, source, target)
+        bounds = np.searchsorted(links.pair, np.arange(len(text.source) + 1)).tolist()
+        positions = list(zip(links.source.tolist(), links.target.tolist(), strict=True))
+        confidences = np.minimum(links.confidence, 1).tolist()
+        written = (source.written(), target.written()) if with_words and by_token else None
+        for row, lines in enumerate(zip(text.source, text.target, strict=True)):
+            own = slice(bounds[row], bounds[row + 1])
+            words: list[list[Word]] = []
+            if written:
+                words = [_locate(w.row(row), line) for w, line in zip(written, lines, strict=True)]
+            elif with_words:
+                words = [_locate(written_words(line), line) for line in lines]
+            yield Alignment(text.first_line + row, positions[own], confidences[own], *words)
+
+
+def _between_words(links: Links, source: Tokens, target: Tokens) -> Links:
+    """Two written words are linked if any of their tokens are, as surely as the surest."""
+    i = source.position[source.ids.start[links.pair] + links.source]
+    j = target.position[target.ids.start[links.pair] + links.target]
+    key = links.pair << 40 | i.astype(np.int64) << 20 | j
+    order = np.argsort(key, kind="stable")
+    first = np.flatnonzero(np.diff(key[order], prepend=-1))
+    kept = order[first]
+    confidence = np.maximum.reduceat(links.confidence[order], first) if len(first) else first
+    return Links(links.pair[kept], i[kept], j[kept], confidence)
+
+
+def _locate(words: Iterable[str], line: str) -> list[Word]:
+    located, end = [], 0
+    for word in words:
+        start = line.index(word, end)
+        end = start + len(word)
+        located.append(Word(word, start, end))
+    return located
+
+
+def score(
+    aligner: Aligner, directions: list[str], batches: Iterable[PairBatch]
+) -> Iterator[PairScore]:
+    for text, source, target in _tokenised(aligner, batches):
+        lengths = np.stack([source.ids.lengths(), target.ids.lengths()], axis=1)
+        total = np.full(lengths.shape, np.nan)
+        columns = [int(direction == "reverse") for direction in directions]
+        for rows, pairs in _usable(aligner.store, source.ids, target.ids):
+            found = aligner.posteriors(pairs, directions, "score")
+            total[rows[:, None], columns] = np.transpose([p.log_probability for p in found])
+            del found
+        values = np.hstack([total, total / np.maximum(lengths, 1)])
+        for row, (m, l) in enumerate(lengths.tolist()):
+            status = "empty" if not m or not l else "too-long" * (max(m, l) > LONGEST_PAIR)
+            a, b, c, d = [None if x != x else x for x in values[row].tolist()]
+            yield PairScore(text.first_line + row, m, l, a, b, c, d, status or "ok")

@@ -1,1 +1,0 @@
-"""Training alignment models, and linking and scoring pairs with them."""

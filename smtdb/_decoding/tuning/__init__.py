@@ -1,0 +1,1 @@
+"""Fitting either decoder's weights."""

@@ -1,0 +1,1 @@
+"""The word decoder, for Model 2 and the diagonal model."""

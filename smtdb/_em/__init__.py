@@ -1,0 +1,1 @@
+"""What every model's training shares: the run loop, the executor, and cutting up a corpus."""

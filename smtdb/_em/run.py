@@ -1,0 +1,146 @@
+"""A run: passes that turn tables into tables, in a scratch folder, with a journal to resume from.
+
+A pass is finished when the journal lists its result and the files that it leaves. Until then the
+files of the pass before stay as they are, so a run that is cut off repeats at most one pass.
+"""
+
+import hashlib
+import json
+import shutil
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from smtdb._em.executor import Task, execute
+from smtdb._em.tables import File, Tables
+from smtdb._report import log
+from smtdb._store import folders
+from smtdb._store.workspace import JOURNAL, Workspace
+
+_LAYOUT = 1  # Raise it when any run's files change their meaning.
+
+
+class Run(Tables):
+    """Its own `save` is for the small steps that the coordinator takes between tasks."""
+
+    def __init__(self, workspace: Workspace, folder: Path) -> None:
+        self.workspace, self._folder = workspace, folder
+        self.passes: list[dict[str, Any]] = []  # What each finished pass found.
+        self._finished: list[File] = []
+        if (folder / JOURNAL).exists():
+            self._read_journal()
+        super().__init__(workspace.store, self._finished, "")
+        self._begin_pass()
+
+    def _read_journal(self) -> None:
+        try:
+            journal = json.loads((self._folder / JOURNAL).read_bytes())
+            for table, part, name, size in journal["files"]:
+                if (self._folder / name).stat().st_size != size:
+                    raise ValueError(name)
+                self._finished.append(File(table, part, str(self._folder / name)))
+            self.passes = journal["passes"]
+        except (FileNotFoundError, ValueError):
+            log.warning(f"the scratch files in {self._folder} are damaged; starting that run again")
+            self._finished = []
+
+    def restart(self) -> None:
+        (self._folder / JOURNAL).unlink()
+        self.hide()
+        self.passes, self.files, self._finished = [], [], []
+        self._begin_pass()
+
+    def finish_pass(self, **found: Any) -> None:
+        for file in set(self.files) - set(self._finished):
+            folders.sync(Path(file.path))
+        self.passes.append(found)
+        self._finished = list(self.files)
+        files = [(t, part, Path(p).name, Path(p).stat().st_size) for t, part, p in self.files]
+        folders.write_whole(
+            self._folder / JOURNAL, json.dumps({"passes": self.passes, "files": files})
+        )
+        self._begin_pass()
+
+    def _begin_pass(self) -> None:
+        self._prefix, self._saved = str(self._folder / str(len(self.passes))), 0
+        self.drop()
+
+    def drop(self, *tables: str) -> None:
+        """Forget these tables, and delete every file that neither this pass nor the last needs."""
+        self.files = [file for file in self.files if file.table not in tables]
+        needed = {file.path for file in (*self.files, *self._finished)}
+        for path in self._folder.iterdir():
+            if str(path) not in needed and path.name != JOURNAL:
+                path.unlink(missing_ok=True)
+
+    def renew(self, table: str, step: str, /, **values: Any) -> None:
+        """Save a table in place of the one of that name, which the step may still read."""
+        self.files = [file for file in self.files if file.table != table]
+        self.save(table, step, **values)
+
+    def copy(self, table: str, name: str) -> None:
+        """Keep a table as it is now, under another name."""
+        self.files += [file._replace(table=name) for file in self.files if file.table == table]
+
+    def each(
+        self,
+        label: str,
+        function: Callable[..., Any],
+        parts: Iterable[int] | Mapping[int, dict[str, Any]],
+        /,
+        own: Iterable[str] = (),
+        whole: Iterable[str] = (),
+        array_bytes: int = 0,
+        **arguments: Any,
+    ) -> list[Any]:
+        """Run a task for each part, which may have arguments of its own. Returns their results.
+
+        A task sees its part of the `own` tables and all of the `whole` ones. The tables that the
+        tasks save replace any of the same name.
+        """
+        self._saved += 1
+        shared = [file for file in self.files if file.table in whole]
+        owned: dict[int, list[File]] = {}
+        for file in self.files:
+            if file.table in own:
+                owned.setdefault(file.part, []).append(file)
+        tasks = [
+            Task(
+                function,
+                part,
+                shared + owned.get(part, []),
+                f"{self._prefix}-{self._saved}-{part}",
+                arguments | (parts[part] if isinstance(parts, Mapping) else {}),
+            )
+            for part in parts
+        ]
+        done = execute(self.workspace, label, tasks, array_bytes)
+        outputs = [file for one in done for file in one.outputs]
+        new = {file.table for file in outputs}
+        self.files = [file for file in self.files if file.table not in new]
+        self.files += sorted(outputs, key=lambda file: file.part)
+        self.drop()
+        self.show_all(new)
+        return [one.result for one in done]
+
+
+@contextmanager
+def running(workspace: Workspace, name: str, signature: object) -> Iterator[Run]:
+    """Resume the run of this name if it has the same signature. It is removed once it succeeds."""
+    digest = hashlib.sha256(json.dumps([_LAYOUT, signature], sort_keys=True).encode()).hexdigest()
+    folder = workspace.folder / f"{name}-{digest[:16]}"
+    if not folder.exists():
+        discard(workspace, name)
+        folder.mkdir()
+    folders.match_access(workspace.path, folder)
+    run = Run(workspace, folder)
+    yield run
+    run.hide()
+    discard(workspace, name)
+
+
+def discard(workspace: Workspace, name: str) -> None:
+    for folder in workspace.folder.glob(f"{name}-*"):
+        (folder / JOURNAL).unlink(missing_ok=True)  # First, since it vouches for the rest.
+        shutil.rmtree(folder)

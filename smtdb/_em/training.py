@@ -1,0 +1,179 @@
+"""The run loop, which trains every model: prepare, iterate until finished, and save."""
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
+
+from smtdb._em.run import Run, running
+from smtdb._em.sizes import Size
+from smtdb._report import counted, log
+from smtdb._store import catalogue
+from smtdb._store.catalogue import Record
+from smtdb._store.workspace import Workspace
+
+_PRUNE = 1e-3
+_PRUNE_FROM_CELLS = 10_000_000
+_SMALL_FILES = 2_000_000  # Bytes that any run may need.
+
+Pass = dict[str, Any]  # What a pass found, as JSON. An iteration's has a log_likelihood.
+
+
+def prune_for(settings: Mapping[str, Any], size: Size) -> float:
+    prune: float | None = settings["prune"]
+    if prune is None:
+        prune = _PRUNE if size.cells > _PRUNE_FROM_CELLS else 0.0
+    # A token's best cell has a posterior of at least 1 / (l + 1), and must survive.
+    return min(prune, 0.5 / (size.longest + 1))
+
+
+@dataclass(frozen=True)
+class Job:
+    """One model to train in one direction."""
+
+    record: Record  # As it will be saved, but for its facts.
+    size: Size
+    iterations: int
+    tolerance: float
+    parent: Record | None  # The model that it starts from.
+    continues: Record | None  # Its own saved self, if that only lacks iterations.
+
+    @property
+    def prune(self) -> float:
+        return prune_for(self.record.settings, self.size)
+
+
+class Trainer(ABC):
+    """One model's part in the loop. Between passes it keeps nothing but the run's tables."""
+
+    CONSTANTS: ClassVar[Mapping[str, Any]] = {}  # A model keeps those that it was trained with.
+    iterations_per_pass = 1  # With more it is a sampler, which never converges.
+    preparations = 1  # Passes before the first iteration.
+
+    def __init__(self, run: Run, job: Job) -> None:
+        self.run, self.store, self.job = run, run.store, job
+        self.settings, self.constants = job.record.settings, job.record.constants
+        self.label, self._earlier = job.record.label, []
+        if job.continues:
+            rows = run.store.rows("em/log", model_id=job.continues.model_id)
+            names = ("iteration", "log_likelihood", "seconds")
+            self._earlier = [dict(zip(names, row, strict=True)) for row in rows]
+
+    @classmethod
+    def settings_of(
+        cls, asked: dict[str, Any], parent: Record | None, size: Size
+    ) -> dict[str, Any]:
+        """All that the result depends on, but for the corpus and the number of iterations."""
+        return asked | ({"parent": parent.digest} if parent else {})
+
+    @abstractmethod
+    def prepare(self, number: int) -> Pass | None:
+        """Make one of the first passes, counted from 0. The first calls require_space."""
+
+    def iterate(self, iteration: int) -> Pass:
+        """Make an E-step and an M-step."""
+        raise NotImplementedError
+
+    @abstractmethod
+    def save(self) -> None:
+        """Call save_record, and copy the parameters to the model file."""
+
+    @property
+    def history(self) -> list[Pass]:
+        """The iterations so far, those of the model that is continued included."""
+        return self._earlier + self.run.passes[self.preparations :]
+
+    def require_space(self, needed: float) -> None:
+        self.run.workspace.require_scratch_space(int(needed) + _SMALL_FILES, "training")
+
+    def next_iteration(self, history: list[Pass]) -> int | None:
+        done = history[-1]["iteration"] if history else 0
+        if done >= self.job.iterations or self._has_converged(history):
+            return None
+        return min(done + self.iterations_per_pass, self.job.iterations)
+
+    def _has_converged(self, history: list[Pass]) -> bool:
+        if len(history) < 2 or self.iterations_per_pass > 1:
+            return False
+        before, now = (one["log_likelihood"] for one in history[-2:])
+        return bool(abs(now - before) < self.job.tolerance * max(1, abs(now)))
+
+    def facts(self) -> dict[str, Any]:
+        size, has_converged = self.job.size, self._has_converged(self.history)
+        return {
+            "pairs": size.pairs,
+            "empty_pairs": size.empty,
+            "long_pairs": size.too_long,
+            "iterations": self.history[-1]["iteration"],
+            "iteration_limit": self.job.iterations,
+            "tolerance": self.job.tolerance,
+            "stopped": "converged" if has_converged else "iteration limit",
+        }
+
+    def save_record(self, direction: str | None = None, keeping: Collection[str] = ()) -> int:
+        """Replace the saved model with an empty one that has this run's log. Returns its id."""
+        record = replace(self.job.record, facts=self.facts())
+        record = replace(record, direction=direction or record.direction)
+        model_id = catalogue.save(self.store, record, keeping).model_id
+        for one in self.history:
+            self.store.run("em/save_iteration", model_id=model_id, **one)
+        return model_id
+
+
+def run_name(record: Record) -> str:
+    return f"{record.name}_{record.direction}"
+
+
+def train(workspace: Workspace, job: Job, kind: type[Trainer]) -> None:
+    record = job.record
+    signature = [
+        record.corpus,
+        record.settings,
+        record.constants,
+        job.continues and job.continues.digest,
+    ]
+    workspace.store.share_memory_with_kernels(False)  # The compiler may be in memory now.
+    with running(workspace, run_name(record), signature) as run:
+        trainer = kind(run, job)
+        _resume(trainer)
+        for number in range(len(run.passes), trainer.preparations):
+            began = time.perf_counter()
+            run.finish_pass(**trainer.prepare(number) or {})
+            if trainer.preparations > 1:
+                seconds = time.perf_counter() - began
+                log.info(
+                    f"{record.label}: step {number + 1} of {trainer.preparations} ({seconds:.1f} s)"
+                )
+        while iteration := trainer.next_iteration(trainer.history):
+            began = time.perf_counter()
+            found = trainer.iterate(iteration)
+            seconds = time.perf_counter() - began
+            run.finish_pass(iteration=iteration, seconds=seconds, **found)
+            log.info(
+                f"{record.label} iteration {iteration}: "
+                f"log-likelihood {found['log_likelihood']:,.2f} ({seconds:.1f} s)"
+            )
+        with workspace.changing():
+            trainer.save()
+    if trainer.history:
+        facts = trainer.facts()
+        how = "converged after" if facts["stopped"] == "converged" else "stopped at the limit of"
+        log.info(f"{record.label}: {how} {counted(facts['iterations'], 'iteration')}")
+
+
+def _resume(trainer: Trainer) -> None:
+    """Go on from a run that was cut off, unless it went further than this one would."""
+    history = trainer.history
+    first_own = len(history) - len(trainer.run.passes[trainer.preparations :])
+    for k in range(first_own, len(history)):
+        if history[k]["iteration"] != trainer.next_iteration(history[:k]):
+            trainer.run.restart()
+            return
+    if trainer.run.passes:
+        last = (
+            f"iteration {history[-1]['iteration']}"
+            if history
+            else f"step {len(trainer.run.passes)}"
+        )
+        log.info(f"{trainer.label}: resuming after {last}")

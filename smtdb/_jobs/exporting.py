@@ -1,0 +1,166 @@
+"""`export`: choose the writer for a kind of file."""
+
+import shutil
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TextIO
+
+from smtdb._errors import SmtError, require_choice, require_range
+from smtdb._jobs import lexicon
+from smtdb._jobs.output import replacing, streamed, text_output, write_lines
+from smtdb._jobs.spreadsheet import write_csv
+from smtdb._models.lm import training as lm
+from smtdb._pipeline import using
+from smtdb._pipeline.request import DIRECTIONS
+from smtdb._report import log
+from smtdb._store import catalogue, folders
+from smtdb._store.engine import Store
+from smtdb._types import Alignment, Exporting
+
+_FORMATS = {
+    "arpa": (),
+    "ngram-counts": (),
+    "phrase-table": (),
+    "reordering-table": (),
+    "alignments": ("links", "giza"),
+    "lexicon": ("tsv", "csv"),
+}
+_VIEW_FORMATS = ("csv", "parquet")
+
+
+def format_for(store: Store, kind: str, path: Path | None, asked: str | None) -> str:
+    """The format asked for, or that the file's name suggests, or else the kind's first."""
+    require_choice("export", kind, [*_FORMATS, *(name for (name,) in store.rows("exchange/views"))])
+    formats = _FORMATS.get(kind, _VIEW_FORMATS) or (kind,)
+    require_choice("--format", asked, formats)
+    suffixes = [s[1:].lower().replace("a3", "giza") for s in path.suffixes] if path else []
+    return asked or next((s for s in suffixes if s in formats), formats[0])
+
+
+def warn_of_unused(kind: str, options: Exporting) -> None:
+    used = {"format", *(("model", "direction") if kind not in _FORMATS or _FORMATS[kind] else ())}
+    for name, value in options.items():
+        if value is not None and name not in used and kind != "lexicon":
+            log.warning(f"--{name.replace('_', '-')} has no effect on {kind}")
+
+
+def export(store: Store, kind: str, path: Path | None, format: str, options: Exporting) -> None:
+    store.run("exchange/export_macros")
+    if kind not in _FORMATS:
+        _write_view(store, kind, path, format, options)
+        return
+    with text_output(path) as file:
+        if kind == "arpa":
+            _write_arpa(store, file)
+        elif kind == "ngram-counts":
+            record = lm.required(store)
+            if "imported" in record.settings:
+                raise SmtError(
+                    "an imported language model has no counts. Build one with: smtdb lm DB"
+                )
+            write_lines(file, store, "exchange/ngram_counts", n=record.settings["order"])
+        elif kind == "lexicon":
+            _write_lexicon(store, file, format, options)
+        else:
+            using.required(store, "phrase")
+            is_table = kind == "phrase-table"
+            write_lines(
+                file, store, "exchange/phrase_table" if is_table else "exchange/reordering_table"
+            )
+
+
+def _write_arpa(store: Store, file: TextIO) -> None:
+    record = lm.required(store)
+    shared = {"order": record.settings["order"], "uniform": lm.uniform_backoff(record)}
+    store.run("exchange/arpa_begin", **shared)
+    sizes = dict(store.rows("exchange/arpa_sizes"))
+    orders = range(1, record.settings["order"] + 1)
+    file.write("\\data\\\n" + "".join(f"ngram {n}={sizes.get(n, 0)}\n" for n in orders))
+    for n in orders:
+        file.write(f"\n\\{n}-grams:\n")
+        write_lines(file, store, "exchange/arpa", n=n, **shared)
+    file.write("\n\\end\\\n")
+
+
+def _write_lexicon(store: Store, file: TextIO, format: str, options: Exporting) -> None:
+    top, least = options.get("top"), options.get("min_probability")
+    require_range("--top", top, 0)
+    require_range("--min-probability", least, 0, 1)
+    require_choice("--direction", options.get("direction"), DIRECTIONS)
+    given = {"forward": ["target"], "both": ["source", "target"]}.get(
+        options.get("direction") or "", ["source"]
+    )
+    models = lexicon.models(store, options.get("model"))
+    limits = {"top": 5 if top is None else top or 2**31, "least": 0.01 if least is None else least}
+    rows = (
+        row
+        for side in given
+        for row in streamed(store, "inspect/lexicon", **models[side], **limits, word_id=None)
+    )
+    header = ["source", "target", "p", "count", "given"]
+    if format == "csv":
+        write_csv(file, header, rows)
+    else:
+        file.write("\t".join(header) + "\n")
+        file.writelines("\t".join("" if x is None else str(x) for x in row) + "\n" for row in rows)
+
+
+def _write_view(
+    store: Store, view: str, path: Path | None, format: str, options: Exporting
+) -> None:
+    wanted = {
+        "view": f"model.{view}",
+        "model": options.get("model"),
+        "direction": options.get("direction"),
+    }
+    wanted["direction"] = None if wanted["direction"] == "both" else wanted["direction"]
+    columns = [name for (name,) in store.rows("exchange/view_columns", view=view)]
+    for name in ("model", "direction"):
+        if wanted[name] and name not in columns:
+            raise SmtError(f"the view {view} has no {name}. Leave --{name} out.")
+    if wanted["model"] and not any(r.name == wanted["model"] for r in catalogue.records(store)):
+        raise SmtError(
+            f"the database has no {wanted['model']} model. See what it has with: smtdb info DB"
+        )
+    if format == "csv":
+        with text_output(path) as file:
+            write_csv(file, columns, streamed(store, "exchange/view_rows", **wanted))
+    elif path is None:
+        raise SmtError("Parquet cannot go to stdout. Give a file name.")
+    else:
+        with folders.temporary(store.budget.temp_dir) as folder, replacing(path) as draft:
+            direct = draft != path and folders.is_nameable(draft)
+            store.run(
+                "exchange/view_parquet", path=str(draft if direct else folder / "view"), **wanted
+            )
+            if not direct:
+                with (folder / "view").open("rb") as written, draft.open("wb") as copy:
+                    shutil.copyfileobj(written, copy)
+
+
+def write_alignments(alignments: Iterable[Alignment], path: Path | None, format: str) -> None:
+    with text_output(path) as file:
+        for alignment in alignments:
+            file.write(_giza(alignment) if format == "giza" else f"{alignment}\n")
+
+
+def _giza(alignment: Alignment) -> str:
+    """GIZA++ calls the given sentence, which is our target, the source."""
+    source, target = alignment.source or [], alignment.target or []
+    cepts: list[list[int]] = [[] for _ in range(len(target) + 1)]
+    for i, j in alignment.links:
+        cepts[j + 1].append(i + 1)
+    cepts[0] = sorted(set(range(1, len(source) + 1)).difference(*cepts))
+    words = ["NULL", *(word.text for word in target)]
+    confidence = sum(alignment.confidences) / max(1, len(alignment.confidences))
+    return (
+        f"# Sentence pair ({alignment.line}) source length {len(target)} "
+        f"target length {len(source)} alignment score : {confidence:.6g}\n"
+        + " ".join(word.text for word in source)
+        + "\n"
+        + " ".join(
+            f"{word} ({{ {''.join(f'{i} ' for i in cept)}}})"
+            for word, cept in zip(words, cepts, strict=True)
+        )
+        + "\n"
+    )

@@ -1,0 +1,1 @@
+"""A package for each model: its maths, its trainer and its aligner."""

@@ -1,0 +1,164 @@
+"""Build the phrase table in four passes: link the corpus, extract phrase pairs, count, score."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from smtdb._aligning.use import Linker, LinkOptions
+from smtdb._arrays import Array, Ragged, starts
+from smtdb._corpus.stored import coded_pairs
+from smtdb._em import sizes
+from smtdb._em.tables import TEXT, Tables
+from smtdb._em.training import Job, Trainer, prune_for
+from smtdb._models.hmm.aligner import HmmAligner
+from smtdb._models.phrases.extraction import Aligned, Occurrences, extract, spelled
+from smtdb._report import counted, log
+from smtdb._store import catalogue
+from smtdb._store.catalogue import GIVEN_LINKS, Record
+from smtdb._store.engine import Store
+
+SHARD_CELLS = 1_500_000
+STRIPE_CELLS = 10_000_000
+_SHARD_BYTES = 100_000_000
+_COUNTED = "compression uncompressed, row_group_size 32768"
+# Scratch space: a first guess, and the bound once the phrases are known.
+_BYTES_PER_TOKEN = 200
+_BYTES_PER_PAIR, _BYTES_PER_LETTER = 140, 2
+
+
+class Phrases(Trainer):
+    CONSTANTS = {
+        "longest_phrase": 7,
+        "options": 20,  # Translations kept for each source phrase.
+        "threshold": 0.3,  # For the HMM's links.
+        "longest_singleton": 3,  # A pruned table drops longer source phrases that were seen once.
+    }
+    preparations = 4
+
+    @classmethod
+    def settings_of(
+        cls, asked: dict[str, Any], parent: Record | None, size: sizes.Size
+    ) -> dict[str, Any]:
+        assert parent is not None
+        own = {"max_length": asked["max_length"], "pruned": bool(prune_for(asked, size))}
+        return own | {"links": parent.name, "parent": parent.digest}
+
+    def prepare(self, number: int) -> None:
+        (self._link, self._extract, self._count, self._score)[number]()
+
+    def _link(self) -> None:
+        self.require_space(_BYTES_PER_TOKEN * self.job.size.tokens)
+        self.require_space(sum(self._each_shard("linking", _link)))
+
+    def _extract(self) -> None:
+        self.run.save("lexicon", "phrases/lexicon")
+        self._each_shard("extracting", _extract, own=["links"], whole=["lexicon"])
+        self.run.drop("links", "lexicon")
+
+    def _count(self) -> None:
+        values: dict[str, Any] = self.constants | (
+            {} if self.settings["pruned"] else {"longest_singleton": sizes.LONGEST_PAIR}
+        )
+        self.run.each("counting", _count, range(self._stripes), whole=["occurrences"], **values)
+        self.run.drop("occurrences")
+
+    def _score(self) -> None:
+        self.run.save("target_totals", "phrases/target_totals")
+        self.run.save("scored", "phrases/score", form=_COUNTED)
+        self.run.drop("pairs", "targets", "target_totals")
+
+    @property
+    def _stripes(self) -> int:
+        return math.ceil(self.job.size.cells / STRIPE_CELLS)
+
+    def _each_shard(self, label: str, task: Callable[..., Any], **tables: Any) -> list[Any]:
+        cuts = sizes.shards(self.store, self.job.size, SHARD_CELLS, overhead=200)
+        shards = {number: {"lines": lines} for number, lines in enumerate(cuts)}
+        values = {"job": self.job, "stripes": self._stripes, **tables}
+        return self.run.each(label, task, shards, array_bytes=_SHARD_BYTES, **values)
+
+    def facts(self) -> dict[str, Any]:
+        return {"phrase_pairs": self.store.value("phrases/size"), "pairs": self.job.size.pairs}
+
+    def save(self) -> None:
+        self.save_record()
+        log.info(f"{self.label}: {counted(self.store.value('phrases/save'), 'phrase pair')}")
+
+
+def _link(task: Tables, lines: tuple[int, int], job: Job, stripes: int) -> int:
+    """Returns the most scratch space that the shard's phrases can take."""
+    store, constants = task.store, job.record.constants
+    numbers, source, target = coded_pairs(store, *lines, job.size.limit)
+    if job.record.settings["links"] == GIVEN_LINKS:
+        with store.given("batch_line", pair=np.arange(len(numbers)), line=numbers):
+            pair, i, j = store.arrays("phrases/given_links", first=lines[0], last=lines[1]).values()
+    else:
+        aligner = HmmAligner(store, catalogue.records(store, job.record.settings["links"]))
+        options = LinkOptions(threshold=constants["threshold"])
+        pair, i, j, _ = Linker(aligner, ["forward", "reverse"], options).links(source, target)
+    with (
+        store.given("link", i=source.start[pair] + i, j=target.start[pair] + j),
+        store.given("source_token", i=np.arange(len(source.values)), f=source.values),
+        store.given("target_token", j=np.arange(len(target.values)), e=target.values),
+    ):
+        task.save("links", "phrases/link_tokens")
+    found, letters = _occurrences(task, source, target, job), 0
+    for words, ids, first, end in zip(
+        _spellings(store), (source, target), found[0:4:2], found[1:4:2], strict=True
+    ):
+        before = starts(words.lengths()[ids.values])
+        letters += int((before[end] - before[first]).sum())
+    return _BYTES_PER_PAIR * len(found.previous) + _BYTES_PER_LETTER * letters
+
+
+def _extract(task: Tables, lines: tuple[int, int], job: Job, stripes: int) -> None:
+    store, (_, source, target) = task.store, coded_pairs(task.store, *lines, job.size.limit)
+    found, words = _occurrences(task, source, target, job), _spellings(store)
+    first, last = source.values[found.source_start], source.values[found.source_end - 1]
+    stripe = (first * np.int64(1009) + last * 31 + found.source_end - found.source_start) % stripes
+    order = np.argsort(stripe.astype(np.int16), kind="stable")
+    found = Occurrences(*(column[order] for column in found))
+    total = np.append(0, np.cumsum(store.arrays("phrases/token_weights")["log_weight"]))
+    by_target = total[len(source.values) :]
+    with (
+        store.given_ragged(
+            "phrase_text",
+            source=spelled(words[0], source.values, found.source_start, found.source_end),
+            target=spelled(words[1], target.values, found.target_start, found.target_end),
+        ),
+        store.given(
+            "phrase_facts",
+            stripe=stripe[order],
+            lex_source=total[found.source_end] - total[found.source_start],
+            lex_target=by_target[found.target_end] - by_target[found.target_start],
+            previous=found.previous,
+            following=found.following,
+        ),
+    ):
+        task.save("occurrences", "phrases/occurrences", form=TEXT)
+
+
+def _count(task: Tables, **constants: Any) -> None:
+    with task.interim("counted", "phrases/count", form=_COUNTED, stripe=task.part):
+        task.save("targets", "phrases/targets")
+        task.save("pairs", "phrases/prune", form=_COUNTED, **constants)
+
+
+def _occurrences(task: Tables, source: Ragged, target: Ragged, job: Job) -> Occurrences:
+    links: dict[str, Array] = task.store.arrays("phrases/links")
+    pair = source.owners()[links["i"]]
+    i, j = links["i"] - source.start[pair], links["j"] - target.start[pair]
+    by_pair = Ragged(starts(np.bincount(pair, minlength=len(source.start) - 1)), i)
+    return extract(Aligned(source, target, by_pair, j), job.record.constants["longest_phrase"])
+
+
+def _spellings(store: Store) -> list[Ragged]:
+    """Each side's words by id, as UTF-8 with a space after each."""
+
+    def read(side: str) -> Ragged:
+        letters = np.frombuffer(store.value("phrases/spellings", side=side), np.uint8)
+        return Ragged(np.append(0, np.flatnonzero(letters == ord(" ")) + 1), letters)
+
+    return store.remember("spellings", lambda: [read("source"), read("target")])

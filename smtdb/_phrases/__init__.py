@@ -1,1 +1,0 @@
-"""Extracting and scoring the phrase table."""

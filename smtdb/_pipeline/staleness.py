@@ -1,0 +1,44 @@
+"""Whether a saved model is still what training would make of the database."""
+
+from smtdb._corpus.dictionary import dictionary_digest
+from smtdb._pipeline.registry import MODELS
+from smtdb._report import log
+from smtdb._store import catalogue
+from smtdb._store.catalogue import GIVEN_LINKS, Record
+from smtdb._store.engine import Store
+
+
+def older_than(store: Store, record: Record) -> str | None:
+    """What has changed since the model was trained, or since one that it was built on was."""
+    settings = record.settings
+    if catalogue.has_old_text(store, record):
+        return "the corpus"
+    if "dictionary" in settings and settings["dictionary"] != dictionary_digest(
+        store, settings["dictionary"]
+    ):
+        return "the dictionary"
+    if "given_links" in settings or settings.get("links") == GIVEN_LINKS:
+        links, built_on = (
+            catalogue.find(store, GIVEN_LINKS),
+            settings.get("given_links") or settings["parent"],
+        )
+        return (
+            None
+            if links and built_on in (links.settings["digest"], links.digest)
+            else "the supplied links"
+        )
+    if "parent" in settings and record.name in MODELS:
+        parent = catalogue.find(store, name := MODELS[record.name].parent or "", record.direction)
+        return older_than(store, parent) if parent and parent.digest == settings["parent"] else name
+    return None
+
+
+def warn_if_stale(store: Store, record: Record) -> None:
+    if changed := older_than(store, record):
+        log.warning(
+            f"{record.label} is older than {changed}. Update it with: smtdb train --model {record.name}"
+        )
+
+
+def stale_models(store: Store) -> list[str]:
+    return [record.label for record in catalogue.records(store) if older_than(store, record)]

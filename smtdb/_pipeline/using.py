@@ -1,0 +1,67 @@
+"""Choose a trained model for a job, and open it."""
+
+from typing import TYPE_CHECKING
+
+from smtdb._errors import SmtError, require_choice
+from smtdb._pipeline import registry
+from smtdb._pipeline.registry import MODELS
+from smtdb._pipeline.request import DIRECTIONS
+from smtdb._pipeline.staleness import warn_if_stale
+from smtdb._report import log
+from smtdb._store import catalogue
+from smtdb._store.catalogue import Record
+from smtdb._store.engine import Store
+
+if TYPE_CHECKING:
+    from smtdb._aligning.aligner import Aligner
+    from smtdb._decoding.decoder import Decoder
+
+
+def choose(store: Store, wanted: str | None, part: str) -> str:
+    """The name of the model to use: the one wanted, or else the best one trained with that part."""
+    preference = registry.having(part)
+    if wanted is not None and wanted not in preference:
+        raise SmtError(f"--model {wanted} cannot do this. Choose from: {', '.join(preference)}.")
+    trained = {record.name for record in catalogue.records(store)}
+    for name in [wanted] if wanted else preference:
+        if name in trained:
+            if not wanted:
+                log.info(f"using model {name}")
+            return name
+    raise SmtError(
+        f"the database has no {wanted or 'suitable'} model.\n"
+        f"Train one with: smtdb train DB --model {wanted or 'ibm2'}"
+    )
+
+
+def required(store: Store, name: str, direction: str = "forward") -> Record:
+    record = catalogue.find(store, choose(store, name, "name"), direction)
+    if record is None:
+        raise SmtError(
+            f"{name} has no {direction} direction.\n"
+            f"Train it with: smtdb train DB --model {name} --direction both"
+        )
+    warn_if_stale(store, record)
+    return record
+
+
+def open_aligner(
+    store: Store, model: str | None, direction: str | None
+) -> tuple["Aligner", list[str]]:
+    """The aligner, and the directions to use: by default all that it has."""
+    require_choice("--direction", direction, DIRECTIONS)
+    name = choose(store, model, "aligner")
+    records = catalogue.records(store, name)
+    trained = sorted(record.direction for record in records)
+    wanted = (
+        ["forward", "reverse"] if direction == "both" else [direction] if direction else trained
+    )
+    for way in wanted:
+        required(store, name, way)
+    return registry.resolve(MODELS[name].aligner)(store, records), wanted
+
+
+def open_decoder(store: Store, name: str) -> "Decoder":
+    from smtdb._decoding.decoder import Decoder
+
+    return Decoder(store, required(store, name), registry.resolve(MODELS[name].decoder))

@@ -1,2 +1,0 @@
--- Forget the links that were supplied before.
-delete from model.coded.link;

@@ -1,0 +1,41 @@
+-- corpus/size: The number of pairs and of monolingual lines.
+select
+    coalesce(sum(lines) filter (parallel), 0) as pairs,
+    coalesce(sum(lines) filter (not parallel), 0) as monolingual_lines
+from model.coded.corpus;
+
+-- corpus/loads: What has been loaded, and from where.
+select corpus_id, parallel, name, hash, first_line, lines, paths, relative_paths
+from model.coded.corpus
+inner join model.coded.origin using (corpus_id)
+order by corpus_id;
+
+-- corpus/hashes: Of the loads, in their order.
+select hash from model.coded.corpus where parallel or $monolingual_too order by corpus_id;
+
+-- corpus/text: A range of lines, as they were written.
+select coalesce(source_text, '') as source, target_text as target
+from model.coded.sentence
+where parallel = $parallel and line between $first and $last
+order by line;
+
+-- corpus/text_sizes: The bytes of each, from which batches are cut.
+select coalesce(strlen(source_text), 0) + strlen(target_text) + 16 as size
+from model.coded.sentence
+where parallel = $parallel and line between $first and $last
+order by line;
+
+-- corpus/coded_pairs: A range of the loaded pairs that training can use, as one run of numbers: for
+-- each pair, minus its line number, its source words, a 0, and its target words.
+select unnest([-line] || generated || [0] || given) as value
+from usable_pairs(false, $longest)
+where line between $first and $last;
+
+-- corpus/token_count: The number of tokens on one side of everything loaded.
+select coalesce(sum(count), 0)::bigint from model.coded.word where side = $side;
+
+-- corpus/vocabulary_size: One more than the highest word id of one side.
+select coalesce(max(word_id), unknown_word()) + 1 from model.coded.word where side = $side;
+
+-- corpus/paired_words: The number of different words on one side of the parallel text.
+select count(*) from model.coded.paired_word where side = $side;

@@ -1,0 +1,56 @@
+-- exchange/export_macros: Words as other tools' files spell them; macros.sql undoes this.
+create or replace temp view arpa_word as
+select word_id, if(regexp_full_match(word, '\\*(<s>|</s>|<unk>)'), '\' || word, word) as text
+from model.coded.word
+where side = 'target'
+union all
+values (0, null), (1, '<s>'), (2, '</s>'), (3, '<unk>');
+
+create or replace temp macro spelled(ngrams) as table
+select ngram.*, concat_ws(' ', w4.text, w3.text, w2.text, w1.text, w0.text) as text
+from query_table(ngrams) as ngram
+inner join arpa_word as w4 on h4 = w4.word_id
+inner join arpa_word as w3 on h3 = w3.word_id
+inner join arpa_word as w2 on h2 = w2.word_id
+inner join arpa_word as w1 on h1 = w1.word_id
+inner join arpa_word as w0 on word = w0.word_id;
+
+create or replace temp macro to_moses(text) as
+    replace(regexp_replace(text, '&((amp;)*#124;)', '&amp;\1', 'g'), '|', '&#124;');
+
+-- A view's rows, of one model and direction if those are not NULL. Not every view has the columns.
+create or replace temp macro exported(view_name, only_model, only_direction) as table
+from query_table(view_name) as shown
+where
+    (only_model is null or (to_json(shown) ->> 'model') = only_model)
+    and (only_direction is null or (to_json(shown) ->> 'direction') = only_direction);
+
+-- exchange/views: The documented views.
+select view_name from duckdb_views() where database_name = 'model' and schema_name = 'main' order by all;
+
+-- exchange/view_columns: A view's columns.
+select column_name
+from duckdb_columns()
+where database_name = 'model' and schema_name = 'main' and table_name = $view
+order by column_index;
+
+-- exchange/view_rows: A view's rows, or those of one model and direction.
+from exported($view, $model, $direction);
+
+-- exchange/view_parquet: The same rows, as a Parquet file.
+copy (from exported($view, $model, $direction)) to $path (format parquet, use_tmp_file false);
+
+-- exchange/phrase_table: The phrase table as Moses reads it. The last field has c(target),
+-- c(source) and c(pair); the first two are not kept, and are estimated from the probabilities.
+select
+    printf('%s ||| %s ||| %.7g %.7g %.7g %.7g', to_moses(source), to_moses(target), p_source, lex_source, p_target, lex_target)
+    || coalesce(printf(' |||  ||| %.6g %.6g %d', count / p_source, count / p_target, count), '')
+from model.coded.phrase;
+
+-- exchange/reordering_table: The orientations as Moses reads them (msd-bidirectional-fe).
+select printf(
+    '%s ||| %s ||| %.6f %.6f %.6f %.6f %.6f %.6f',
+    to_moses(source), to_moses(target),
+    previous_monotone, previous_swap, previous_discontinuous, next_monotone, next_swap, next_discontinuous
+)
+from model.phrases;

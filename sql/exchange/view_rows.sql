@@ -1,2 +1,0 @@
--- A view's rows, or those of one model and direction.
-from exported($view, $model, $direction);

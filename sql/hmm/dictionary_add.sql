@@ -1,2 +1,0 @@
--- Collect a batch of them.
-insert into collected from entry;

@@ -1,0 +1,53 @@
+-- hmm/save: Copy what aligning needs to the model file.
+insert into model.coded.pair_count
+select $model_id, f, e, count from pair_totals where count > $least order by f, e;
+
+insert into model.coded.prefix_count
+select $model_id, * from prefix_totals where prefix_count > $least order by f_prefix, e_prefix;
+
+insert into model.coded.hmm_word select * replace ($model_id as model_id) from words order by side, word_id;
+insert into model.coded.jump select * replace ($model_id as model_id) from jumps order by all;
+
+-- hmm/save_t: One direction's t, for people to read: relative frequencies, without backing off.
+insert into model.coded.t
+with kept as not materialized (
+    select if($reverse, e, f) as generated, if($reverse, f, e) as given, count::double as count
+    from pair_totals
+    where count > $least
+    union all
+    select word_id, null_word(), t_null
+    from words
+    where side = if($reverse, 'target', 'source') and word_id > unknown_word()
+),
+
+totals as (select given, exact_sum(count) as total from kept group by given)
+
+select $model_id, generated, given, unfixed(fixed(count)) / total
+from kept
+inner join totals using (given)
+order by generated, given;
+
+-- hmm/last_word: The highest id that one side of a run or of a saved model has.
+select max(word_id) from query_table($table) where model_id = $model_id and side = $side;
+
+-- hmm/word_rows: A range of its words.
+select * exclude (model_id, side)
+from query_table($table)
+where model_id = $model_id and side = $side and word_id between $first and $last;
+
+-- hmm/jump_rows: Its jumps, as the places of an array.
+select jump_row, jump + $longest_jump as bucket, p
+from query_table($table)
+where model_id = $model_id and side = $side;
+
+-- hmm/known_prefixes: For each new word, the trained prefix that it has, if any.
+with prefixes as (
+    select word_id as prefix, left(word, $prefix_length) as letters
+    from model.coded.word
+    semi join (from model.coded.hmm_word where model_id = $model_id and prefix = word_id) using (side, word_id)
+    where side = $side
+)
+
+select number, prefix
+from prefixes
+inner join (select number, left(word, $prefix_length) as letters from new_word) using (letters);

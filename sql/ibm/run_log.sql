@@ -1,2 +1,0 @@
--- The run's finished iterations.
-select log_likelihood, tension from scratch.iteration order by iteration;

@@ -1,2 +1,0 @@
--- The stripes that have tokens, largest first.
-select stripe from scratch.stripe;

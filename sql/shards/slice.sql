@@ -1,2 +1,0 @@
--- What was dealt to one shard.
-select * exclude (shard) from stored($dealt) where shard = $shard;

@@ -1,2 +1,0 @@
--- Open the file that holds a training run's work in progress.
-attach $path as scratch;

@@ -1,2 +1,0 @@
--- Close the model file.
-detach model;

@@ -1,2 +1,0 @@
--- Close the scratch file.
-detach scratch;

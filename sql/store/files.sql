@@ -1,0 +1,43 @@
+-- store/attach_model: Open the model file so that other processes can read it too.
+attach $path as model (read_only);
+
+-- store/attach_behind: Open a file that is out of date as `stored`, behind an empty `model`.
+detach model;
+attach $path as stored (read_only);
+attach ':memory:' as model;
+
+-- store/attach_draft: Open the copy that will replace the model file.
+attach $path as model;
+
+-- store/create_draft: Begin a new model file, in a format that DuckDB 1.2 and later read.
+attach $path as model (storage_version 'v1.2.0');
+
+-- store/checkpoint: Write everything to the draft. Errors surface here; detach would hide them.
+checkpoint model;
+
+-- store/detach_model: Close the model file.
+detach database if exists model;
+detach database if exists stored;
+
+-- store/expected_size: The bytes that the file's header promises.
+select total_blocks * block_size from pragma_database_size() where database_name = 'model';
+
+-- store/free_share: The share that deleted rows have left empty. A few blocks are always free.
+select greatest(free_blocks - 8, 0) / total_blocks
+from pragma_database_size()
+where database_name = 'model';
+
+-- store/compact: Rewrite the draft without its free blocks.
+attach $path as compact (storage_version 'v1.2.0');
+copy from database model to compact;
+checkpoint compact;
+detach compact;
+
+-- store/contents: Every table and view of a database.
+select table_schema, table_name from information_schema.tables where table_catalog = $database;
+
+-- store/use_model: Views must not name their database, which a client may call anything.
+use model;
+
+-- store/use_memory: Back to where the macros are.
+use memory;

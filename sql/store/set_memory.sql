@@ -1,2 +1,0 @@
--- DuckDB's share of the memory budget.
-set memory_limit = $limit;

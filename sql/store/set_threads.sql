@@ -1,2 +1,0 @@
--- How many threads one query may use.
-set threads = $threads;
