@@ -57,3 +57,27 @@ def run(*arguments, stdin="", environment=(), **options):
         timeout=300,
         **options,
     )
+
+
+def cut_small(set_value=setattr):
+    """Make a toy corpus several shards, stripes, blocks and bands."""
+    from smtdb._em import shards, sizes, stripes
+    from smtdb._models.phrases import training as phrases
+
+    set_value(sizes, "STRIPE_SCALE", 40)
+    set_value(shards, "SHARD_CELLS", 2500)
+    set_value(stripes, "BLOCK_CELLS", 1500)
+    set_value(stripes, "BAND_ROWS", 700)
+    set_value(phrases, "SHARD_CELLS", 20_000)
+    set_value(phrases, "STRIPE_CELLS", 3000)
+
+
+def contents(db):
+    """Every row of every view, but for wall times."""
+    views = [view for (view,) in db.sql("show tables")]
+    queries = {v: f"select columns(lambda c: c != 'seconds') from {v} order by all" for v in views}
+    return {view: list(db.sql(query)) for view, query in queries.items()}
+
+
+def links_of(db, model=None):
+    return [str(pair) for pair in db.align(model=model)]

@@ -69,6 +69,8 @@ class Run(Tables):
     def drop(self, *tables: str) -> None:
         """Forget these tables, and delete every file that neither this pass nor the last needs."""
         self.files = [file for file in self.files if file.table not in tables]
+        for table in tables:
+            self.store.views.pop(table, None)
         needed = {file.path for file in (*self.files, *self._finished)}
         for path in self._folder.iterdir():
             if str(path) not in needed and path.name != JOURNAL:

@@ -56,9 +56,10 @@ class ShardedTrainer(Trainer):
 
     def require_space_for(self, pair_bytes: int, token_bytes: int) -> None:
         """A pass holds its counts, and both the slices and the totals of two passes."""
-        in_all, by_shard = self.job.size.word_pairs(self.store, len(self._shards))
-        self.require_space(
-            60 * by_shard + 2 * pair_bytes * in_all + token_bytes * self.job.size.tokens
+        rest = token_bytes * self.job.size.tokens
+        self.require_space_for_pairs(
+            lambda in_all, by_shard: 60 * by_shard + 2 * pair_bytes * in_all + rest,
+            len(self._shards),
         )
 
     def expect(

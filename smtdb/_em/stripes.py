@@ -55,7 +55,7 @@ def list_cells(task: Tables, layout: Layout, pairs: str, prune: float = 0.0) -> 
         with task.interim("all_cells", "em/cells_with_t"):
             task.save("cells", "em/likely_cells", prune=prune)
     else:
-        task.save("cells", "em/cells", pairs=pairs)
+        task.save("cells", "em/cells", table=pairs)
     task.save("blocks", "em/blocks", **layout._asdict())
 
 

@@ -8,13 +8,12 @@ import os
 import secrets
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-import duckdb
-
 from smtdb._arrays import Array
-from smtdb._store.engine import Store, explained_failures
+from smtdb._store.engine import Store
 
 _COPY = "copy ({}) to $file (format parquet, use_tmp_file false, dictionary_size_limit 0, %s)"
 WHOLE = "parquet_version v2, compression uncompressed"
@@ -51,14 +50,14 @@ class Tables:
     ) -> None:
         """Let SQL see a table as `name`: perhaps one part, or the rows with a column in a range."""
         paths = [f.path for f in self.files if f.table == table and part in (None, f.part)]
-        with explained_failures():  # DuckDB takes a path to read as a pattern.
-            patterns = list(map(glob.escape, paths))
-            found = self.store.connection.read_parquet(patterns, hive_partitioning=False)
-            if rows:
-                column, first, last = rows
-                bounds = map(duckdb.ConstantExpression, (first, last))
-                found = found.filter(duckdb.ColumnExpression(column).between(*bounds))
-            self.store.connection.register(name, found)
+        where = " where {} between {:d} and {:d}".format(*rows) if rows else ""
+        self.store.views[name] = partial(self._define, name, paths, where)
+
+    def _define(self, name: str, paths: list[str], where: str) -> None:
+        # A view cannot have bound parameters, and DuckDB takes a path to read as a pattern.
+        patterns = ", ".join("'" + glob.escape(path).replace("'", "''") + "'" for path in paths)
+        files = f"read_parquet([{patterns}], hive_partitioning = false)"
+        self.store.execute(f"create or replace temp view {name} as from {files}{where}")
         self._shown.add(name)
 
     def show_all(self, tables: Iterable[str]) -> None:
@@ -66,8 +65,9 @@ class Tables:
             self.show(table, table)
 
     def hide(self) -> None:
+        self.store.views.clear()
         while self._shown:
-            self.store.connection.unregister(self._shown.pop())
+            self.store.execute(f"drop view {self._shown.pop()}")
 
     def save(
         self, table: str, step: str, /, part: int | None = None, form: str = WHOLE, **values: object

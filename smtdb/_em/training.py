@@ -1,8 +1,9 @@
 """The run loop, which trains every model: prepare, iterate until finished, and save."""
 
+import shutil
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
@@ -86,6 +87,12 @@ class Trainer(ABC):
 
     def require_space(self, needed: float) -> None:
         self.run.workspace.require_scratch_space(int(needed) + _SMALL_FILES, "training")
+
+    def require_space_for_pairs(self, needed: Callable[[int, int], float], shards: int = 1) -> None:
+        """`needed` takes the number of different pairs of words, in all and shard by shard."""
+        size, folder = self.job.size, self.run.workspace.folder
+        if needed(size.cells, size.cells) + _SMALL_FILES > shutil.disk_usage(folder).free:
+            self.require_space(needed(*size.word_pairs(self.store, shards)))
 
     def next_iteration(self, history: list[Pass]) -> int | None:
         done = history[-1]["iteration"] if history else 0

@@ -71,6 +71,9 @@ class Store:
         self.connection = connection
         self.budget = budget
         self.memo: dict[Hashable, Any] = {}
+        # Each defines a view, when a step first names it. Defining one costs a few milliseconds.
+        self.views: dict[str, Callable[[], None]] = {}
+        self._memory_limit = 0
         self._can_retry = False  # Only on the main connection, and outside a transaction.
 
     @classmethod
@@ -103,13 +106,14 @@ class Store:
 
         Its last statement takes the place of {} in `into`, which can so say where the rows go.
         """
+        for name in list(self.views):
+            if name in steps.words_in(step) or name == parameters.get("table"):
+                self.views.pop(name)()
         statements = self.statements(step)
         for number, (query, names) in enumerate(statements, 1):
             if number == len(statements) and into != "{}":
-                query, names = (
-                    into.replace("{}", query),
-                    names | self._parse(into, "select 1")[0][1],
-                )
+                (_, more), *_ = self._parse(into, "select 1")
+                query, names = into.replace("{}", query), names | more
             began = time.perf_counter()
             self.execute(query, {name: parameters[name] for name in names})
             log.debug("%s, statement %d: %.3f s", step, number, time.perf_counter() - began)
@@ -197,7 +201,9 @@ class Store:
         self.run("store/set_threads", threads=self.budget.threads)
 
     def share_memory_with_kernels(self, kernels: bool) -> None:
-        self.run("store/set_memory", limit=f"{self.budget.engine_memory(kernels)}B")
+        if (limit := self.budget.engine_memory(kernels)) != self._memory_limit:
+            self.run("store/set_memory", limit=f"{limit}B")
+            self._memory_limit = limit
         release_memory()
 
     @contextmanager

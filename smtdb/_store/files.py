@@ -10,6 +10,7 @@ from smtdb._errors import SmtError
 from smtdb._store import folders, migrations
 from smtdb._store.budget import Budget
 from smtdb._store.engine import FileError, Store
+from smtdb._store.steps import quoted
 
 
 def open_reader(path: Path, budget: Budget, kernels: bool) -> Store:
@@ -52,10 +53,9 @@ def attach_model(store: Store, path: Path) -> None:
     folders.require_nameable(path.resolve())
     store.memo.clear()
     try:
-        size = path.stat().st_size
+        size = path.stat().st_size  # A newer file may take its place at any moment.
         store.run("store/attach_model", path=str(path.resolve()))
-        # DuckDB would notice only when it came to read a missing block.
-        if store.value("store/expected_size") > max(size, path.stat().st_size):
+        if _is_cut_short(store, max(size, path.stat().st_size)):
             raise FileError("it has been cut short")
         version = migrations.version_of(store)
     except (duckdb.CatalogException, IndexError):
@@ -73,3 +73,13 @@ def attach_model(store: Store, path: Path) -> None:
             f"{migrations.FORMAT_VERSION}.\nUpgrade smtdb to open it."
         )
     migrations.present(store, path.resolve())
+
+
+def _is_cut_short(store: Store, size: int) -> bool:
+    """DuckDB would notice only when it came to read a missing block. Free ones need not be there."""
+    promised, present = store.row("store/blocks", size=size)
+    return promised > present and any(
+        store.value("store/last_block", table=f"model.{quoted(schema, name)}") >= present
+        for schema, name, is_table in store.rows("store/contents", database="model")
+        if is_table
+    )

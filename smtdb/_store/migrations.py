@@ -91,9 +91,8 @@ def present(store: Store, path: Path) -> None:
     if (version, views["hash"]) == (FORMAT_VERSION, _views_hash()):
         return
     store.run("store/attach_behind", path=str(path))
-    for schema, name in set(store.rows("store/contents", database="stored")) - set(
-        map(_in_schema, views["names"])
-    ):
+    contents = {row[:2] for row in store.rows("store/contents", database="stored")}
+    for schema, name in contents - set(map(_in_schema, views["names"])):
         with suppress(duckdb.CatalogException, duckdb.BinderException):  # A user's broken view.
             store.execute(
                 f"create schema if not exists {quoted('model', schema)}; create view "
@@ -116,7 +115,7 @@ def _add_tables(store: Store, version: int, kind: str) -> None:
 
 def _create_views(store: Store) -> list[str]:
     """Returns their names. A table or view of the user's own keeps its name."""
-    taken = {(s, name.lower()) for s, name in store.rows("store/contents", database="model")}
+    taken = {(s, name.lower()) for s, name, _ in store.rows("store/contents", database="model")}
     names = []
     store.run("store/use_model")
     for step in _VIEW_STEPS:

@@ -25,6 +25,11 @@ def text_of(step: str) -> str:
     return steps_in(step.partition("/")[0])[step]
 
 
+@cache
+def words_in(step: str) -> frozenset[str]:
+    return frozenset(re.findall(r"(?<![\w.$])\w+", re.sub(r"--.*", "", text_of(step))))
+
+
 def quoted(*names: str) -> str:
     """The name of a table as SQL, since that cannot be a bound parameter."""
     return ".".join('"' + name.replace('"', '""') + '"' for name in names)

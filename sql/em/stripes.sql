@@ -54,7 +54,7 @@ from model.coded.t
 where model_id = $model_id and f % $stripes = $stripe;
 
 -- em/cells: The grid by numbers, without the cells whose pair of words t lacks.
-select ki, fe, ilm + j as jilm from grid inner join query_table($pairs) using (f, e);
+select ki, fe, ilm + j as jilm from grid inner join query_table($table) using (f, e);
 
 -- em/cells_with_t: The same, with t.
 select ki, fe, ilm + j as jilm, t from grid inner join t using (f, e);

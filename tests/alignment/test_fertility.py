@@ -132,7 +132,9 @@ def test_no_word_could_move_to_a_better_class(monkeypatch):
     monkeypatch.setattr(word_classes, "_SWEEPS", 30)
     rng = np.random.default_rng(0)
     bigrams = Counter(map(tuple, rng.integers(4, 50, (400, 2)).tolist()))
-    classes = word_classes.cluster(*np.array(list(bigrams)).T, np.array(list(bigrams.values())), 50, 32)
+    classes = word_classes.cluster(
+        *np.array(list(bigrams)).T, np.array(list(bigrams.values())), 50, 32
+    )
 
     def likelihood(of):
         joint, first, second = Counter(), Counter(), Counter()

@@ -18,7 +18,7 @@ class Model1(Trainer):
     has_q = False
 
     def prepare(self, number: int) -> None:
-        self.require_space(self._scratch_bytes())
+        self.require_space_for_pairs(self._scratch_bytes)
         layout, origin = (
             stripes.lay_out(self.run, self.job, self.has_q),
             self.job.continues or self.job.parent,
@@ -95,12 +95,11 @@ class Model1(Trainer):
             label, task, parts, whole=("sentences", "lengths"), layout=layout, **values
         )
 
-    def _scratch_bytes(self) -> float:
+    def _scratch_bytes(self, pairs: int, by_shard: int) -> float:
         size, facing = (
             self.job.size,
             {"reverse": self.job.record.reverse, "longest": self.job.size.limit},
         )
-        pairs, _ = size.word_pairs(self.store)
         q_rows = self.store.value("em/q_size", **facing) if self.has_q else 0
         copies = 3 + 2 * self.job.iterations * self.settings["keep_iterations"]
         at_once = min(1, self.store.budget.threads / size.stripes)
