@@ -31,6 +31,7 @@ class Aligner(ABC):
     """A trained model, in each direction that it has."""
 
     needs_spellings = False
+    bytes_per_word = 0  # Of the vocabulary.
     links = "best"  # The default for --links.
 
     def __init__(self, store: Store, records: list[Record]) -> None:

@@ -153,12 +153,14 @@ class Learner:
 def learners_for(store: Store, settings: TextSettings, parallel: bool) -> Iterator[list[Learner]]:
     """Each has a connection of its own: within the transaction that adds the sentences, DuckDB
     would keep every batch's temporary tables."""
+    store.limit_memory(store.budget.loading_memory)
     with ExitStack() as stack:
         sides = ("source", "target") if parallel else ("target",)
         learners = [Learner(stack.enter_context(store.branch()), settings, side) for side in sides]
         yield learners
         for learner in learners:
             learner.finish(parallel)
+    store.share_memory_with_kernels(False)
 
 
 def _forms(store: Store, settings: TextSettings, lines: list[str]) -> Ragged:

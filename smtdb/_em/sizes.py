@@ -25,6 +25,7 @@ class Size(NamedTuple):
     tokens: int  # Of both sides.
     cells: int
     longest: int
+    stripes: int = 0
 
     @classmethod
     def of(cls, store: Store, reverse: bool, max_length: int) -> "Size":
@@ -37,18 +38,14 @@ class Size(NamedTuple):
             )
         if not size.pairs:
             raise SmtError("the database has no pairs. Add some with: smtdb load DB SOURCE TARGET")
-        return size
+        # Every stripe reads something of every shard or block. The square root keeps that
+        # overhead in proportion to the number of cells.
+        return size._replace(stripes=math.ceil(math.sqrt(size.cells) / STRIPE_SCALE))
 
     def __str__(self) -> str:
         left_out = [f"{self.empty:,} with an empty side"] * bool(self.empty)
         left_out += [f"{self.too_long:,} over {self.limit} tokens"] * bool(self.too_long)
         return counted(self.pairs, "pair") + f"; left out: {', '.join(left_out)}" * bool(left_out)
-
-    @property
-    def stripes(self) -> int:
-        """Every stripe reads something of every shard or block. The square root keeps that
-        overhead in proportion to the number of cells."""
-        return math.ceil(math.sqrt(self.cells) / STRIPE_SCALE)
 
     def word_pairs(self, store: Store, shards: int = 1) -> tuple[int, int]:
         """No fewer than the different pairs of words that meet: in all, and shard by shard."""

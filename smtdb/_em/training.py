@@ -50,6 +50,7 @@ class Trainer(ABC):
 
     CONSTANTS: ClassVar[Mapping[str, Any]] = {}  # A model keeps those that it was trained with.
     iterations_per_pass = 1  # With more it is a sampler, which never converges.
+    bytes_per_word = 0  # Of the vocabulary, that its tasks hold.
     preparations = 1  # Passes before the first iteration.
 
     def __init__(self, run: Run, job: Job) -> None:
@@ -140,7 +141,7 @@ def train(workspace: Workspace, job: Job, kind: type[Trainer]) -> None:
         record.constants,
         job.continues and job.continues.digest,
     ]
-    workspace.store.share_memory_with_kernels(False)  # The compiler may be in memory now.
+    workspace.store.reserve(kind.bytes_per_word, kernels=False)
     with running(workspace, run_name(record), signature) as run:
         trainer = kind(run, job)
         _resume(trainer)
@@ -161,6 +162,7 @@ def train(workspace: Workspace, job: Job, kind: type[Trainer]) -> None:
                 f"{record.label} iteration {iteration}: "
                 f"log-likelihood {found['log_likelihood']:,.2f} ({seconds:.1f} s)"
             )
+        workspace.store.reserve(0, kernels=False)
         with workspace.changing():
             trainer.save()
     if trainer.history:

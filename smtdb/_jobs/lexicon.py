@@ -90,7 +90,7 @@ def _examples(store: Store, side: str, ids: list[int], model: str | None) -> lis
     lines, source, target = map(list, zip(*rows, strict=True))
     tokens = Tokeniser(store).encode(source if side == "source" else target, side).ids
     records = catalogue.records(store, model)
-    aligner = registry.resolve(registry.MODELS[model].aligner)(store, records)
+    aligner = using.aligner_of(store, records)
     linker = use.Linker(aligner, sorted(record.direction for record in records), use.LinkOptions())
     own, examples = int(side == "target"), []
     for k, pair in enumerate(

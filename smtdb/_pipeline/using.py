@@ -58,7 +58,13 @@ def open_aligner(
     )
     for way in wanted:
         required(store, name, way)
-    return registry.resolve(MODELS[name].aligner)(store, records), wanted
+    return aligner_of(store, records), wanted
+
+
+def aligner_of(store: Store, records: list[Record]) -> "Aligner":
+    kind: type[Aligner] = registry.resolve(MODELS[records[0].name].aligner)
+    store.reserve(kind.bytes_per_word, kernels=True)
+    return kind(store, records)
 
 
 def open_decoder(store: Store, name: str) -> "Decoder":

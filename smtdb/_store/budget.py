@@ -4,7 +4,7 @@ import ctypes
 import os
 import re
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from smtdb._errors import SmtError
@@ -17,6 +17,8 @@ _UNITS = {"m": 10**6, "g": 10**9, "t": 10**12, "mi": 2**20, "gi": 2**30, "ti": 2
 # Resident sizes that DuckDB's own limit knows nothing about.
 _INTERPRETER = 160 * MB  # Python, numpy, DuckDB's code and one batch of text.
 _COMPILER = 130 * MB  # numba and LLVM.
+_LEAST_ROOM = 120 * MB  # For DuckDB and batches together.
+_LONG_LINES = 130 * MB
 _PER_THREAD = 250 * MB
 
 
@@ -25,6 +27,7 @@ class Budget:
     memory: int
     threads: int
     temp_dir: Path | None
+    reserved: int = 0  # For a model's arrays that have a row for each word.
 
     @classmethod
     def parse(
@@ -49,16 +52,33 @@ class Budget:
             None if temp_dir is None else Path(temp_dir).resolve(),
         )
 
+    def reserving(self, words: int, bytes_per_word: int) -> "Budget":
+        needed = _INTERPRETER + _COMPILER + _LEAST_ROOM + words * bytes_per_word
+        if needed > self.memory:
+            raise SmtError(
+                f"with a vocabulary of {words:,} words, this model does not fit in the memory "
+                f"allowed.\nGive --memory {needed // MB + 1}MB or more."
+            )
+        return replace(self, reserved=words * bytes_per_word)
+
     def engine_memory(self, kernels: bool) -> int:
         """DuckDB's memory limit, which it overshoots by up to a third."""
         if kernels:
-            return int(0.4 * (self.memory - _INTERPRETER - _COMPILER))
-        return int(0.66 * (self.memory - _INTERPRETER - _COMPILER * ("numba" in sys.modules)))
+            return self.array_memory
+        room = self.memory - _INTERPRETER - _COMPILER * ("numba" in sys.modules) - self.reserved
+        return int(0.66 * room)
+
+    @property
+    def loading_memory(self) -> int:
+        """DuckDB's limit while it tokenises. Very long lines make lists that it does not count."""
+        return min(
+            self.engine_memory(False), int(0.66 * (self.memory - _INTERPRETER - _LONG_LINES))
+        )
 
     @property
     def array_memory(self) -> int:
         """What kernels may hold in slices, caches and work space, all threads together."""
-        return int(0.4 * (self.memory - _INTERPRETER - _COMPILER))
+        return int(0.4 * (self.memory - _INTERPRETER - _COMPILER - self.reserved))
 
 
 def release_memory() -> None:

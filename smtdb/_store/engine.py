@@ -59,7 +59,11 @@ def explained_failures() -> Iterator[None]:
                 "this step does not fit in the memory allowed. Nothing was lost.\n"
                 "Raise --memory or lower --threads, and run the command again."
             ) from error
-        if isinstance(error, _FILE_ERRORS) or "Failed to commit" in text:
+        if (
+            isinstance(error, _FILE_ERRORS)
+            or "Failed to commit" in text
+            or "Corrupt database" in text
+        ):
             raise FileError(text) from error
         raise
 
@@ -201,7 +205,16 @@ class Store:
         self.run("store/set_threads", threads=self.budget.threads)
 
     def share_memory_with_kernels(self, kernels: bool) -> None:
-        if (limit := self.budget.engine_memory(kernels)) != self._memory_limit:
+        self.limit_memory(self.budget.engine_memory(kernels))
+
+    def reserve(self, bytes_per_word: int, kernels: bool) -> None:
+        sides = ("source", "target") if bytes_per_word else ()
+        words = sum(self.value("corpus/vocabulary_size", side=side) for side in sides)
+        self.budget = self.budget.reserving(words, bytes_per_word)
+        self.share_memory_with_kernels(kernels)
+
+    def limit_memory(self, limit: int) -> None:
+        if limit != self._memory_limit:
             self.run("store/set_memory", limit=f"{limit}B")
             self._memory_limit = limit
         release_memory()

@@ -92,15 +92,26 @@ def present(store: Store, path: Path) -> None:
         return
     store.run("store/attach_behind", path=str(path))
     contents = {row[:2] for row in store.rows("store/contents", database="stored")}
-    for schema, name in contents - set(map(_in_schema, views["names"])):
-        with suppress(duckdb.CatalogException, duckdb.BinderException):  # A user's broken view.
+    unseen = _mirror(store, contents - set(map(_in_schema, views["names"])))
+    for later in range(version + 1, FORMAT_VERSION + 1):
+        _add_tables(store, later, "view")
+    _create_views(store)
+    _mirror(store, unseen)  # A user's view may need ours.
+
+
+def _mirror(store: Store, tables: set[tuple[str, str]]) -> set[tuple[str, str]]:
+    """Returns those that cannot be read."""
+    unseen = set(tables)
+    store.run("store/use_model")
+    for schema, name in tables:
+        with suppress(duckdb.CatalogException, duckdb.BinderException):
             store.execute(
                 f"create schema if not exists {quoted('model', schema)}; create view "
                 f"{quoted('model', schema, name)} as from {quoted('stored', schema, name)}"
             )
-    for later in range(version + 1, FORMAT_VERSION + 1):
-        _add_tables(store, later, "view")
-    _create_views(store)
+            unseen.remove((schema, name))
+    store.run("store/use_memory")
+    return unseen
 
 
 def _in_schema(name: str) -> tuple[str, str]:
@@ -122,7 +133,8 @@ def _create_views(store: Store) -> list[str]:
         for query, _ in store.statements(step):
             (name,) = _VIEW_NAME.findall(query)
             if _in_schema(name) not in taken:
-                store.execute(query)
+                # A temporary table may have the same name.
+                store.execute(re.sub(r"(?m)^comment on \w+ ", r"\g<0>model.main.", query))
                 names.append(name)
     store.run("store/use_memory")
     return sorted(set(names))

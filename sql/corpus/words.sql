@@ -38,7 +38,10 @@ inner join form_count using (form_id);
 select form_id, word_id from coded_piece order by form_id, place;
 
 -- corpus/finish_words: Store one side's spellings and words, with their counts. A word that has gone
--- keeps its spellings, for the models that still have it.
+-- keeps its spellings, for the models that still have it. An array for each id would lie outside
+-- DuckDB's memory limit.
+reset perfect_ht_threshold;
+
 delete from model.coded.spelling where side = $side;
 
 insert into model.coded.spelling
@@ -63,18 +66,16 @@ order by word_id;
 
 -- corpus/finish_paired_words: Likewise for parallel text. New words rank as they would get their
 -- ids if there were no other text.
+create temp table by_batch as
+select word_id, batch, sum(count)::bigint as count from seen_spelling where batch > 0 group by all;
+
+create temp table changes as
+select word_id, sum(count)::bigint as change, min(batch) as batch, arg_min(count, batch) as first_count
+from by_batch
+group by word_id;
+
 create temp table paired as
-with by_batch as (
-    select word_id, batch, sum(count)::bigint as count from seen_spelling where batch > 0 group by all
-),
-
-changes as (
-    select word_id, sum(count)::bigint as change, min(batch) as batch, arg_min(count, batch) as first_count
-    from by_batch
-    group by word_id
-),
-
-old as (from model.coded.paired_word where side = $side)
+with old as not materialized (from model.coded.paired_word where side = $side)
 
 select word_id, rank, count + coalesce(change, 0) as count from old left join changes using (word_id)
 union all

@@ -21,7 +21,7 @@ counted as (
     where model_id = $model_id and ($word_id::int is null or given_id = $word_id)
 ),
 
-totals as (select given_id, from_fixed(sum(total_to_fixed(expected))) as total from counted group by given_id),
+totals as (select given_id, exact_sum(expected) as total from counted group by given_id),
 
 likely as (
     select given_id, other_id, expected, if($is_direct, p, expected / total) as share

@@ -38,6 +38,24 @@ def test_forward_backward_and_viterbi_match_enumeration(m, l):
     assert tuple(best) == max(every, key=every.get)
 
 
+def test_agreement_and_the_m_step_match_training_by_enumeration(db):
+    french, english = ["aeioa", "aeiou", "ou", "ea"], ["mnpr", "mnprt", "tb", "dg"]
+    pairs = [
+        ([french[int(f[1])] for f in source], [english[int(e[1])] for e in target])
+        for source, target in toy_pairs(4, count=12, words=4, longest=3)
+    ]
+    db.train(*sides(pairs), model="hmm", iterations={"ibm1": 2, "hmm": 2})
+    counts, target, likelihoods = hmm.train(pairs, warm_up=2, iterations=2)
+    total = {e: sum(n for (_, other), n in counts.items() if other == e) for _, e in counts}
+    found = dict.fromkeys(counts, 0) | {pair: p for pair, p in t_of(db, "hmm").items() if pair[1]}
+    assert found == pytest.approx({(f, e): n / total[e] for (f, e), n in counts.items()}, abs=1e-4)
+    jumps = "select word, list(p order by jump) from jumps where direction = 'forward' and kind = 'word' group by word"
+    assert dict(db.sql(jumps)) == {
+        word: pytest.approx(target.jumps[row], abs=1e-5) for word, row in target.rows.items()
+    }
+    assert db.info()["models"][0]["log_likelihoods"] == pytest.approx(likelihoods, rel=1e-5)
+
+
 @pytest.mark.parametrize("independent", [False, True])
 def test_the_hmm_learns_a_toy_language_both_ways(db, independent):
     db.train(*sides(toy_pairs(1, 300, 10, 8)), model="hmm", independent=independent)

@@ -8,7 +8,18 @@ from smtdb._store import steps
 from tests.support import ROOT, links_of, t_of
 
 # Each may import only from those after it.
-LAYERS = "_cli _database _jobs _pipeline _decoding _models _aligning _em _corpus _store".split()
+LAYERS = [
+    "_cli",
+    "_database",
+    "_jobs",
+    "_pipeline",
+    "_decoding",
+    "_models",
+    "_aligning",
+    "_em",
+    "_corpus",
+    "_store",
+]
 SOURCES = {path: path.read_text(encoding="utf-8") for path in (ROOT / "smtdb").rglob("*.py")}
 
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from itertools import product
 
 
-def start(pairs, init):
+def start(pairs, init, has_null=True):
     seen = defaultdict(set)
     for source, target in pairs:
         for e in [None, *target]:
@@ -15,6 +15,7 @@ def start(pairs, init):
         (f, e): 1 / (everything if init == "uniform" else len(words))
         for e, words in seen.items()
         for f in words
+        if e or has_null
     }
 
 
@@ -30,16 +31,17 @@ def diagonal(tension):
     return q
 
 
-def expect(pairs, t, q):
+def expect(pairs, t, q, has_null=True):
     pair_counts, cell_counts, likelihood = defaultdict(float), defaultdict(float), 0
     for source, target in pairs:
         l, m = len(target), len(source)
         for i, f in enumerate(source, 1):
-            joint = [q(j, i, l, m) * t[f, e] for j, e in enumerate([None, *target])]
-            likelihood += math.log(sum(joint))
-            for j, e in enumerate([None, *target]):
-                pair_counts[f, e] += joint[j] / sum(joint)
-                cell_counts[j, i, l, m] += joint[j] / sum(joint)
+            given = list(enumerate([None, *target]))[not has_null :]
+            z = sum(q(j, i, l, m) * t[f, e] for j, e in given)
+            likelihood += math.log(z)
+            for j, e in given:
+                pair_counts[f, e] += q(j, i, l, m) * t[f, e] / z
+                cell_counts[j, i, l, m] += q(j, i, l, m) * t[f, e] / z
     return pair_counts, cell_counts, likelihood
 
 
@@ -51,11 +53,11 @@ def normalised(counts):
     return {key: count / totals[key[1:]] for key, count in counts.items()}
 
 
-def train(pairs, model1, model2, init="cooccurrence"):
-    t, table, likelihoods = start(pairs, init), None, []
+def train(pairs, model1, model2, init="cooccurrence", has_null=True):
+    t, table, likelihoods = start(pairs, init, has_null), None, []
     for iteration in range(model1 + model2):
         q = uniform if table is None else lambda *cell, table=table: table[cell]
-        pair_counts, cell_counts, likelihood = expect(pairs, t, q)
+        pair_counts, cell_counts, likelihood = expect(pairs, t, q, has_null)
         t = normalised(pair_counts)
         table = normalised(cell_counts) if iteration >= model1 else None
         likelihoods.append(likelihood)

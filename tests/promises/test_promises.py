@@ -7,10 +7,16 @@ import subprocess
 import sys
 from pathlib import Path
 
+import duckdb
 import pytest
 
-from smtdb import Database
+from smtdb import Database, SmtError
+from smtdb._models import hmm
+from smtdb._models.ibm345.training import Fertility
+from smtdb._store import migrations, steps
+from smtdb._store.migrations import FORMAT_VERSION
 from tests.promises import release_1
+from tests.support import contents, links_of, write
 
 HERE = Path(__file__).parent
 RECORDED = json.loads(lzma.decompress((HERE / "release-1.json.xz").read_bytes()))
@@ -24,7 +30,12 @@ def unpacked(folder, version):
 
 
 def differences(old, new, where=""):
-    """A dictionary may gain keys, and a number may round differently. Nothing else may change."""
+    """A dictionary may gain keys, a number may round differently, and so may a private hash or the
+    format's version change. Nothing else may."""
+    if where.endswith(("info/format", "/dictionary", "/parent")):
+        return
+    if isinstance(old, str) and isinstance(new, str) and old.startswith('{"'):
+        old, new = json.loads(old), json.loads(new)
     if isinstance(old, dict) and isinstance(new, dict):
         for key in old:
             yield from differences(old[key], new.get(key, "missing"), f"{where}/{key}")
@@ -47,8 +58,121 @@ def test_a_program_for_release_1_gives_what_it_gave_then(tmp_path):
     assert list(differences(RECORDED, json.loads(result.stdout)))[:20] == []
 
 
-def test_a_format_1_file_is_read_whole_without_being_rewritten(tmp_path):
-    db = unpacked(tmp_path, 1)
+FORMATS = range(1, FORMAT_VERSION + 1)
+
+
+def faults_in(db):
+    """Every format's file was made by the same program, so all must read as release 1's did."""
+    return list(differences(RECORDED["python"]["read"], release_1.reading(db)))[:20]
+
+
+@pytest.mark.parametrize("version", FORMATS)
+def test_a_file_is_read_whole_without_being_rewritten(tmp_path, version):
+    db = unpacked(tmp_path, version)
     before = db.path.read_bytes()
-    assert list(differences(RECORDED["python"]["read"], release_1.reading(db)))[:20] == []
+    assert faults_in(db) == [] and db.info()["format"] == version
+    for model in ("ibm5", "phrase", "bayes", "diagonal", "ibm2"):
+        db.train(model=model)  # All are up to date.
     assert db.path.read_bytes() == before and list(tmp_path.iterdir()) == [db.path]
+
+
+def test_writing_migrates_a_file_and_changes_nothing_that_it_held(tmp_path):
+    db = unpacked(tmp_path, 1)
+    before = contents(db)
+    db.set_weights({"lm": 0.9})
+    assert db.info()["format"] == FORMAT_VERSION and faults_in(db) == [] and contents(db) == before
+    with duckdb.connect(db.path, read_only=True) as plain:
+        assert plain.execute("select count(*) > 0 from constants").fetchall() == [(True,)]
+
+
+def test_an_old_file_trains_on_as_a_new_one_does(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    old, new = unpacked(tmp_path, 1), release_1.every_model("new.duckdb")
+    assert contents(old)["constants"] == contents(new)["constants"]
+    found = []
+    for db in (old, new):
+        db.train(model="ibm5", iterations={"ibm5": 3})
+        db.train(iterations={"ibm2": 3})
+        found.append([pair.forward for model in ("ibm5", "ibm2") for pair in db.score(model=model)])
+    write(tmp_path / "pairs.tsv", map("\t".join, release_1.PAIRS[1:]))
+    for db, scores in zip((old, new), found, strict=True):
+        db.train("pairs.tsv", model="hmm")  # The file is known, and the dictionary is kept.
+        scores += [pair.forward for pair in db.score()]
+        assert db.info()["pairs"] == len(release_1.PAIRS) - 1
+    assert found[0] == pytest.approx(found[1], rel=1e-4)
+
+
+def test_new_migrated_and_frozen_files_have_the_same_tables(tmp_path, db):
+    """If this fails, sql/schema has changed: add a migration, and a file of the new format."""
+    query = """select schema_name, table_name, column_name, data_type from duckdb_columns()
+        where database_name = 'model' order by schema_name, table_name, column_index"""
+    db.load(["a"], ["x"])
+    for version in FORMATS:
+        other = unpacked(tmp_path, version)
+        other.load(["a"], ["x"])
+        assert list(other.sql(query)) == list(db.sql(query))
+
+
+def test_a_model_keeps_its_constants_when_the_release_s_change(tmp_path, monkeypatch):
+    old = unpacked(tmp_path, 1)
+    changes = {
+        "p_null": 0.3,
+        "prefix_length": 2,
+        "longest_jump": 3,
+        "frequent_words": 4,
+        "hash_factor": 7,
+    }
+    for name, value in changes.items():
+        monkeypatch.setitem(hmm.CONSTANTS, name, value)
+    for name, value in {"p1": 0.4, "reach": 5, "classes": 4, "most_fertility": 3}.items():
+        monkeypatch.setitem(Fertility.CONSTANTS, name, value)
+    new = Database(tmp_path / "new")
+    new.train(release_1.FRENCH, release_1.ENGLISH, model="ibm4")
+    links = links_of(new, "hmm"), links_of(new, "ibm4")
+    assert faults_in(old) == []
+    monkeypatch.undo()
+    assert (links_of(Database(new.path), "hmm"), links_of(Database(new.path), "ibm4")) == links
+    limits = (
+        "select (select max(jump) from jumps), max(distance), max(generated_class) from distortion"
+    )
+    assert list(new.sql(limits)) == [(3, 5, 3)]
+
+
+def test_views_follow_the_release_without_a_new_format(db, monkeypatch):
+    db.load(["a"], ["x"])
+    later = steps.text_of("schema/views") + "create view answer as select 42;"
+    monkeypatch.setitem(steps.steps_in("schema"), "schema/views", later)
+    assert list(db.sql("from answer")) == [(42,)]
+    db.load(["b"], ["y"])
+    with duckdb.connect(db.path, read_only=True) as plain:
+        assert plain.execute("from answer").fetchall() == [(42,)]
+    assert migrations.version_of(db._reader()) == FORMAT_VERSION
+
+
+def test_a_user_s_own_tables_and_views_are_kept_even_under_a_new_view_s_name(tmp_path):
+    db = unpacked(tmp_path, 1)
+    with duckdb.connect(db.path) as plain:
+        plain.execute("""create table Q_history as select 1; create view constants as select 2;
+            create schema mine; create view mine."a "" b" as select count(*) from t;
+            create table gone as select 1; create view broken as from gone; drop table gone""")
+        expected = plain.execute(query := 'from q_history, constants, mine."a "" b"').fetchall()
+    for _ in ("as it is", "migrated"):
+        assert list(db.sql(query)) == expected
+        db.load(["a"], ["x"])
+
+
+def test_a_file_that_duckdb_rebuilt_in_its_newest_storage_version_can_be_written(tmp_path):
+    with duckdb.connect(tmp_path / "rebuilt") as plain:
+        plain.execute(
+            f"attach '{unpacked(tmp_path, 1).path}' as old; copy from database old to rebuilt"
+        )
+    assert Database(tmp_path / "rebuilt").load(["a"], ["x"]) == 1
+
+
+def test_a_newer_format_is_refused(db):
+    db.load(["a"], ["x"])
+    with duckdb.connect(db.path) as connection:
+        connection.execute("update coded.setting set value = '999' where name = 'format_version'")
+    for attempt in (db.info, db.train):
+        with pytest.raises(SmtError, match="has format 999(?s:.*)Upgrade smtdb"):
+            attempt()

@@ -105,6 +105,7 @@ class Parameters:
 class HmmAligner(Aligner):
     needs_spellings = True
     links = "threshold"
+    bytes_per_word = 90
 
     def __init__(self, store: Store, records: list[Record]) -> None:
         super().__init__(store, records)

@@ -30,6 +30,7 @@ _WORDS_AT_ONCE = 100_000
 
 class Hmm(ShardedTrainer):
     CONSTANTS = hmm.CONSTANTS
+    bytes_per_word = 50
 
     def __init__(self, run: Run, job: Job) -> None:
         super().__init__(run, job)

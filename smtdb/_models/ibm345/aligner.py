@@ -76,6 +76,7 @@ def hmm_of(store: Store) -> HmmAligner:
 
 class FertilityAligner(Aligner):
     needs_spellings = True
+    bytes_per_word = 180
 
     def __init__(self, store: Store, records: list[Record]) -> None:
         super().__init__(store, records)

@@ -27,6 +27,7 @@ class Fertility(ShardedTrainer):
         "reach": 30,  # Longer distances share the probability of this one.
         "classes": 32,  # Class 0 is for unknown words and the start of the sentence.
     }
+    bytes_per_word = 200
 
     def prepare(self, number: int) -> None:
         self.require_space_for(pair_bytes=16, token_bytes=80)

@@ -36,6 +36,7 @@ class Phrases(Trainer):
         "longest_singleton": 3,  # A pruned table drops longer source phrases that were seen once.
     }
     preparations = 4
+    bytes_per_word = 70
 
     @classmethod
     def settings_of(
@@ -84,7 +85,8 @@ class Phrases(Trainer):
 
     def save(self) -> None:
         self.save_record()
-        log.info(f"{self.label}: {counted(self.store.value('phrases/save'), 'phrase pair')}")
+        count = self.store.value("phrases/save")
+        log.info(f"{self.label}: {counted(count, 'phrase pair')}")
 
 
 def _link(task: Tables, lines: tuple[int, int], job: Job, stripes: int) -> int:
