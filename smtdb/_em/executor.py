@@ -23,6 +23,8 @@ from smtdb._store.engine import Store
 from smtdb._store.files import open_reader
 from smtdb._store.workspace import Workspace
 
+_LEAST_SQL_BYTES = 70_000_000  # Of DuckDB's memory, for each task that runs at once.
+
 
 class Task(NamedTuple):
     function: Callable[..., Any]  # Takes Tables, and the arguments.
@@ -67,7 +69,13 @@ def execute(
             finally:
                 running.discard(branch)
 
-    threads = max(1, min(store.budget.threads, store.budget.array_memory // max(1, array_bytes)))
+    budget = store.budget
+    room = (
+        budget.array_memory // array_bytes
+        if kernels
+        else budget.engine_memory(False) // _LEAST_SQL_BYTES
+    )
+    threads = max(1, min(budget.threads, room))
     store.share_memory_with_kernels(kernels)
     with store.on_threads(1), ThreadPoolExecutor(threads) as pool:
         done = _gather(label, [pool.submit(on_own_connection, task) for task in tasks], running)

@@ -77,7 +77,7 @@ class Store:
         self.memo: dict[Hashable, Any] = {}
         # Each defines a view, when a step first names it. Defining one costs a few milliseconds.
         self.views: dict[str, Callable[[], None]] = {}
-        self._memory_limit = 0
+        self._memory_limit, self._is_on_one_thread = 0, False
         self._can_retry = False  # Only on the main connection, and outside a transaction.
 
     @classmethod
@@ -124,14 +124,19 @@ class Store:
         return self.connection
 
     def execute(self, query: str, parameters: dict[str, object] | None = None) -> None:
+        if self._is_on_one_thread:  # Not before, or it would have discarded the result.
+            self._is_on_one_thread = False
+            self.run("store/set_threads", threads=self.budget.threads)
         with explained_failures():
             try:
                 self.connection.execute(query, parameters)
             except duckdb.OutOfMemoryException:
                 if not self._can_retry or self.budget.threads == 1:
                     raise
-                with self.on_threads(1):  # Each thread pins buffers, so one alone may still fit.
-                    self.connection.execute(query, parameters)
+                # Each thread pins buffers of its own, so one alone may still fit.
+                self.run("store/set_threads", threads=1)
+                self._is_on_one_thread = True
+                self.connection.execute(query, parameters)
 
     def statements(self, step: str) -> list[tuple[str, frozenset[str]]]:
         return self._parse(steps.text_of(step))

@@ -39,32 +39,30 @@ from counts
 inner join pair_totals using (f, e)
 where stripe = $stripe;
 
--- hmm/maximise_words: Each word's total, its prefix's, and t(f | NULL), which leans a little on p(f).
-with linked as (select is_target, word_id, exact_sum(count) as total from word_counts group by all),
+-- hmm/maximise_words: For one side, each word's total, its prefix's, and t(f | NULL), which leans a
+-- little on p(f).
+create temp table by_word as
+select word_id, exact_sum(count) as total from word_counts where is_target = $is_target group by word_id;
 
-unlinked as (select is_target, word_id, exact_sum(count) as null_count from null_counts group by all),
+create temp table unlinked as
+select word_id, exact_sum(count) as null_count from null_counts where is_target = $is_target group by word_id;
 
-all_unlinked as (select is_target, exact_sum(count) as all_null from null_counts group by is_target),
+create temp table counted as
+select words.*, coalesce(total, 0) as total, coalesce(null_count, 0) as null_count
+from (from words where side = $side) as words
+left join by_word using (word_id)
+left join unlinked using (word_id);
 
-numbered as not materialized (select *, (side = 'target')::int as is_target from words),
+create temp table by_prefix as select prefix, exact_sum(total) as prefix_total from counted group by prefix;
 
-by_prefix as (
-    select is_target, prefix, exact_sum(total) as prefix_total
-    from numbered
-    inner join linked using (is_target, word_id)
-    group by is_target, prefix
+select counted.* exclude (total, null_count) replace (
+    total::float as linked,
+    prefix_total::float as prefix_linked,
+    ((null_count + (0.1 * all_null + 1) * frequency) / (1.1 * all_null + 1))::float as t_null
 )
-
-select numbered.* exclude (is_target) replace (
-    coalesce(total, 0)::float as linked,
-    coalesce(prefix_total, 0)::float as prefix_linked,
-    ((coalesce(null_count, 0) + (0.1 * coalesce(all_null, 0) + 1) * frequency) / (1.1 * coalesce(all_null, 0) + 1))::float as t_null
-)
-from numbered
-left join linked using (is_target, word_id)
-left join by_prefix using (is_target, prefix)
-left join unlinked using (is_target, word_id)
-left join all_unlinked using (is_target);
+from counted
+inner join by_prefix using (prefix)
+cross join (select exact_sum(null_count) as all_null from counted);
 
 -- hmm/maximise_jumps: p(jump | row). Rows 0 and 1 are the first and the last jump. The rows of
 -- words are smoothed with 20 jumps' worth of what all words do.

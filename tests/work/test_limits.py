@@ -6,6 +6,7 @@ import re
 import shutil
 from types import SimpleNamespace
 
+import duckdb
 import numpy as np
 import pytest
 
@@ -159,3 +160,21 @@ def test_a_wide_search_stays_within_the_least_memory_or_is_refused(request, lab,
     if fixture == "phrased":
         result = run(*options, "-q", stdin=line * 7)
         assert result.returncode == 1 and "Lower --beam or --nbest" in result.stderr
+
+
+def test_a_query_that_is_tried_again_on_one_thread_keeps_its_result(demo):
+    class Crowded:
+        """Runs out of memory whenever it has more than one thread."""
+
+        def __getattr__(self, name):
+            return getattr(connection, name)
+
+        def execute(self, query, parameters):
+            threads = connection.execute("select current_setting('threads')").fetchall()[0][0]
+            if threads > 1 and "set threads" not in query:
+                raise duckdb.OutOfMemoryException
+            connection.execute(query, parameters)
+
+    store = Database(demo.path, threads=2)._reader()
+    connection, store.connection = store.connection, Crowded()
+    assert [store.value("corpus/size") for _ in range(2)] == [demo.info()["pairs"]] * 2

@@ -63,7 +63,7 @@ class Hmm(ShardedTrainer):
             whole=("counts", "words", "dictionary"),
             stripes=stripes,
         )
-        run.renew("words", "hmm/maximise_words")
+        run.each("summing", _maximise_words, [0, 1], whole=("words", "word_counts", "null_counts"))
         if stage == HMM:
             run.renew("jumps", "hmm/maximise_jumps", **self.constants)
         run.drop("counts", "word_counts", "null_counts", "jump_counts")
@@ -132,3 +132,7 @@ def _maximise(task: Tables, stripes: int) -> None:
     task.save("word_counts", "hmm/word_counts")
     task.store.run("hmm/free_memory")
     task.save("dealt", "hmm/deal", form=SLICED, stripe=task.part)
+
+
+def _maximise_words(task: Tables) -> None:
+    task.save("words", "hmm/maximise_words", side=SIDES[task.part], is_target=task.part)
