@@ -5,16 +5,20 @@ READY := $(VENV)/ready
 DATA ?= $(SMTDB_DATA)
 DB ?= thesis.duckdb
 ONLY ?=
+KILLS ?= 1000
 
 need = $(if $($(1)),,$(error $(1) is not set. Run: make $@ $(2)))
 
-.PHONY: demo test lint thesis reproduce bench lock
+.PHONY: demo test lint thesis reproduce bench soak lock
 
 demo: $(READY)
 	$(BIN)/smtdb demo
 
 test: $(READY)
 	$(BIN)/pytest -n 2 --dist loadfile -rs
+
+soak: $(READY)
+	$(BIN)/python -m tests.soak $(KILLS)
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -35,7 +39,7 @@ reproduce: $(READY)
 # Those of docs/performance.md, which need the peers.
 bench: $(READY)
 	$(call need,DATA,DATA=folder-of-corpora)
-	test -x .peers/bin/lmplz || sh tests/benchmarks/peers.sh .peers
+	test -x .peers/release/bin/smtdb || sh tests/benchmarks/peers.sh .peers
 	$(BIN)/python -m tests.benchmarks.bench "$(DATA)" --only $(ONLY)
 
 # Needs uv.

@@ -213,10 +213,8 @@ class Database:
         from smtdb._decoding.tuning.rounds import save_weights
 
         decoder = self._decoder_for(model)
-        name, values = (
-            decoder.name,
-            {} if weights is None else decoder.named(decoder.weights(weights)),
-        )
+        name = decoder.name
+        values = {} if weights is None else decoder.named(decoder.weights(weights))
         with self._writing() as workspace:
             save_weights(workspace, name, values)
 

@@ -14,6 +14,7 @@ from smtdb._errors import SmtError
 
 Number = TypeVar("Number", int, float)
 Command = Callable[..., None]
+Options = dict[str, tuple[Any, Any]]  # By name: the annotation and the default.
 
 GROUPS = {
     "Try it": ("demo",),
@@ -73,6 +74,15 @@ def option(text: str, *names: str, **more: Any) -> Any:
     return typer.Option(*names, help=text, show_default=False, **more)
 
 
+def valued(kind: type, text: str, *names: str, **more: Any) -> tuple[Any, None]:
+    """An option that a command only passes on."""
+    return Annotated[kind | None, option(text, *names, **more)], None
+
+
+def flag(text: str, *names: str) -> tuple[Any, bool]:
+    return Annotated[bool, option(text, *names)], False
+
+
 def argument(metavar: str, text: str) -> Any:
     return typer.Argument(metavar=metavar, help=text, show_default=False)
 
@@ -91,46 +101,31 @@ Swap = Annotated[bool, option("The file of links has the target position first."
 _DATABASE = Annotated[str, argument("DB", "The database file.")]
 _RESOURCES = {
     "memory": (Annotated[str, option("Peak memory, from 512MB up. Default: 1GB.")], "1GB"),
-    "threads": (Annotated[int | None, option("Default: all cores that memory allows.")], None),
-    "temp_dir": (Annotated[str | None, option("The folder for scratch files.")], None),
-    "quiet": (Annotated[bool, option("Print only warnings on stderr.", "--quiet", "-q")], False),
+    "threads": valued(int, "Default: all cores that memory allows."),
+    "temp_dir": valued(str, "The folder for scratch files."),
+    "quiet": flag("Print only warnings on stderr.", "--quiet", "-q"),
 }
 _FORMAT = "pipes, tsv, csv, jsonl, parquet, tmx, po; text, sgml, europarl. Default: by content."
-READING: dict[str, tuple[Any, Any]] = {
-    "source_column": (
-        Annotated[str | None, option("In one file: the source's column or language.", "--source")],
-        None,
-    ),
-    "target_column": (Annotated[str | None, option("And the target's.", "--target")], None),
-    "input_format": (Annotated[str | None, option(_FORMAT, "--input-format")], None),
+READING: Options = {
+    "source_column": valued(str, "The source's column or language.", "--source"),
+    "target_column": valued(str, "And the target's.", "--target"),
+    "input_format": valued(str, _FORMAT, "--input-format"),
     "encoding": (Encoding, None),
-    "on_error": (
-        Annotated[str | None, option("stop at a bad line (default), or leave it blank.")],
-        None,
-    ),
+    "on_error": valued(str, "stop at a bad line (default), or leave it blank."),
 }
 # Where --format is not taken by the output.
-_ANY_FORMAT = Annotated[str | None, option(_FORMAT, "--format", "--input-format")]
-CORPUS = READING | {"input_format": (_ANY_FORMAT, None)}
-LOADING: dict[str, tuple[Any, Any]] = CORPUS | {
-    "replace": (
-        Annotated[bool, option("In place of what these files held before.", "--replace")],
-        False,
-    ),
-    "append": (Annotated[bool, option("Beside what these files held before.", "--append")], False),
-    "tokenized": (Annotated[bool, option("Split on whitespace only.", "--tokenized")], False),
-    "keep_case": (Annotated[bool, option("Do not lower-case.", "--keep-case")], False),
-    "strip_punctuation": (
-        Annotated[bool, option("Drop punctuation.", "--strip-punctuation")],
-        False,
-    ),
+CORPUS = READING | {"input_format": valued(str, _FORMAT, "--format", "--input-format")}
+LOADING = CORPUS | {
+    "replace": flag("In place of what these files held before.", "--replace"),
+    "append": flag("Beside what these files held before.", "--append"),
+    "tokenized": flag("Split on whitespace only.", "--tokenized"),
+    "keep_case": flag("Do not lower-case.", "--keep-case"),
+    "strip_punctuation": flag("Drop punctuation.", "--strip-punctuation"),
     "word_characters": (Annotated[str, option("More characters that belong to words.")], ""),
 }
 
 
-def command(
-    name: str, shared: dict[str, tuple[Any, Any]] | None = None
-) -> Callable[[Command], Command]:
+def command(name: str, shared: Options | None = None) -> Callable[[Command], Command]:
     """Register a function whose first parameter is a Database, opened from DB and the resource
     options. The `shared` options reach it as keyword arguments."""
 

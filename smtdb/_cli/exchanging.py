@@ -1,12 +1,22 @@
 """Commands that exchange files with other tools."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import smtdb
-from smtdb._cli.app import Direction, Encoding, Model, Swap, argument, command, option
+from smtdb._cli.app import Direction, Encoding, Model, Swap, argument, command, option, valued
+
+_EXPORTING = {
+    "format": valued(
+        str, "lexicon: tsv or csv. alignments: links or giza. A view: csv or parquet."
+    ),
+    "model": (Model, None),
+    "direction": (Direction, None),
+    "top": valued(int, "lexicon: how many for each word. Default: 5; 0: all.", "--top", "--top-k"),
+    "min_probability": valued(float, "lexicon: leave out those less likely. Default: 0.01."),
+}
 
 
-@command("export")
+@command("export", _EXPORTING)
 def export(
     db: "smtdb.Database",
     kind: Annotated[
@@ -20,33 +30,13 @@ def export(
     file: Annotated[
         str, argument("[FILE]", "Default: stdout. A .gz, .bz2 or .xz is compressed.")
     ] = "-",
-    format: Annotated[
-        str | None,
-        option("lexicon: tsv or csv. alignments: links or giza. A view: csv or parquet."),
-    ] = None,
-    model: Model = None,
-    direction: Direction = None,
-    top: Annotated[
-        int | None,
-        option("lexicon: translations for each word. Default: 5; 0 for all.", "--top", "--top-k"),
-    ] = None,
-    min_probability: Annotated[
-        float | None, option("lexicon: leave out those less likely. Default: 0.01.")
-    ] = None,
+    **options: Any,
 ) -> None:
     """Write a dictionary, a model or a view for another tool.
 
     Example: smtdb export fr-en.duckdb lexicon dictionary.csv --top 3
     """
-    db.export(
-        kind,
-        file,
-        format=format,
-        model=model,
-        direction=direction,
-        top=top,
-        min_probability=min_probability,
-    )
+    db.export(kind, file, **options)
 
 
 @command("import")

@@ -16,7 +16,9 @@ from smtdb._cli.app import (
     argument,
     assignments,
     command,
+    flag,
     option,
+    valued,
 )
 from smtdb._cli.tables import print_rows
 from smtdb._pipeline import registry
@@ -84,54 +86,32 @@ def unload(
     db.unload(name)
 
 
-@command("train", LOADING)
+_TRAINING = {
+    "direction": (Direction, None),
+    "tolerance": valued(float, "Stop when the likelihood changes by less than this share of it."),
+    "init": valued(str, "t starts as cooccurrence (default) or uniform."),
+    "max_length": valued(int, "Leave longer pairs out. Default: 100 tokens; 0 lifts it."),
+    "prune": valued(float, "Drop parameters whose expected count is lower; 0 keeps all."),
+    "keep_iterations": valued(bool, "Keep t_history, q_history and expected_counts."),
+    "no_null": valued(bool, "Do without the NULL word, as textbooks do.", "--no-null/--null"),
+    "independent": valued(bool, "hmm: train the directions apart.", "--independent/--agree"),
+    "dictionary": valued(str, "hmm: word pairs to favour, one on each line.", metavar="FILE"),
+    "no_dictionary": flag("hmm: remove the stored dictionary.", "--no-dictionary"),
+    "seed": valued(int, "bayes: the sampler's seed. Default: 0."),
+    "alignments": valued(str, "Count from these links in place of EM.", metavar="FILE"),
+    "no_alignments": flag("Remove the stored links, and use EM.", "--no-alignments"),
+    "swap": (Swap, False),
+}
+_MODELS = ", ".join(sorted(registry.having("trainer")))
+_MODELS += ". Default: ibm2. hmm aligns best, and phrase translates best."
+
+
+@command("train", _TRAINING | LOADING)
 def train(
     db: "smtdb.Database",
     files: Annotated[list[str] | None, argument("[FILE...]", _FILES)] = None,
-    model: Annotated[
-        str,
-        option(
-            f"{', '.join(sorted(registry.having('trainer')))}. Default: ibm2. "
-            "hmm aligns best, and phrase translates best."
-        ),
-    ] = "ibm2",
-    direction: Direction = None,
+    model: Annotated[str, option(_MODELS)] = "ibm2",
     iterations: Annotated[str | None, option("A number, or as in ibm1=5,ibm2=5.")] = None,
-    tolerance: Annotated[
-        float | None, option("Stop when the likelihood changes by less than this share of it.")
-    ] = None,
-    init: Annotated[str | None, option("t starts as cooccurrence (default) or uniform.")] = None,
-    max_length: Annotated[
-        int | None, option("Leave longer pairs out of training. Default: 100 tokens; 0 lifts it.")
-    ] = None,
-    prune: Annotated[
-        float | None, option("Drop parameters whose expected count is lower; 0 keeps all.")
-    ] = None,
-    independent: Annotated[
-        bool | None, option("hmm: train the directions apart.", "--independent/--agree")
-    ] = None,
-    dictionary: Annotated[
-        str | None, option("hmm: word pairs to favour, one on each line.", metavar="FILE")
-    ] = None,
-    seed: Annotated[int | None, option("bayes: the sampler's seed. Default: 0.")] = None,
-    keep_iterations: Annotated[
-        bool | None,
-        option("Keep every iteration, in the views t_history, q_history and expected_counts."),
-    ] = None,
-    alignments: Annotated[
-        str | None, option("Count from these links in place of EM.", metavar="FILE")
-    ] = None,
-    no_null: Annotated[
-        bool | None,
-        option("Do without the NULL word, as textbooks' examples do.", "--no-null/--null"),
-    ] = None,
-    no_dictionary: Annotated[
-        bool, option("hmm: remove the stored dictionary.", "--no-dictionary")
-    ] = False,
-    no_alignments: Annotated[
-        bool, option("Remove the stored links, and use EM.", "--no-alignments")
-    ] = False,
-    swap: Swap = False,
     lm: Annotated[bool, option("Also build the language model, as decode needs.")] = True,
     **options: Any,
 ) -> None:
@@ -140,29 +120,8 @@ def train(
     Example: smtdb train fr-en.duckdb train.fr train.en
     """
     is_number = iterations is not None and iterations.isdecimal()
-    db.train(
-        *_texts(files or []),
-        model=model,
-        direction=direction,
-        iterations=int(iterations or 0)
-        if is_number
-        else assignments("--iterations", iterations, int),
-        tolerance=tolerance,
-        init=init,
-        max_length=max_length,
-        prune=prune,
-        independent=independent,
-        dictionary=dictionary,
-        seed=seed,
-        keep_iterations=keep_iterations,
-        alignments=alignments,
-        swap=swap,
-        language_model=lm,
-        no_null=no_null,
-        no_dictionary=no_dictionary,
-        no_alignments=no_alignments,
-        **options,
-    )
+    counts = int(iterations or 0) if is_number else assignments("--iterations", iterations, int)
+    db.train(*_texts(files or []), model=model, iterations=counts, language_model=lm, **options)
 
 
 @command("lm")

@@ -1,7 +1,7 @@
 """Commands that translate and score text, and measure the results."""
 
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Any
 
 import smtdb
 from smtdb._cli.app import (
@@ -14,49 +14,39 @@ from smtdb._cli.app import (
     assignments,
     command,
     option,
+    valued,
 )
 from smtdb._cli.tables import tabbed, to_json
 from smtdb._errors import require_choice
 
+_SEARCHING = {
+    "model": (Model, None),
+    "beam": valued(int, "Hypotheses kept in each stack."),
+    "length_margin": valued(int, "Word decoder: try this many words more and fewer than expected."),
+    "distortion_limit": valued(int, "Phrase decoder: the longest jump. Default: 6; 0 for none."),
+    "glossary": valued(str, "Terms and the translations they must get.", metavar="FILE"),
+    "encoding": (Encoding, None),
+}
 
-@command("decode")
+
+@command("decode", _SEARCHING)
 def decode(
     db: "smtdb.Database",
     file: InputFile = "-",
-    model: Model = None,
-    beam: Annotated[int | None, option("Hypotheses kept in each stack.")] = None,
-    length_margin: Annotated[
-        int | None, option("Word decoder: try this many words more and fewer than expected.")
-    ] = None,
-    distortion_limit: Annotated[
-        int | None, option("Phrase decoder: the longest jump. Default: 6; 0 keeps the order.")
-    ] = None,
-    glossary: Annotated[
-        str | None, option("Terms and the translations they must get.", metavar="FILE")
-    ] = None,
     nbest: Annotated[
         int | None, option("Print this many translations of each line.", "--nbest", "--n-best")
     ] = None,
     weights: Annotated[str | None, option("Feature weights for this run, as in lm=0.5.")] = None,
     format: Annotated[str, option("text (default), segments, or json with scores.")] = "text",
-    encoding: Encoding = None,
+    **options: Any,
 ) -> None:
     """Translate: one line out for each line in.
 
     Example: smtdb decode fr-en.duckdb < test.fr
     """
     require_choice("--format", format, ("text", "segments", "json"))
-    found = db.nbest(
-        file,
-        1 if nbest is None else nbest,
-        model=model,
-        beam=beam,
-        length_margin=length_margin,
-        distortion_limit=distortion_limit,
-        glossary=glossary,
-        weights=assignments("--weights", weights, float),
-        encoding=encoding,
-    )
+    changes = assignments("--weights", weights, float)
+    found = db.nbest(file, 1 if nbest is None else nbest, weights=changes, **options)
     for number, translations in enumerate(found):
         if format == "segments":
             translations = [replace(one, text=_segmented(one)) for one in translations]

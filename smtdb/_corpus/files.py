@@ -84,7 +84,7 @@ def corpora(given: list[Path], parallel: bool, options: Loading, database: Path)
             found.append(Corpus(file, None, options))
         elif file in named:
             raise SmtError(
-                f"{name_of(file)} does not seem to hold pairs. If it does, give --format.\n{_BY_NAME}"
+                f"{name_of(file)} seems to hold no pairs. If it does, give --format.\n{_BY_NAME}"
             )
         else:
             others.append(name_of(file))
@@ -138,10 +138,8 @@ def _shape(path: Path) -> str | None:
     text = head.decode(
         "utf-16" if head[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace"
     )
-    format, lines = (
-        sources.recognise(text),
-        [line for line in text.split("\n")[:20] if line.strip()],
-    )
+    format = sources.recognise(text)
+    lines = [line for line in text.split("\n")[:20] if line.strip()]
     if format and (format != "tmx" or "<tmx" in text.lower()):
         return format
     signs = {"pipes": "|||", "tsv": "\t"}.items()

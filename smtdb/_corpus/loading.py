@@ -81,11 +81,10 @@ def load(
                 raise SmtError(
                     f"{new[0][0].name}: no {needs}. Check the files. Nothing was loaded."
                 )
+    noun = "pair" if parallel else "line"
     for (corpus, spool), count in zip(new, usable, strict=True):
         empty = f"; {spool.lines - count:,} with an empty side" * (count < spool.lines)
-        log.info(
-            f"loaded {counted(spool.lines, 'pair' if parallel else 'line')} from {corpus.name}{empty}"
-        )
+        log.info(f"loaded {counted(spool.lines, noun)} from {corpus.name}{empty}")
     return sum(spool.lines for _, spool in new)
 
 

@@ -46,14 +46,12 @@ def _named(name: str, every: list[Load]) -> list[Load]:
         if load in (found or every)
     ]
     problem = f"{len(found)} corpora are called {name}" if found else f"no corpus is called {name}"
-    raise SmtError(
-        f"{problem}.\nGive a path, name or number from: {''.join(numbered[:20]) or 'none is loaded'}"
-        + "\n  (smtdb info lists the rest)" * (len(numbered) > 20)
-    )
+    listed = "".join(numbered[:20]) + "\n  ..." * (len(numbered) > 20)
+    raise SmtError(f"{problem}.\nGive a path, name or number from: {listed or 'none is loaded'}")
 
 
 def remove(workspace: Workspace, chosen: list[Load]) -> None:
-    """Within a change. Later lines move up, so that lines are still numbered from 1 without gaps."""
+    """Within a change. Later lines move up, so that their numbers have no gaps."""
     store, ids = workspace.store, {load.corpus_id for load in chosen}
     if not ids:
         return

@@ -122,7 +122,7 @@ class Decoder:
         if needed > room:
             raise SmtError(
                 f"this search needs {needed // MB:,} MB for a sentence of {length} words, and "
-                f"--memory leaves it {room // MB:,} MB.\nLower --beam or --nbest, or raise --memory."
+                f"has {room // MB:,} MB.\nLower --beam or --nbest, or raise --memory."
             )
         return min(budget.threads, room // needed)
 

@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 
 import duckdb
 
+from smtdb._em.job import Job
 from smtdb._em.tables import File, Tables
 from smtdb._report import progress
 from smtdb._store.budget import Budget
@@ -26,46 +27,58 @@ from smtdb._store.workspace import Workspace
 _LEAST_SQL_BYTES = 70_000_000  # Of DuckDB's memory, for each task that runs at once.
 
 
-class Task(NamedTuple):
-    function: Callable[..., Any]  # Takes Tables, and the arguments.
+class Order(NamedTuple):
+    """All that a worker needs to be told."""
+
+    function: Callable[..., Any]  # Takes a Task, and the arguments.
+    job: Job
     part: int
     inputs: list[File]
     prefix: str  # Of the outputs' paths.
     arguments: dict[str, Any]
 
 
-class Done(NamedTuple):
-    result: Any
-    outputs: list[File]
+class Task(Tables):
+    def __init__(self, store: Store, order: Order) -> None:
+        super().__init__(store, order.inputs, order.prefix, order.part)
+        self.job, store.values = order.job, order.job.values | {"part": order.part}
 
 
-def _perform(store: Store, task: Task) -> Done:
-    tables = Tables(store, task.inputs, task.prefix, task.part)
-    return Done(task.function(tables, **task.arguments), tables.files[len(task.inputs) :])
+Done = tuple[Any, list[File]]  # A task's result and its outputs.
 
 
-def _perform_alone(model: Path, budget: Budget, kernels: bool, task: Task) -> Done:
+def save_step(task: Task, table: str, step: str, **values: Any) -> None:
+    """The simplest task."""
+    task.save(table, step, **values)
+
+
+def _perform(store: Store, order: Order) -> Done:
+    task = Task(store, order)
+    return order.function(task, **order.arguments), task.files[len(order.inputs) :]
+
+
+def _perform_alone(model: Path, budget: Budget, kernels: bool, order: Order) -> Done:
     with closing(open_reader(model, budget, kernels)) as store:
-        return _perform(store, task)
+        return _perform(store, order)
 
 
 def execute(
-    workspace: Workspace, label: str, tasks: Sequence[Task], array_bytes: int
+    workspace: Workspace, label: str, orders: Sequence[Order], array_bytes: int
 ) -> list[Done]:
     """`array_bytes` is what one task needs outside DuckDB, which may limit the threads."""
     store, kernels = workspace.store, bool(array_bytes)
     if workspace.pool:
         budget = replace(store.budget, threads=1, temp_dir=workspace.folder / "spill")
         perform = partial(_perform_alone, workspace.model_path, budget, kernels)
-        return _gather(label, [workspace.pool.submit(perform, task) for task in tasks], set())
+        return _gather(label, [workspace.pool.submit(perform, order) for order in orders], set())
 
     running: set[Store] = set()
 
-    def on_own_connection(task: Task) -> Done:
+    def on_own_connection(order: Order) -> Done:
         with store.branch() as branch:
             running.add(branch)
             try:
-                return _perform(branch, task)
+                return _perform(branch, order)
             finally:
                 running.discard(branch)
 
@@ -78,7 +91,7 @@ def execute(
     threads = max(1, min(budget.threads, room))
     store.share_memory_with_kernels(kernels)
     with store.on_threads(1), ThreadPoolExecutor(threads) as pool:
-        done = _gather(label, [pool.submit(on_own_connection, task) for task in tasks], running)
+        done = _gather(label, [pool.submit(on_own_connection, order) for order in orders], running)
     store.memo.clear()
     store.share_memory_with_kernels(False)
     return done

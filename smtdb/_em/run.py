@@ -7,12 +7,14 @@ files of the pass before stay as they are, so a run that is cut off repeats at m
 import hashlib
 import json
 import shutil
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from smtdb._em.executor import Task, execute
+from smtdb._em.executor import Order, execute
+from smtdb._em.job import Job
 from smtdb._em.tables import File, Tables
 from smtdb._report import log
 from smtdb._store import folders
@@ -24,8 +26,8 @@ _LAYOUT = 1  # Raise it when any run's files change their meaning.
 class Run(Tables):
     """Its own `save` is for the small steps that the coordinator takes between tasks."""
 
-    def __init__(self, workspace: Workspace, folder: Path) -> None:
-        self.workspace, self._folder = workspace, folder
+    def __init__(self, workspace: Workspace, folder: Path, job: Job | None) -> None:
+        self.workspace, self._folder, self._job = workspace, folder, job
         self.passes: list[dict[str, Any]] = []  # What each finished pass found.
         self._finished: list[File] = []
         if (folder / JOURNAL).exists():
@@ -101,34 +103,30 @@ class Run(Tables):
         A task sees its part of the `own` tables and all of the `whole` ones. The tables that the
         tasks save replace any of the same name.
         """
+        assert self._job is not None
         self._saved += 1
         shared = [file for file in self.files if file.table in whole]
-        owned: dict[int, list[File]] = {}
+        owned, orders = defaultdict[int, list[File]](list), []
         for file in self.files:
-            if file.table in own:
-                owned.setdefault(file.part, []).append(file)
-        tasks = [
-            Task(
-                function,
-                part,
-                shared + owned.get(part, []),
-                f"{self._prefix}-{self._saved}-{part}",
-                arguments | (parts[part] if isinstance(parts, Mapping) else {}),
-            )
-            for part in parts
-        ]
-        done = execute(self.workspace, label, tasks, array_bytes)
-        outputs = [file for one in done for file in one.outputs]
+            owned[file.part] += [file] * (file.table in own)
+        for part in parts:
+            prefix = f"{self._prefix}-{self._saved}-{part}"
+            values = arguments | (parts[part] if isinstance(parts, Mapping) else {})
+            orders.append(Order(function, self._job, part, shared + owned[part], prefix, values))
+        done = execute(self.workspace, f"{self._job.record.label}: {label}", orders, array_bytes)
+        outputs = [file for _, files in done for file in files]
         new = {file.table for file in outputs}
         self.files = [file for file in self.files if file.table not in new]
         self.files += sorted(outputs, key=lambda file: file.part)
         self.drop()
         self.show_all(new)
-        return [one.result for one in done]
+        return [result for result, _ in done]
 
 
 @contextmanager
-def running(workspace: Workspace, name: str, signature: object) -> Iterator[Run]:
+def running(
+    workspace: Workspace, name: str, signature: object, job: Job | None = None
+) -> Iterator[Run]:
     """Resume the run of this name if it has the same signature. It is removed once it succeeds."""
     digest = hashlib.sha256(json.dumps([_LAYOUT, signature], sort_keys=True).encode()).hexdigest()
     folder = workspace.folder / f"{name}-{digest[:16]}"
@@ -136,9 +134,10 @@ def running(workspace: Workspace, name: str, signature: object) -> Iterator[Run]
         discard(workspace, name)
         folder.mkdir()
     folders.match_access(workspace.path, folder)
-    run = Run(workspace, folder)
+    run, workspace.store.values = Run(workspace, folder, job), job.values if job else {}
     yield run
     run.hide()
+    workspace.store.values = {}
     discard(workspace, name)
 
 

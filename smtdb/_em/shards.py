@@ -15,9 +15,11 @@ from smtdb._arrays import Array
 from smtdb._corpus.stored import coded_pairs
 from smtdb._em import lookup, sizes
 from smtdb._em.cells import Pairs
+from smtdb._em.executor import Task
+from smtdb._em.job import Job
 from smtdb._em.run import Run
-from smtdb._em.tables import SLICED, Tables
-from smtdb._em.training import Job, Trainer
+from smtdb._em.tables import SLICED
+from smtdb._em.training import Trainer
 
 SHARD_CELLS = 2_000_000
 _BYTES_PER_CELL = 50
@@ -31,53 +33,47 @@ class Shard(NamedTuple):
     row_of_cell: Array  # -1 for a cell whose pair of words has been pruned.
 
     def of_cells(self, column: str) -> Array:
+        if column not in self.rows:
+            return np.zeros(len(self.row_of_cell), np.float32)
         return np.append(self.rows[column], np.float32(0))[self.row_of_cell]
 
     def summed(self, cell_counts: Array) -> Array:
         return lookup.sum_by_row(self.row_of_cell, cell_counts, len(self.rows["f"]))
 
 
-class Step(NamedTuple):
-    """An E-step. Its functions are module-level, as every task is."""
-
-    # From the task's tables, the shard and the arguments: a count for each row of the slice, and
-    # the log-likelihood. It saves any other counts itself.
-    function: Callable[..., tuple[Array, float]]
-    reverse: bool
-    least: float  # A pair of words whose count in a shard is not above this leaves its slice.
-    groups: Callable[..., Array] | None = None  # Words f of one group share a stripe.
+# An E-step takes the task, its shard and any arguments. It returns a count for each row of the
+# slice, and the log-likelihood, and saves any other counts itself.
+Expect = Callable[..., tuple[Array, float]]
 
 
 class ShardedTrainer(Trainer):
+    least = 0.0  # A pair of words whose count in a shard is not above this leaves its slice.
+
     def __init__(self, run: Run, job: Job) -> None:
         super().__init__(run, job)
-        cuts = sizes.shards(run.store, job.size, SHARD_CELLS, _LINES_PER_STEP)
-        self._shards = {number: {"lines": lines} for number, lines in enumerate(cuts)}
+        self._shards = sizes.shards(run.store, job.size, SHARD_CELLS, _LINES_PER_STEP)
+
+    @staticmethod
+    def view(task: Task, pairs: Pairs) -> tuple[Pairs, Array]:
+        """The pairs as the model sees them, and a group for each word f. A group has one stripe."""
+        pairs = pairs.facing(task.job.record.direction)
+        return pairs, np.arange(pairs.generated.values.max() + 1)
 
     def require_space_for(self, pair_bytes: int, token_bytes: int) -> None:
         """A pass holds its counts, and both the slices and the totals of two passes."""
-        rest = token_bytes * self.job.size.tokens
+        rest, shards = token_bytes * self.job.size.tokens, len(self._shards)
         self.require_space_for_pairs(
-            lambda in_all, by_shard: 60 * by_shard + 2 * pair_bytes * in_all + rest,
-            len(self._shards),
+            lambda pairs, rows: 60 * rows + 2 * pair_bytes * pairs + rest, shards
         )
 
     def expect(
-        self, step: Step, /, own: Iterable[str] = (), whole: Iterable[str] = (), **arguments: Any
+        self, step: Expect, own: Iterable[str] = (), whole: Iterable[str] = (), **values: Any
     ) -> float:
         """Writes the table `counts`, and returns the log-likelihood."""
-        found = self.run.each(
-            f"{self.label} pass {len(self.run.passes)}",
-            _expect,
-            self._shards,
-            own=own,
-            whole=["dealt", *whole],
-            array_bytes=max(SHARD_CELLS, (self.job.size.longest + 1) ** 2) * _BYTES_PER_CELL,
-            step=step,
-            size=self.job.size,
-            arguments=arguments,
-        )
-        return math.fsum(found)
+        room = max(SHARD_CELLS, (self.job.size.longest + 1) ** 2) * _BYTES_PER_CELL
+        values |= {"step": step, "view": self.view, "least": self.least}
+        label, whole = f"pass {len(self.run.passes)}", ["dealt", *whole]
+        return math.fsum(self.run.each(label, _expect, self._shards, own, whole, room, **values))
 
     def maximise(self) -> None:
         """From `counts`: c(f, e) as `pair_totals`, c(e) as `totals`, and each shard's slice."""
@@ -90,18 +86,18 @@ class ShardedTrainer(Trainer):
 
 
 def _expect(
-    task: Tables, lines: tuple[int, int], step: Step, size: sizes.Size, arguments: dict[str, Any]
+    task: Task,
+    lines: tuple[int, int],
+    step: Expect,
+    view: Callable[..., Any],
+    least: float,
+    **values: Any,
 ) -> float:
-    numbers, source, target = coded_pairs(task.store, *lines, size.limit)
-    pairs = Pairs.of(target, source) if step.reverse else Pairs.of(source, target)
-    group = (
-        step.groups(task, **arguments)
-        if step.groups
-        else np.arange(pairs.generated.values.max() + 1)
-    )
-    stripe_of_word = (group % size.stripes).astype(np.int16)
+    numbers, source, target = coded_pairs(task.store, *lines, task.job.size.limit)
+    pairs, group = view(task, Pairs.of(source, target))
+    stripe_of_word = (group % task.job.size.stripes).astype(np.int16)
     if task.has("dealt"):
-        rows = task.store.arrays("em/slice", shard=task.part)
+        rows = task.store.arrays("em/slice")
         key = stripe_of_word[rows["f"]].astype(np.int64) << 32 | rows["f"]
         order = np.argsort(key, kind="stable")
         rows = {name: column[order] for name, column in rows.items()}
@@ -109,22 +105,22 @@ def _expect(
     else:
         rows = lookup.cooccurring(pairs, stripe_of_word)
     shard = Shard(numbers, pairs, rows, lookup.rows_of_cells(pairs, rows["f"], rows["e"]))
-    count, log_likelihood = step.function(task, shard, **arguments)
-    kept = count > step.least
+    count, log_likelihood = step(task, shard, **values)
+    kept = count > least
     f, e, count = rows["f"][kept], rows["e"][kept], count[kept].astype(np.float32)
     del shard, rows
     with task.store.given("pair_count", stripe=stripe_of_word[f], f=f, e=e, count=count):
-        task.save("counts", "em/shard_counts", form=SLICED, shard=task.part)
+        task.save("counts", "em/shard_counts", form=SLICED)
     return log_likelihood
 
 
-def _maximise(task: Tables) -> None:
-    task.save("pair_totals", "em/pair_totals", stripe=task.part)
+def _maximise(task: Task) -> None:
+    task.save("pair_totals", "em/pair_totals")
     task.save("totals", "em/given_totals")
-    task.save("dealt", "em/deal", form=SLICED, stripe=task.part)
+    task.save("dealt", "em/deal", form=SLICED)
 
 
-def save_dense(task: Tables, table: str, counts: Array, *axes: str) -> None:
+def save_dense(task: Task, table: str, counts: Array, *axes: str) -> None:
     """Save the counts above zero, with a column for each axis."""
     places = np.nonzero(counts)
     columns = {axis: index.astype(np.int32) for axis, index in zip(axes, places, strict=True)}

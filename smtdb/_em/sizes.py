@@ -1,7 +1,6 @@
 """How much work a corpus is, and where to cut it. Cuts follow from the data alone."""
 
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -58,10 +57,13 @@ class Size(NamedTuple):
 
 def shards(
     store: Store, size: Size, most_cells: int, step: int = 1, overhead: int = 0
-) -> Iterator[tuple[int, int]]:
-    """The first and last line of each shard. Where it can, a shard ends at a multiple of `step`."""
+) -> dict[int, dict[str, tuple[int, int]]]:
+    """Each shard's first and last `lines`. Where it can, a shard ends at a multiple of `step`."""
     lines, cells = np.zeros((2, 0), np.int64)
-    all_lines = size.pairs + size.empty + size.too_long
+    all_lines, found = (
+        size.pairs + size.empty + size.too_long,
+        dict[int, dict[str, tuple[int, int]]](),
+    )
     for first in range(1, all_lines + 1, _LINES_AT_ONCE):
         last = first + _LINES_AT_ONCE - 1
         more = store.arrays("em/cells_by_line", longest=size.limit, first=first, last=last)
@@ -76,6 +78,7 @@ def shards(
                 end = even if even > start else end
             elif last < all_lines:
                 break
-            yield int(lines[start]), int(lines[end - 1])
+            found[len(found)] = {"lines": (int(lines[start]), int(lines[end - 1]))}
             start = end
         lines, cells = lines[start:], cells[start:]
+    return found

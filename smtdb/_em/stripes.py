@@ -5,13 +5,13 @@ stripes, f % stripes, and a task holds one stripe of t while it goes through tha
 a block at a time. The cells of a block all lie in one band of q.
 """
 
-from collections.abc import Iterator
-from pathlib import Path
-from typing import NamedTuple
+import math
+import os
+from typing import Any
 
-from smtdb._em.run import Run
-from smtdb._em.tables import SLICED, Tables
-from smtdb._em.training import Job
+from smtdb._em.executor import Task, save_step
+from smtdb._em.tables import SLICED
+from smtdb._em.training import Trainer
 
 # These sizes follow from the data alone, never from the budget, so every run adds the same
 # floats in the same order. DuckDB joins by array lookup when ids span less than 2^20.
@@ -19,51 +19,77 @@ BAND_ROWS = 950_000
 BLOCK_CELLS = 2_000_000
 
 
-class Layout(NamedTuple):
-    stripes: int
-    block_cells: int
-    has_q: bool
-    first_j: int  # 0 is the NULL word's position.
+class StripedTrainer(Trainer):
+    has_q = False
+
+    def lay_out(self, first_counts: str, **values: Any) -> int:
+        """List the cells. Unless t comes from a saved model, a step gives its first counts; then
+        this returns the number of different words f."""
+        self.require_space_for_pairs(self._scratch_bytes)
+        self.run.save("sentences", "em/sentences", form=SLICED)
+        self.run.save("lengths", "em/lengths", band_rows=BAND_ROWS)
+        self.run.save("positions", "em/positions")
+        values |= {"step": first_counts, "has_q": self.has_q, "block_cells": BLOCK_CELLS}
+        stripes, whole = range(self.job.size.stripes), ("sentences", "lengths")
+        words = sum(self.run.each("preparing", _lay_out, stripes, whole=whole, **values))
+        self.run.drop("sentences")
+        return int(words)
+
+    def expect(self, step: str, **values: Any) -> list[float]:
+        """Writes `counts` and `totals`. Returns the sums of what each block's step returns."""
+        cells = [file for file in self.run.files if file.table == "cells"]
+        largest_first = [
+            file.part for file in sorted(cells, key=lambda f: -os.stat(f.path).st_size)
+        ]
+        own, label = ("t", "cells", "tokens", "blocks"), f"iteration {len(self.history) + 1}"
+        found = self.run.each(label, _expect, largest_first, own, ["q"], step=step, **values)
+        rows = [row for blocks in found for row in blocks]
+        return [math.fsum(value or 0 for value in column) for column in zip(*rows, strict=True)]
+
+    def maximise_t(self, step: str, **values: Any) -> None:
+        self.run.renew("totals", "em/add_totals")
+        values |= {"table": "t", "step": step}
+        self.run.each(
+            "M-step", save_step, self.run.parts("counts"), ["counts"], ["totals"], **values
+        )
+
+    def _scratch_bytes(self, pairs: int, by_shard: int) -> float:
+        size, q_rows = self.job.size, self.store.value("em/q_size") if self.has_q else 0
+        copies = 3 + 2 * self.job.iterations * self.settings["keep_iterations"]
+        at_once = min(1, self.store.budget.threads / size.stripes)
+        layout = 20 * size.tokens + (6 + 14 * at_once) * size.cells
+        q_counts = 12 * min(size.cells, q_rows * size.stripes)
+        return float(layout + copies * (16 * pairs + 12 * q_rows) + q_counts)
 
 
-def lay_out(run: Run, job: Job, has_q: bool) -> Layout:
-    """Writes the tables `sentences` and `positions`."""
-    first_j = int(job.record.settings.get("no_null", False))
-    facing = {"reverse": job.record.reverse, "longest": job.size.limit}
-    run.save("sentences", "em/sentences", form=SLICED, first_j=first_j, **facing)
-    run.save("lengths", "em/lengths", band_rows=BAND_ROWS)
-    run.save("positions", "em/positions")
-    return Layout(job.size.stripes, BLOCK_CELLS, has_q, first_j)
-
-
-def largest_first(run: Run) -> list[int]:
-    """The stripes, in the order that keeps all threads busy longest."""
-    cells = [file for file in run.files if file.table == "cells"]
-    return [file.part for file in sorted(cells, key=lambda file: -Path(file.path).stat().st_size)]
-
-
-def show_grid(task: Tables, layout: Layout) -> None:
-    """Define the stripe's `words` and their `grid`."""
-    task.store.run("em/words", stripe=task.part, **layout._asdict())
+def _lay_out(task: Task, step: str, **values: Any) -> int:
+    task.store.run("em/words")
     task.store.run("model1/grid")
-
-
-def list_cells(task: Tables, layout: Layout, pairs: str, prune: float = 0.0) -> None:
-    """Save the stripe's `tokens`, the `cells` whose words the table `pairs` has, and `blocks`."""
     task.save("tokens", "em/tokens")
-    if prune:
-        with task.interim("all_cells", "em/cells_with_t"):
-            task.save("cells", "em/likely_cells", prune=prune)
+    if task.job.origin:
+        task.save("t", "em/saved_t")
     else:
-        task.save("cells", "em/cells", table=pairs)
-    task.save("blocks", "em/blocks", **layout._asdict())
+        task.save("counts", step, **values)
+        task.save("totals", "model1/total")
+    if task.job.parent and task.job.prune:
+        with task.interim("all_cells", "em/cells_with_t"):
+            task.save("cells", "em/likely_cells")
+    else:
+        task.save("cells", "em/cells", table="t" if task.job.origin else "counts")
+    task.save("blocks", "em/blocks", **values)
+    return 0 if task.job.origin else int(task.store.value("em/word_count"))
 
 
-def blocks(task: Tables) -> Iterator[int]:
-    """Narrow `cells`, `tokens` and `q` to each block in turn, and yield its band."""
+def _expect(task: Task, step: str, **values: Any) -> list[tuple[float, ...]]:
+    task.store.run("em/begin_counts", longest_pair=task.job.size.longest)
+    found = []
     for band, first, last, first_q, last_q in task.store.rows("em/table", table="blocks"):
-        for table in ("cells", "tokens"):
-            task.show(table, table, rows=("ki", first, last))
+        task.show("cells", "cells", rows=("ki", first, last))
+        task.show("tokens", "tokens", rows=("ki", first, last))
+        task.show("q", "q", band, rows=("jilm", first_q, last_q))
+        found.append(task.store.row(step, **values))
         if task.has("q"):
-            task.show("q", "q", band, rows=("jilm", first_q, last_q))
-        yield band
+            task.save("block_position_counts", "model2/count", part=band)
+    task.save("counts", "model1/count")
+    task.save("totals", "model1/total")
+    return found

@@ -4,9 +4,10 @@ import shutil
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, ClassVar
 
+from smtdb._em.job import Job
 from smtdb._em.run import Run, running
 from smtdb._em.sizes import Size
 from smtdb._report import counted, log
@@ -14,35 +15,9 @@ from smtdb._store import catalogue
 from smtdb._store.catalogue import Record
 from smtdb._store.workspace import Workspace
 
-_PRUNE = 1e-3
-_PRUNE_FROM_CELLS = 10_000_000
 _SMALL_FILES = 2_000_000  # Bytes that any run may need.
 
 Pass = dict[str, Any]  # What a pass found, as JSON. An iteration's has a log_likelihood.
-
-
-def prune_for(settings: Mapping[str, Any], size: Size) -> float:
-    prune: float | None = settings["prune"]
-    if prune is None:
-        prune = _PRUNE if size.cells > _PRUNE_FROM_CELLS else 0.0
-    # A token's best cell has a posterior of at least 1 / (l + 1), and must survive.
-    return min(prune, 0.5 / (size.longest + 1))
-
-
-@dataclass(frozen=True)
-class Job:
-    """One model to train in one direction."""
-
-    record: Record  # As it will be saved, but for its facts.
-    size: Size
-    iterations: int
-    tolerance: float
-    parent: Record | None  # The model that it starts from.
-    continues: Record | None  # Its own saved self, if that only lacks iterations.
-
-    @property
-    def prune(self) -> float:
-        return prune_for(self.record.settings, self.size)
 
 
 class Trainer(ABC):
@@ -135,24 +110,21 @@ def run_name(record: Record) -> str:
 
 def train(workspace: Workspace, job: Job, kind: type[Trainer]) -> None:
     record = job.record
-    signature = [
-        record.corpus,
-        record.settings,
-        record.constants,
-        job.continues and job.continues.digest,
-    ]
+    continued = job.continues and job.continues.digest
+    signature = [record.corpus, record.settings, record.constants, continued]
     workspace.store.reserve(kind.bytes_per_word, kernels=False)
-    with running(workspace, run_name(record), signature) as run:
+    with running(workspace, run_name(record), signature, job) as run:
         trainer = kind(run, job)
         _resume(trainer)
         for number in range(len(run.passes), trainer.preparations):
             began = time.perf_counter()
             run.finish_pass(**trainer.prepare(number) or {})
             if trainer.preparations > 1:
-                seconds = time.perf_counter() - began
-                log.info(
-                    f"{record.label}: step {number + 1} of {trainer.preparations} ({seconds:.1f} s)"
+                step, seconds = (
+                    f"{number + 1} of {trainer.preparations}",
+                    time.perf_counter() - began,
                 )
+                log.info(f"{record.label}: step {step} ({seconds:.1f} s)")
         while iteration := trainer.next_iteration(trainer.history):
             began = time.perf_counter()
             found = trainer.iterate(iteration)
@@ -179,10 +151,6 @@ def _resume(trainer: Trainer) -> None:
         if history[k]["iteration"] != trainer.next_iteration(history[:k]):
             trainer.run.restart()
             return
-    if trainer.run.passes:
-        last = (
-            f"iteration {history[-1]['iteration']}"
-            if history
-            else f"step {len(trainer.run.passes)}"
-        )
+    if done := len(trainer.run.passes):
+        last = f"iteration {history[-1]['iteration']}" if history else f"step {done}"
         log.info(f"{trainer.label}: resuming after {last}")

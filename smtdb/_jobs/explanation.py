@@ -41,16 +41,14 @@ def explain(
 def _segments(
     decoder: Decoder, line: Line, found: Found, best: Translation
 ) -> list[dict[str, Any]]:
-    """Each with its probabilities, `lm` being that of its words after those before, and its rivals."""
+    """With probabilities and rivals. `lm` is that of its words, after those before."""
     output, first, segments = found.words.row(0), 0, []
     ids = Ragged(np.array([0, len(output)]), np.where(output < 0, UNKNOWN, output))
     lm = perplexity.probabilities(decoder.store, decoder.lm.record, ids)["p"]
     for (positions, size), (source, target) in zip(found.steps(0), best.segments, strict=True):
         span, first = slice(first, first + size), first + size
-        choices, words = (
-            decoder.search.choices(line, positions, output, span),
-            output[span].tolist(),
-        )
+        choices = decoder.search.choices(line, positions, output, span)
+        words = output[span].tolist()
         own = next((choice.probabilities for choice in choices if choice.words == words), {})
         rivals = [choice for choice in choices if choice.words != words][:_RIVALS]
         pieces = decoder.writer.pieces(

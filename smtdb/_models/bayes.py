@@ -17,9 +17,9 @@ import numpy as np
 from smtdb._aligning.linking import likeliest
 from smtdb._arrays import FIRST_WORD, NULL, Array
 from smtdb._em.cells import Pairs
-from smtdb._em.shards import Shard, ShardedTrainer, Step, dense
-from smtdb._em.tables import Tables
-from smtdb._em.training import Job, Pass
+from smtdb._em.executor import Task
+from smtdb._em.shards import Shard, ShardedTrainer, dense
+from smtdb._em.training import Pass
 from smtdb._kernel import inline, kernel
 from smtdb._models.ibm12.aligner import IbmAligner
 
@@ -37,23 +37,17 @@ class Sampler(NamedTuple):
 class Bayes(ShardedTrainer):
     CONSTANTS = {"theta": 1e-4}
     iterations_per_pass = 50
+    least = -1.0
 
     def prepare(self, number: int) -> None:
         self.require_space_for(pair_bytes=16, token_bytes=8)
-        self.expect(Step(_start, self.job.record.reverse, -1.0), job=self.job)
+        self.expect(_start)
         self.maximise()
 
     def iterate(self, iteration: int) -> Pass:
         done = self.history[-1]["iteration"] if self.history else 0
-        log_likelihood = self.expect(
-            Step(_sample, self.job.record.reverse, -1.0),
-            own=["state"],
-            whole=["totals"],
-            job=self.job,
-            done=done,
-            sweeps=iteration - done,
-            averaged=max(0, done - self.iterations_per_pass),
-        )
+        sweeps = {"sweeps": iteration - done, "averaged": max(0, done - self.iterations_per_pass)}
+        log_likelihood = self.expect(_sample, ["state"], ["totals"], done=done, **sweeps)
         self.maximise()
         return {"log_likelihood": log_likelihood}
 
@@ -64,38 +58,34 @@ class Bayes(ShardedTrainer):
 def _counted(shard: Shard, link: Array) -> Array:
     """N(e, f) for each row of the slice, from this shard's links."""
     pairs, owners = shard.pairs, shard.pairs.generated.owners()
-    cell = (
-        pairs.first_cell[owners]
-        + pairs.generated.places() * (pairs.given.lengths() + 1)[owners]
-        + link
-    )
+    width = pairs.given.lengths()[owners] + 1
+    cell = pairs.first_cell[owners] + pairs.generated.places() * width + link
     return np.bincount(shard.row_of_cell[cell], minlength=len(shard.rows["f"])).astype(float)
 
 
-def _start(task: Tables, shard: Shard, job: Job) -> tuple[Array, float]:
-    assert job.parent is not None
-    model1 = IbmAligner(task.store, [job.parent]).one_way(shard.pairs, job.record.direction)
+def _start(task: Task, shard: Shard) -> tuple[Array, float]:
+    assert task.job.parent is not None
+    model1 = IbmAligner(task.store, [task.job.parent]).one_way(
+        shard.pairs, task.job.record.direction
+    )
     link = likeliest(shard.pairs, model1.cell)
     task.save_arrays("state", link=link)
     return _counted(shard, link), 0.0
 
 
-def _sample(
-    task: Tables, shard: Shard, job: Job, done: int, sweeps: int, averaged: int
-) -> tuple[Array, float]:
+def _sample(task: Task, shard: Shard, done: int, sweeps: int, averaged: int) -> tuple[Array, float]:
     """The slice holds the mean of `averaged` sweeps. Returns the mean with these ones too."""
     store, rows, link = task.store, shard.rows, task.arrays("state")["link"].copy()
-    (generated, given), theta = job.record.sides, job.record.constants["theta"]
+    (generated, given), theta = task.job.record.sides, task.job.record.constants["theta"]
     prior = theta * (FIRST_WORD + store.value("corpus/paired_words", side=generated))
     totals = dense(store.arrays("em/totals"), (store.value("corpus/vocabulary_size", side=given),))
     now = _counted(shard, link)
-    given_count = (
-        np.maximum(totals + np.bincount(rows["e"], now - rows["own"], len(totals)), 0) + prior
-    )
-    if job.record.settings.get("no_null"):
+    totals += np.bincount(rows["e"], now - rows["own"], len(totals))
+    given_count = np.maximum(totals, 0) + prior
+    if task.job.record.settings.get("no_null"):
         given_count[NULL] = np.inf
     streams = shard.lines.astype(np.uint64) << np.uint64(32) | np.uint64(done)
-    streams ^= np.uint64(job.record.settings["seed"] * 0x9E3779B97F4A7C15 % 2**64)
+    streams ^= np.uint64(task.job.record.settings["seed"] * 0x9E3779B97F4A7C15 % 2**64)
     pair_count, drawn = np.maximum(rows["count"] - rows["own"], 0) + now, np.zeros(len(now))
     sampler = Sampler(shard.pairs, shard.row_of_cell, link, pair_count, given_count, streams, theta)
     log_likelihood = sample(sampler, sweeps, drawn)

@@ -18,8 +18,8 @@ _WORD_DECODER = "smtdb._decoding.word.model:WordSearch"
 COMMON = {"max_length": 100, "prune": None}
 # Settings that came after release 1 are recorded only when they differ from their default, so that
 # its models stay up to date.
-LATER = ("no_null",)
-_TEACHING = {"keep_iterations": False, "no_null": False}
+LATER = {"no_null": False}
+_TEACHING = {"keep_iterations": False, **LATER}
 
 
 @dataclass(frozen=True)

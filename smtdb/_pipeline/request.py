@@ -57,13 +57,10 @@ class Request:
 
         iterated = [member.name for member in members if member.iterations]
         borrowed = {key: own for member in members for key, own in member.borrowed.items()}
+        named = frozenset(() if isinstance(iterations, int) else iterations or ())
         if isinstance(iterations, int):
-            counts, named = (
-                dict.fromkeys([name] if model.is_sampler else iterated, iterations),
-                frozenset[str](),
-            )
-        else:
-            counts, named = dict(iterations or {}), frozenset(iterations or ())
+            iterations = dict.fromkeys([name] if model.is_sampler else iterated, iterations)
+        counts = dict(iterations or {})
         for key, count in counts.items():
             if key not in (*iterated, *borrowed):
                 choices = ", ".join([*borrowed, *iterated])

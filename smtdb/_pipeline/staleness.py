@@ -18,15 +18,10 @@ def older_than(store: Store, record: Record) -> str | None:
     ):
         return "the dictionary"
     if "given_links" in settings or settings.get("links") == GIVEN_LINKS:
-        links, built_on = (
-            catalogue.find(store, GIVEN_LINKS),
-            settings.get("given_links") or settings["parent"],
-        )
-        return (
-            None
-            if links and built_on in (links.settings["digest"], links.digest)
-            else "the supplied links"
-        )
+        links = catalogue.find(store, GIVEN_LINKS)
+        digests = (links.settings["digest"], links.digest) if links else ()
+        is_same = (settings.get("given_links") or settings["parent"]) in digests
+        return None if is_same else "the supplied links"
     if "parent" in settings and record.name in MODELS:
         parent = catalogue.find(store, name := MODELS[record.name].parent or "", record.direction)
         return older_than(store, parent) if parent and parent.digest == settings["parent"] else name
@@ -35,9 +30,8 @@ def older_than(store: Store, record: Record) -> str | None:
 
 def warn_if_stale(store: Store, record: Record) -> None:
     if changed := older_than(store, record):
-        log.warning(
-            f"{record.label} is older than {changed}. Update it with: smtdb train --model {record.name}"
-        )
+        cure = f"smtdb train --model {record.name}"
+        log.warning(f"{record.label} is older than {changed}. Update it with: {cure}")
 
 
 def stale_models(store: Store) -> list[str]:

@@ -77,6 +77,7 @@ class Store:
         self.memo: dict[Hashable, Any] = {}
         # Each defines a view, when a step first names it. Defining one costs a few milliseconds.
         self.views: dict[str, Callable[[], None]] = {}
+        self.values: dict[str, Any] = {}  # Parameters that a step need not be given.
         self._memory_limit, self._is_on_one_thread = 0, False
         self._can_retry = False  # Only on the main connection, and outside a transaction.
 
@@ -113,7 +114,7 @@ class Store:
         for name in list(self.views):
             if name in steps.words_in(step) or name == parameters.get("table"):
                 self.views.pop(name)()
-        statements = self.statements(step)
+        statements, parameters = self.statements(step), self.values | parameters
         for number, (query, names) in enumerate(statements, 1):
             if number == len(statements) and into != "{}":
                 (_, more), *_ = self._parse(into, "select 1")

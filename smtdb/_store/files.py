@@ -76,7 +76,7 @@ def attach_model(store: Store, path: Path) -> None:
 
 
 def _is_cut_short(store: Store, size: int) -> bool:
-    """DuckDB would notice only when it came to read a missing block. Free ones need not be there."""
+    """DuckDB would notice only on reading a missing block. Free ones need not be there."""
     promised, present = store.row("store/blocks", size=size)
     return promised > present and any(
         store.value("store/last_block", table=f"model.{quoted(schema, name)}") >= present

@@ -137,6 +137,8 @@ def _create_views(store: Store) -> list[str]:
                 store.execute(re.sub(r"(?m)^comment on \w+ ", r"\g<0>model.main.", query))
                 names.append(name)
     store.run("store/use_memory")
+    for (query,) in store.rows("schema/shared_comments", views=names):
+        store.execute(query)
     return sorted(set(names))
 
 

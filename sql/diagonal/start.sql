@@ -42,7 +42,7 @@ with given_share as (
 ),
 
 excess as (
-    select f, e, c - coalesce($chance * (1 - $p_null) * total * share, 0) as c
+    select f, e, c - coalesce(if($prune > 0, $chance, 0) * (1 - $p_null) * total * share, 0) as c
     from seen
     inner join (select f, sum(c) as total from seen group by f) using (f)
     left join given_share using (e)

@@ -27,7 +27,7 @@ from (select *, unnest(range(1, m + 1))::int as i from lengths)
 order by ilm;
 
 -- em/words: One stripe's tokens, numbered in the order of q, each with the words that it is given.
-set variable stripe = $stripe;
+set variable stripe = $part;
 set variable stripes = $stripes;
 set variable first_j = $first_j;
 
@@ -51,7 +51,7 @@ select count(distinct f) from counts;
 -- em/saved_t: One stripe of a saved model's t, to start from.
 select (row_number() over ())::int as fe, f, e, p as t
 from model.coded.t
-where model_id = $model_id and f % $stripes = $stripe;
+where model_id = $origin and f % $stripes = $part;
 
 -- em/cells: The grid by numbers, without the cells whose pair of words t lacks.
 select ki, fe, ilm + j as jilm from grid inner join query_table($table) using (f, e);
@@ -92,12 +92,14 @@ from running
 group by own_band, floor(so_far / $block_cells)
 order by min(first_ki);
 
--- em/begin_counts: Each block of a stripe adds its counts to this.
+-- em/begin_counts: Each block of a stripe adds its counts to this. The q of one very long pair
+-- is too much for an array, which would lie outside DuckDB's memory limit.
+set perfect_ht_threshold = if($longest_pair > 1000, 20, 22);
 create temp table block_counts (fe integer, c double);
 
 -- em/saved_q: One band of a saved model's q, to carry on from.
 select ilm + j as jilm, j, i, l, m, p as q
-from (from model.coded.q where model_id = $model_id)
+from (from model.coded.q where model_id = $origin)
 inner join positions using (m, l, i);
 
 -- em/position_counts: Add up the blocks' parts of c(j, i, l, m) for one band, and name its rows.

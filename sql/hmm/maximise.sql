@@ -3,7 +3,7 @@
 -- hmm/prefix_totals: c(f, e) for one stripe, with the dictionary's counts, and from it
 -- c(prefix f, prefix e). Words with the same prefix are in the same stripe.
 create temp table prefixed as
-with summed as (select f, e, exact_sum(count) as count from counts where stripe = $stripe group by f, e),
+with summed as (select f, e, exact_sum(count) as count from counts where stripe = $part group by f, e),
 
 with_dictionary as (
     select f, e, coalesce(summed.count, 0) + coalesce(dictionary.count, 0) as count
@@ -14,7 +14,7 @@ with_dictionary as (
 select f, e, f_prefix, e_prefix, count
 from with_dictionary
 inner join (
-    select word_id as f, prefix as f_prefix from words where side = 'source' and prefix % $stripes = $stripe
+    select word_id as f, prefix as f_prefix from words where side = 'source' and prefix % $stripes = $part
 ) using (f)
 inner join (select word_id as e, prefix as e_prefix from words where side = 'target') using (e);
 
@@ -37,15 +37,15 @@ drop table prefixed;
 select shard, f, e, pair_totals.count, prefix_count
 from counts
 inner join pair_totals using (f, e)
-where stripe = $stripe;
+where stripe = $part;
 
 -- hmm/maximise_words: For one side, each word's total, its prefix's, and t(f | NULL), which leans a
 -- little on p(f).
 create temp table by_word as
-select word_id, exact_sum(count) as total from word_counts where is_target = $is_target group by word_id;
+select word_id, exact_sum(count) as total from word_counts where is_target = $part group by word_id;
 
 create temp table unlinked as
-select word_id, exact_sum(count) as null_count from null_counts where is_target = $is_target group by word_id;
+select word_id, exact_sum(count) as null_count from null_counts where is_target = $part group by word_id;
 
 create temp table counted as
 select words.*, coalesce(total, 0) as total, coalesce(null_count, 0) as null_count

@@ -8,7 +8,7 @@ cross join range(-$longest_jump, $longest_jump + 1) as jumps (jump);
 with known as (from model.coded.word semi join model.coded.paired_word using (side, word_id))
 
 select f, e, count
-from (from model.coded.dictionary_entry where $is_used)
+from (from model.coded.dictionary_entry where $dictionary::varchar is not null)
 inner join (select word as source, word_id as f from known where side = 'source') using (source)
 inner join (select word as target, word_id as e from known where side = 'target') using (target);
 
@@ -16,7 +16,7 @@ inner join (select word as target, word_id as e from known where side = 'target'
 create temp table signature (word_id integer, low_bits ubigint, high_bits ubigint);
 
 -- hmm/spellings: A range of them to hash.
-select word_id, word from model.coded.word where side = $side and word_id between $first and $last;
+select word_id, word from model.coded.word where side = $side and word_id between $first and $first + $count - 1;
 
 -- hmm/add_signatures: And their hashes.
 insert into signature from batch;
@@ -64,4 +64,4 @@ cross join (select sum(count) + unknown_word() + 1 as total from paired)
 left join frequent using (word_id);
 
 -- hmm/saved_words: Carry on from a saved model's words.
-select * replace (0 as model_id) from model.coded.hmm_word where model_id = $model_id;
+select * replace (0 as model_id) from model.coded.hmm_word where model_id = $origin;

@@ -33,7 +33,7 @@ select max(word_id) from query_table($table) where model_id = $model_id and side
 -- hmm/word_rows: A range of its words.
 select * exclude (model_id, side)
 from query_table($table)
-where model_id = $model_id and side = $side and word_id between $first and $last;
+where model_id = $model_id and side = $side and word_id between $first and $first + $count - 1;
 
 -- hmm/jump_rows: Its jumps, as the places of an array.
 select jump_row, jump + $longest_jump as bucket, p

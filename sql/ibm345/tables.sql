@@ -36,7 +36,7 @@ inner join ranked_class using (rank)
 where word_class > 0;
 
 -- ibm345/saved_classes: Those of the model that a run starts from.
-select * replace (0 as model_id) from model.coded.word_class where model_id = $model_id;
+select * replace (0 as model_id) from model.coded.word_class where model_id = $origin;
 
 -- ibm345/save: Copy the run's tables to the model file.
 insert into model.coded.word_class select * replace ($model_id as model_id) from classes order by all;

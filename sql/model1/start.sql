@@ -16,6 +16,6 @@ select (row_number() over ())::int as fe, f, e, 1::double as c
 from (select distinct f, e from grid);
 
 -- model1/start: t(f | e) = 1 / the number of words that e meets; with --init uniform, of all words.
-select fe, f, e, 1 / if($uniform, $words, n) as t
+select fe, f, e, 1 / if($init = 'uniform', $words, n) as t
 from counts
 inner join totals using (e);

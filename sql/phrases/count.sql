@@ -13,7 +13,7 @@ select
     count_if(following = 0)::int as next_monotone,
     count_if(following = 1)::int as next_swap
 from occurrences
-where stripe = $stripe
+where stripe = $part
 group by source, target;
 
 -- phrases/targets: Every pair counts towards its target phrase's totals, even if it is pruned.
@@ -39,4 +39,4 @@ select
 from counted
 left join source_total using (source_key)
 anti join outranked using (source_key, target_key)
-where source_total.source_count > 1 or len(string_split(source, ' ')) <= $longest_singleton;
+where not $pruned or source_total.source_count > 1 or len(string_split(source, ' ')) <= $longest_singleton;

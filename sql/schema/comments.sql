@@ -17,36 +17,26 @@ comment on column sentences.source_length is 'Source tokens.';
 comment on column sentences.target_length is 'Target tokens.';
 
 comment on view models is 'Every trained or imported model.';
-comment on column models.model is 'The model''s name, as --model takes it.';
-comment on column models.direction is 'forward generates the source from the target; reverse the target from the source.';
 comment on column models.settings is 'What was asked for, as JSON.';
 comment on column models.facts is 'What training found, as JSON.';
 
 comment on view training_log is 'Every iteration of every alignment model.';
-comment on column training_log.model is 'The model''s name, as --model takes it.';
-comment on column training_log.direction is 'forward generates the source from the target; reverse the target from the source.';
 comment on column training_log.iteration is 'From 1.';
 comment on column training_log.log_likelihood is 'Natural log, under the parameters that the iteration started with.';
 comment on column training_log.seconds is 'Wall time.';
 
 comment on view t is 'Word translation probabilities.';
-comment on column t.model is 'The model''s name, as --model takes it.';
-comment on column t.direction is 'forward generates the source from the target; reverse the target from the source.';
 comment on column t.source is 'The source word; NULL is the NULL word.';
 comment on column t.target is 'The target word; NULL is the NULL word.';
 comment on column t.p is 't(source | target) if forward, t(target | source) if reverse.';
 
 comment on view t_history is 't after each iteration, for models trained with --keep-iterations.';
-comment on column t_history.model is 'The model''s name, as --model takes it.';
-comment on column t_history.direction is 'forward generates the source from the target; reverse the target from the source.';
 comment on column t_history.iteration is '0 is the starting value.';
 comment on column t_history.source is 'The source word; NULL is the NULL word.';
 comment on column t_history.target is 'The target word; NULL is the NULL word.';
 comment on column t_history.p is 'As in t.';
 
 comment on view q is 'Model 2''s position probabilities.';
-comment on column q.model is 'The model''s name, as --model takes it.';
-comment on column q.direction is 'forward generates the source from the target; reverse the target from the source.';
 comment on column q.j is 'The given position, from 1; 0 is the NULL word.';
 comment on column q.i is 'The generated position, from 1.';
 comment on column q.l is 'The given sentence''s length.';
@@ -78,23 +68,17 @@ comment on column phrases.next_swap is 'The probability that the next phrase''s 
 comment on column phrases.next_discontinuous is 'The probability that the next phrase''s source is not adjacent.';
 
 comment on view jumps is 'The HMM''s jumps between given positions.';
-comment on column jumps.model is 'The model''s name, as --model takes it.';
-comment on column jumps.direction is 'forward generates the source from the target; reverse the target from the source.';
 comment on column jumps.kind is 'first, last, word (from a frequent word) or other.';
 comment on column jumps.word is 'The frequent word that is jumped from.';
 comment on column jumps.jump is '-7 to 7; the ends include all longer jumps.';
 comment on column jumps.p is 'Its probability.';
 
 comment on view fertility is 'How many words each given word produces, in Models 3 to 5.';
-comment on column fertility.model is 'The model''s name, as --model takes it.';
-comment on column fertility.direction is 'forward generates the source from the target; reverse the target from the source.';
 comment on column fertility.word is 'The given word.';
 comment on column fertility.fertility is '0 to 9.';
 comment on column fertility.p is 'n(fertility | word).';
 
 comment on view distortion is 'Where Models 3 to 5 place words.';
-comment on column distortion.model is 'The model''s name, as --model takes it.';
-comment on column distortion.direction is 'forward generates the source from the target; reverse the target from the source.';
 comment on column distortion.opens_cept is 'False for the later words of a cept in Models 4 and 5.';
 comment on column distortion.given_class is 'Model 4: the class of the previous cept''s given word.';
 comment on column distortion.generated_class is 'Models 4 and 5: the class of the word placed.';
@@ -102,8 +86,6 @@ comment on column distortion.distance is '-30 to 30; in Model 5, in vacant posit
 comment on column distortion.p is 'Its probability.';
 
 comment on view word_classes is 'The classes that Models 4 and 5 use.';
-comment on column word_classes.model is 'The model''s name, as --model takes it.';
-comment on column word_classes.direction is 'forward generates the source from the target; reverse the target from the source.';
 comment on column word_classes.side is 'source or target.';
 comment on column word_classes.word is 'The word.';
 comment on column word_classes.class is '1 to 31.';
@@ -114,27 +96,20 @@ comment on column given_links.source is 'The source token, from 0.';
 comment on column given_links.target is 'The target token, from 0.';
 
 comment on view weights is 'Decoder weights that were tuned or set.';
-comment on column weights.model is 'The model''s name, as --model takes it.';
 comment on column weights.feature is 'The feature''s name.';
 comment on column weights.weight is 'What it is multiplied by.';
 
 comment on view constants is 'The built-in numbers that each model was trained with, and is used with.';
-comment on column constants.model is 'The model''s name, as --model takes it.';
-comment on column constants.direction is 'forward generates the source from the target; reverse the target from the source.';
 comment on column constants.name is 'The constant, as the model''s source names it.';
 comment on column constants.value is 'Its value, as JSON.';
 
 comment on view expected_counts is 'What each E-step counted, for models trained with --keep-iterations.';
-comment on column expected_counts.model is 'The model''s name, as --model takes it.';
-comment on column expected_counts.direction is 'forward generates the source from the target; reverse the target from the source.';
 comment on column expected_counts.iteration is 'From 1. These counts give that iteration''s t.';
 comment on column expected_counts.source is 'The source word; NULL is the NULL word.';
 comment on column expected_counts.target is 'The target word; NULL is the NULL word.';
 comment on column expected_counts.count is 'c(f, e): how often the two are expected to be linked.';
 
 comment on view q_history is 'q after each iteration, for Model 2 trained with --keep-iterations.';
-comment on column q_history.model is 'The model''s name, as --model takes it.';
-comment on column q_history.direction is 'forward generates the source from the target; reverse the target from the source.';
 comment on column q_history.iteration is '0 is the starting value.';
 comment on column q_history.j is 'As in q.';
 comment on column q_history.i is 'As in q.';
@@ -142,3 +117,13 @@ comment on column q_history.l is 'As in q.';
 comment on column q_history.m is 'As in q.';
 comment on column q_history.count is 'c(j, i, l, m), the expected count that gave p; NULL at the start.';
 comment on column q_history.p is 'q(j | i, l, m).';
+
+-- schema/shared_comments: Statements that comment on the columns which many views have.
+select format('comment on column model.main.{}.{} is {}', table_name, column_name, meaning)
+from duckdb_columns()
+inner join (
+    values
+        ('model', $$'The model''s name, as --model takes it.'$$),
+        ('direction', $$'forward generates the source from the target; reverse the target from the source.'$$)
+) as shared (column_name, meaning) using (column_name)
+where database_name = 'model' and schema_name = 'main' and list_contains($views, table_name);

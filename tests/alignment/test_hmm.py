@@ -49,7 +49,8 @@ def test_agreement_and_the_m_step_match_training_by_enumeration(db):
     total = {e: sum(n for (_, other), n in counts.items() if other == e) for _, e in counts}
     found = dict.fromkeys(counts, 0) | {pair: p for pair, p in t_of(db, "hmm").items() if pair[1]}
     assert found == pytest.approx({(f, e): n / total[e] for (f, e), n in counts.items()}, abs=1e-4)
-    jumps = "select word, list(p order by jump) from jumps where direction = 'forward' and kind = 'word' group by word"
+    jumps = "select word, list(p order by jump) from jumps "
+    jumps += "where direction = 'forward' and kind = 'word' group by word"
     assert dict(db.sql(jumps)) == {
         word: pytest.approx(target.jumps[row], abs=1e-5) for word, row in target.rows.items()
     }

@@ -3,9 +3,10 @@
 import filecmp
 import re
 import subprocess
+from itertools import product
 
 from tests.benchmarks.harness import COST_COLUMNS, main
-from tests.support import write
+from tests.support import COMMAND, write
 
 ONE_THREAD = ("--threads", "1")
 
@@ -86,6 +87,42 @@ def language_model(lab):
     yield ["**smtdb**", *cost.cells(), ours, f"{cost.cpu / base.cpu:.2f}"]
 
 
+def last_release(lab):
+    """Every command by the release and by this checkout in turn. The least of three runs counts."""
+    texts = lab.data / "multi30k/tok"
+    files, test = [texts / "train.fr", texts / "train.en"], texts / "test2016.fr"
+    jobs = {}
+    for model in ("ibm1", "ibm2", "diagonal", "hmm", "bayes", "ibm3", "ibm4", "ibm5"):
+        jobs[model] = [("train", *files, "--tokenized", "--no-lm"), ("align",)]
+        jobs[model] = [(*command, "--model", model) for command in jobs[model]]
+    jobs["ibm2, translating"] = [("train",), ("decode", test)]
+    jobs["phrase"] = [("train", "--model", "phrase"), ("decode", test)]
+    programs = {"old": [lab.peers / "release/bin/smtdb"], "new": COMMAND}
+    seconds = {(job, name): [] for job in jobs for name in programs}
+    outputs = {}
+    for attempt, (job, commands) in product(range(3), jobs.items()):
+        for name, program in programs.items():
+            costs = [
+                lab.measure(
+                    *program, verb, f"{name}{attempt}.db", *rest, *ONE_THREAD, path=name == "new"
+                )
+                for verb, *rest in commands
+            ]
+            seconds[job, name].append(sum(cost.cpu for cost in costs))
+            outputs[job, name] = lab.lines()
+    yield ["Multi30k, training and use", "Release 1, CPU s", "Now", "Ratio", "Lines that differ"]
+    for job in jobs:
+        old, new = (min(seconds[job, name]) for name in programs)
+        different = sum(a != b for a, b in zip(*(outputs[job, x] for x in programs), strict=True))
+        yield [
+            f"`{job}`".replace(", translating`", "`, translating"),
+            f"{old:.1f}",
+            f"{new:.1f}",
+            f"{new / old:.2f}",
+            different,
+        ]
+
+
 def file_size(lab, name):
     return f"{(lab.folder / name).stat().st_size / 1e6:,.0f}"
 
@@ -132,4 +169,4 @@ def scale(lab):
 
 
 if __name__ == "__main__":
-    main(aligners, model2, model4, language_model, threads, scale)
+    main(last_release, aligners, model2, model4, language_model, threads, scale)

@@ -58,7 +58,7 @@ class Lab:
     folder: Path
     peers: Path
 
-    def measure(self, *command, stdin=os.devnull, stdout="out"):
+    def measure(self, *command, stdin=os.devnull, stdout="out", path=True):
         sizes, finished = [_folder_size(self.folder)], threading.Event()
 
         def watch():
@@ -72,7 +72,7 @@ class Lab:
                 [sys.executable, "-S", "-c", _LAUNCH, usage, *map(str, command)],
                 **{"stdin": given, "stdout": out, "stderr": errors},
                 cwd=self.folder,
-                env={**os.environ, "OMP_NUM_THREADS": "1", "PYTHONPATH": str(ROOT)},
+                env={**os.environ, "OMP_NUM_THREADS": "1", "PYTHONPATH": str(ROOT) * path},
             )
         wall = time.monotonic() - began
         finished.set()

@@ -10,3 +10,9 @@ tar -xf "$folder/kenlm-0.3.0.tar.gz" -C "$folder"
 cmake -S "$folder/kenlm-0.3.0" -B "$folder/build" -DCMAKE_CXX_FLAGS=-w >/dev/null
 cmake --build "$folder/build" --parallel 2 --target lmplz query >/dev/null
 cp "$folder/build/bin/lmplz" "$folder/build/bin/query" "$folder/bin/"
+
+# The last release, to compare with.
+python3 -m venv "$1/release"
+mkdir -p "$1/release/source"
+git archive d2b5ca466bfd76bb00bf30e63658fbf7816b862c | tar -x -C "$1/release/source"
+"$1/release/bin/pip" install --quiet --constraint tests/requirements.lock "$1/release/source"

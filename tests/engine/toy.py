@@ -3,7 +3,7 @@
 import numpy as np
 
 from smtdb._aligning.aligner import T_FLOOR, Aligner, PairTable, Posteriors
-from smtdb._em.shards import ShardedTrainer, Step
+from smtdb._em.shards import ShardedTrainer
 
 
 class Meetings(ShardedTrainer):
@@ -13,7 +13,7 @@ class Meetings(ShardedTrainer):
         self.require_space_for(pair_bytes=16, token_bytes=0)
 
     def iterate(self, iteration):
-        log_likelihood = self.expect(Step(count_meetings, self.job.record.reverse, least=0))
+        log_likelihood = self.expect(count_meetings)
         self.maximise()
         return {"log_likelihood": log_likelihood}
 

@@ -53,7 +53,7 @@ def test_a_counted_model_stays_until_em_is_asked_for(db, model, caplog):
         assert t_of(db, model) == counted
     assert "not built from" not in caplog.text
     db.train(model=model, iterations=2)
-    assert t_of(db, model) != counted and "since --iterations asks for EM" in caplog.text
+    assert t_of(db, model) != counted and ": --iterations asks for EM" in caplog.text
     assert len(list(db.sql("from given_links"))) == 80
 
 

@@ -56,7 +56,7 @@ def test_a_file_error_keeps_the_finished_work(db, monkeypatch, caplog):
     each = Run.each
 
     def fail_in_model_2(run, label, *arguments, **more):
-        if label == "ibm2 iteration 3":
+        if (run._job.record.name, label) == ("ibm2", "iteration 3"):
             run.store.execute("copy (select 1) to '/no such folder/file'")
         return each(run, label, *arguments, **more)
 
@@ -133,7 +133,8 @@ def test_work_is_kept_if_the_file_cannot_be_replaced(db, tmp_path, monkeypatch):
 
 def test_a_user_s_own_tables_survive_compaction(db):
     db.train(*sides(toy_pairs(1, 1500, 900, 12)), model="ibm1", iterations=4, keep_iterations=True)
-    query = "create table tree (id int primary key, up int references tree (id)); insert into tree values (1, null)"
+    query = "create table tree (id int primary key, up int references tree (id));"
+    query += "insert into tree values (1, null)"
     assert client(db.path, f"{query}; insert into tree values (2, 1)").returncode == 0
     db.train(model="ibm1", iterations=1, keep_iterations=False)
     assert list(db.sql("from tree")) == [(1, None), (2, 1)]

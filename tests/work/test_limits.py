@@ -66,13 +66,16 @@ def test_shards_cover_the_corpus_however_it_is_read(db, monkeypatch, seed):
             "where source_length between 1 and 10 and target_length <= 10"
         )
     )
-    whole = list(sizes.shards(store, size, 300, step=4))
-    parts = [[line for line in cells if first <= line <= last] for first, last in whole]
+    whole = sizes.shards(store, size, 300, step=4)
+    parts = [
+        [line for line in cells if first <= line <= last]
+        for first, last in (x["lines"] for x in whole.values())
+    ]
     assert (
         sum(parts, []) == sorted(cells) and max(sum(map(cells.get, part)) for part in parts) <= 300
     )
     monkeypatch.setattr(sizes, "_LINES_AT_ONCE", rng.randint(1, 30))
-    assert list(sizes.shards(store, size, 300, step=4)) == whole
+    assert sizes.shards(store, size, 300, step=4) == whole
 
 
 CORPORA = {

@@ -128,10 +128,8 @@ class WordSearch:
         return found
 
     def work_space(self, length: int, options: SearchOptions) -> int:
-        l, beam = (
-            self._shapes(length, options.length_margin)[-1][1],
-            max(options.beam or _BEAM, options.nbest),
-        )
+        l = self._shapes(length, options.length_margin)[-1][1]
+        beam = max(options.beam or _BEAM, options.nbest)
         return 7_000_000 + beam * (16 * length + 8 * l + 200) + options.nbest * (1000 + 12 * l)
 
     def _shapes(self, m: int, margin: int | None) -> list[tuple[int, int]]:

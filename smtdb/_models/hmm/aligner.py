@@ -36,9 +36,7 @@ def read_sides(store: Store, record: Record, words: str, jumps: str) -> dict[str
         keys = {"table": words, "model_id": record.model_id, "side": side}
         size, columns = store.value("hmm/last_word", **keys) + 1, dict[str, Array]()
         for first in range(0, size, _WORDS_AT_ONCE):
-            some = store.arrays(
-                "hmm/word_rows", first=first, last=first + _WORDS_AT_ONCE - 1, **keys
-            )
+            some = store.arrays("hmm/word_rows", first=first, count=_WORDS_AT_ONCE, **keys)
             ids = some.pop("word_id")
             columns = columns or {
                 name: np.full(size, x[ids == UNKNOWN]) for name, x in some.items()

@@ -88,16 +88,10 @@ def _translation(evidence: Evidence, k: int) -> tuple[Array, Array, Array, Array
     f = pairs.generated.values[pairs.generated.start[k] : pairs.generated.start[k + 1]]
     e = pairs.given.values[pairs.given.start[k] : pairs.given.start[k + 1]]
     m, l, discount = len(f), len(e), np.float32(evidence.discount)
-    of_f, of_e = (
-        _terms(source, f, evidence.priors, discount),
-        _terms(target, e, evidence.priors, discount),
-    )
-    low, high = target.low_bits[e], target.high_bits[e]
-    spelling_prior, least = (
-        np.float32(evidence.priors.spelling_prior),
-        evidence.priors.least_overlap,
-    )
-    least_overlap, scale = np.float32(least), np.float32(1 / (1 - least))
+    priors, low, high = evidence.priors, target.low_bits[e], target.high_bits[e]
+    of_f, of_e = _terms(source, f, priors, discount), _terms(target, e, priors, discount)
+    spelling_prior = np.float32(priors.spelling_prior)
+    least, scale = np.float32(priors.least_overlap), np.float32(1 / (1 - priors.least_overlap))
     own = np.empty(l, np.float32)
     t, reverse = np.empty((m, l), np.float32), np.empty((l, m), np.float32)
     for i in range(m):
@@ -108,7 +102,7 @@ def _translation(evidence: Evidence, k: int) -> tuple[Array, Array, Array, Array
         f_share, f_frequency = of_f.prefix_share[i], of_f.frequency[i]
         for j in range(l):
             sizes = f_bits + of_e.bits[j]
-            alike = likeness(f_low & low[j], f_high & high[j], sizes, least_overlap, scale)
+            alike = likeness(f_low & low[j], f_high & high[j], sizes, least, scale)
             own[j] = max(count[j] - discount, _ZERO) + spelling_prior * alike
         for j in range(l):
             shared = max(prefix_count[j] - discount, _ZERO)

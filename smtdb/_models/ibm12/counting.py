@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from smtdb._em.executor import Task
 from smtdb._em.sizes import Size
-from smtdb._em.tables import Tables
 from smtdb._em.training import Trainer
 from smtdb._models.ibm12.training import Model2
 from smtdb._report import counted, log
@@ -22,8 +22,7 @@ class Counted1(Trainer):
 
     def prepare(self, number: int) -> None:
         self.require_space(150 * self.job.size.tokens)
-        facing = {"reverse": self.job.record.reverse, "longest": self.job.size.limit}
-        self.run.each("counting", _count, [0], has_q=self.has_q, facing=facing)
+        self.run.each("counting", _count, [0], has_q=self.has_q)
 
     def facts(self) -> dict[str, Any]:
         return {
@@ -45,8 +44,8 @@ class Counted2(Counted1):
     has_q = True
 
 
-def _count(task: Tables, has_q: bool, facing: dict[str, Any]) -> None:
-    task.save("counts", "align/given_count", **facing)
+def _count(task: Task, has_q: bool) -> None:
+    task.save("counts", "align/given_count")
     task.save("totals", "model1/total")
     task.save("t", "model1/maximise")
     task.save("lengths", "align/given_lengths")

@@ -34,7 +34,7 @@ class Parameters(NamedTuple):
     def read(
         cls, store: Store, record: Record, tables: Sequence[str | None] = SAVED
     ) -> "Parameters":
-        """A table that is None has no rows. Each array by word ends with a row for unknown words."""
+        """A table that is None is empty. Each array by word ends with a row for unknown words."""
         constants, reach = record.constants, record.constants["reach"]
 
         def table(

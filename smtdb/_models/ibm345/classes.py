@@ -6,16 +6,16 @@ Each word in turn moves to the class that makes a bigram model over classes like
 import numpy as np
 
 from smtdb._arrays import FIRST_WORD, Array, Ragged, grouped
-from smtdb._em.tables import Tables
+from smtdb._em.executor import Task
 from smtdb._kernel import inline, kernel
 
 _MOST_BIGRAMS = 600_000
 _SWEEPS = 5
 
 
-def induce(task: Tables, count: int) -> None:
+def induce(task: Task) -> None:
     """Save the `classes` of the source's words in part 0, and of the target's in part 1."""
-    side = ("source", "target")[task.part]
+    side, count = ("source", "target")[task.part], task.job.record.constants["classes"]
     size = task.store.value("ibm345/rank_words", side=side)
     bigrams = task.store.arrays("ibm345/bigrams", side=side, most=_MOST_BIGRAMS)
     classes = cluster(bigrams["first"], bigrams["second"], bigrams["count"], size, count)

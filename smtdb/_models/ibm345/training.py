@@ -7,9 +7,9 @@ import numpy as np
 
 from smtdb._aligning.aligner import PairTable
 from smtdb._arrays import Array
-from smtdb._em.shards import Shard, ShardedTrainer, Step, dense, save_dense
-from smtdb._em.tables import Tables
-from smtdb._em.training import Job, Pass
+from smtdb._em.executor import Task
+from smtdb._em.shards import Shard, ShardedTrainer, dense, save_dense
+from smtdb._em.training import Pass
 from smtdb._models.ibm345 import classes, search
 from smtdb._models.ibm345.aligner import Parameters, hmm_of, number_of
 from smtdb._models.ibm345.search import Counted
@@ -31,22 +31,19 @@ class Fertility(ShardedTrainer):
 
     def prepare(self, number: int) -> None:
         self.require_space_for(pair_bytes=16, token_bytes=80)
-        origin = self.job.continues or self.job.parent
-        assert origin is not None
         if number_of(self.job.record) == 4 and not self.job.continues:
-            self.run.each("classing words", classes.induce, [0, 1], count=self.constants["classes"])
+            self.run.each("classing words", classes.induce, [0, 1])
         else:
-            self.run.save("classes", "ibm345/saved_classes", model_id=origin.model_id)
+            self.run.save("classes", "ibm345/saved_classes")
         if not self.job.continues:
             self.iterate(0)
 
     def iterate(self, iteration: int) -> Pass:
-        step = Step(_expect, self.job.record.reverse, max(self.job.prune, _NEGLIGIBLE))
-        log_likelihood = self.expect(step, own=["start"], whole=["totals", *_TABLES], job=self.job)
+        self.least = max(self.job.prune, _NEGLIGIBLE)
+        log_likelihood = self.expect(_expect, own=["start"], whole=["totals", *_TABLES])
         self.maximise()
-        self.run.renew("fertility", "ibm345/maximise_fertility", **self.constants)
-        model = number_of(self.job.record)
-        self.run.renew("placement", "ibm345/maximise_placement", model=model, **self.constants)
+        self.run.renew("fertility", "ibm345/maximise_fertility")
+        self.run.renew("placement", "ibm345/maximise_placement", model=number_of(self.job.record))
         self.run.drop("fertility_counts", "placement_counts")
         return {"log_likelihood": log_likelihood}
 
@@ -56,13 +53,11 @@ class Fertility(ShardedTrainer):
         self.store.run("ibm345/save", model_id=model_id)
 
 
-def _expect(task: Tables, shard: Shard, job: Job) -> tuple[Array, float]:
-    store, record, pairs, origin = task.store, job.record, shard.pairs, job.continues or job.parent
+def _expect(task: Task, shard: Shard) -> tuple[Array, float]:
+    store, record, origin, pairs = task.store, task.job.record, task.job.origin, shard.pairs
     assert origin is not None
-    tables, least = (
-        [name if task.has(name) else None for name in _TABLES],
-        record.constants["least_t"],
-    )
+    tables = [name if task.has(name) else None for name in _TABLES]
+    least = record.constants["least_t"]
     own = searching = store.remember("own", lambda: Parameters.read(store, record, tables))
     first_counts = None
     if task.has("start"):
@@ -77,7 +72,7 @@ def _expect(task: Tables, shard: Shard, job: Job) -> tuple[Array, float]:
         (by_hmm,) = hmm_of(store).posteriors(pairs.facing(direction), [direction], "viterbi")
         start = np.asarray(by_hmm.viterbi)
         task.save_arrays("start", link=start)
-        if number_of(record) == 3 and not job.continues:
+        if number_of(record) == 3 and not task.job.continues:
             # The HMM has no fertilities to climb with. Its own posteriors give the first t.
             first_counts, t = by_hmm.cell, np.ones_like(by_hmm.cell)
         else:

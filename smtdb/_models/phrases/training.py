@@ -1,7 +1,6 @@
 """Build the phrase table in four passes: link the corpus, extract phrase pairs, count, score."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,8 +9,10 @@ from smtdb._aligning.use import Linker, LinkOptions
 from smtdb._arrays import Array, Ragged, starts
 from smtdb._corpus.stored import coded_pairs
 from smtdb._em import sizes
-from smtdb._em.tables import TEXT, Tables
-from smtdb._em.training import Job, Trainer, prune_for
+from smtdb._em.executor import Task
+from smtdb._em.job import prune_for
+from smtdb._em.tables import TEXT
+from smtdb._em.training import Trainer
 from smtdb._models.hmm.aligner import HmmAligner
 from smtdb._models.phrases.extraction import Aligned, Occurrences, extract, spelled
 from smtdb._report import counted, log
@@ -44,41 +45,35 @@ class Phrases(Trainer):
     ) -> dict[str, Any]:
         assert parent is not None
         own = {"max_length": asked["max_length"], "pruned": bool(prune_for(asked, size))}
+        if parent.name == GIVEN_LINKS and asked["prune"] is not None:  # Else its parent has it.
+            own["prune"] = asked["prune"]
         return own | {"links": parent.name, "parent": parent.digest}
 
     def prepare(self, number: int) -> None:
-        (self._link, self._extract, self._count, self._score)[number]()
-
-    def _link(self) -> None:
-        self.require_space(_BYTES_PER_TOKEN * self.job.size.tokens)
-        self.require_space(sum(self._each_shard("linking", _link)))
-
-    def _extract(self) -> None:
-        self.run.save("lexicon", "phrases/lexicon")
-        self._each_shard("extracting", _extract, own=["links"], whole=["lexicon"])
-        self.run.drop("links", "lexicon")
-
-    def _count(self) -> None:
-        values: dict[str, Any] = self.constants | (
-            {} if self.settings["pruned"] else {"longest_singleton": sizes.LONGEST_PAIR}
-        )
-        self.run.each("counting", _count, range(self._stripes), whole=["occurrences"], **values)
-        self.run.drop("occurrences")
-
-    def _score(self) -> None:
-        self.run.save("target_totals", "phrases/target_totals")
-        self.run.save("scored", "phrases/score", form=_COUNTED)
-        self.run.drop("pairs", "targets", "target_totals")
-
-    @property
-    def _stripes(self) -> int:
-        return math.ceil(self.job.size.cells / STRIPE_CELLS)
-
-    def _each_shard(self, label: str, task: Callable[..., Any], **tables: Any) -> list[Any]:
-        cuts = sizes.shards(self.store, self.job.size, SHARD_CELLS, overhead=200)
-        shards = {number: {"lines": lines} for number, lines in enumerate(cuts)}
-        values = {"job": self.job, "stripes": self._stripes, **tables}
-        return self.run.each(label, task, shards, array_bytes=_SHARD_BYTES, **values)
+        run, stripes = self.run, math.ceil(self.job.size.cells / STRIPE_CELLS)
+        shards = sizes.shards(self.store, self.job.size, SHARD_CELLS, overhead=200)
+        if number == 0:
+            self.require_space(_BYTES_PER_TOKEN * self.job.size.tokens)
+            self.require_space(sum(run.each("linking", _link, shards, array_bytes=_SHARD_BYTES)))
+        elif number == 1:
+            run.save("lexicon", "phrases/lexicon")
+            run.each(
+                "extracting",
+                _extract,
+                shards,
+                ["links"],
+                ["lexicon"],
+                _SHARD_BYTES,
+                stripes=stripes,
+            )
+            run.drop("links", "lexicon")
+        elif number == 2:
+            run.each("counting", _count, range(stripes), whole=["occurrences"])
+            run.drop("occurrences")
+        else:
+            run.save("target_totals", "phrases/target_totals")
+            run.save("scored", "phrases/score", form=_COUNTED)
+            run.drop("pairs", "targets", "target_totals")
 
     def facts(self) -> dict[str, Any]:
         return {"phrase_pairs": self.store.value("phrases/size"), "pairs": self.job.size.pairs}
@@ -89,15 +84,15 @@ class Phrases(Trainer):
         log.info(f"{self.label}: {counted(count, 'phrase pair')}")
 
 
-def _link(task: Tables, lines: tuple[int, int], job: Job, stripes: int) -> int:
+def _link(task: Task, lines: tuple[int, int]) -> int:
     """Returns the most scratch space that the shard's phrases can take."""
-    store, constants = task.store, job.record.constants
-    numbers, source, target = coded_pairs(store, *lines, job.size.limit)
-    if job.record.settings["links"] == GIVEN_LINKS:
+    store, constants = task.store, task.job.record.constants
+    numbers, source, target = coded_pairs(store, *lines, task.job.size.limit)
+    if task.job.record.settings["links"] == GIVEN_LINKS:
         with store.given("batch_line", pair=np.arange(len(numbers)), line=numbers):
             pair, i, j = store.arrays("phrases/given_links", first=lines[0], last=lines[1]).values()
     else:
-        aligner = HmmAligner(store, catalogue.records(store, job.record.settings["links"]))
+        aligner = HmmAligner(store, catalogue.records(store, task.job.record.settings["links"]))
         options = LinkOptions(threshold=constants["threshold"])
         pair, i, j, _ = Linker(aligner, ["forward", "reverse"], options).links(source, target)
     with (
@@ -106,18 +101,17 @@ def _link(task: Tables, lines: tuple[int, int], job: Job, stripes: int) -> int:
         store.given("target_token", j=np.arange(len(target.values)), e=target.values),
     ):
         task.save("links", "phrases/link_tokens")
-    found, letters = _occurrences(task, source, target, job), 0
-    for words, ids, first, end in zip(
-        _spellings(store), (source, target), found[0:4:2], found[1:4:2], strict=True
-    ):
+    found, letters = _occurrences(task, source, target), 0
+    for side, (words, ids) in enumerate(zip(_spellings(store), (source, target), strict=True)):
+        first, end = found[2 * side : 2 * side + 2]
         before = starts(words.lengths()[ids.values])
         letters += int((before[end] - before[first]).sum())
     return _BYTES_PER_PAIR * len(found.previous) + _BYTES_PER_LETTER * letters
 
 
-def _extract(task: Tables, lines: tuple[int, int], job: Job, stripes: int) -> None:
-    store, (_, source, target) = task.store, coded_pairs(task.store, *lines, job.size.limit)
-    found, words = _occurrences(task, source, target, job), _spellings(store)
+def _extract(task: Task, lines: tuple[int, int], stripes: int) -> None:
+    store, (_, source, target) = task.store, coded_pairs(task.store, *lines, task.job.size.limit)
+    found, words = _occurrences(task, source, target), _spellings(store)
     first, last = source.values[found.source_start], source.values[found.source_end - 1]
     stripe = (first * np.int64(1009) + last * 31 + found.source_end - found.source_start) % stripes
     order = np.argsort(stripe.astype(np.int16), kind="stable")
@@ -142,18 +136,18 @@ def _extract(task: Tables, lines: tuple[int, int], job: Job, stripes: int) -> No
         task.save("occurrences", "phrases/occurrences", form=TEXT)
 
 
-def _count(task: Tables, **constants: Any) -> None:
-    with task.interim("counted", "phrases/count", form=_COUNTED, stripe=task.part):
+def _count(task: Task) -> None:
+    with task.interim("counted", "phrases/count", form=_COUNTED):
         task.save("targets", "phrases/targets")
-        task.save("pairs", "phrases/prune", form=_COUNTED, **constants)
+        task.save("pairs", "phrases/prune", form=_COUNTED)
 
 
-def _occurrences(task: Tables, source: Ragged, target: Ragged, job: Job) -> Occurrences:
+def _occurrences(task: Task, source: Ragged, target: Ragged) -> Occurrences:
     links: dict[str, Array] = task.store.arrays("phrases/links")
     pair = source.owners()[links["i"]]
     i, j = links["i"] - source.start[pair], links["j"] - target.start[pair]
     by_pair = Ragged(starts(np.bincount(pair, minlength=len(source.start) - 1)), i)
-    return extract(Aligned(source, target, by_pair, j), job.record.constants["longest_phrase"])
+    return extract(Aligned(source, target, by_pair, j), task.job.record.constants["longest_phrase"])
 
 
 def _spellings(store: Store) -> list[Ragged]:
