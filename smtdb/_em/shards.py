@@ -82,6 +82,8 @@ class ShardedTrainer(Trainer):
         self.run.drop("counts")
 
     def save_t(self, model_id: int) -> None:
+        self.run.show("counts", "pair_totals")
+        self.run.save("t", "model1/maximise")
         self.store.run("em/save_t", model_id=model_id)
 
 
@@ -116,8 +118,9 @@ def _expect(
 
 def _maximise(task: Task) -> None:
     task.save("pair_totals", "em/pair_totals")
-    task.save("totals", "em/given_totals")
     task.save("dealt", "em/deal", form=SLICED)
+    task.show("counts", "pair_totals")
+    task.save("totals", "model1/total")
 
 
 def save_dense(task: Task, table: str, counts: Array, *axes: str) -> None:

@@ -8,7 +8,7 @@ import shutil
 import struct
 import sys
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 import duckdb
@@ -76,8 +76,8 @@ class Draft:
         with closing(Store.start(budget, self._folder / "spill", kernels=False)) as store:
             store.run("store/attach_draft", path=str(self.path))
             store.run("store/checkpoint")
-            is_sparse = store.value("store/free_share") > _MOST_FREE_BLOCKS
-            finished = self._compacted(store) if is_sparse else self.path
+            if store.value("store/free_share") > _MOST_FREE_BLOCKS:
+                self._compact(store)
         name = self._original.name
         with guarded(self._original):
             if self._base.read_text() != self._stamp():
@@ -87,7 +87,7 @@ class Draft:
                     "and this command's are not.\nRun the command again."
                 )
             try:
-                folders.replace(finished, self._original)
+                folders.replace(self.path, self._original)
             except OSError as error:  # As on Windows, while anything has the file open.
                 raise SmtError(
                     f"{name} could not be replaced ({error.strerror}). The work is kept in "
@@ -97,15 +97,13 @@ class Draft:
         self._log.unlink(missing_ok=True)
         self.remove()
 
-    def _compacted(self, store: Store) -> Path:
+    def _compact(self, store: Store) -> None:
         for leftover in self._folder.glob("compact*"):
             leftover.unlink()
-        compact = self._folder / "compact.duckdb"
-        try:
-            store.run("store/compact", path=str(compact))
-        except (duckdb.Error, SmtError):  # DuckDB cannot copy every table that a user may add.
-            return self.path
-        return compact
+        with suppress(duckdb.Error, SmtError):  # DuckDB cannot copy every table that a user adds.
+            store.run("store/compact", path=str(compact := self._folder / "compact.duckdb"))
+            store.run("store/detach_model")
+            folders.replace(compact, self.path)
 
     def remove(self) -> None:
         if self._folder.is_file():  # Release 1 left a file of this name.

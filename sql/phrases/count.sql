@@ -21,7 +21,7 @@ select target_key, count from counted;
 
 -- phrases/prune: Keep each source phrase's most frequent translations.
 create temp table source_total as
-select source_key, sum(count)::int as source_count, count(*)::int as source_partners
+select source_key, sum(count)::bigint as source_count, count(*)::int as source_partners
 from counted
 group by source_key
 having source_count > 1;

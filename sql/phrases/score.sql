@@ -1,5 +1,5 @@
 -- phrases/target_totals: c(e) and partners(e), where they are more than 1.
-select target_key, sum(count)::int as target_count, count(*)::int as target_partners
+select target_key, sum(count)::bigint as target_count, count(*)::int as target_partners
 from targets
 group by target_key
 having target_count > 1;
