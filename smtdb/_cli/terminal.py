@@ -9,7 +9,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from smtdb._report import Advance, log, show_progress_with
 
@@ -68,7 +68,8 @@ def error_text(error: Exception) -> str:
 class _Handler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         prefix = "warning: " if record.levelno >= logging.WARNING else ""
-        print(prefix + printable(record.getMessage()), file=sys.stderr, flush=True)
+        with suppress(OSError):  # Work goes on, even if no one reads about it.
+            print(prefix + printable(record.getMessage()), file=sys.stderr, flush=True)
 
 
 @contextmanager

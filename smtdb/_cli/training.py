@@ -52,7 +52,7 @@ def demo(
 @command("load", LOADING)
 def load(
     db: "smtdb.Database",
-    files: Annotated[list[str], argument("FILE...", _FILES)],
+    files: Annotated[list[str], argument("FILE", _FILES)],
     monolingual: Annotated[
         bool, option("The files are target text for the language model.", "--monolingual")
     ] = False,
@@ -109,7 +109,7 @@ _MODELS += ". Default: ibm2. hmm aligns best, and phrase translates best."
 @command("train", _TRAINING | LOADING)
 def train(
     db: "smtdb.Database",
-    files: Annotated[list[str] | None, argument("[FILE...]", _FILES)] = None,
+    files: Annotated[list[str] | None, argument("FILE", _FILES)] = None,
     model: Annotated[str, option(_MODELS)] = "ibm2",
     iterations: Annotated[str | None, option("A number, or as in ibm1=5,ibm2=5.")] = None,
     lm: Annotated[bool, option("Also build the language model, as decode needs.")] = True,

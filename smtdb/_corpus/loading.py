@@ -84,7 +84,9 @@ def load(
     noun = "pair" if parallel else "line"
     for (corpus, spool), count in zip(new, usable, strict=True):
         empty = f"; {spool.lines - count:,} with an empty side" * (count < spool.lines)
-        log.info(f"loaded {counted(spool.lines, noun)} from {corpus.name}{empty}")
+        (log.info if count else log.warning)(
+            f"loaded {counted(spool.lines, noun)} from {corpus.name}{empty}"
+        )
     return sum(spool.lines for _, spool in new)
 
 

@@ -92,8 +92,8 @@ from running
 group by own_band, floor(so_far / $block_cells)
 order by min(first_ki);
 
--- em/begin_counts: Each block of a stripe adds its counts to this. The q of one very long pair
--- is too much for an array, which would lie outside DuckDB's memory limit.
+-- em/begin_counts: Each block of a stripe adds its counts to this. An E-step has one sum for each
+-- id, so it can afford longer arrays, unless a single pair's q would fill them.
 set perfect_ht_threshold = if($longest_pair > 1000, 20, 22);
 create temp table block_counts (fe integer, c double);
 

@@ -10,8 +10,9 @@ set allocator_bulk_deallocation_flush_threshold = $spare;
 set enable_external_file_cache = false;
 
 -- store/configure_connection: Settings that each connection needs for itself.
--- Group by dense ids with an array in place of a hash table, up to 2^22 of them.
-set perfect_ht_threshold = 22;
+-- Group by dense ids with an array in place of a hash table, up to 2^20 of them. The array lies
+-- outside DuckDB's memory limit.
+set perfect_ht_threshold = 20;
 set enable_progress_bar = false;
 set python_enable_replacements = false;
 
