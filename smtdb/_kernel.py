@@ -106,8 +106,12 @@ def inner_kernel(function: Function) -> Function:
 
 
 def vector_kernel(function: Function) -> Function:
-    """A kernel whose sums may be reordered to use vector instructions. It must see no NaN."""
-    return _compiled(function, fastmath=True)
+    """A kernel whose sums may be reordered to use vector instructions. It must see no NaN.
+
+    Its callers inline it. A call would go to whichever copy the process had loaded first, each with
+    an order of its own, and a first run would not give the same bits as the next.
+    """
+    return _compiled(function, fastmath=True, forceinline=True)
 
 
 def inline(function: Function) -> Function:

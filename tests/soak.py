@@ -50,7 +50,7 @@ SIGNALS = [signal.SIGKILL] * 4 + [signal.SIGTERM, signal.SIGINT]
 
 # Commands are forked from a process that has done the importing, so that kills land in the work.
 CONTEXT = multiprocessing.get_context("forkserver")
-CONTEXT.set_forkserver_preload(["tests.soak", "smtdb._cli", "smtdb._models.phrases.training"])
+CONTEXT.set_forkserver_preload(["smtdb._cli", "smtdb._database", "smtdb._models.phrases.training"])
 
 
 def write_inputs(folder):
@@ -169,18 +169,16 @@ def soak(kills, seed, names=tuple(COMMANDS)):
     with tempfile.TemporaryDirectory(prefix="smtdb-soak-") as root:
         runner, done = Soak(Path(root), seed), Counter(dict.fromkeys(names, 0))
         while done.total() < kills:
-            name = min(done, key=done.get)
+            name, before = min(done, key=done.get), done.total()
             done[name] += runner.trial(
                 name, most_kills=min(runner.rng.randint(1, 4), kills - done.total())
             )
-            if done.total() % 25 == 0:
+            if done.total() // 50 > before // 50:
                 print(f"seed {seed}: {done.total()} kills", file=sys.stderr, flush=True)
     return done
 
 
 if __name__ == "__main__":
-    from tests.soak import soak as run  # So that other processes can import it.
-
     parser = argparse.ArgumentParser()
     parser.add_argument("kills", type=int)
     parser.add_argument("--seed", type=int, default=0)
@@ -189,6 +187,6 @@ if __name__ == "__main__":
     shares = [len(range(k, options.kills, options.workers)) for k in range(options.workers)]
     with ProcessPoolExecutor(options.workers, multiprocessing.get_context("spawn")) as pool:
         total = sum(
-            pool.map(run, shares, range(options.seed, options.seed + options.workers)), Counter()
+            pool.map(soak, shares, range(options.seed, options.seed + options.workers)), Counter()
         )
     print(f"{total.total():,} kills, each ending in the same database: {dict(total)}")

@@ -7,7 +7,7 @@ import typer
 
 import smtdb
 from smtdb._cli import app
-from tests.support import ROOT, demo_sides
+from tests.support import ROOT, demo_sides, run
 
 COMMANDS = typer.main.get_command(app).commands
 
@@ -55,3 +55,12 @@ def test_every_query_of_the_cookbook_runs_in_plain_duckdb(db):
         for query in queries:
             assert plain.execute(query).fetchall(), query
     assert list(db.sql("pivot t_history on iteration using first(p)"))
+
+
+def test_help_lists_every_command_in_the_order_of_use_with_its_whole_description():
+    shown = " ".join(run("--help").stdout.split())
+    places = {}
+    for name, command in COMMANDS.items():
+        description = " ".join(command.help.split("\n\n")[0].split())
+        places[name] = shown.index(f"{name} {description}")
+    assert places["demo"] < places["load"] < places["train"] < places["align"] < places["export"]

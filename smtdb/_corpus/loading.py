@@ -2,7 +2,6 @@
 
 import os
 import tempfile
-from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import cast
@@ -60,9 +59,7 @@ def load(
                 )
         outdated = [old for one in read for old in _replaced(workspace.store, *one, earlier)]
         if options.get("replace"):
-            outdated += _vanished(
-                given or [], earlier, {tuple(map(os.path.realpath, c.paths)) for c, _ in read}
-            )
+            outdated += _vanished(given or [], earlier)
         hashes, new = {old.hash for old in earlier if old not in outdated}, []
         for corpus, spool in read:
             if spool.hash in hashes:
@@ -117,15 +114,10 @@ def _replaced(store: Store, corpus: Corpus, spool: Spool, earlier: list[Load]) -
     return edited
 
 
-def _vanished(given: list[Path], earlier: list[Load], present: set[tuple[str, ...]]) -> list[Load]:
+def _vanished(given: list[Path], earlier: list[Load]) -> list[Load]:
     """The loads from these folders whose files are gone."""
     inside = [old for path in given if path.is_dir() for old in unloading.within(path, earlier)]
-    return [
-        old
-        for old in inside
-        if not old.places & present
-        and not any(all(map(os.path.exists, place)) for place in old.places)
-    ]
+    return [old for old in inside if not any(all(map(os.path.exists, x)) for x in old.places)]
 
 
 def _insert(
@@ -140,16 +132,9 @@ def _insert(
     ):
         for corpus, spool in new:
             relative = [_relative(path, workspace.path.parent) for path in corpus.paths]
-            facts = {
-                "name": corpus.name,
-                "hash": spool.hash,
-                "lines": spool.lines,
-                "parallel": parallel,
-            }
-            added = store.row(
-                "corpus/add_load", paths=corpus.paths, relative_paths=relative, **facts
-            )
-            usable.append(_insert_lines(store, spool, learners, *added, advance=advance))  # type: ignore[misc]
+            facts = {"name": corpus.name, "paths": corpus.paths, "relative_paths": relative}
+            added = store.row("corpus/add_load", parallel=parallel, **facts, **spool._asdict())
+            usable.append(_insert_lines(store, spool, learners, added, advance))
     return usable
 
 
@@ -159,19 +144,13 @@ def _relative(path: str, folder: Path) -> str:
 
 
 def _insert_lines(
-    store: Store,
-    spool: Spool,
-    learners: Sequence[Learner],
-    corpus_id: int,
-    first_line: int,
-    advance: Advance,
+    store: Store, spool: Spool, learners: list[Learner], added: tuple[int, ...], advance: Advance
 ) -> int:
-    usable = 0
+    (corpus_id, first_line), usable = added, 0
     with ThreadPoolExecutor(store.budget.threads) as pool:
         for batch in spool.batches():
-            ids = list(
-                pool.map(Learner.learn, learners, [getattr(batch, one.side) for one in learners])
-            )
+            sides = [getattr(batch, learner.side) for learner in learners]
+            ids = list(pool.map(Learner.learn, learners, sides))
             usable += int((np.minimum(ids[0].lengths(), ids[-1].lengths()) > 0).sum())
             with (
                 store.given_ragged("batch_ids", source=ids[0], target=ids[-1]),

@@ -7,6 +7,7 @@ files of the pass before stay as they are, so a run that is cut off repeats at m
 import hashlib
 import json
 import shutil
+import zlib
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -29,7 +30,7 @@ class Run(Tables):
     def __init__(self, workspace: Workspace, folder: Path, job: Job | None) -> None:
         self.workspace, self._folder, self._job = workspace, folder, job
         self.passes: list[dict[str, Any]] = []  # What each finished pass found.
-        self._finished: list[File] = []
+        self._finished: dict[File, int] = {}  # Its files, with their checksums.
         if (folder / JOURNAL).exists():
             self._read_journal()
         super().__init__(workspace.store, self._finished, "")
@@ -38,30 +39,27 @@ class Run(Tables):
     def _read_journal(self) -> None:
         try:
             journal = json.loads((self._folder / JOURNAL).read_bytes())
-            for table, part, name, size in journal["files"]:
-                if (self._folder / name).stat().st_size != size:
+            for table, part, name, checksum in journal["files"]:
+                if _checksum(path := str(self._folder / name)) != checksum:
                     raise ValueError(name)
-                self._finished.append(File(table, part, str(self._folder / name)))
+                self._finished[File(table, part, path)] = checksum
             self.passes = journal["passes"]
         except (FileNotFoundError, ValueError):
             log.warning(f"the scratch files in {self._folder} are damaged; starting that run again")
-            self._finished = []
+            self._finished = {}
 
     def restart(self) -> None:
         (self._folder / JOURNAL).unlink()
         self.hide()
-        self.passes, self.files, self._finished = [], [], []
+        self.passes, self.files, self._finished = [], [], {}
         self._begin_pass()
 
     def finish_pass(self, **found: Any) -> None:
-        for file in set(self.files) - set(self._finished):
-            folders.sync(Path(file.path))
+        self._finished = {f: self._finished.get(f) or _checksum(f.path) for f in self.files}
         self.passes.append(found)
-        self._finished = list(self.files)
-        files = [(t, part, Path(p).name, Path(p).stat().st_size) for t, part, p in self.files]
-        folders.write_whole(
-            self._folder / JOURNAL, json.dumps({"passes": self.passes, "files": files})
-        )
+        files = [(t, part, Path(path).name, crc) for (t, part, path), crc in self._finished.items()]
+        journal = json.dumps({"passes": self.passes, "files": files})
+        folders.write_whole(self._folder / JOURNAL, journal)
         self._begin_pass()
 
     def _begin_pass(self) -> None:
@@ -121,6 +119,16 @@ class Run(Tables):
         self.drop()
         self.show_all(new)
         return [result for result, _ in done]
+
+
+def _checksum(path: str) -> int:
+    """Of a file that is then safely on disk."""
+    folders.sync(Path(path))
+    with open(path, "rb") as file:
+        checksum = 0
+        while chunk := file.read(1 << 18):
+            checksum = zlib.crc32(chunk, checksum)
+    return checksum
 
 
 @contextmanager

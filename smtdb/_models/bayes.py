@@ -77,7 +77,8 @@ def _sample(task: Task, shard: Shard, done: int, sweeps: int, averaged: int) -> 
     """The slice holds the mean of `averaged` sweeps. Returns the mean with these ones too."""
     store, rows, link = task.store, shard.rows, task.arrays("state")["link"].copy()
     (generated, given), theta = task.job.record.sides, task.job.record.constants["theta"]
-    prior = theta * (FIRST_WORD + store.value("corpus/paired_words", side=generated))
+    words = store.remember("V", lambda: store.value("corpus/paired_words", side=generated))
+    prior = theta * (FIRST_WORD + words)
     totals = dense(store.arrays("em/totals"), (store.value("corpus/vocabulary_size", side=given),))
     now = _counted(shard, link)
     totals += np.bincount(rows["e"], now - rows["own"], len(totals))

@@ -153,7 +153,9 @@ def test_a_run_that_was_cut_off_resumes_for_another_number_of_iterations(
 def test_damaged_scratch_files_cost_only_time(db, tmp_path, monkeypatch, caplog):
     with cut_off(monkeypatch, 2):
         db.train(*TEXT, model="ibm1")
-    next(tmp_path.glob("*.scratch/*/*-t.parquet")).write_bytes(b"PAR1")
+    with next(tmp_path.glob("*.scratch/*/*-t.parquet")).open("rb+") as file:
+        file.seek(1000)
+        file.write(bytes(50))
     db.train(model="ibm1")
     fresh = Database(tmp_path / "fresh")
     fresh.train(*TEXT, model="ibm1")
