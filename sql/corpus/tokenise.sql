@@ -77,5 +77,5 @@ from piece
 left join (select word, word_id from model.coded.word where side = $side) using (word)
 order by form_id, place;
 
--- corpus/piece_spellings: How every piece is written, in the order of corpus/piece_ids.sql.
+-- corpus/piece_spellings: How every piece is written, in the order of corpus/piece_ids.
 select word, written, spelling, clings_left, clings_right from piece order by form_id, place;

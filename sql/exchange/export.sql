@@ -1,4 +1,4 @@
--- exchange/export_macros: Words as other tools' files spell them; macros.sql undoes this.
+-- exchange/export_macros: Words as other tools' files spell them; exchange/macros undoes this.
 create or replace temp view arpa_word as
 select word_id, if(regexp_full_match(word, '\\*(<s>|</s>|<unk>)'), '\' || word, word) as text
 from model.coded.word

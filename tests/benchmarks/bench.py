@@ -1,6 +1,5 @@
 """Speed and memory, beside the peers: the tables of docs/performance.md."""
 
-import filecmp
 import re
 import subprocess
 from itertools import product
@@ -137,35 +136,22 @@ def threads(lab):
 
 def scale(lab):
     lab.compile_kernels("ibm2", "hmm")
-    tenth, everything = lab.hansards("tenth", step=10), lab.hansards("all")
-    yield ["Hansards, two threads", *COST_COLUMNS, "File MB", "Result"]
-    small = lab.smtdb("train", "tenth.db", *tenth, "--tokenized")
-    yield ["`train`, every tenth line", *small.cells(), file_size(lab, "tenth.db"), ""]
-    for memory in ("512MB", "1GB"):
-        name, limit = f"{memory}.db", ("--memory", memory)
-        cost = lab.smtdb("train", name, *everything, "--tokenized", *limit)
-        growth = f"{cost.cpu / small.cpu:.1f} times the CPU"
-        yield [f"`train`, all, {memory}", *cost.cells(), file_size(lab, name), growth]
-        cost = lab.smtdb("align", name, *limit, stdout=memory)
-        result = f"AER {lab.hansards_aer(memory)}"
-        if memory == "1GB":
-            same = filecmp.cmp(lab.folder / "512MB", lab.folder / "1GB", shallow=False)
-            result += "; the same links" if same else "; DIFFERENT links"
-        yield [f"`align`, all, {memory}", *cost.cells(), "", result]
-    dev, limit = lab.data / "hansards/dev.fr", ("--memory", "512MB")
-    yield [
-        "`decode`, 37 sentences, 512MB",
-        *lab.smtdb("decode", "1GB.db", dev, *limit).cells(),
-        "",
-        "",
-    ]
+    everything, limit = lab.hansards("all"), ("--memory", "512MB")
+    yield ["All of the Hansards, two threads, 512MB", *COST_COLUMNS, "File MB", "Result"]
+    for model in ("hmm", "ibm2"):
+        name = f"{model}.db"
+        cost = lab.smtdb("train", name, *everything, "--tokenized", "--model", model, *limit)
+        lab.smtdb("align", name, *(lab.data / f"hansards/dev.{x}" for x in ("fr", "en")))
+        yield [
+            f"`train --model {model}`",
+            *cost.cells(),
+            file_size(lab, name),
+            f"AER {lab.hansards_aer()}",
+        ]
+    yield ["`align`, with `ibm2`", *lab.smtdb("align", name, *limit).cells(), "", ""]
     one = write(lab.folder / "one", lab.lines(everything[0].name)[-30:-29])
-    yield [
-        "`decode`, one sentence, 512MB",
-        *lab.smtdb("decode", "1GB.db", one, *limit).cells(),
-        "",
-        "",
-    ]
+    for label, file in (("37 sentences", lab.data / "hansards/dev.fr"), ("one sentence", one)):
+        yield [f"`decode`, {label}", *lab.smtdb("decode", name, file, *limit).cells(), "", ""]
 
 
 if __name__ == "__main__":
