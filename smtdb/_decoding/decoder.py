@@ -118,13 +118,13 @@ class Decoder:
     def _threads(self, length: int, options: SearchOptions) -> int:
         """As many as have room to search."""
         budget, needed = self.store.budget, self.search.work_space(length, options)
-        room = budget.array_memory * 2 // 3
+        room = budget.array_memory
         if needed > room:
             raise SmtError(
                 f"this search needs {needed // MB:,} MB for a sentence of {length} words, and "
                 f"has {room // MB:,} MB.\nLower --beam or --nbest, or raise --memory."
             )
-        return min(budget.threads, room // needed)
+        return max(1, min(budget.threads, room * 2 // 3 // needed))
 
     def write(self, line: Line, found: Found, weights: Array) -> list[Translation]:
         pieces, translations = self.writer.pieces(found.words.values), []

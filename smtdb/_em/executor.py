@@ -89,7 +89,8 @@ def execute(
         else budget.engine_memory(False) // _LEAST_SQL_BYTES
     )
     threads = max(1, min(budget.threads, room))
-    store.share_memory_with_kernels(kernels)
+    if kernels:
+        store.share_memory_with_kernels(True)
     with store.on_threads(1), ThreadPoolExecutor(threads) as pool:
         done = _gather(label, [pool.submit(on_own_connection, order) for order in orders], running)
     store.memo.clear()

@@ -44,9 +44,10 @@ class Record:
 
 
 def records(store: Store, name: str | None = None) -> list[Record]:
+    rows = store.remember("models", lambda: store.rows("store/models"))
     return [
         Record(own, direction, corpus, *map(json.loads, objects), model_id=model_id)  # type: ignore[misc]
-        for model_id, own, direction, corpus, *objects in store.rows("store/models")
+        for model_id, own, direction, corpus, *objects in rows
         if name in (None, own)
     ]
 
@@ -74,6 +75,7 @@ def save(store: Store, record: Record, keeping: Collection[str] = ()) -> Record:
         constants=list(record.constants),
         values=list(map(json.dumps, record.constants.values())),
     )
+    store.memo.clear()
     return replace(record, model_id=model_id)
 
 
@@ -82,6 +84,7 @@ def remove(store: Store, record: Record, keeping: Collection[str] = ()) -> None:
         if table not in keeping:
             query = f"delete from {quoted('model', 'coded', table)} where model_id = $model_id"
             store.execute(query, {"model_id": record.model_id})
+    store.memo.clear()
 
 
 def fingerprint_of(hashes: Iterable[str]) -> str:

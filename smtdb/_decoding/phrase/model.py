@@ -113,7 +113,9 @@ class PhraseSearch:
 
     def work_space(self, length: int, options: SearchOptions) -> int:
         limit = _DISTORTION_LIMIT if options.distortion_limit is None else options.distortion_limit
-        by_beam = length * (250 + 48 * min(length, limit + 1)) * (options.beam or _BEAM)
+        by_beam = (250 * length + 50 * self._longest_phrase * min(length, limit + 1)) * (
+            options.beam or _BEAM
+        )
         return by_beam + (options.nbest > 1) * (options.nbest + 30) * (4000 + 100 * length)
 
     def _spans(self, segment: Line) -> dict[tuple[int, int], str]:
