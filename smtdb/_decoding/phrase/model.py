@@ -116,7 +116,7 @@ class PhraseSearch:
         by_beam = (250 * length + 50 * self._longest_phrase * min(length, limit + 1)) * (
             options.beam or _BEAM
         )
-        return by_beam + (options.nbest > 1) * (options.nbest + 30) * (4000 + 100 * length)
+        return int(by_beam + (options.nbest > 1) * (options.nbest + 30) * (4000 + 100 * length))
 
     def _spans(self, segment: Line) -> dict[tuple[int, int], str]:
         """The text of each span that has only known words, and none with a forced translation."""
