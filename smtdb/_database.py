@@ -14,8 +14,10 @@ from typing import TYPE_CHECKING, Any, Self, Unpack
 from smtdb._aligning import given
 from smtdb._corpus import loading, unloading
 from smtdb._corpus.dictionary import store_dictionary
-from smtdb._corpus.lines import one_line
-from smtdb._corpus.sources import sentence_groups
+from smtdb._corpus.lines import checked_string
+from smtdb._corpus.matching import wanted_by
+from smtdb._corpus.settings import patterns_of
+from smtdb._corpus.sources import messages, sentence_groups
 from smtdb._corpus.stored import pairs_to_use
 from smtdb._corpus.tokeniser import Tokeniser
 from smtdb._errors import SmtError, require_choice, require_keywords, require_range
@@ -79,9 +81,17 @@ class Database:
     ) -> None:
         self.close()
 
-    def load(self, source: Files, target: Text | None = None, **options: Unpack[Loading]) -> int:
+    def load(
+        self, source: Files | None = None, target: Text | None = None, **options: Unpack[Loading]
+    ) -> int:
         """Add parallel text. Returns the number of pairs added: 0 if it was loaded before."""
-        with self._writing(create=True) as workspace:
+        if source is None and not options.get("languages"):
+            raise SmtError("nothing to load. Give files after the database.")
+        with self._writing(create=source is not None) as workspace:
+            if source is None:
+                loading.settings_for(workspace, options)
+                loading.name_languages(workspace, options)
+                return 0
             return loading.load(workspace, source, target, True, options)
 
     def load_monolingual(self, text: Files, **options: Unpack[Loading]) -> int:
@@ -124,6 +134,7 @@ class Database:
         no_null: bool | None = None,
         no_dictionary: bool = False,
         no_alignments: bool = False,
+        one_based: bool = False,
         **options: Unpack[Loading],
     ) -> None:
         """Load the text, if any is given, then build the model and whatever it needs and lacks.
@@ -138,6 +149,8 @@ class Database:
                 raise SmtError(f"--{name} and --no-{name} say opposite things. Leave one out.")
         if swap and alignments is None:
             raise SmtError("--swap is for --alignments. For the other direction, give --direction.")
+        if one_based and alignments is None:
+            raise SmtError("--one-based is for --alignments. Leave it out.")
         if source is None and (options.get("replace") or options.get("append")):
             raise SmtError("--replace and --append are for files. Give them after the database.")
         dictionary = [] if no_dictionary else dictionary
@@ -151,10 +164,12 @@ class Database:
             loading.settings_for(workspace, options)
             if source is not None:
                 loading.load(workspace, source, target, True, options)
+            else:
+                loading.name_languages(workspace, options)
             if dictionary is not None:
                 store_dictionary(workspace, dictionary, options.get("encoding"))
             if alignments is not None:
-                given.import_links(workspace, alignments, swap)
+                given.import_links(workspace, alignments, swap, one_based)
             elif no_alignments:
                 given.forget_links(workspace)
             building.build(workspace, request, language_model)
@@ -178,9 +193,14 @@ class Database:
         }:
             if options.get(name) is not None:
                 log.warning(f"--{name.replace('_', '-')} has no effect on {decoder.name}")
-        glossary = Glossary(decoder.tokeniser, options.get("glossary"), encoding)
+        tokeniser = Tokeniser(decoder.store, patterns_of(options.get("protect")))
+        glossary = Glossary(
+            tokeniser, options.get("glossary"), encoding, wanted_by(decoder.store, {})
+        )
         weights = decoder.weights(options.get("weights"))
-        return decoder.translate(sentence_groups(text, encoding), glossary, weights, search)
+        reading: Reading = {"encoding": encoding, "format": options.get("format")}
+        groups = messages(text, reading, wanted_by(decoder.store, {}))
+        return decoder.translate(groups, tokeniser, glossary, weights, search)
 
     def tune(
         self,
@@ -271,9 +291,16 @@ class Database:
         """The perplexity of each line."""
         return perplexity.by_sentence(self._reader(), text, encoding)
 
-    def tokenize(self, text: Text, *, encoding: str | None = None) -> Iterator[list[str]]:
-        """Each line as the models see it. Both languages are treated alike."""
-        return Tokeniser(self._reader()).words(sentence_groups(text, encoding))
+    def tokenize(
+        self, text: Text, *, encoding: str | None = None, side: str = "source"
+    ) -> Iterator[list[str]]:
+        """Each line as the models see it. The sides differ only if one is Turkish or like it."""
+        require_choice("--side", side, ("source", "target"))
+        store = self._reader()
+        groups = sentence_groups(
+            text, {"encoding": encoding}, wanted_by(store, {}), side == "target"
+        )
+        return Tokeniser(store).words(groups, side)
 
     def sql(self, query: str, parameters: Sequence[Any] | Mapping[str, Any] = ()) -> Table:
         """Run one read-only query against the views."""
@@ -285,7 +312,7 @@ class Database:
 
     def lookup(self, word: str, *, model: str | None = None) -> list[dict[str, Any]]:
         """Translations, phrases and examples, as JSON-like values, for each side with the word."""
-        return lexicon.look_up(self._reader(), one_line(word), model)
+        return lexicon.look_up(self._reader(), checked_string(word), model)
 
     def explain(
         self,
@@ -298,8 +325,8 @@ class Database:
         """The translation's parts, scores and rivals, as JSON-like values."""
         from smtdb._jobs.explanation import explain
 
-        reference = None if reference is None else one_line(reference)
-        return explain(self._decoder_for(model), one_line(sentence), reference, beam)
+        reference = None if reference is None else checked_string(reference)
+        return explain(self._decoder_for(model), checked_string(sentence), reference, beam)
 
     def export(
         self, kind: str, path: str | os.PathLike[str] | None = None, **options: Unpack[Exporting]
@@ -328,13 +355,16 @@ class Database:
         swap: bool = False,
         direction: str | None = None,
         encoding: str | None = None,
+        one_based: bool = False,
     ) -> None:
         """Store another tool's model or links, in place of any of the same kind."""
         require_choice("import", kind, (*importing.KINDS, "alignments"))
         require_choice("--direction", direction, ("forward", "reverse"))
+        if one_based and kind != "alignments":
+            raise SmtError("--one-based is for alignments. Leave it out.")
         with self._writing(create=kind in ("arpa", "phrase-table", "lexicon")) as workspace:
             if kind == "alignments":
-                given.import_links(workspace, text, swap)
+                given.import_links(workspace, text, swap, one_based)
             else:
                 importing.import_model(workspace, kind, text, encoding, direction)
 

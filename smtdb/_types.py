@@ -21,6 +21,8 @@ class Reading(TypedDict, total=False):
     source_column: str | None
     target_column: str | None
     on_error: str | None
+    header: bool | None
+    sheet: str | None
 
 
 class Exporting(TypedDict, total=False):
@@ -40,6 +42,7 @@ class TextOptions(TypedDict, total=False):
     keep_case: bool
     strip_punctuation: bool
     word_characters: str
+    protect: Sequence[str] | None
 
 
 class Loading(Reading, TextOptions, total=False):
@@ -47,6 +50,7 @@ class Loading(Reading, TextOptions, total=False):
 
     replace: bool
     append: bool
+    languages: str | Sequence[str] | None
 
 
 class Decoding(TypedDict, total=False):
@@ -58,7 +62,9 @@ class Decoding(TypedDict, total=False):
     distortion_limit: int | None
     weights: Mapping[str, float] | None
     glossary: Text | None
+    protect: Sequence[str] | None
     encoding: str | None
+    format: str | None
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from smtdb._corpus.lines import name_of
 from smtdb._corpus.pairs import PairBatch
 from smtdb._corpus.readers.links import LinkSet, read_links
 from smtdb._corpus.stored import loaded_pairs, record_links
-from smtdb._corpus.tokeniser import Tokeniser, Tokens, written_words
+from smtdb._corpus.tokeniser import Tokeniser, Tokens
 from smtdb._em.sizes import LONGEST_PAIR
 from smtdb._errors import SmtError
 from smtdb._report import counted, log
@@ -21,9 +21,10 @@ from smtdb._store.workspace import Workspace
 from smtdb._types import Text
 
 
-def import_links(workspace: Workspace, text: Text, swap: bool = False) -> None:
+def import_links(workspace: Workspace, text: Text, swap: bool, one_based: bool) -> None:
     """Store links for every loaded pair, in place of any stored before."""
-    link_sets = (links.swapped() if swap else links for links in read_links(text))
+    every = read_links(text, one_based, lambda: workspace.store.value("corpus/size"))
+    link_sets = (links.swapped() if swap else links for links in every)
     with workspace.changing() as store:
         store.run("align/given_clear")
         tokeniser, read = Tokeniser(store), 0
@@ -53,7 +54,7 @@ def _source_first(links: LinkSet, source: str, target: str) -> LinkSet:
     if links.first_side is None:
         return links
     words = " ".join(links.first_side).lower()
-    is_source, is_target = (words == " ".join(written_words(s)).lower() for s in (source, target))
+    is_source, is_target = (words == " ".join(s.split()).lower() for s in (source, target))
     return links.swapped() if is_target and not is_source else links
 
 
@@ -75,12 +76,12 @@ def _token_links(
     i, j = np.fromiter(flat, np.int64).reshape(-1, 2).T
     row = np.repeat(np.arange(len(link_sets)), [len(links.possible) for links in link_sets])
     for side, position, lines in (("source", i, batch.source), ("target", j, batch.target)):
-        words = np.array([len(written_words(line)) for line in lines])
+        words = np.array([len(tokeniser.settings.written_words(line)) for line in lines])
         for bad in np.flatnonzero(position >= words[row])[:1]:
             raise SmtError(
                 f"{name}, pair {batch.first_line + row[bad]}: link {i[bad]}-{j[bad]} points past "
                 f"the {counted(words[row[bad]], side + ' word')}.\n"
-                "Links are source-target and count from 0. If the target is first, give --swap."
+                "If the target is first, give --swap. If links count from 1, give --one-based."
             )
     source = _tokens_at(tokeniser.encode(batch.source, "source"), row, i)
     target = _tokens_at(tokeniser.encode(batch.target, "target"), row, j).take(source.owners())

@@ -9,9 +9,11 @@ import numpy as np
 from smtdb._aligning import linking
 from smtdb._aligning.aligner import Aligner, Purpose
 from smtdb._aligning.linking import SYMMETRISATIONS, Links, Rule
-from smtdb._arrays import Array, Ragged, spans
+from smtdb._aligning.pinning import pinned
+from smtdb._arrays import Array, Ragged, spans, starts
+from smtdb._corpus.languages import UNSPACED
 from smtdb._corpus.pairs import PairBatch
-from smtdb._corpus.tokeniser import Tokeniser, Tokens, written_words
+from smtdb._corpus.tokeniser import Tokeniser, Tokens, locate
 from smtdb._em.cells import Pairs
 from smtdb._em.sizes import LONGEST_PAIR
 from smtdb._errors import SmtError, require_choice, require_range
@@ -79,10 +81,8 @@ class _Tokenised(NamedTuple):
 
 
 def _tokenised(
-    aligner: Aligner, batches: Iterable[PairBatch], spelled: bool = False
+    aligner: Aligner, tokeniser: Tokeniser, batches: Iterable[PairBatch], spelled: bool = False
 ) -> Iterator[_Tokenised]:
-    tokeniser = Tokeniser(aligner.store)
-
     def encode(lines: list[str], side: str) -> Tokens:
         tokens = tokeniser.encode(lines, side, spelled or aligner.needs_spellings)
         return tokens._replace(ids=aligner.ids(tokens, side))
@@ -101,28 +101,48 @@ def _tokenised(
 def align(
     linker: Linker, batches: Iterable[PairBatch], by_token: bool, with_words: bool
 ) -> Iterator[Alignment]:
-    for text, source, target in _tokenised(linker.aligner, batches, with_words and by_token):
-        links = linker.links(source.ids, target.ids)
+    tokeniser, spelled = Tokeniser(linker.aligner.store), with_words and by_token
+    for text, source, target in _tokenised(linker.aligner, tokeniser, batches, spelled):
+        links = pinned(linker.links(source.ids, target.ids), source, target)
         if not by_token:
-            links = _between_words(links, source, target)
+            links = _between_words(links, tokeniser, source, target)
+            if text.first_line == 1:
+                _warn_if_unspaced(source=source, target=target)
         bounds = np.searchsorted(links.pair, np.arange(len(text.source) + 1)).tolist()
         positions = list(zip(links.source.tolist(), links.target.tolist(), strict=True))
         confidences = np.minimum(links.confidence, 1).tolist()
-        written = (source.written(), target.written()) if with_words and by_token else None
         for row, lines in enumerate(zip(text.source, text.target, strict=True)):
             own = slice(bounds[row], bounds[row + 1])
             words: list[list[Word]] = []
-            if written:
-                words = [_locate(w.row(row), line) for w, line in zip(written, lines, strict=True)]
+            if spelled:
+                words = [source.located(row), target.located(row)]
             elif with_words:
-                words = [_locate(written_words(line), line) for line in lines]
+                words = [locate(tokeniser.settings.written_words(line), line) for line in lines]
             yield Alignment(text.first_line + row, positions[own], confidences[own], *words)
 
 
-def _between_words(links: Links, source: Tokens, target: Tokens) -> Links:
+def _warn_if_unspaced(**sides: Tokens) -> None:
+    for side, tokens in sides.items():
+        text = "".join(tokens.lines[:100])
+        if 2 * len(UNSPACED.findall(text)) > len(text) > 6 * (text.count(" ") + 0.5):
+            log.warning(
+                f"the {side} has few spaces, so each position stands for many words. To count "
+                "its characters, give --positions tokens; or cut the text into words first."
+            )
+
+
+def _between_words(links: Links, tokeniser: Tokeniser, source: Tokens, target: Tokens) -> Links:
     """Two written words are linked if any of their tokens are, as surely as the surest."""
-    i = source.position[source.ids.start[links.pair] + links.source]
-    j = target.position[target.ids.start[links.pair] + links.target]
+    f, e = source.ids.start[links.pair] + links.source, target.ids.start[links.pair] + links.target
+    i, j = source.position[f], target.position[e]
+    if source.found and target.found:  # Two spans of several words are linked word by word.
+        widths = [np.ones(len(tokens.kind), int) for tokens in (source, target)]
+        for own, tokens in zip(widths, (source, target), strict=True):
+            own[tokens.kind > 0] = tokeniser.widths(tokens)
+        shared = np.minimum(widths[0][f], widths[1][e])
+        parts = Ragged(starts(shared), np.repeat(np.arange(len(shared)), shared))
+        links = Links(*(column[parts.values] for column in links))
+        i, j = i[parts.values] + parts.places(), j[parts.values] + parts.places()
     key = links.pair << 40 | i.astype(np.int64) << 20 | j
     order = np.argsort(key, kind="stable")
     first = np.flatnonzero(np.diff(key[order], prepend=-1))
@@ -131,19 +151,10 @@ def _between_words(links: Links, source: Tokens, target: Tokens) -> Links:
     return Links(links.pair[kept], i[kept], j[kept], confidence)
 
 
-def _locate(words: Iterable[str], line: str) -> list[Word]:
-    located, end = [], 0
-    for word in words:
-        start = line.index(word, end)
-        end = start + len(word)
-        located.append(Word(word, start, end))
-    return located
-
-
 def score(
     aligner: Aligner, directions: list[str], batches: Iterable[PairBatch]
 ) -> Iterator[PairScore]:
-    for text, source, target in _tokenised(aligner, batches):
+    for text, source, target in _tokenised(aligner, Tokeniser(aligner.store), batches):
         lengths = np.stack([source.ids.lengths(), target.ids.lengths()], axis=1)
         total = np.full(lengths.shape, np.nan)
         columns = [int(direction == "reverse") for direction in directions]

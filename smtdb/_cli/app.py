@@ -74,7 +74,7 @@ def option(text: str, *names: str, **more: Any) -> Any:
     return typer.Option(*names, help=text, show_default=False, **more)
 
 
-def valued(kind: type, text: str, *names: str, **more: Any) -> tuple[Any, None]:
+def valued(kind: Any, text: str, *names: str, **more: Any) -> tuple[Any, None]:
     """An option that a command only passes on."""
     return Annotated[kind | None, option(text, *names, **more)], None
 
@@ -98,6 +98,9 @@ Encoding = Annotated[str | None, option("The text's encoding, if not UTF-8 or UT
 Html = Annotated[str | None, option("Also write a self-contained page.", metavar="FILE")]
 Swap = Annotated[bool, option("The file of links has the target position first.", "--swap")]
 
+OneBased = Annotated[bool, option("Its i-j links count from 1.", "--one-based")]
+PROTECT = valued(list[str], "More text to keep as it is. May be repeated.", metavar="REGEX")
+
 _DATABASE = Annotated[str, argument("DB", "The database file.")]
 _RESOURCES = {
     "memory": (Annotated[str, option("Peak memory, from 512MB up. Default: 1GB.")], "1GB"),
@@ -105,19 +108,26 @@ _RESOURCES = {
     "temp_dir": valued(str, "The folder for scratch files."),
     "quiet": flag("Print only warnings on stderr.", "--quiet", "-q"),
 }
-_FORMAT = "pipes, tsv, csv, jsonl, parquet, tmx, po; text, sgml, europarl. Default: by content."
+_FORMAT = (
+    "pipes, tsv, csv, xlsx, jsonl, json, parquet, tmx, xliff, wmt, po; text, sgml, europarl. "
+    "Default: by content."
+)
 READING: Options = {
     "source_column": valued(str, "The source's column or language.", "--source"),
     "target_column": valued(str, "And the target's.", "--target"),
     "input_format": valued(str, _FORMAT, "--input-format"),
     "encoding": (Encoding, None),
     "on_error": valued(str, "stop at a bad line (default), or leave it blank."),
+    "header": valued(bool, "Whether the first row names the columns.", "--header/--no-header"),
+    "sheet": valued(str, "xlsx: the sheet's name or number."),
 }
 # Where --format is not taken by the output.
 CORPUS = READING | {"input_format": valued(str, _FORMAT, "--format", "--input-format")}
 LOADING = CORPUS | {
     "replace": flag("In place of what these files held before.", "--replace"),
     "append": flag("Beside what these files held before.", "--append"),
+    "languages": valued(str, "The source's and the target's, as in fr,en."),
+    "protect": PROTECT,
     "tokenized": flag("Split on whitespace only.", "--tokenized"),
     "keep_case": flag("Do not lower-case.", "--keep-case"),
     "strip_punctuation": flag("Drop punctuation.", "--strip-punctuation"),

@@ -3,11 +3,23 @@
 from typing import Annotated, Any
 
 import smtdb
-from smtdb._cli.app import Direction, Encoding, Model, Swap, argument, command, option, valued
+from smtdb._cli.app import (
+    Direction,
+    Encoding,
+    Model,
+    OneBased,
+    Swap,
+    argument,
+    command,
+    option,
+    valued,
+)
 
 _EXPORTING = {
     "format": valued(
-        str, "lexicon: tsv or csv. alignments: links or giza. A view: csv or parquet."
+        str,
+        "lexicon: tsv or csv. arpa: moses, with its escapes. alignments: links or giza. "
+        "A view: csv or parquet.",
     ),
     "model": (Model, None),
     "direction": (Direction, None),
@@ -28,7 +40,7 @@ def export(
         ),
     ],
     file: Annotated[
-        str, argument("[FILE]", "Default: stdout. A .gz, .bz2 or .xz is compressed.")
+        str, argument("[FILE]", "Default: stdout. A .gz, .bz2, .xz or .zst is compressed.")
     ] = "-",
     **options: Any,
 ) -> None:
@@ -47,6 +59,7 @@ def import_file(
     ],
     file: Annotated[str, argument("FILE", "The file; - for stdin.")],
     swap: Swap = False,
+    one_based: OneBased = False,
     direction: Annotated[
         str | None, option("lexicon: forward for Moses's lex.e2f, reverse for lex.f2e.")
     ] = None,
@@ -56,4 +69,6 @@ def import_file(
 
     Example: smtdb import fr-en.duckdb arpa english.arpa
     """
-    db.import_file(kind, file, swap=swap, direction=direction, encoding=encoding)
+    db.import_file(
+        kind, file, swap=swap, direction=direction, encoding=encoding, one_based=one_based
+    )

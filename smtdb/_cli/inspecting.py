@@ -58,6 +58,8 @@ def info(db: "smtdb.Database", format: TextOrJson = "text", html: Html = None) -
         return
     print(f"{printable(about['file'])}: {about['bytes'] / 1e6:,.1f} MB, format {about['format']}")
     print(f"text: {_listed(about['text'])}")
+    if any(about["languages"]):
+        print(f"languages: {printable(' to '.join(tag or '?' for tag in about['languages']))}")
     for corpus in about["corpora"]:
         size = counted(corpus["lines"], "pair" if corpus["parallel"] else "monolingual line")
         print(f"corpus: {printable(corpus['name'])}, {size}")
@@ -81,7 +83,7 @@ def _listed(values: dict[str, Any]) -> str:
     items = (
         k.replace("_", " ") + f" {v}" * (v is not True)
         for k, v in shown.items()
-        if v is not False and v not in (None, "")
+        if v is not False and v not in (None, "", [])
     )
     return printable(", ".join(items))
 

@@ -20,7 +20,18 @@ _SECONDS_BETWEEN_LINES = 15
 ending_signals: list[int] = []  # Those that have asked the process to end.
 
 
+class _Screen(io.TextIOWrapper):
+    """stdout on a terminal. In a pipe or a file, text stays exact."""
+
+    def write(self, text: str) -> int:
+        parts = re.split(r"(\r?\n|\t)", text)
+        super().write("".join(x if k % 2 else printable(x) for k, x in enumerate(parts)))
+        return len(text)
+
+
 def set_up() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.isatty():
+        sys.stdout = _Screen(open(sys.stdout.fileno(), "wb", closefd=False), line_buffering=True)  # noqa: SIM115
     # Unbuffered, Python would pass over a write that a full disk has cut short.
     if isinstance(getattr(sys.stdout, "buffer", None), io.RawIOBase):
         sys.stdout = open(sys.stdout.fileno(), "w", buffering=1, closefd=False)  # noqa: SIM115

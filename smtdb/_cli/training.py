@@ -11,6 +11,7 @@ from smtdb._cli.app import (
     Direction,
     Encoding,
     Model,
+    OneBased,
     Swap,
     app,
     argument,
@@ -52,7 +53,7 @@ def demo(
 @command("load", LOADING)
 def load(
     db: "smtdb.Database",
-    files: Annotated[list[str], argument("FILE", _FILES)],
+    files: Annotated[list[str] | None, argument("FILE", _FILES)] = None,
     monolingual: Annotated[
         bool, option("The files are target text for the language model.", "--monolingual")
     ] = False,
@@ -62,10 +63,10 @@ def load(
 
     Example: smtdb load fr-en.duckdb train.fr train.en
     """
-    if monolingual:
+    if monolingual and files:
         db.load_monolingual(files[0] if len(files) == 1 else list(map(Path, files)), **options)
     else:
-        db.load(*_texts(files), **options)
+        db.load(*_texts(files or []), **options)
 
 
 def _texts(files: list[str]) -> list[Any]:
@@ -101,6 +102,7 @@ _TRAINING = {
     "alignments": valued(str, "Count from these links in place of EM.", metavar="FILE"),
     "no_alignments": flag("Remove the stored links, and use EM.", "--no-alignments"),
     "swap": (Swap, False),
+    "one_based": (OneBased, False),
 }
 _MODELS = ", ".join(sorted(registry.having("trainer")))
 _MODELS += ". Default: ibm2. hmm aligns best, and phrase translates best."

@@ -4,10 +4,14 @@ from dataclasses import replace
 from typing import Annotated, Any
 
 import smtdb
+from smtdb._cli import terminal
 from smtdb._cli.app import (
+    PROTECT,
+    READING,
     Encoding,
     InputFile,
     Model,
+    OneBased,
     Swap,
     app,
     argument,
@@ -17,7 +21,7 @@ from smtdb._cli.app import (
     valued,
 )
 from smtdb._cli.tables import tabbed, to_json
-from smtdb._errors import require_choice
+from smtdb._errors import SmtError, require_choice
 
 _SEARCHING = {
     "model": (Model, None),
@@ -25,6 +29,8 @@ _SEARCHING = {
     "length_margin": valued(int, "Word decoder: try this many words more and fewer than expected."),
     "distortion_limit": valued(int, "Phrase decoder: the longest jump. Default: 6; 0 for none."),
     "glossary": valued(str, "Terms and the translations they must get.", metavar="FILE"),
+    "protect": PROTECT,
+    "input_format": READING["input_format"],
     "encoding": (Encoding, None),
 }
 
@@ -45,6 +51,7 @@ def decode(
     Example: smtdb decode fr-en.duckdb < test.fr
     """
     require_choice("--format", format, ("text", "segments", "json"))
+    options["format"] = options.pop("input_format")
     changes = assignments("--weights", weights, float)
     found = db.nbest(file, 1 if nbest is None else nbest, weights=changes, **options)
     for number, translations in enumerate(found):
@@ -95,12 +102,17 @@ def perplexity(
 
 
 @command("tokenize")
-def tokenize(db: "smtdb.Database", file: InputFile = "-", encoding: Encoding = None) -> None:
+def tokenize(
+    db: "smtdb.Database",
+    file: InputFile = "-",
+    side: Annotated[str, option("The text's language: source (default) or target.")] = "source",
+    encoding: Encoding = None,
+) -> None:
     """Show text as the models see it.
 
     Example: smtdb tokenize fr-en.duckdb test.fr
     """
-    for words in db.tokenize(file, encoding=encoding):
+    for words in db.tokenize(file, encoding=encoding, side=side):
         print(" ".join(words), flush=file == "-")
 
 
@@ -108,10 +120,13 @@ def tokenize(db: "smtdb.Database", file: InputFile = "-", encoding: Encoding = N
 def evaluate(
     kind: Annotated[str, argument("alignment|translation", "What to evaluate.")],
     output: Annotated[str, argument("OUTPUT", "What a system produced; - for stdin.")],
-    gold: Annotated[str, argument("GOLD", "The gold links or the reference translation.")],
+    gold: Annotated[list[str], argument("GOLD", "The gold links, or the reference translations.")],
     swap: Swap = False,
-    tokenize: Annotated[str, option("For BLEU: 13a (default), none, intl, char or zh.")] = "13a",
-    lowercase: Annotated[bool, option("Ignore case in translations.", "--lowercase")] = False,
+    one_based: OneBased = False,
+    tokenize: Annotated[
+        str | None, option("For BLEU: 13a, none, intl, char or zh. Default: by the script.")
+    ] = None,
+    lowercase: Annotated[bool, option("Ignore case in BLEU.", "--lowercase")] = False,
     encoding: Encoding = None,
 ) -> None:
     """Precision, recall, F1 and AER of links, or BLEU and chrF of translations.
@@ -119,13 +134,16 @@ def evaluate(
     Example: smtdb evaluate alignment dev.links dev.gold --swap
     """
     require_choice("evaluate", kind, ("alignment", "translation"))
-    if kind == "alignment":
-        links = smtdb.evaluate_alignment(output, gold, swap=swap)
-        print(f"precision\t{links.precision:.4f}\nrecall\t{links.recall:.4f}")
-        print(f"F1\t{links.f1:.4f}\nAER\t{links.aer:.4f}")
-    else:
-        text = smtdb.evaluate_translation(
-            output, gold, tokenize=tokenize, lowercase=lowercase, encoding=encoding
-        )
-        print(f"BLEU\t{text.bleu:.2f}\t{text.bleu_signature}")
-        print(f"chrF\t{text.chrf:.2f}\t{text.chrf_signature}")
+    if kind == "alignment" and gold[1:]:
+        raise SmtError("links are compared with one gold file. Give only one.")
+    with terminal.reporting(quiet=False):
+        if kind == "alignment":
+            links = smtdb.evaluate_alignment(output, gold[0], swap=swap, one_based=one_based)
+            print(f"precision\t{links.precision:.4f}\nrecall\t{links.recall:.4f}")
+            print(f"F1\t{links.f1:.4f}\nAER\t{links.aer:.4f}")
+        else:
+            text = smtdb.evaluate_translation(
+                output, *gold, tokenize=tokenize, lowercase=lowercase, encoding=encoding
+            )
+            print(f"BLEU\t{text.bleu:.2f}\t{text.bleu_signature}")
+            print(f"chrF\t{text.chrf:.2f}\t{text.chrf_signature}")

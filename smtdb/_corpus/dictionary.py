@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from smtdb._corpus.matching import wanted_by
 from smtdb._corpus.pairs import batched
 from smtdb._corpus.sources import dictionary_entries
 from smtdb._corpus.tokeniser import Tokeniser
@@ -17,7 +18,7 @@ def store_dictionary(workspace: Workspace, text: Text, encoding: str | None) -> 
     """Store the dictionary in place of any other. An empty one only removes that."""
     store, tokeniser, entries = workspace.store, Tokeniser(workspace.store), 0
     store.run("corpus/begin_dictionary")
-    for batch in batched(dictionary_entries(text, encoding)):
+    for batch in batched(dictionary_entries(text, encoding, wanted_by(store, {}))):
         source = tokeniser.encode(batch.source, "source", spelled=True).words()
         target = tokeniser.encode(batch.target, "target", spelled=True).words()
         # An entry of several words shares its count among all pairs of them.

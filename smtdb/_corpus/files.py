@@ -7,14 +7,15 @@ from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple, cast
 
-from smtdb._corpus import sources
+from smtdb._corpus import archives, formats, sources
+from smtdb._corpus.languages import Pair
 from smtdb._corpus.lines import is_path, name_of
 from smtdb._corpus.streams import open_bytes
 from smtdb._errors import SmtError
 from smtdb._report import counted, log
 from smtdb._types import Files, Loading, Text
 
-_TABLE = re.compile(r"(?i)\.(tsv|csv|jsonl|parquet|tmx|po)(\.(gz|bz2|xz))?$")
+_TABLE = re.compile(r"(?i)\.(tsv|csv|xlsx|jsonl|parquet|tmx|xlf|xliff|po)(\.(gz|bz2|xz|zst))?$")
 _BY_NAME = "To pair train.fr with train.en, give --source fr --target en."
 
 
@@ -58,7 +59,7 @@ def several(source: Files, target: Text | None, options: Loading) -> list[Path] 
         return paths
     if (
         len(paths) == 1
-        or options.get("format") in sources.ONE_LANGUAGE
+        or options.get("format") in formats.ONE_LANGUAGE
         or not all(map(_is_file, paths))
     ):
         return None
@@ -66,14 +67,16 @@ def several(source: Files, target: Text | None, options: Loading) -> list[Path] 
     return paths if is_told or all(_holds_pairs(path, options) for path in paths) else None
 
 
-def corpora(given: list[Path], parallel: bool, options: Loading, database: Path) -> list[Corpus]:
-    """Each file is a corpus, or half of one if --source and --target are parts of the names."""
+def corpora(
+    given: list[Path], parallel: bool, options: Loading, database: Path, known: Pair
+) -> list[Corpus]:
+    """Each file is a corpus, or half of one if the two languages are parts of the names."""
     files = list(dict.fromkeys(file for path in given for file in _within(path, database)))
-    partners = _partners(files, options) if parallel else {}
+    partners = _partners(files, options, known) if parallel else {}
     unnamed = cast(Loading, {k: v for k, v in options.items() if not k.endswith("_column")})
     found, others, named, halves = [], [], set(given), set(partners.values())
     for file in files:
-        is_told = file in named and options.get("format") in sources.ONE_FILE
+        is_told = file in named and options.get("format") in formats.ONE_FILE
         if file in partners:
             found.append(Corpus(file, partners[file], unnamed))
         elif file in halves:
@@ -114,9 +117,10 @@ def _within(path: Path, database: Path) -> Iterator[Path]:
             yield from _within(inner, database)
 
 
-def _partners(files: list[Path], options: Loading) -> dict[Path, Path]:
+def _partners(files: list[Path], options: Loading, pair: Pair) -> dict[Path, Path]:
     """Files whose names differ only in the language: the last one named, as in news.fr-en.fr."""
     source, target, known = options.get("source_column"), options.get("target_column"), set(files)
+    source, target = (source, target) if source or target else pair
     partners = {}
     for file in files if source and target else ():
         places = list(re.finditer(rf"(?<![^\W_]){re.escape(source or '')}(?![^\W_])", file.name))
@@ -133,14 +137,14 @@ def _shape(path: Path) -> str | None:
     """A format of pairs that the first lines show for certain, or "tsv" if each has a tab."""
     with open_bytes(str(path)) as stream:
         head = stream.read(20_000)
-    if head.startswith(b"PAR1\x15"):
-        return "parquet"
+    if head.startswith((formats.PARQUET, archives.MAGIC)):
+        return "container"
     text = head.decode(
         "utf-16" if head[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace"
     )
-    format = sources.recognise(text)
+    format = formats.recognise(text)
     lines = [line for line in text.split("\n")[:20] if line.strip()]
-    if format and (format != "tmx" or "<tmx" in text.lower()):
+    if format:
         return format
     signs = {"pipes": "|||", "tsv": "\t"}.items()
     return next(

@@ -58,6 +58,14 @@ def is_path(text: Text) -> bool:
     return isinstance(text, str | os.PathLike)
 
 
+def is_same_file(one: Text, other: Text) -> bool:
+    return (
+        is_path(one)
+        and is_path(other)
+        and len({os.path.realpath(str(x)) for x in (one, other)}) == 1
+    )
+
+
 def name_of(text: Text) -> str:
     if isinstance(text, str | os.PathLike):
         return display_name(os.fspath(text))
@@ -86,8 +94,8 @@ def all_lines(text: Text, encoding: str | None = None) -> Iterator[str]:
     return chain.from_iterable(line_groups(text, Faults(name_of(text), encoding)))
 
 
-def one_line(text: str) -> str:
-    return next(all_lines([text]))
+def checked_string(text: str) -> str:
+    return next(checked([[text]], Faults(name_of([text]))))[0]
 
 
 def checked(groups: Iterable[list[str]], faults: Faults) -> Iterator[list[str]]:
@@ -103,10 +111,10 @@ def checked(groups: Iterable[list[str]], faults: Faults) -> Iterator[list[str]]:
         done += len(group)
 
 
-def group_strings(strings: Iterable[str]) -> Iterator[list[str]]:
+def group_strings(strings: Iterable[str], keep_newlines: bool = False) -> Iterator[list[str]]:
     remaining = iter(strings)
     while group := list(islice(remaining, 1000)):
-        yield [line.rstrip("\r\n").replace("\n", " ") for line in group]
+        yield group if keep_newlines else [x.rstrip("\r\n").replace("\n", " ") for x in group]
 
 
 def split(chunks: Iterable[str]) -> Iterator[list[str]]:

@@ -2,19 +2,26 @@
 
 import os
 import tempfile
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from itertools import chain, islice
 from pathlib import Path
-from typing import cast
+from typing import IO, cast
 
 import numpy as np
 
-from smtdb._corpus import files, unloading
+from smtdb._arrays import FIRST_WORD
+from smtdb._corpus import files, languages, matching, unloading
 from smtdb._corpus.files import Corpus
-from smtdb._corpus.pairs import batched
-from smtdb._corpus.sources import read_monolingual, read_pairs
+from smtdb._corpus.languages import NONE, Pair
+from smtdb._corpus.pairs import PairBatch, batched
+from smtdb._corpus.settings import TextSettings, patterns_of
+from smtdb._corpus.sources import read_pairs, read_side
 from smtdb._corpus.spool import Spool
 from smtdb._corpus.stored import Load, loads
-from smtdb._corpus.tokeniser import Learner, TextSettings, learners_for, texts
+from smtdb._corpus.tokeniser import Learner, finder_for, learners_for, texts
+from smtdb._corpus.wanted import Wanted
 from smtdb._errors import SmtError, require_keywords
 from smtdb._report import Advance, counted, log, progress
 from smtdb._store.engine import Store
@@ -26,37 +33,101 @@ def settings_for(workspace: Workspace, options: Loading) -> TextSettings:
     require_keywords(options, Loading)
     if options.get("replace") and options.get("append"):
         raise SmtError("--replace and --append say opposite things. Leave one of them out.")
-    names = TextOptions.__annotations__
-    asked = TextSettings(**{k: v for k, v in options.items() if k in names})  # type: ignore[arg-type]
+    given = {k: v for k, v in options.items() if k in TextOptions.__annotations__}
+    asked = TextSettings(**given | {"protect": patterns_of(options.get("protect"))})  # type: ignore[arg-type]
+    finder_for(asked)
     settings = TextSettings.stored(workspace.store) if workspace.exists else asked
     settings.require(asked)
     return settings
+
+
+def name_languages(workspace: Workspace, options: Loading) -> None:
+    """Without files, --languages says what the database's own are."""
+    pair = languages.asked(options.get("languages"))
+    if any(pair) and pair != languages.stored(workspace.store):
+        with workspace.changing() as store:
+            languages.save(store, pair)
+        log.info(f"the database is now {languages.shown(pair)}")
+
+
+def _known_languages(workspace: Workspace, options: Loading) -> Pair:
+    known = languages.stored(workspace.store) if workspace.exists else NONE
+    asked = languages.asked(options.get("languages"))
+    if languages.conflict(asked, known):
+        raise SmtError(
+            f"the database is {languages.shown(known)}, not {languages.shown(asked)}.\n"
+            "Leave --languages out; or to correct the database, give it to load without files."
+        )
+    return asked if any(asked) else known
+
+
+def _read(
+    workspace: Workspace, corpora: list[Corpus], parallel: bool, known: Pair, file: IO[bytes]
+) -> tuple[list[tuple[Corpus, Spool]], Pair]:
+    """Also the database's languages, which the first file to name them settles."""
+    read, foreign = list[tuple[Corpus, Spool]](), list[str]()
+    for corpus in corpora:
+        wanted = Wanted.of(corpus.options, known, workspace.store.budget)
+        if parallel:
+            batches: Iterator[PairBatch] = read_pairs(*corpus, wanted)
+        else:
+            batches = read_side(corpus.source, corpus.options, wanted := replace(wanted, side=1))
+        head = list(islice(batches, 1))
+        found = wanted.found if parallel else (None, wanted.found[1])
+        if corpus.options.get("languages") and languages.conflict(found, known):
+            foreign.append(f"{corpus.name} is {languages.shown(found)}")
+            continue
+        if not head:
+            if not read and corpus is corpora[-1]:
+                raise SmtError(
+                    f"{corpus.name}: no lines to load. Give files with one sentence on each line."
+                )
+            log.warning(f"{corpus.name}: no lines to load")
+            continue
+        store = workspace.store if workspace.exists and parallel else None
+        if matching.fits(store, corpus.name, head[0], found, known):
+            known = known[0] or found[0], known[1] or found[1]
+        read.append((corpus, Spool.of(batched(chain(head, batches)), file)))
+    if foreign and not read:
+        raise SmtError(f"{foreign[0]}, not {languages.shown(known)}. Check --languages.")
+    if foreign:
+        log.warning(f"left out {counted(len(foreign), 'file')} in other languages: {foreign[0]}")
+    return read, known
+
+
+def _with_dotless(
+    workspace: Workspace, settings: TextSettings, spool: Spool, known: Pair
+) -> TextSettings:
+    """A side's first text decides whether I is the capital of ı, unless its language does."""
+    batch, dotless = next(spool.batches()), set(settings.dotless)
+    for side, tag in zip(("source", "target"), known, strict=True):
+        if (
+            settings.version == 1
+            or workspace.store.value("corpus/vocabulary_size", side=side) > FIRST_WORD
+        ):
+            continue
+        text = "".join(getattr(batch, side)[:5000])
+        if (
+            languages.base(tag) in languages.DOTLESS
+            if tag
+            else text.count("ı") > 0.1 * text.count("i")
+        ):
+            dotless.add(side)
+    return replace(settings, dotless=tuple(sorted(dotless)))
 
 
 def load(
     workspace: Workspace, source: Files, target: Text | None, parallel: bool, options: Loading
 ) -> int:
     """All the files or none. Returns the number of lines added."""
-    settings, given = settings_for(workspace, options), files.several(source, target, options)
+    settings, known = settings_for(workspace, options), _known_languages(workspace, options)
     corpora = [Corpus(cast(Text, source), target, options)]
-    if given:
-        corpora = files.corpora(given, parallel, options, workspace.path)
+    if given := files.several(source, target, options):
+        corpora = files.corpora(given, parallel, options, workspace.path, known)
     earlier = loads(workspace.store, workspace.path) if workspace.exists else []
     earlier = [old for old in earlier if old.parallel == parallel]
     with tempfile.TemporaryFile(dir=workspace.folder) as file:
-        read = []
-        for corpus in corpora:
-            batches = (
-                read_pairs(*corpus) if parallel else read_monolingual(corpus.source, corpus.options)
-            )
-            if (spool := Spool.of(batched(batches), file)).lines:
-                read.append((corpus, spool))
-            elif read or corpus is not corpora[-1]:
-                log.warning(f"{corpus.name}: no lines to load")
-            else:
-                raise SmtError(
-                    f"{corpus.name}: no lines to load. Give files with one sentence on each line."
-                )
+        read, known = _read(workspace, corpora, parallel, known, file)
         outdated = [old for one in read for old in _replaced(workspace.store, *one, earlier)]
         if options.get("replace"):
             outdated += _vanished(given or [], earlier)
@@ -68,9 +139,13 @@ def load(
                 new.append((corpus, spool))
             hashes.add(spool.hash)
         if not new and not outdated:
+            name_languages(workspace, options)
             return 0
         with workspace.changing() as store:
+            settings = _with_dotless(workspace, settings, new[0][1], known) if new else settings
             settings.save(store)
+            if any(known):
+                languages.save(store, known)
             unloading.remove(workspace, outdated)
             usable = _insert(workspace, new, parallel, settings)
             if new and not any(usable):

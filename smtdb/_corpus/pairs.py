@@ -86,7 +86,7 @@ def paired(
         for group in chain([rest], readers[side]):
             counts[side] += len(group)
             has_text = has_text or any(map(str.strip, group))
-    if has_text or abs(counts[0] - counts[1]) > is_path(source):
+    if has_text or counts[0] != counts[1] and not is_path(source):
         raise unequal(source, target, counts)
     if counts[0] != counts[1]:
         yield from held

@@ -1,29 +1,23 @@
-"""Recognise a corpus's format by its content, and hand it to the right reader."""
+"""Read pairs, or one language's sentences, from whatever a user gives."""
 
-import os
-import re
+import io
 from collections.abc import Generator, Iterable, Iterator
-from itertools import chain, zip_longest
+from contextlib import ExitStack
+from dataclasses import replace
+from itertools import chain
 
-from smtdb._corpus import lines, pairs
-from smtdb._corpus.lines import BLANKED, Faults, is_path, name_of
+from smtdb._corpus import formats, languages, lines, pairs
+from smtdb._corpus.formats import ONE_FILE, ONE_LANGUAGE
+from smtdb._corpus.lines import BLANKED, Faults, is_path, is_same_file, name_of
 from smtdb._corpus.pairs import PairBatch, Row
-from smtdb._corpus.readers import delimited, gettext, records, tagged, tmx
-from smtdb._corpus.readers.columns import Wanted
-from smtdb._corpus.streams import STDIN, decoded, open_bytes
+from smtdb._corpus.readers import tagged
+from smtdb._corpus.streams import STDIN
+from smtdb._corpus.wanted import Wanted
 from smtdb._errors import SmtError, require_choice
+from smtdb._report import log
 from smtdb._types import Reading, Text
 
-ONE_FILE = (*delimited.FORMATS, "jsonl", "parquet", "tmx", "po")
-ONE_LANGUAGE = ("text", *tagged.FORMATS)
-_HEAD = 200_000  # Characters to recognise a format by.
-_SIGNS = {
-    "tmx": re.compile(r"\s*<(\?xml|!DOCTYPE|!--|tmx\b)", re.IGNORECASE),
-    "jsonl": re.compile(
-        r"""\s*([#/`][^\t\n]*\n\s*)?(\{\s*("[^"\n]*"\s*:|\n)|\[\s*(\{\s*"|"[^"\n]*",\s*"))"""
-    ),
-    "po": re.compile(r'([ \t]*(#[^\r\n]*)?[\r\n])*+[ \t]*(msgid|msgctxt)\s+"'),
-}
+_MOST_WAITING = 200_000  # Segments that are held until their partners come.
 
 
 def _faults(text: Text, options: Reading) -> Faults:
@@ -32,137 +26,148 @@ def _faults(text: Text, options: Reading) -> Faults:
     return Faults(name_of(text), options.get("encoding"), options.get("on_error") == "blank")
 
 
-def recognise(head: str) -> str | None:
-    return next((name for name, sign in _SIGNS.items() if sign.match(head[:_HEAD])), None)
-
-
 def read_pairs(
-    source: Text, target: Text | None, options: Reading
+    source: Text, target: Text | None, options: Reading, wanted: Wanted | None = None
 ) -> Generator[PairBatch, None, None]:
     """One file of pairs, or two parallel files."""
-    wanted = Wanted(options.get("source_column"), options.get("target_column"))
-    if target is None:
-        if options.get("format") in ONE_LANGUAGE:
-            raise SmtError(f"--format {options.get('format')} has one language. Give two files.")
-        yield from pairs.of_rows(
-            _rows(source, _faults(source, options), options.get("format"), wanted)
-        )
+    wanted, format = wanted or Wanted.of(options), options.get("format")
+    if target is not None:
+        if any(wanted.flags) or format in ONE_FILE:
+            raise SmtError(
+                "that --format, --source or --target is for one file of pairs. Give one file."
+            )
+        yield from _parallel(source, target, options, wanted)
         return
-    if any(wanted) or options.get("format") in ONE_FILE:
-        raise SmtError(
-            "that --format, --source or --target is for one file of pairs. Give one file."
-        )
+    if format in ONE_LANGUAGE:
+        raise SmtError(f"--format {format} has one language. Give two files.")
+    faults = _faults(source, options)
+    with formats.opened(source, faults, format, wanted) as document:
+        if document.format != "zip":
+            yield from pairs.of_rows(document.rows(wanted))
+            return
+        done = 0
+        for one, other in formats.zipped(document, wanted):
+            own = replace(wanted, source=None, target=None) if other else wanted
+            for batch in read_pairs(one, other, options, own):
+                yield batch._replace(first_line=done + 1)
+                done += len(batch.source)
+            wanted.found = own.found
+
+
+def _parallel(source: Text, target: Text, options: Reading, wanted: Wanted) -> Iterator[PairBatch]:
     if is_path(source) and str(source) == str(target) == STDIN:
         raise SmtError("only one of the two files can be stdin. Give a file name for the other.")
-    (left_format, left), (right_format, right) = (
-        _opened(text, options) for text in (source, target)
-    )
-    if left_format == right_format == "text":
-        yield from pairs.paired(source, target, (left, right))
-    else:
-        sides = (
-            _sentences(source, options, left_format, left),
-            _sentences(target, options, right_format, right),
+    if is_path(source) and is_path(target):
+        wanted.found = languages.of_files(name_of(source), name_of(target))
+    if languages.is_reversed(wanted.found, wanted.languages):
+        source, target, wanted.found = target, source, (wanted.found[1], wanted.found[0])
+        log.warning(
+            f"the database is {languages.shown(wanted.languages)}, so {name_of(source)} is "
+            "taken as the source"
         )
-        yield from pairs.of_rows(_side_by_side(source, target, *sides))
+    with ExitStack() as stack:
+        left, right = (
+            stack.enter_context(_one_side(text, options, wanted)) for text in (source, target)
+        )
+        if left.format == right.format == "text":
+            yield from pairs.paired(source, target, (left.groups(), right.groups()))
+        elif left.format in ONE_FILE and is_same_file(source, target):
+            yield from pairs.of_rows(left.rows(wanted))
+        elif left.format == right.format and left.format in ("po", "tmx", "xliff"):
+            raise SmtError(
+                f"{name_of(source)} and {name_of(target)} each hold pairs. Give one at a time."
+            )
+        else:
+            sides = (
+                sentences(document, replace(wanted, side=side, keeps_all=True))
+                for side, document in enumerate((left, right))
+            )
+            yield from pairs.of_rows(_side_by_side(source, target, *sides))
 
 
-def read_monolingual(text: Text, options: Reading) -> Iterator[PairBatch]:
-    if (
-        options.get("format") in ONE_FILE
-        or options.get("source_column")
-        or options.get("target_column")
-    ):
-        for batch in read_pairs(text, None, options):
-            yield batch._replace(source=[""] * len(batch.source))
-        return
-    format, groups = _opened(text, options)
-    if format != "text":
-        rows = _sentences(text, options, format, groups)
-        yield from pairs.of_rows(Row(k, "", line.strip(BLANKED), id) for k, line, _, id in rows)
-        return
-    done = 0
-    for group in groups:
-        group = [line.strip(BLANKED) for line in group] if BLANKED in group else group
-        yield PairBatch.numbered(done + 1, [""] * len(group), group)
-        done += len(group)
+def _one_side(text: Text, options: Reading, wanted: Wanted) -> formats.Opening:
+    return formats.opened(text, _faults(text, options), options.get("format"), wanted, True)
 
 
-def sentence_groups(text: Text, encoding: str | None) -> Iterator[list[str]]:
-    """One language's sentences. From a pipe or a terminal, a group is what has arrived."""
-    batches = read_monolingual(text, {"encoding": encoding})
+def sentences(document: formats.Document, wanted: Wanted) -> Iterator[Row]:
+    """Each is a row's `source`."""
+    if document.format in ONE_LANGUAGE:
+        return tagged.read(document.format, chain.from_iterable(document.groups()), document.faults)
+    side = "target" if wanted.side else "source"
+    return (row._replace(source=getattr(row, side), target="") for row in document.rows(wanted))
+
+
+def read_side(text: Text, options: Reading, wanted: Wanted) -> Iterator[PairBatch]:
+    """Text in one language, or `wanted.side` of a file of pairs, as the batches' `target`."""
+    faults, is_plain = _faults(text, options), not any(wanted.flags)
+    with formats.opened(text, faults, options.get("format"), wanted, is_plain) as document:
+        if document.format != "text":
+            rows = sentences(document, wanted)
+            yield from pairs.of_rows(Row(k, "", line.strip(BLANKED), id) for k, line, _, id in rows)
+            return
+        done = 0
+        for group in document.groups():
+            group = [line.strip(BLANKED) for line in group] if BLANKED in group else group
+            yield PairBatch.numbered(done + 1, [""] * len(group), group)
+            done += len(group)
+
+
+def sentence_groups(text: Text, options: Reading, wanted: Wanted, side: int) -> Iterator[list[str]]:
+    """From a pipe or a terminal, a group is what has arrived."""
+    batches = read_side(text, options, replace(wanted, side=side, keeps_all=True))
     return (batch.target for batch in batches)
 
 
-def dictionary_entries(text: Text, encoding: str | None) -> Iterator[PairBatch]:
-    """A file of pairs in any format, or of two words on each line."""
-    faults = Faults(name_of(text), encoding)
-    return pairs.of_rows(_rows(text, faults, None, Wanted(None, None), may_be_spaced=True))
-
-
-def _opened(text: Text, options: Reading) -> tuple[str, Iterator[list[str]]]:
-    """The format of one language's text, and its lines."""
-    groups = lines.line_groups(text, _faults(text, options))
+def messages(text: Text, options: Reading, wanted: Wanted) -> Iterator[list[str]]:
+    """Text to translate. A string keeps its newlines, unless it is a line read from a file."""
+    if is_path(text) or isinstance(text, io.IOBase):
+        yield from sentence_groups(text, options, wanted, 0)
+        return
+    groups = lines.checked(lines.group_strings(text, True), _faults(text, options))  # type: ignore[arg-type]
     first = next(groups, [])
-    return options.get("format") or tagged.recognise(first), chain([first] if first else [], groups)
+    groups = chain([first] * bool(first), groups)
+    are_lines = len(first) > 1 and all(x.find("\n") == len(x) - 1 >= 0 for x in first[:-1])
+    if are_lines or options.get("format") or tagged.recognise(first) != "text":
+        yield from sentence_groups(chain.from_iterable(groups), options, wanted, 0)
+    else:
+        yield from groups
 
 
-def _sentences(
-    text: Text, options: Reading, format: str, groups: Iterator[list[str]]
-) -> Iterator[Row]:
-    return tagged.read(format, chain.from_iterable(groups), _faults(text, options))
+def references(text: Text, options: Reading) -> tuple[list[Row], bool]:
+    """Translations, and whether their ids name segments: then an id recurs for each reference."""
+    wanted = Wanted(side=1, keeps_all=True, every_reference=True)
+    with _one_side(text, options, wanted) as document:
+        return list(sentences(document, wanted)), document.format in ("sgml", "wmt")
+
+
+def dictionary_entries(text: Text, encoding: str | None, wanted: Wanted) -> Iterator[PairBatch]:
+    """A file of pairs in any format, or of two words on each line."""
+    with formats.opened(text, Faults(name_of(text), encoding), None, wanted) as document:
+        yield from pairs.of_rows(document.rows(wanted, may_be_spaced=True))
 
 
 def _side_by_side(
-    source: Text, target: Text, left: Iterable[Row], right: Iterable[Row]
+    source: Text, target: Text, left: Iterable[Row], right: Iterator[Row]
 ) -> Iterator[Row]:
-    counts = [0, 0]
-    for one, other in zip_longest(left, right):
-        counts = [counts[0] + (one is not None), counts[1] + (other is not None)]
-        if one and other:
-            if one.id and other.id and one.id != other.id:
-                raise SmtError(
-                    f"{name_of(source)}, line {one.file_line} is segment {one.id}, but "
-                    f"{name_of(target)}, line {other.file_line} is {other.id}.\n"
-                    "Give files that have the same segments in the same order."
-                )
-            texts = (
-                ("", "") if BLANKED in (one.source, other.source) else (one.source, other.source)
+    """By id where both have ids, and otherwise in order. Of several translations, the first."""
+    counts, waiting, used = [0, 0], dict[str, Row](), set[str]()
+    for one in left:
+        counts[0] += 1
+        other = waiting.pop(one.id, None) or next(right, None)
+        while other and one.id and other.id not in ("", one.id) and len(waiting) < _MOST_WAITING:
+            waiting.setdefault(other.id, other)
+            other = next(right, None)
+        if waiting and (not other or other.id not in ("", one.id)):
+            raise SmtError(
+                f"{name_of(source)}, line {one.file_line} is segment {one.id}, but "
+                f"{name_of(target)} has no such segment.\nGive files that have the same segments."
             )
+        if other:
+            counts[1] += 1
+            used |= {other.id} if other.id and len(used) < _MOST_WAITING else set()
+            is_bad = BLANKED in (one.source, other.source)
+            texts = ("", "") if is_bad else (one.source, other.source)
             yield Row(one.file_line, *texts, one.id or other.id)
+    counts[1] += sum(row.id not in used for row in chain(waiting.values(), right))
     if counts[0] != counts[1]:
         raise pairs.unequal(source, target, counts, "sentence")
-
-
-def _rows(
-    text: Text, faults: Faults, format: str | None, wanted: Wanted, may_be_spaced: bool = False
-) -> Iterator[Row]:
-    if isinstance(text, str | os.PathLike):
-        with open_bytes(os.fspath(text)) as stream:
-            if format == "parquet" or not format and stream.peek(5).startswith(b"PAR1\x15"):
-                yield from records.read_parquet(stream, faults, wanted)
-            else:
-                chunks = decoded(stream, os.fspath(text), faults.encoding)
-                yield from _text_rows(chunks, faults, format, wanted, may_be_spaced)
-    else:
-        chunks = ("\n".join(group) + "\n" for group in lines.group_strings(text))
-        yield from _text_rows(chunks, faults, format, wanted, may_be_spaced)
-    faults.finish()
-
-
-def _text_rows(
-    chunks: Iterator[str], faults: Faults, format: str | None, wanted: Wanted, may_be_spaced: bool
-) -> Iterator[Row]:
-    head = ""
-    while len(head) < _HEAD and (chunk := next(chunks, None)) is not None:
-        head += chunk
-    chunks = chain([head], chunks)
-    format = format or recognise(head)
-    if format == "tmx":
-        return tmx.read(chunks, faults, wanted)
-    every_line = chain.from_iterable(lines.checked(lines.split(chunks), faults))
-    if format == "jsonl":
-        return records.read_json_lines(every_line, faults, wanted)
-    if format == "po":
-        return gettext.read(every_line, faults, wanted)
-    return delimited.read(every_line, faults, wanted, format, may_be_spaced)

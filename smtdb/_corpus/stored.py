@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from smtdb._arrays import Array, Ragged, spans
+from smtdb._corpus.matching import matched_pairs
 from smtdb._corpus.pairs import PairBatch, batched
-from smtdb._corpus.sources import read_pairs
 from smtdb._corpus.spool import Spool
 from smtdb._errors import require_keywords
 from smtdb._report import counted
@@ -75,7 +75,7 @@ def pairs_to_use(
         return
     with explained_failures(), tempfile.TemporaryFile(dir=store.budget.temp_dir) as file:
         yield from Spool.of(
-            batched(read_pairs(source, target, options), _BATCH_BYTES), file
+            batched(matched_pairs(store, source, target, options), _BATCH_BYTES), file
         ).batches()
 
 

@@ -2,20 +2,40 @@
 
 import bz2
 import codecs
+import errno
 import gzip
 import io
 import lzma
 import re
+import shutil
 import sys
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 from typing import Any, cast
 
+from smtdb._corpus import archives
 from smtdb._errors import SmtError
+from smtdb._report import log
+from smtdb._store import folders
+from smtdb._store.budget import Budget
+
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
 
 STDIN = "-"
 _CHUNK = 1 << 20
+# By the ending of a file's name: how such a file starts, and how to open it.
+COMPRESSIONS: dict[str, tuple[bytes, Callable[..., Any]]] = {
+    ".gz": (rb"\x1f\x8b", gzip.open),
+    ".bz2": (rb"BZh.(1AY&SY|\x17rE8P\x90)", bz2.open),
+    ".xz": (rb"\xfd7zXZ\x00", lzma.open),
+    ".zst": (rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18", zstd.open),
+}
+_DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zstd.ZstdError, *archives.FAULTS)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -24,7 +44,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _NOT_TEXT = {
-    b"PK\x03\x04": "a zip archive or an Office document",
+    b"PK\x03\x04": "an archive of several files, or an Office document",
     b"\xd0\xcf\x11\xe0": "an Office document",
     b"(?s).{257}ustar[\0 ]": "a tar archive",
     b"%PDF-": "a PDF",
@@ -32,7 +52,7 @@ _NOT_TEXT = {
 }
 _DECLARATION = re.compile(
     rb"""\A\s*<\?xml[^>]*encoding\s*=\s*["']([-\w]+)"""
-    rb"""|^"Content-Type: text/plain; *charset=([-\w]+)""",
+    rb"""|^msgid\s+""\s+msgstr(?:\s*"[^"]*")*?\s*"[^"]*\bcharset=([-\w]+)""",
     re.MULTILINE,
 )
 
@@ -47,31 +67,57 @@ def display_name(path: str) -> str:
 
 @contextmanager
 def open_bytes(path: str) -> Iterator[io.BufferedReader]:
-    """The file's content, decompressed if its first bytes say that it is compressed."""
+    """The file's content, unpacked if it is compressed or is the only text in a zip archive."""
     with ExitStack() as stack:
         try:
-            raw: Any = sys.stdin.buffer if path == STDIN else stack.enter_context(open(path, "rb"))
-        except FileNotFoundError:
-            raise SmtError(f"{path} does not exist. Check its name and folder.") from None
-        except OSError as error:
-            raise SmtError(f"{path}: {error.strerror}. Give a file that you can read.") from None
-        if not hasattr(raw, "peek"):
-            raw = io.BufferedReader(raw)
-        head = raw.peek(10)
-        if head.startswith(b"\x1f\x8b"):
-            raw = stack.enter_context(gzip.open(raw))
-        elif head.startswith(b"BZh") and head[4:10] in (b"1AY&SY", b"\x17rE8P\x90"):
-            raw = stack.enter_context(bz2.open(raw))
-        elif head.startswith(b"\xfd7zXZ\x00"):
-            raw = stack.enter_context(lzma.open(raw))
-        try:
+            raw: Any = _raw(path, stack)
+            if not hasattr(raw, "peek"):
+                raw = io.BufferedReader(raw)
+            head = raw.peek(10)
+            for magic, opener in COMPRESSIONS.values():
+                raw = stack.enter_context(opener(raw)) if re.match(magic, head) else raw
             yield raw
-        except (EOFError, zlib.error, lzma.LZMAError, OSError) as error:
-            if getattr(error, "errno", None):  # The system's fault, and not the content's.
+        except _DAMAGE as error:
+            if getattr(error, "errno", None) not in (None, errno.EINVAL):  # The system's fault.
                 raise
             raise SmtError(
                 f"{display_name(path)} is damaged or cut short ({error}). Fetch it again."
             ) from None
+
+
+def _raw(path: str, stack: ExitStack) -> Any:
+    if path == STDIN:
+        if sys.stdin.isatty():
+            log.warning("reading from the terminal. Type lines, and end with Ctrl-D.")
+        return sys.stdin.buffer
+    outer, inner = archives.split(path) or (path, None)
+    try:
+        file = stack.enter_context(open(outer, "rb"))  # noqa: SIM115
+    except FileNotFoundError:
+        raise SmtError(f"{path} does not exist. Check its name and folder.") from None
+    except OSError as error:
+        raise SmtError(f"{path}: {error.strerror}. Give a file that you can read.") from None
+    if not inner and not (file.seekable() and file.peek(4).startswith(archives.MAGIC)):
+        return file
+    archive = stack.enter_context(archives.opened(outer, display_name(outer)))
+    names = [inner] if inner else archives.members(archive)
+    if inner and inner not in archive.namelist():
+        raise SmtError(f"{outer} has no {inner}. It has: {', '.join(archive.namelist()[:20])}")
+    is_alone = len(names) == 1 and (inner or not archives.is_workbook(archive))
+    return stack.enter_context(archive.open(names[0])) if is_alone else file
+
+
+@contextmanager
+def as_file(stream: io.BufferedReader, path: str, budget: Budget | None) -> Iterator[Path]:
+    """For a format that is read from its end. What is not a plain file is saved as one first."""
+    is_plain = isinstance(getattr(stream, "raw", None), io.FileIO) and path != STDIN
+    if is_plain and stream.seekable() and folders.is_nameable(Path(path).resolve()):
+        yield Path(path)
+        return
+    with folders.temporary(budget.temp_dir if budget else None) as folder:
+        with (folder / "input").open("wb") as copy:
+            shutil.copyfileobj(stream, copy)
+        yield folder / "input"
 
 
 def decoded(stream: io.BufferedReader, path: str, encoding: str | None) -> Iterator[str]:

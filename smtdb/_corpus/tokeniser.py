@@ -1,76 +1,23 @@
-"""The one tokeniser, for training and for use: its settings, its patterns and its output."""
+"""The one tokeniser, for training and for use."""
 
-import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import asdict, dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from smtdb._arrays import Array, Ragged, starts
-from smtdb._errors import SmtError
+from smtdb._arrays import UNKNOWN, Array, Ragged, starts
+from smtdb._corpus.settings import TextSettings
+from smtdb._corpus.spans import Finder, Span, marked
 from smtdb._store.engine import Store
-
-# The patterns are RE2's.
-_UNSPACED = r"\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}"
-# Soft hyphens, direction marks and stray byte-order marks: a reader cannot see them.
-_INVISIBLE = r"[\x{ad}\x{200b}\x{200e}\x{200f}\x{202a}-\x{202e}\x{2060}-\x{2069}\x{feff}]"
-_LETTER = rf"[^\pP\pS\pZ\pC{_UNSPACED}]"  # Letters, marks and digits of scripts with spaces.
-_ENTITY = r"&(?:amp|apos|quot|lt|gt|#\d+);"  # As tokenised corpora escape punctuation.
-_NEVER = r"(\b\B)()()()"
-# An apostrophe goes with the clitic ('s, 'll) or the elided word (l', qu') that owns it.
-# The SQL marks such an apostrophe with a NUL before it, which no form contains.
-_CLITIC = r"(?i)([\pL\pM\pN])(['’](?:s|t|d|m|re|ve|ll))($|[^\pL\pM\pN])"
-_ELISION = r"(?i)(^|[^\pL\pM\pN])([cdjlmnst]|\pL*(?:qu|ll))(['’])(\pL)"
-
-
-@dataclass(frozen=True)
-class TextSettings:
-    tokenized: bool = False
-    keep_case: bool = False
-    strip_punctuation: bool = False
-    word_characters: str = ""
-    version: int = 1
-
-    @classmethod
-    def stored(cls, store: Store) -> "TextSettings":
-        return cls(**json.loads(store.value("store/setting", name="text")))
-
-    def save(self, store: Store) -> None:
-        store.run("store/set_setting", name="text", value=json.dumps(asdict(self)))
-
-    def require(self, asked: "TextSettings") -> None:
-        """Refuse a setting that differs from the first load's. Leaving one out is fine."""
-        for name, value in asdict(asked).items():
-            if value and value != getattr(self, name):
-                raise SmtError(
-                    f"--{name.replace('_', '-')} differs from how this database's text was "
-                    "first loaded.\nLeave it out, or load into a new database."
-                )
-
-    def patterns(self) -> dict[str, str]:
-        own = "".join(rf"|\x{{{ord(c):x}}}" for c in self.word_characters if not c.isspace())
-        keeps_apostrophes = bool(set("'’") & set(self.word_characters))
-        if keeps_apostrophes:
-            own += "|['’]"
-        letter = rf"(?:{_LETTER}|{_ENTITY}|\x00['’]{own})"
-        joiner = r"[-'’\x{ad}\x{200c}\x{200d}\x{2010}\x{2011}\x{2060}]"
-        word = rf"(?:\pN+(?:[.,:]\pN+)+|{letter})+"
-        return {
-            "one_word": rf"[^\PL{_UNSPACED}]+",
-            "invisible": _INVISIBLE,
-            "clitic": _NEVER if keeps_apostrophes else _CLITIC,
-            "elision": _NEVER if keeps_apostrophes else _ELISION,
-            "token": rf"{word}(?:{joiner}{word})*[\x{{200c}}\x{{200d}}]?|\.{{2,}}|[^ ]\pM*",
-        }
+from smtdb._types import Word
 
 
 class Spellings(NamedTuple):
     """How each of a batch's distinct pieces is written."""
 
     word: Array
-    written: Array  # Exactly as in the text.
+    written: Array  # Exactly as in the text, but for a span's being one character.
     spelling: Array  # With its accents composed.
     clings_left: Array
     clings_right: Array
@@ -80,47 +27,90 @@ class Tokens(NamedTuple):
     """A batch of tokenised lines. The flat arrays run parallel to ids.values."""
 
     ids: Ragged
-    position: Array  # Which whitespace-separated word of its line each token came from.
+    position: Array  # Which whitespace-separated word of its line each token starts in.
     piece: Array  # Each token's row in `spellings`.
+    kind: Array  # Of span, or 0.
     spellings: Spellings | None
+    lines: list[str]
+    found: dict[int, list[Span]]  # By line, with the entities that are letters.
 
     def words(self) -> Ragged:
         assert self.spellings is not None
         return Ragged(self.ids.start, self.spellings.word[self.piece])
 
-    def written(self) -> Ragged:
+    def spans(self) -> list[Span]:
+        """One for each token that has a kind."""
+        return [span for some in self.found.values() for span in some if span.kind]
+
+    def located(self, row: int) -> list[Word]:
+        """A line's tokens, as they stand in it."""
         assert self.spellings is not None
-        return Ragged(self.ids.start, self.spellings.written[self.piece])
+        line, spans = self.lines[row], self.found.get(row, [])
+        written = self.spellings.written[self.piece[self.ids.start[row] : self.ids.start[row + 1]]]
+        words = locate(written, marked(line, spans))
+        if not spans:
+            return words
+        longer = starts(np.array([len(span.text) - 1 for span in spans]))
+        marks = np.array([span.start for span in spans]) - longer[:-1]
+        ends = np.array([word[1:] for word in words], int).reshape(-1, 2)
+        ends += longer[np.searchsorted(marks, ends)]
+        return [Word(line[start:end], start, end) for start, end in ends.tolist()]
 
-    def positions(self) -> Ragged:
-        return Ragged(self.ids.start, self.position)
 
-
-def written_words(line: str) -> list[str]:
-    """The one definition of whitespace: Python's, and NUL."""
-    return line.replace("\0", " ").split()
+def locate(words: Iterable[str], line: str) -> list[Word]:
+    located, end = [], 0
+    for word in words:
+        start = line.index(word, end)
+        end = start + len(word)
+        located.append(Word(word, start, end))
+    return located
 
 
 def texts(lines: list[str]) -> Array:
     return np.array(lines, dtype=object)
 
 
-class Tokeniser:
-    """Tokenises with the vocabulary as it is."""
+def finder_for(settings: TextSettings, more: Sequence[str] = ()) -> Finder:
+    return Finder([*settings.protect, *more], settings.tokenized, settings.word_characters)
 
-    def __init__(self, store: Store) -> None:
-        self._store = store
-        self.settings = TextSettings.stored(store)
+
+class Tokeniser:
+    """Tokenises with the vocabulary as it is.
+
+    With `protect`, which may be empty, it finds spans even if the models know nothing of them.
+    """
+
+    def __init__(self, store: Store, protect: Sequence[str] | None = None) -> None:
+        self._store, self.settings = store, TextSettings.stored(store)
+        self.finder = finder_for(self.settings, protect or ())
+        self._protects = protect is not None or self.settings.learns_spans
 
     def encode(self, lines: list[str], side: str, spelled: bool = False) -> Tokens:
-        forms = _forms(self._store, self.settings, lines)
-        ids, piece, sizes = _pieces(forms, self._store.arrays("corpus/piece_ids", side=side))
-        spellings = Spellings(**self._store.arrays("corpus/piece_spellings")) if spelled else None
-        return Tokens(ids, np.repeat(forms.places().astype(np.int32), sizes), piece, spellings)
+        store, found = self._store, self.finder.in_lines(lines) if self._protects else {}
+        forms = _forms(store, self.settings, side, lines, found)
+        if self.settings.tokenized and "&" in "".join(lines):
+            store.run("corpus/unescape_pieces", side=side)
+        known = store.arrays("corpus/piece_ids", side=side)
+        if not self.settings.learns_spans:
+            known["word_id"] = np.where(known["kind"], np.int32(UNKNOWN), known["word_id"])
+        ids, piece, sizes = _pieces(forms, known)
+        spellings = Spellings(**store.arrays("corpus/piece_spellings")) if spelled else None
+        position = np.repeat(forms.places().astype(np.int32), sizes)
+        tokens = Tokens(ids, position, piece, known["kind"][piece], spellings, lines, found)
+        if found:  # A span may hold spaces.
+            inner = np.zeros(len(piece), np.int32)
+            inner[tokens.kind > 0] = self.widths(tokens) - 1
+            before = starts(inner)
+            position += before[:-1] - before[ids.start[ids.owners()]]
+        return tokens
 
-    def words(self, groups: Iterable[list[str]]) -> Iterator[list[str]]:
+    def widths(self, tokens: Tokens) -> Array:
+        """How many written words each span reaches into."""
+        return np.array([len(self.settings.written_words(s.text)) for s in tokens.spans()], int)
+
+    def words(self, groups: Iterable[list[str]], side: str) -> Iterator[list[str]]:
         for lines in groups:
-            words = self.encode(lines, "source", spelled=True).words()
+            words = self.encode(lines, side, spelled=True).words()
             yield from (words.row(k).tolist() for k in range(len(lines)))
 
 
@@ -132,7 +122,8 @@ class Learner:
         store.run("corpus/begin_words", side=side)
 
     def learn(self, lines: list[str], sign: int = 1) -> Ragged:
-        forms = _forms(self._store, self._settings, lines)
+        found = finder_for(self._settings).in_lines(lines) if self._settings.learns_spans else {}
+        forms = _forms(self._store, self._settings, self.side, lines, found)
         count, self._batches = np.bincount(forms.values), self._batches + 1
         first_forms = forms.values[forms.start[:-1][forms.lengths() > 0]]
         with self._store.given(
@@ -163,13 +154,17 @@ def learners_for(store: Store, settings: TextSettings, parallel: bool) -> Iterat
     store.share_memory_with_kernels(False)
 
 
-def _forms(store: Store, settings: TextSettings, lines: list[str]) -> Ragged:
-    lines = [line if line.isprintable() else " ".join(written_words(line)) for line in lines]
+def _forms(
+    store: Store, settings: TextSettings, side: str, lines: list[str], found: dict[int, list[Span]]
+) -> Ragged:
+    if found:
+        lines = [marked(line, found[k]) if k in found else line for k, line in enumerate(lines)]
+    lines = [x if x.isprintable() else " ".join(settings.written_words(x)) for x in lines]
     with store.given("batch_text", line=np.arange(len(lines), dtype=np.int32), text=texts(lines)):
-        store.run("corpus/tokenise", **asdict(settings), **settings.patterns())
-    found = store.arrays("corpus/written_forms")
-    lengths = np.bincount(found["line"], minlength=len(lines))
-    return Ragged(starts(lengths), found["form_id"][np.argsort(found["place"], kind="stable")])
+        store.run("corpus/tokenise", **settings.for_sql(side, bool(found)))
+    forms = store.arrays("corpus/written_forms")
+    lengths = np.bincount(forms["line"], minlength=len(lines))
+    return Ragged(starts(lengths), forms["form_id"][np.argsort(forms["place"], kind="stable")])
 
 
 def _pieces(forms: Ragged, found: dict[str, Array]) -> tuple[Ragged, Array, Array | int]:

@@ -4,8 +4,9 @@ import os
 from itertools import accumulate
 from pathlib import Path
 
+from smtdb._corpus.settings import TextSettings
 from smtdb._corpus.stored import Load, lines_of, loads, record_links
-from smtdb._corpus.tokeniser import TextSettings, learners_for
+from smtdb._corpus.tokeniser import learners_for
 from smtdb._errors import SmtError
 from smtdb._report import counted, log, progress
 from smtdb._store import catalogue

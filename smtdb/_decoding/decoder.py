@@ -1,8 +1,10 @@
 """Translate lines: tokenise, split, fetch slices, search on several threads, and write."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import partial
 from itertools import islice, pairwise
 
@@ -10,12 +12,13 @@ import numpy as np
 
 from smtdb._arrays import Array, spans
 from smtdb._corpus.tokeniser import Tokeniser
-from smtdb._decoding import splitting
+from smtdb._decoding import layout, splitting
 from smtdb._decoding.cache import SliceCache
 from smtdb._decoding.glossary import Glossary
+from smtdb._decoding.layout import Placed, Source
 from smtdb._decoding.lm_slice import MOST_SENTENCES, LanguageModel
-from smtdb._decoding.search import Found, Line, Problem, Reference, Search, SearchOptions
-from smtdb._decoding.writing import Piece, Writer
+from smtdb._decoding.search import Found, Line, Piece, Problem, Reference, Search, SearchOptions
+from smtdb._decoding.writing import Writer
 from smtdb._errors import SmtError, require_choice
 from smtdb._store.budget import MB
 from smtdb._store.catalogue import Record
@@ -25,6 +28,8 @@ from smtdb._types import Translation
 _CHARACTERS_AT_ONCE = 200_000
 _TRANSLATIONS_AT_ONCE = 10_000
 _BYTES_PER_SEGMENT = 560_000  # Of the array budget; its slices take a tenth of that.
+_SECOND_TRY = 50  # Translations among which to look for one that keeps its spans.
+_SIGNS = re.compile(r"[%{}<>$\[\]&\\/@#:_`]|\.\w")  # Spans are made of these.
 
 
 class Decoder:
@@ -32,9 +37,12 @@ class Decoder:
         self, store: Store, record: Record, search: Callable[[Store, Record, SliceCache], Search]
     ) -> None:
         cache = SliceCache(store.budget.array_memory // 8)
-        self.name, self.store, self.tokeniser = record.name, store, Tokeniser(store)
+        self.name, self.store, self.tokeniser = record.name, store, Tokeniser(store, ())
         self.lm = LanguageModel(store, store.budget.array_memory * 2 // 3)
-        self.writer = Writer(store, cache)
+        self.writer = Writer(store, cache, self.tokeniser.settings)
+        kinds = list(self.tokeniser.settings.kinds)
+        found = store.rows("corpus/word_ids", side="target", words=kinds)
+        self._kind_ids = {word: (word_id,) for word_id, word in found}
         self.search = search(store, record, cache)
         self._most_sentences = MOST_SENTENCES
 
@@ -55,6 +63,7 @@ class Decoder:
     def translate(
         self,
         groups: Iterable[list[str]],
+        tokeniser: Tokeniser,
         glossary: Glossary,
         weights: Array,
         options: SearchOptions,
@@ -62,32 +71,64 @@ class Decoder:
         """The best translations of each line. A group is answered before the next is read."""
         for group in groups:
             for first, end in spans(np.array(list(map(len, group))) + 10, _CHARACTERS_AT_ONCE):
-                lines = list(map(glossary.applied, self.read(group[first:end])))
-                for line, found in zip(lines, self.best(lines, weights, options), strict=True):
-                    yield self.write(line, found, weights)
+                sources = self.read(group[first:end], tokeniser)
+                sources = [one._replace(line=glossary.applied(one.line)) for one in sources]
+                for _, by_rank in self.solved(sources, weights, options):
+                    yield list(by_rank.values())
 
-    def read(self, texts: list[str]) -> list[Line]:
-        tokens = self.tokeniser.encode(texts, "source", spelled=True)
+    def read(
+        self, texts: list[str], tokeniser: Tokeniser | None = None, side: str = "source"
+    ) -> list[Source]:
+        tokens = (tokeniser or self.tokeniser).encode(texts, side, spelled=True)
         assert tokens.spellings is not None
         word, _, spelling, left, right = (column.tolist() for column in tokens.spellings)
-        pieces = list(map(Piece, word, spelling, left, right))
-        return [
-            Line(tokens.ids.values[a:b], list(map(pieces.__getitem__, tokens.piece[a:b])))
-            for a, b in pairwise(tokens.ids.start)
-        ]
+        sources = []
+        for row, (a, b) in enumerate(pairwise(tokens.ids.start)):
+            pieces = []
+            own = tokens.piece[a:b].tolist(), tokens.kind[a:b].tolist(), tokens.located(row)
+            for k, kind, place in zip(*own, strict=True):
+                piece = Piece(word[k], spelling[k], left[k], right[k], *place, kind)
+                if kind:
+                    ids = self._kind_ids.get(word[k], ())
+                    piece = piece._replace(spelling=place.text, target_ids=ids)
+                pieces.append(piece)
+            sources.append(layout.laid_out(texts[row], tokens.ids.values[a:b], pieces))
+        return sources
+
+    def solved(
+        self, sources: Sequence[Source], weights: Array, options: SearchOptions
+    ) -> Iterator[tuple[Found, dict[int, Translation]]]:
+        """What the search found for each line and, by rank, the translations that keep its spans.
+
+        If none does, a longer list is searched. If that fails too, the line is translated piece
+        by piece between its spans, which cannot disturb them.
+        """
+        longer = replace(options, nbest=_SECOND_TRY)
+        tries = [(longer, False)] * (options.nbest < _SECOND_TRY) + [(options, True)]
+        best = self.best([source.line for source in sources], weights, options)
+        for source, found in zip(sources, best, strict=True):
+            written = self._sound(source, found, weights, options.nbest)
+            for other, is_strict in tries:
+                if not written:
+                    found = next(self.best([source.line], weights, other, is_strict))
+                    written = self._sound(source, found, weights, options.nbest)
+            yield found, written or {0: self.write(source, found, weights, is_careful=True)}
 
     def best(
-        self, lines: Sequence[Line], weights: Array, options: SearchOptions
+        self, lines: Sequence[Line], weights: Array, options: SearchOptions, is_strict: bool = False
     ) -> Iterator[Found]:
-        cuts = [splitting.cuts(line, self.search.longest) for line in lines]
+        cuts = [splitting.cuts(line, self.search.longest, is_strict) for line in lines]
         segments = [
             line.part(*ends)
             for line, own in zip(lines, cuts, strict=True)
             for ends in pairwise(own)
         ]
-        solved = self._solve(segments, weights, options)
+        is_span = [len(one.pieces) == 1 and one.pieces[0].kind for one in segments]
+        searched = [one for one, is_kept in zip(segments, is_span, strict=True) if not is_kept]
+        solved = self._solve(searched, weights, options)
+        parts = (splitting.copied(len(weights)) if kept else next(solved) for kept in is_span)
         for own in cuts:
-            yield splitting.joined(list(islice(solved, len(own) - 1)), own, weights, options.nbest)
+            yield splitting.joined(list(islice(parts, len(own) - 1)), own, weights, options.nbest)
 
     def forced(self, line: Line, wanted: Reference, weights: Array) -> Found | None:
         return self.search.force(line, wanted, self.lm, weights)
@@ -126,19 +167,54 @@ class Decoder:
             )
         return max(1, min(budget.threads, room * 2 // 3 // needed))
 
-    def write(self, line: Line, found: Found, weights: Array) -> list[Translation]:
-        pieces, translations = self.writer.pieces(found.words.values), []
-        for rank, features in enumerate(found.features):
-            words = found.words.row(rank).tolist()
-            output: list[Piece | int] = [~word if word < 0 else pieces[word] for word in words]
-            spelled = iter([(line.pieces[~w] if w < 0 else pieces[w]).output for w in words])
-            segments = [
-                (
-                    " ".join(line.pieces[i].spelling for i in positions),
-                    " ".join(islice(spelled, size)),
-                )
-                for positions, size in found.steps(rank)
-            ]
-            text, score = self.writer.write(output, line.pieces), float(features @ weights)
-            translations.append(Translation(text, score, self.named(features), segments))
-        return translations
+    def _sound(
+        self, source: Source, found: Found, weights: Array, most: int
+    ) -> dict[int, Translation]:
+        """The written text is searched too, since spacing can make a span, or join it to a word."""
+        census, spelled = self.tokeniser.finder.census, self.writer.pieces(found.words.values)
+        expected, sound = census(source.text), dict[int, Translation]()
+        for term in (piece for piece in source.line.pieces if piece.translation):
+            expected += census(term.translation)
+            expected -= census(source.text[term.start : term.end])
+        for rank in range(len(found.features)):
+            items = layout.placed(source.line, found, rank, spelled)
+            if not layout.is_whole(source, items):
+                continue
+            text = source.text if source.is_wordless else self.writer.write(source, items)
+            written = census(text)
+            matters = expected.keys() | {key for key in written if key[0]}
+            if all(written[key] == expected[key] for key in matters):
+                sound[rank] = self._translation(text, source, items, found, rank, weights)
+            if len(sound) == most or sound and source.is_wordless:
+                break
+        return sound
+
+    def write(
+        self, source: Source, found: Found, weights: Array, is_careful: bool = False
+    ) -> Translation:
+        """The best translation, unchecked. A careful one has no word that could make a span."""
+        items = layout.placed(source.line, found, 0, self.writer.pieces(found.words.values))
+        if is_careful:
+            for k, item in enumerate(items):
+                if not item.is_copy and _SIGNS.search(item.piece.spelling):
+                    harmless = _SIGNS.sub("", item.piece.spelling)
+                    items[k] = item._replace(piece=item.piece._replace(spelling=harmless))
+        text = self.writer.write(source, items, is_careful)
+        return self._translation(text, source, items, found, 0, weights)
+
+    def _translation(
+        self,
+        text: str,
+        source: Source,
+        items: list[Placed],
+        found: Found,
+        rank: int,
+        weights: Array,
+    ) -> Translation:
+        spelled, pieces = (item.piece.output for item in items), source.line.pieces
+        segments = [
+            (" ".join(pieces[i].spelling for i in positions), " ".join(islice(spelled, size)))
+            for positions, size in found.steps(rank)
+        ]
+        features = found.features[rank]
+        return Translation(text, float(features @ weights), self.named(features), segments)

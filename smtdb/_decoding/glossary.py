@@ -6,16 +6,22 @@ from smtdb._arrays import UNKNOWN
 from smtdb._corpus.pairs import batched
 from smtdb._corpus.sources import dictionary_entries
 from smtdb._corpus.tokeniser import Tokeniser
-from smtdb._decoding.search import Line
-from smtdb._decoding.writing import Piece
+from smtdb._corpus.wanted import Wanted
+from smtdb._decoding.search import Line, Piece
 from smtdb._types import Text
 
 
 class Glossary:
-    def __init__(self, tokeniser: Tokeniser, text: Text | None, encoding: str | None) -> None:
+    def __init__(
+        self, tokeniser: Tokeniser, text: Text | None, encoding: str | None, wanted: Wanted
+    ) -> None:
         self._terms: dict[tuple[str, ...], tuple[str, tuple[int, ...]]] = {}
-        for batch in batched(dictionary_entries(text, encoding)) if text is not None else ():
-            terms = tokeniser.encode(batch.source, "source", spelled=True).words()
+        for batch in (
+            batched(dictionary_entries(text, encoding, wanted)) if text is not None else ()
+        ):
+            tokens = tokeniser.encode(batch.source, "source", spelled=True)
+            terms = tokens.words()  # A term with a span in it is for that very span.
+            terms.values[tokens.kind > 0] = [span.text for span in tokens.spans()]
             targets = tokeniser.encode(batch.target, "target").ids
             for k, translation in enumerate(batch.target):
                 entry = " ".join(translation.split()), tuple(targets.row(k).tolist())
@@ -30,19 +36,30 @@ class Glossary:
         """
         if not self._terms:
             return line
-        words, ids, pieces, first = [piece.word for piece in line.pieces], [], [], 0
+        words = [piece.written if piece.kind else piece.word for piece in line.pieces]
+        zones, ids, pieces, first = [piece.zone for piece in line.pieces], [], [], 0
         while first < len(words):
             ends = range(min(len(words), first + self._longest), first, -1)
-            end = next((k for k in ends if tuple(words[first:k]) in self._terms), None)
+            known = (k for k in ends if tuple(words[first:k]) in self._terms)
+            end = next((k for k in known if len(set(zones[first:k])) == 1), None)
             if end is None:
                 ids.append(line.ids[first])
                 pieces.append(line.pieces[first])
             else:
-                written = " ".join(piece.spelling for piece in line.pieces[first:end])
+                own = line.pieces[first:end]
                 translation, target_ids = self._terms[tuple(words[first:end])]
                 ids.append(UNKNOWN)
+                term = Piece(
+                    " ".join(words[first:end]),
+                    " ".join(piece.spelling for piece in own),
+                    0,
+                    0,
+                    " ".join(piece.written for piece in own),
+                    own[0].start,
+                    own[-1].end,
+                )
                 pieces.append(
-                    Piece(" ".join(words[first:end]), written, 0, 0, translation, target_ids)
+                    term._replace(zone=zones[first], translation=translation, target_ids=target_ids)
                 )
             first = end or first + 1
         return Line(np.array(ids, np.int32), pieces)

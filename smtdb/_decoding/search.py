@@ -6,7 +6,6 @@ from typing import Any, NamedTuple, Protocol
 
 from smtdb._arrays import Array, Ragged
 from smtdb._decoding.lm_slice import LanguageModel, LmSlice
-from smtdb._decoding.writing import Piece
 from smtdb._errors import require_range
 
 
@@ -22,6 +21,46 @@ class SearchOptions:
         require_range("--beam", self.beam, 1, 20_000)
         require_range("--length-margin", self.length_margin, 0, 100)
         require_range("--distortion-limit", self.distortion_limit, 0, 100)
+
+
+Zone = tuple[int, ...]  # A region of the line, then the tags that are open, outermost first.
+
+
+class Piece(NamedTuple):
+    """A token with its spacing. Each `clings` is the share of its uses that had no space there."""
+
+    word: str
+    spelling: str
+    clings_left: float
+    clings_right: float
+    # The rest is for source tokens.
+    written: str = ""
+    start: int = 0
+    end: int = 0
+    kind: int = 0  # Of protected span.
+    zone: Zone = ()
+    translation: str = ""  # A glossary's.
+    target_ids: tuple[int, ...] = ()  # What the language model sees of a copy.
+
+    @property
+    def output(self) -> str:
+        is_marked = "&" in self.written or "_" in self.written
+        return self.translation or (self.written if is_marked else self.spelling)
+
+    @property
+    def has_letters(self) -> bool:
+        return any(map(str.isalnum, self.word))
+
+    @property
+    def is_quote(self) -> bool:
+        """One that opens and closes with the same character."""
+        return self.word in ('"', "'")
+
+    @property
+    def shortcut(self) -> str:
+        """A mark that the tokeniser took out, and the letter after it."""
+        marks = [k for k, c in enumerate(self.written) if c in "_&" and c not in self.spelling]
+        return self.written[marks[0] : marks[0] + 2] if marks and ";" not in self.written else ""
 
 
 class Line(NamedTuple):
@@ -41,6 +80,8 @@ class Found(NamedTuple):
     features: Array
     # For one translation, in target order: source positions, and how many words they gave.
     steps: Callable[[int], list[tuple[list[int], int]]]
+    # Likewise for the segments of a line that was split: first token, end, and number of words.
+    parts: Callable[[int], list[tuple[int, int, int]]] | None = None
 
 
 class Reference(NamedTuple):

@@ -1,23 +1,39 @@
 """Split a long line into segments, and join their translations."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from smtdb._arrays import Array, Ragged, starts
+from smtdb._decoding.casing import SENTENCE_ENDS
 from smtdb._decoding.search import Found, Line
-from smtdb._decoding.writing import SENTENCE_ENDS
 
 _PAUSES = frozenset(",;:，；：、")
 
 
-def cuts(line: Line, longest: int) -> list[int]:
-    """Where to split: after a sentence if possible, else at a pause, else anywhere."""
+def cuts(line: Line, longest: int, is_strict: bool) -> list[int]:
+    """Where to split. A strict split is also at every tag, and on both sides of every span."""
     words, places = [piece.word for piece in line.pieces], [0]
-    while len(words) - places[-1] > longest:
-        reach = range(places[-1] + longest // 8 + 1, places[-1] + longest + 1)
-        ends = [k for k in reach if words[k - 1] in SENTENCE_ENDS][:1]
-        pauses = [k for k in reach if words[k - 1] in _PAUSES][-1:]
-        places.append([*ends, *pauses, reach[-1]][0])
-    return [*places, len(words)] if words else places
+    walls = [
+        k
+        for k, (a, b) in enumerate(pairwise(line.pieces), 1)
+        if a.zone[0] != b.zone[0] or is_strict and (a.zone != b.zone or a.kind or b.kind)
+    ]
+    for wall in [*walls, len(words)] if words else ():
+        # After a sentence if possible, else at a pause, else anywhere.
+        while wall - places[-1] > longest:
+            reach = range(places[-1] + longest // 8 + 1, places[-1] + longest + 1)
+            ends = [k for k in reach if words[k - 1] in SENTENCE_ENDS][:1]
+            pauses = [k for k in reach if words[k - 1] in _PAUSES][-1:]
+            places.append([*ends, *pauses, reach[-1]][0])
+        places.append(wall)
+    return places
+
+
+def copied(features: int) -> Found:
+    """The translation of a span that is a segment by itself."""
+    words = Ragged(np.array([0, 1]), np.array([~0], np.int32))
+    return Found(words, np.zeros((1, features)), lambda rank: [([0], 1)])
 
 
 def joined(parts: list[Found], offsets: list[int], weights: Array, count: int) -> Found:
@@ -42,6 +58,9 @@ def joined(parts: list[Found], offsets: list[int], weights: Array, count: int) -
             for positions, size in part.steps(own)
         ]
 
-    return Found(
-        Ragged(starts(np.array(list(map(len, rows)))), np.concatenate(rows)), features, steps
-    )
+    def sizes(rank: int) -> list[tuple[int, int, int]]:
+        own = zip(pairwise(offsets), parts, ranks[rank], strict=False)
+        return [(first, end, len(part.words.row(k))) for (first, end), part, k in own]
+
+    words = Ragged(starts(np.array(list(map(len, rows)))), np.concatenate(rows))
+    return Found(words, features, steps, sizes)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TextIO
 
+from smtdb._corpus.settings import TextSettings
 from smtdb._errors import SmtError, require_choice, require_range
 from smtdb._jobs import lexicon
 from smtdb._jobs.output import replacing, streamed, text_output, write_lines
@@ -18,14 +19,18 @@ from smtdb._store.engine import Store
 from smtdb._types import Alignment, Exporting
 
 _FORMATS = {
-    "arpa": (),
+    "arpa": ("arpa", "moses"),
     "ngram-counts": (),
     "phrase-table": (),
     "reordering-table": (),
     "alignments": ("links", "giza"),
     "lexicon": ("tsv", "csv"),
 }
+_PLAIN = ("arpa", "ngram-counts", "phrase-table", "reordering-table")  # A database has one of each.
 _VIEW_FORMATS = ("csv", "parquet")
+_SPELLED_OUT = (
+    "select * replace (spelled_out(source) as source, spelled_out(target) as target) from ({})"
+)
 
 
 def format_for(store: Store, kind: str, path: Path | None, asked: str | None) -> str:
@@ -38,14 +43,20 @@ def format_for(store: Store, kind: str, path: Path | None, asked: str | None) ->
 
 
 def warn_of_unused(kind: str, options: Exporting) -> None:
-    used = {"format", *(("model", "direction") if kind not in _FORMATS or _FORMATS[kind] else ())}
+    used = {"format", *(("model", "direction") if kind not in _PLAIN else ())}
     for name, value in options.items():
         if value is not None and name not in used and kind != "lexicon":
             log.warning(f"--{name.replace('_', '-')} has no effect on {kind}")
 
 
 def export(store: Store, kind: str, path: Path | None, format: str, options: Exporting) -> None:
-    store.run("exchange/export_macros")
+    settings, record = TextSettings.stored(store), catalogue.find(store, catalogue.LANGUAGE_MODEL)
+    store.run("exchange/escapes")
+    store.run(
+        "exchange/export_macros",
+        lacks_final_sigma=settings.version == 1 and not settings.keep_case,
+        escapes_arpa=format == "moses" or bool(record and record.facts.get("escaped")),
+    )
     if kind not in _FORMATS:
         _write_view(store, kind, path, format, options)
         return
@@ -95,7 +106,9 @@ def _write_lexicon(store: Store, file: TextIO, format: str, options: Exporting) 
     rows = (
         row
         for side in given
-        for row in streamed(store, "inspect/lexicon", **models[side], **limits, word_id=None)
+        for row in streamed(
+            store, "inspect/lexicon", _SPELLED_OUT, **models[side], **limits, word_id=None
+        )
     )
     header = ["source", "target", "p", "count", "given"]
     if format == "csv":

@@ -3,14 +3,17 @@
 Lines go to DuckDB in batches, where they are parsed. Each step returns the first bad line.
 """
 
+import os
 import re
 from collections.abc import Iterator
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from smtdb._corpus.lines import Faults, line_groups, name_of
-from smtdb._corpus.tokeniser import TextSettings, texts
+from smtdb._corpus.settings import TextSettings
+from smtdb._corpus.tokeniser import texts
 from smtdb._errors import SmtError
 from smtdb._pipeline import using
 from smtdb._report import counted, log, progress
@@ -47,7 +50,7 @@ def import_model(
         elif kind == "lexicon":
             # Moses's lex.f2e is p(e | f).
             record = reader.lexicon(
-                direction or ("reverse" if "f2e" in name_of(text) else "forward")
+                direction or ("reverse" if "f2e" in os.path.basename(name_of(text)) else "forward")
             )
         else:
             record = reader.phrases()
@@ -60,6 +63,8 @@ class _Reader:
     ) -> None:
         self._store, self._kind, self._text, self.count = store, kind, text, 0
         self._faults, self._keep_case = Faults(name_of(text), encoding), settings.keep_case
+        self._settings = settings
+        store.run("exchange/escapes")
         store.run("exchange/macros")
 
     def _groups(self) -> Iterator[tuple[int, list[str]]]:
@@ -75,7 +80,7 @@ class _Reader:
 
     def _parse(self, step: str, first: int, lines: list[str], **parameters: object) -> None:
         with self._store.given("batch_text", line=first + np.arange(len(lines)), text=texts(lines)):
-            self._store.run(step, keep_case=self._keep_case, **parameters)
+            self._store.run(step, **asdict(self._settings), **parameters)
 
     def _save(
         self,
@@ -95,6 +100,11 @@ class _Reader:
         for first, lines in self._groups():
             marks = [k for k, line in enumerate(lines) if line.lstrip().startswith("\\")]
             for start, end in zip([0, *(k + 1 for k in marks)], [*marks, len(lines)], strict=True):
+                if not n and "iARPA" in map(str.strip, lines[start:end]):
+                    raise SmtError(
+                        f"{self._faults.name} is IRSTLM's intermediate format, iARPA, which is "
+                        "not a finished model.\nConvert it with: compile-lm --text=yes"
+                    )
                 if not n:
                     found = (
                         re.fullmatch(r"\s*ngram\s+(\d)\s*=\s*(\d+)\s*", line)
@@ -130,6 +140,7 @@ class _Reader:
                 "never match"
             )
         facts = {"vocabulary": sizes[1], "ngrams": [sizes[n] for n in sorted(sizes)], "alpha": None}
+        facts |= {"escaped": True} if self._store.value("exchange/arpa_was_escaped") else {}
         return self._save(LANGUAGE_MODEL, "", {"order": max(sizes)}, facts)
 
     def phrases(self) -> Record:
@@ -138,7 +149,18 @@ class _Reader:
         for first, lines in self._groups():
             self._parse("exchange/phrases_in_lines", first, lines)
         self._check("exchange/phrases_in_check", sizes=[4, 5] if is_table else [6])
+        for (number,) in self._store.rows("exchange/first_rule"):
+            problem = "a rule of a hierarchical or syntactic model, which smtdb cannot decode"
+            raise self._faults.fatal(number, problem, "Give a phrase-based model's table.")
         if not is_table:
+            matched, pairs = self._store.row("exchange/reordering_in_matches")
+            if not matched:
+                raise SmtError(
+                    f"{self._faults.name} is a reordering table for none of the phrase table's "
+                    "pairs.\nImport the phrase table that belongs with it first."
+                )
+            if matched < pairs:
+                log.warning(f"{self._faults.name} has {matched:,} of the {pairs:,} phrase pairs")
             self._store.run("exchange/reordering_in_finish")
             return Record("phrase reordering", "", "", {})
         self._store.run("exchange/phrases_in_words")
@@ -154,8 +176,9 @@ class _Reader:
 
     def lexicon(self, direction: str) -> Record:
         self._store.run("exchange/lexicon_in_begin")
+        sides = Record("", direction, "", {}).sides
         for first, lines in self._groups():
-            self._parse("exchange/lexicon_in_lines", first, lines)
+            self._parse("exchange/lexicon_in_lines", first, lines, f_side=sides[0], e_side=sides[1])
         self._check("exchange/lexicon_in_check")
         record = self._save("lexicon", direction, {}, {})
         keys = {"model_id": record.model_id, "f_side": record.sides[0], "e_side": record.sides[1]}

@@ -1,20 +1,16 @@
 """Write an exported file whole or not at all, compressed if its name says so."""
 
-import bz2
-import gzip
-import lzma
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TextIO
 
+from smtdb._corpus.streams import COMPRESSIONS
 from smtdb._errors import SmtError
 from smtdb._store import folders
 from smtdb._store.engine import Store, explained_failures
 from smtdb._store.files import is_database
-
-_OPENERS: dict[str, Callable[..., Any]] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
 
 
 @contextmanager
@@ -40,13 +36,15 @@ def text_output(path: Path | None) -> Iterator[TextIO]:
     if path is None:
         yield sys.stdout
         return
-    opener = _OPENERS.get(path.suffix, open)
+    opener: Any = COMPRESSIONS[path.suffix][1] if path.suffix in COMPRESSIONS else open
     with replacing(path) as draft, opener(draft, "wt", encoding="utf-8", newline="") as file:
         yield file
 
 
-def streamed(store: Store, step: str, **parameters: object) -> Iterator[tuple[Any, ...]]:
-    result = store.run(step, **parameters)
+def streamed(
+    store: Store, step: str, into: str = "{}", /, **parameters: object
+) -> Iterator[tuple[Any, ...]]:
+    result = store.run(step, into, **parameters)
     with explained_failures():
         while some := result.fetchmany(10_000):
             yield from some

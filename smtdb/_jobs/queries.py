@@ -9,7 +9,8 @@ from typing import Any
 
 import duckdb
 
-from smtdb._corpus.tokeniser import TextSettings
+from smtdb._corpus import languages
+from smtdb._corpus.settings import TextSettings
 from smtdb._errors import SmtError
 from smtdb._pipeline import staleness
 from smtdb._store import catalogue
@@ -68,7 +69,11 @@ def describe(store: Store, path: Path) -> dict[str, Any]:
         "file": str(path),
         "bytes": path.stat().st_size,
         "format": int(store.value("store/setting", name="format_version")),
-        "text": asdict(TextSettings.stored(store)),
+        "text": {
+            k: list(v) if isinstance(v, tuple) else v
+            for k, v in asdict(TextSettings.stored(store)).items()
+        },
+        "languages": list(languages.stored(store)),
         "pairs": pairs,
         "monolingual_lines": monolingual,
         "corpora": [

@@ -37,8 +37,9 @@ MIGRATIONS = {
             "fertility": "schema/fertility_2",
             "placement": "schema/placement_2",
             "word_class": "schema/word_class_2",
+            "phrase_pair": "schema/phrase_pair_2",
         },
-        ("dictionary", "hmm_count", "hmm_prefix_count", "parameter"),
+        ("dictionary", "hmm_count", "hmm_prefix_count", "parameter", "phrase"),
     ),
 }
 FORMAT_VERSION = max(MIGRATIONS)

@@ -39,3 +39,20 @@ select coalesce(max(word_id), unknown_word()) + 1 from model.coded.word where si
 
 -- corpus/paired_words: The number of different words on one side of the parallel text.
 select count(*) from model.coded.paired_word where side = $side;
+
+-- corpus/word_ids: The ids of those of these words that one side has.
+select word_id, word from model.coded.word where side = $side and word in (select unnest($words::varchar[]));
+
+-- corpus/sides_by_words: Of the words in `sample`, how many are typical of the side that they were
+-- given for, and how many of the other.
+with counts as (
+    select word, sum(if(side = 'source', count, 0)) as source, sum(if(side = 'target', count, 0)) as target
+    from model.coded.word
+    semi join sample using (word)
+    group by word
+)
+
+select count(*) filter (is_source = (source > target)), count(*) filter (is_source != (source > target))
+from sample
+inner join counts using (word)
+where greatest(source, target) > 5 * least(source, target);

@@ -1,6 +1,6 @@
 -- corpus/tokenise: The tokeniser. A form is a whitespace-separated word as written; each distinct
--- form in the batch is cut into tokens once. The patterns are in smtdb/_corpus/tokeniser.py. Reads
--- batch_text. Writes written (a row per form in the text), form and piece.
+-- form in the batch is cut into tokens once. The patterns are in smtdb/_corpus/settings.py. Reads
+-- batch_text, where each protected span is one character, a mark. Writes written (a row per form in the text), form and piece.
 create or replace temp table written as
 select (row_number() over ())::int as place, *
 from (select line, unnest(string_split(text, ' ')) as form from batch_text);
@@ -14,7 +14,7 @@ with cut as (
     select
         form_id,
         if(
-            $tokenized,
+            not $is_cut,
             [form],
             regexp_extract_all(
                 regexp_replace(
@@ -40,7 +40,12 @@ spelled as (
 normalised as (
     select
         *,
-        nfc_normalize(written) as spelling,
+        if(regexp_full_match(written, $mark), unicode(written) - 64976, 0) as kind,
+        case
+            when kind > 0 then $kinds[kind]
+            when regexp_full_match(written, $shortcut) then nfc_normalize(translate(written, '_&', ''))
+            else nfc_normalize(written)
+        end as spelling,
         if($tokenized, spelling, regexp_replace(replace(spelling, '’', ''''), $invisible, '', 'g'))
             as cased,
         regexp_matches(spelling, '^[\pL\pN](.*[\pL\pM\pN])?$') as is_plain
@@ -50,20 +55,26 @@ normalised as (
 -- A word does not cling to the punctuation beside it: the punctuation clings to the word.
 pieces as (
     select
-        form_id, place, written, spelling, cased,
+        form_id, place, kind, written, spelling, cased,
         place > 1 and (not is_plain or lag(is_plain) over in_form) as clings_left,
         place < pieces and (not is_plain or lead(is_plain) over in_form) as clings_right
     from normalised
     window in_form as (partition by form_id order by place)
     qualify cased != '' and not ($strip_punctuation and regexp_full_match(spelling, '\pP+'))
     union all
-    select form_id, 1, form, nfc_normalize(form) as spelling, spelling, false, false
+    select form_id, 1, 0, form, nfc_normalize(form) as spelling, spelling, false, false
     from form
     where is_word
 )
 
-select * exclude (cased), if($keep_case, cased, replace(lower(cased), 'ς', 'σ')) as word
+select * exclude (cased), folded(cased, $keep_case, $is_dotless, $version) as word
 from pieces;
+
+-- corpus/unescape_pieces: Text that Moses has tokenised, for a model whose words were unescaped.
+with known as (select word from model.coded.word where side = $side)
+
+update piece set word = unescaped(word)
+where contains(word, '&') and word not in (from known) and unescaped(word) in (from known);
 
 -- corpus/written_forms: The batch's text as form ids. Sorting by `place` restores the order of the
 -- text.
@@ -72,7 +83,7 @@ from written
 inner join form using (form);
 
 -- corpus/piece_ids: The word id of every piece.
-select form_id, coalesce(word_id, unknown_word()) as word_id
+select form_id, coalesce(word_id, unknown_word()) as word_id, kind::tinyint as kind
 from piece
 left join (select word, word_id from model.coded.word where side = $side) using (word)
 order by form_id, place;

@@ -1,5 +1,6 @@
 -- decode/phrases: The translations of a batch's source phrases, with their scores as logarithms. A
--- translation must keep its phrase's digits, except that a single digit may become a word.
+-- translation must keep its phrase's protected spans, and its digits, except that a single digit may
+-- become a word.
 create or replace temp table found as
 with options as (
     select
@@ -7,7 +8,7 @@ with options as (
         regexp_replace(source, '&#\d+;|\D', '', 'g') as source_digits,
         regexp_replace(target, '&#\d+;|\D', '', 'g') as target_digits
     from (
-        from model.coded.phrase
+        from model.coded.phrase_pair
         inner join batch_phrase using (source)
         -- Only an imported table has more.
         qualify row_number() over (partition by number order by p_target desc, target) <= $most
@@ -26,7 +27,9 @@ select
         ]
     ] || [coalesce(1 / count, 0)::float] as scores
 from options
-where source_digits = target_digits or (target_digits = '' and len(source_digits) = 1);
+where
+    (source_digits = target_digits or (target_digits = '' and len(source_digits) = 1))
+    and regexp_extract_all(source, $kinds) = regexp_extract_all(target, $kinds);
 
 select number, len(words) as length from found order by option;
 

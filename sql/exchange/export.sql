@@ -1,6 +1,18 @@
 -- exchange/export_macros: Words as other tools' files spell them; exchange/macros undoes this.
+set variable lacks_final_sigma = $lacks_final_sigma;
+set variable escapes_arpa = $escapes_arpa;
+
+create or replace temp macro spelled_out(text) as
+    if(getvariable('lacks_final_sigma'), final_sigma(text), text);
+
 create or replace temp view arpa_word as
-select word_id, if(regexp_full_match(word, '\\*(<s>|</s>|<unk>)'), '\' || word, word) as text
+select
+    word_id,
+    case
+        when getvariable('escapes_arpa') then to_moses(spelled_out(word))
+        when regexp_full_match(word, '\\*(<s>|</s>|<unk>)') then '\' || word
+        else spelled_out(word)
+    end as text
 from model.coded.word
 where side = 'target'
 union all
@@ -14,9 +26,6 @@ inner join arpa_word as w3 on h3 = w3.word_id
 inner join arpa_word as w2 on h2 = w2.word_id
 inner join arpa_word as w1 on h1 = w1.word_id
 inner join arpa_word as w0 on word = w0.word_id;
-
-create or replace temp macro to_moses(text) as
-    replace(regexp_replace(text, '&((amp;)*#124;)', '&amp;\1', 'g'), '|', '&#124;');
 
 -- A view's rows, of one model and direction if those are not NULL. Not every view has the columns.
 create or replace temp macro exported(view_name, only_model, only_direction) as table
@@ -40,17 +49,31 @@ from exported($view, $model, $direction);
 -- exchange/view_parquet: The same rows, as a Parquet file.
 copy (from exported($view, $model, $direction)) to $path (format parquet, use_tmp_file false);
 
--- exchange/phrase_table: The phrase table as Moses reads it. The last field has c(target),
--- c(source) and c(pair); the first two are not kept, and are estimated from the probabilities.
+-- exchange/phrase_table: The phrase table as Moses reads it, in the order of its bytes. The last field
+-- has c(target), c(source) and c(pair). A table of format 1 lacks the first two, and gets the sums
+-- over the pairs that it kept.
+with by_target as (select target, sum(count) as target_sum from model.coded.phrase_pair where target_count is null group by all),
+
+by_source as (select source, sum(count) as source_sum from model.coded.phrase_pair where source_count is null group by all)
+
 select
-    printf('%s ||| %s ||| %.7g %.7g %.7g %.7g', to_moses(source), to_moses(target), p_source, lex_source, p_target, lex_target)
-    || coalesce(printf(' |||  ||| %.6g %.6g %d', count / p_source, count / p_target, count), '')
-from model.coded.phrase;
+    printf(
+        '%s ||| %s ||| %.7g %.7g %.7g %.7g',
+        to_moses(spelled_out(source)), to_moses(spelled_out(target)), p_source, lex_source, p_target, lex_target
+    )
+    || coalesce(
+        ' |||  ||| ' || coalesce(target_count, target_sum) || ' ' || coalesce(source_count, source_sum) || ' ' || count, ''
+    )
+from model.coded.phrase_pair
+left join by_target using (target)
+left join by_source using (source)
+order by all;
 
 -- exchange/reordering_table: The orientations as Moses reads them (msd-bidirectional-fe).
 select printf(
     '%s ||| %s ||| %.6f %.6f %.6f %.6f %.6f %.6f',
-    to_moses(source), to_moses(target),
+    to_moses(spelled_out(source)), to_moses(spelled_out(target)),
     previous_monotone, previous_swap, previous_discontinuous, next_monotone, next_swap, next_discontinuous
 )
-from model.phrases;
+from model.phrases
+order by all;

@@ -3,12 +3,8 @@
 create or replace temp macro from_arpa(word) as
     if(regexp_full_match(word, '\\+(<s>|</s>|<unk>)'), word[2:], word);
 
--- In Moses's tables | is written &#124;.
-create or replace temp macro from_moses(text) as
-    regexp_replace(replace(text, '&#124;', '|'), '&amp;((amp;)*#124;)', '&\1', 'g');
-
-create or replace temp macro folded(text, keep_case) as
-    if(keep_case, nfc_normalize(text), replace(lower(nfc_normalize(text)), 'ς', 'σ'));
+create or replace temp macro as_loaded(text, side, keep_case, dotless, version) as
+    folded(nfc_normalize(from_moses(text)), keep_case, list_contains(dotless::varchar[], side), version);
 
 create or replace temp macro fields(text) as regexp_extract_all(text, '[^ \t]+');
 
@@ -36,3 +32,24 @@ insert into model.coded.spelling select side, word_id, spelling, 0, 0, 0, 0 from
 
 -- exchange/cased_words: How many of the words just read have capitals.
 select count(*) from new_word where word != lower(word);
+
+-- exchange/escapes: Moses writes & | < > ' " [ and ] as entities. A corpus that its tokeniser cut has
+-- them already, and then only what would break a table is escaped.
+set variable is_escaped = (
+    select coalesce(
+        sum(greatest(count, 1)) filter (regexp_matches(word, '&(amp|apos|quot|lt|gt);'))
+        > coalesce(sum(greatest(count, 1)) filter (regexp_matches(word, '[''"]|^&$')), 0),
+        false
+    )
+    from model.coded.word
+);
+
+create or replace temp macro to_moses(text) as
+    if(
+        getvariable('is_escaped'),
+        text,
+        text.replace('&', '&amp;').replace('<', '&lt;').replace('>', '&gt;')
+        .replace(chr(39), '&apos;').replace('"', '&quot;')
+    ).replace('|', '&#124;').replace('[', '&#91;').replace(']', '&#93;');
+
+create or replace temp macro from_moses(text) as if(getvariable('is_escaped'), text, unescaped(text));

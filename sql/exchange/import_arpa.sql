@@ -22,13 +22,18 @@ order by line
 limit 1;
 
 -- exchange/arpa_in_sizes: The number of n-grams of each order. Their words are the vocabulary's
--- now.
-insert into new_word
-select 'target', from_arpa(words[1]), from_arpa(words[1])
-from parsed
-where n = 1 and words[1] not in ('<s>', '</s>', '<unk>', '<UNK>');
+-- now, with accents composed and without Moses's escapes, unless that would make two of them one.
+create or replace temp table unigram as
+select text, if(row_number() over (partition by own order by text != own, text) = 1, own, from_arpa(text)) as word
+from (select distinct words[1] as text, nfc_normalize(from_moses(from_arpa(text))) as own from parsed where n = 1)
+where text not in ('<s>', '</s>', '<unk>', '<UNK>');
+
+insert into new_word select 'target', word, word from unigram;
 
 select n, count(*) from parsed group by n;
+
+-- exchange/arpa_was_escaped: Did any word lose an escape?
+select count(*) > 0 from unigram where word != nfc_normalize(from_arpa(text)) and contains(text, '&');
 
 -- exchange/arpa_in_finish: Store the n-grams. Returns the first line that KenLM would refuse too.
 create or replace temp table coded_word as
@@ -37,7 +42,8 @@ with spelled as (select words[1] as text from parsed where n = 1)
 select distinct text, coalesce(marker, word_id) as id
 from spelled
 left join (values ('<s>', 1), ('</s>', 2), ('<unk>', 3), ('<UNK>', 3)) as markers (text, marker) using (text)
-left join (from model.coded.word where side = 'target') on word = from_arpa(text)
+left join unigram using (text)
+left join (from model.coded.word where side = 'target') using (word)
 union all
 select '', 0;
 

@@ -6,8 +6,8 @@ create or replace temp table parsed (line bigint, f varchar, e varchar, p double
 insert into parsed
 select
     line,
-    if(parts[1] = 'NULL', null, folded(from_moses(parts[1]), $keep_case)),
-    if(parts[2] = 'NULL', null, folded(from_moses(parts[2]), $keep_case)),
+    if(parts[1] = 'NULL', null, as_loaded(parts[1], $f_side, $keep_case, $dotless, $version)),
+    if(parts[2] = 'NULL', null, as_loaded(parts[2], $e_side, $keep_case, $dotless, $version)),
     if(len(parts) = 3, try_cast(parts[3] as double), null)
 from (select line, fields(text) as parts from batch_text)
 where len(parts) > 0;

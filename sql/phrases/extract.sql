@@ -55,3 +55,10 @@ select
     following::utinyint as following
 from phrase_text
 positional join phrase_facts;
+
+-- phrases/text: Some of a shard's pairs, as they were written.
+select source_text as source, target_text as target
+from model.coded.sentence
+semi join batch_line using (line)
+where parallel and line between $first and $last
+order by line;

@@ -36,12 +36,14 @@ select
     ((previous_monotone + 0.5) / (count + 1.5))::float as previous_monotone,
     ((previous_swap + 0.5) / (count + 1.5))::float as previous_swap,
     ((next_monotone + 0.5) / (count + 1.5))::float as next_monotone,
-    ((next_swap + 0.5) / (count + 1.5))::float as next_swap
+    ((next_swap + 0.5) / (count + 1.5))::float as next_swap,
+    source_count::int as source_count,
+    coalesce(target_count, 1)::int as target_count
 from smoothed;
 
 -- phrases/size: The number of phrase pairs.
 select count(*) from scored;
 
 -- phrases/save: Store the table in the order in which it is looked up. Returns its size.
-delete from model.coded.phrase;
-insert into model.coded.phrase from scored order by source, target;
+delete from model.coded.phrase_pair;
+insert into model.coded.phrase_pair from scored order by source, target;

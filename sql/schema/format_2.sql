@@ -73,3 +73,6 @@ where kind = 'placement';
 select model_id, kind[:6] as side, a as word_id, p::int as class
 from model.coded.parameter
 where kind like '% class';
+
+-- schema/phrase_pair_2: It did not keep how often each phrase was seen.
+select *, null::integer as source_count, null::integer as target_count from model.coded.phrase;

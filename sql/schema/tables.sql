@@ -111,7 +111,7 @@ create table model.coded.hmm_word (
 create table model.coded.dictionary_entry (source varchar, target varchar, count double);
 
 -- Phrases are words joined by spaces. The discontinuous orientation has what the other two leave.
-create table model.coded.phrase (
+create table model.coded.phrase_pair (
     source varchar,
     target varchar,
     count integer,
@@ -122,7 +122,9 @@ create table model.coded.phrase (
     previous_monotone float,
     previous_swap float,
     next_monotone float,
-    next_swap float
+    next_swap float,
+    source_count integer,
+    target_count integer
 );
 
 create table model.coded.weight (model varchar, feature varchar, weight double);

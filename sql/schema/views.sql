@@ -93,7 +93,7 @@ select
     next_monotone,
     next_swap,
     1 - next_monotone - next_swap as next_discontinuous
-from coded.phrase;
+from coded.phrase_pair;
 
 create view jumps as
 with frequent as (

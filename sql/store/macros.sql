@@ -10,6 +10,22 @@ create macro fixed(x) as ceil(x * 1099511627776::double)::hugeint;
 create macro unfixed(x) as x::double / 1099511627776::double;
 create macro exact_sum(x) as unfixed(sum(fixed(x)));
 
+-- Lower case. Greek ends a word in ς, which version 1 of the tokeniser made σ.
+create macro final_sigma(text) as
+    if(contains(text, 'σ'), regexp_replace(text, '(\pL\pM*)σ($|[^\pL\pM])', '\1ς\2', 'g'), text);
+
+create macro folded(text, keep_case, is_dotless, version) as
+    case
+        when keep_case then text
+        when version = 1 then replace(lower(text), 'ς', 'σ')
+        else final_sigma(lower(if(is_dotless, replace(text, 'I', 'ı'), text)))
+    end;
+
+-- Without the escapes of Moses's tokeniser.
+create macro unescaped(text) as
+    text.replace('&#124;', '|').replace('&lt;', '<').replace('&gt;', '>').replace('&apos;', chr(39))
+    .replace('&quot;', '"').replace('&#91;', '[').replace('&#93;', ']').replace('&amp;', '&');
+
 -- The pairs that training can use, as one direction sees them.
 create macro usable_pairs(reverse, longest, sentences := 'model.coded.sentence') as table
 select line, if(reverse, target, source) as generated, if(reverse, source, target) as given

@@ -112,7 +112,7 @@ def test_text_settings_are_fixed_by_the_first_load(db):
         ("$1,250.50 at 10:30 for a T-shirt", "$ 1,250.50 at 10:30 for a t-shirt"),
         ("मैं ठीक हूँ।", "मैं ठीक हूँ ।"),
         ("我爱Python。", "我 爱 python 。"),
-        ("می\u200cخواهم ΟΔΟΣ οδος", "می\u200cخواهم οδοσ οδοσ"),
+        ("می\u200cخواهم ΟΔΟΣ οδος", "می\u200cخواهم οδος οδος"),
         ("a\0b\rc\u00a0d\u2028e soft\u00adware", "a b c d e software"),
         ("the dog &apos;s", "the dog &apos;s"),
     ],
@@ -125,7 +125,7 @@ def test_the_tokeniser_suits_many_scripts(demo, text, tokens):
     ("settings", "tokens"),
     [
         ({"tokenized": True}, "ng'ombe, t'a @x!"),
-        ({"strip_punctuation": True}, "ng'ombe t' a x"),
+        ({"strip_punctuation": True}, "ng'ombe t' a <address>"),
         ({"word_characters": "'@"}, "ng'ombe , t'a @x !"),
     ],
 )

@@ -57,7 +57,7 @@ def test_raw_text_comes_out_readable(phrased):
         "",
         "Thanks, McDonald!",
         "We have 12 cats.",
-        " ".join(["The cat sleeps."] * 40),
+        "The cat sleeps. " * 40,
     ]
     assert list(phrased.decode(lines)) == expected
 

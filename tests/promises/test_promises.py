@@ -21,6 +21,8 @@ from tests.support import contents, links_of, write
 HERE = Path(__file__).parent
 RECORDED = json.loads(lzma.decompress((HERE / "release-1.json.xz").read_bytes()))
 NUMBER = re.compile(r"(-?\d+\.\d+(?:e-?\d+)?)")
+# Where release 1 was wrong: it lower-cased chrF, and gave a capital that the source did not have.
+CORRECTED = [r"!evaluate .*case:lc.* became .*case:mixed", r"!explain .*'Cat' became 'cat'"]
 
 
 def unpacked(folder, version):
@@ -31,8 +33,8 @@ def unpacked(folder, version):
 
 def differences(old, new, where=""):
     """A dictionary may gain keys, a number may round differently, and so may a private hash or the
-    format's version change. Nothing else may."""
-    if where.endswith(("info/format", "/dictionary", "/parent")):
+    version of the format or of a new database's tokeniser change. Nothing else may."""
+    if where.endswith(("info/format", "text/version", "/dictionary", "/parent")):
         return
     if isinstance(old, str) and isinstance(new, str) and old.startswith('{"'):
         old, new = json.loads(old), json.loads(new)
@@ -55,7 +57,9 @@ def test_a_program_for_release_1_gives_what_it_gave_then(tmp_path):
     command = [sys.executable, HERE / "release_1.py", tmp_path]
     result = subprocess.run(command, capture_output=True, encoding="utf-8")
     assert result.returncode == 0, result.stderr
-    assert list(differences(RECORDED, json.loads(result.stdout)))[:20] == []
+    found = list(differences(RECORDED, json.loads(result.stdout)))
+    assert len(found) == len(CORRECTED), found[:20]
+    assert all(re.search(*pair) for pair in zip(CORRECTED, found, strict=True)), found
 
 
 FORMATS = range(1, FORMAT_VERSION + 1)

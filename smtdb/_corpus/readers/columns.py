@@ -1,28 +1,34 @@
-"""Tell a header from data, and choose the columns for the source, the target and the id."""
+"""Choose the columns for the source, the target and the id.
+
+Each side is the column that its flag names; else that of the database's language; else the one
+headed source or target; else the next column of text. The choice is logged.
+"""
 
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from smtdb._corpus.readers import languages
+from smtdb._corpus import languages
+from smtdb._corpus.languages import Pair
+from smtdb._corpus.wanted import Wanted
 from smtdb._errors import SmtError
 from smtdb._report import log
 
-_ID = "identifier"
-_SOURCE = {"source", "src", "input", "original", "msgid", "term", "headword"}
-_TARGET = {"target", "tgt", "trg", "translation", "translated", "output", "msgstr", "gloss"}
-_FILLERS = {"text", "sentence", "sentences", "segment", "word", "words", "phrase", "lang"}
-_IDS = {"id", "verse", "vref", "ref", "reference", "key", "index", "idx", "line", "number", "#"}
-_LOOKS_LIKE_ID = re.compile(
-    r"[\w.:/#-]*\d[\w.:/#-]*|(\d ?)?[^\W\d]+( [^\W\d]+){0,2}\.? \d+[:.]\d+[-\d]*"
+SIDES = ("source", "target")
+_ROLES = {
+    "source": "source src input original msgid term headword",
+    "target": "target tgt trg translation translated output msgstr gloss",
+    "id": "id verse vref ref reference key index idx line number #",
+    "about": "note notes comment comments context domain topic url score status tags labels",
+}
+_ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split()}
+_FILLERS = {"text", "sentence", "sentences", "segment", "word", "words", "phrase", "lang", "tokens"}
+# A number, a key or a verse's reference.
+_ID = re.compile(
+    r"(?=\S*\d)[\w.:/#-]++|(?a:\w++(?:[.:/]\w++)++|[^\W_]++(?:_++[^\W_]++)++)"
+    r"|(\d ?)?[^\W\d]++( [^\W\d]++){0,2}\.? \d+[:.]\d+[-\d]*"
 )
-
-
-class Wanted(NamedTuple):
-    """The user's --source and --target: names, languages, or numbers from 1."""
-
-    source: str | None
-    target: str | None
+_NOT_TEXT = re.compile(r"[a-z]+://\S+|www\.\S+|[\d\s.,:/+-]+")
 
 
 class Columns(NamedTuple):
@@ -31,35 +37,54 @@ class Columns(NamedTuple):
     id: int | None
 
 
-def _parts(heading: str) -> list[str]:
-    return [part for part in re.split(r"[\s_.:()\[\]/-]+", heading.lower()) if part]
+class Heading(NamedTuple):
+    """What a heading says of its column. Beside those in _ROLES, a role can be "text"."""
 
+    role: str | None = None
+    language: str | None = None
 
-def meaning(heading: str) -> str | None:
-    """What a heading says that its column is: "source", "target", _ID, a language, or "text"."""
-    parts = _parts(heading)
-    core = [part for part in parts if part not in _FILLERS]
-    if not parts or len(parts) > 4 or heading.rstrip()[-1] in ".!?。":
-        return None
-    if parts[-1] == "id" and len(parts) > 1 or core and set(core) <= _IDS:
-        return _ID
-    if not core:
-        return "text"
-    if len(core) == 1 and core[0] in _SOURCE | _TARGET:
-        return "source" if core[0] in _SOURCE else "target"
-    rest = [part for part in core if part not in _SOURCE | _TARGET] or core
-    named = languages.language(heading.strip()) or languages.language(" ".join(rest))
-    return named or (languages.by_name(rest[0]) if "(" in heading else None)
+    @classmethod
+    def of(cls, text: str) -> "Heading":
+        parts = [part for part in re.split(r"[\s_.:()\[\]/-]+", text.lower()) if part]
+        core = [part for part in parts if part not in _FILLERS]
+        if not parts or len(parts) > 4 or text.rstrip()[-1] in ".!?。":
+            return cls()
+        roles = [_ROLE_OF.get(part) for part in core]
+        if parts[-1] == "id" and len(parts) > 1 or set(roles) == {"id"}:
+            return cls("id")
+        if roles[-1:] == ["about"]:
+            return cls("about")
+        role = next((role for role in roles if role in SIDES), None if core else "text")
+        rest = [part for part in core if _ROLE_OF.get(part) not in SIDES]
+        if not rest:
+            return cls(role if len(core) < 2 else None)
+        named = languages.language(text.strip()) or languages.by_code("-".join(rest))
+        named = named or languages.by_name(" ".join(rest))
+        named = named or (languages.by_name(rest[0]) if "(" in text else None)
+        return cls(role, named) if named else cls()
 
 
 def is_header(cells: Sequence[str], wanted: Wanted) -> bool:
+    """Does it name languages or roles, or the columns that were asked for?"""
     filled = [cell.strip() for cell in cells if cell.strip()]
-    asked = [name.lower() for name in wanted if name and not name.isdecimal()]
-    if len(filled) < 2 or asked and all(name in map(str.lower, filled) for name in asked):
-        return len(filled) >= 2
-    meanings = list(map(meaning, filled))
-    known = set(filter(None, meanings)) - {_ID}
-    if len(known) >= 2 or _ID in meanings and known and None not in meanings[:2]:
+    if len(filled) < 2:
+        return False
+    for names in (wanted.flags, wanted.languages):
+        asked = [name.lower() for name in names if name and not name.isdecimal()]
+        if (
+            asked
+            and set(asked) <= set(map(str.lower, filled))
+            and (names == wanted.flags or asked[1:])
+        ):
+            return True
+    if all(map(languages.by_code, filled)):  # "No" and "Non" are codes too, but of two standards.
+        lengths = {len(re.split("[-_]", cell)[0]) for cell in filled}
+        return len(set(map(str.lower, filled))) > 1 and (len(lengths) == 1 or filled[0].islower())
+    headings = list(map(Heading.of, filled))
+    known = {
+        heading for heading in headings if any(heading) and heading.role not in ("id", "about")
+    }
+    if len(known) >= 2 or Heading("id") in headings and known and all(map(any, headings[:2])):
         return True
     # A language too small to be listed, beside one that is named in full. A language beside its
     # own name in another language is a dictionary's entry.
@@ -67,9 +92,7 @@ def is_header(cells: Sequence[str], wanted: Wanted) -> bool:
     is_brief = all(
         len(cell.split()) <= 3 and (cell[-1].isalpha() or cell[-1] == ")") for cell in filled
     )
-    if is_named and is_brief and None in meanings:
-        return True
-    return len(set(map(str.lower, filled))) > 1 and all(map(languages.by_code, filled))
+    return is_named and is_brief and Heading() in headings
 
 
 def choose(
@@ -77,39 +100,50 @@ def choose(
     header: Sequence[str] | None,
     sample: Sequence[Sequence[str]],
     wanted: Wanted,
-    are_languages: bool = False,
+    given: dict[str, Heading] | None = None,
 ) -> Columns:
-    """`sample` has the first rows of data. Says on the log what it chose."""
+    """`sample` has the first rows of data. `given` has the headings that the format explains."""
     width = len(header) if header else max(map(len, sample), default=0)
+    labels = [h.strip() for h in header] if header else [f"column {k + 1}" for k in range(width)]
     values = [
         [row[k].strip() for row in sample if k < len(row) and row[k].strip()] for k in range(width)
     ]
-    meanings = [meaning(heading) for heading in header or [""] * width]
-    # "id" is also the code of Indonesian.
-    has_ids = any(column and all(map(_LOOKS_LIKE_ID.fullmatch, column)) for column in values)
-    if header and (are_languages or sum(map(bool, values)) == 2 and not has_ids):
-        meanings = [
-            languages.by_code(h) or (h if are_languages else m)
-            for h, m in zip(header, meanings, strict=True)
-        ]
-    ids, texts = _sorted_out(meanings, values)
-    labels = (
-        [heading.strip() for heading in header]
-        if header
-        else [f"column {k + 1}" for k in range(width)]
-    )
-    chosen = [_find(name, flag, text, labels, meanings) for flag, text in wanted._asdict().items()]
-    languages_named = len({meanings[k] for k in texts} - {None, "text", "source", "target"})
-    for side, role in enumerate(Wanted._fields):
-        if (
-            chosen[side] is None
-            and meanings.count(role) == 1
-            and (languages_named < 2 or {"source", "target"} <= set(meanings))
-        ):
-            chosen[side] = meanings.index(role) if meanings.index(role) not in chosen else None
-    spare = iter([k for k in texts if k not in chosen])
+    headings = [(given or {}).get(h) or Heading.of(h) for h in header or [""] * width]
+    ids, texts = _sorted_out(headings, values, 1 if wanted.side is not None else 2)
+    for k in texts:
+        if labels[k].lower() == "id":  # Indonesian, as it holds text.
+            headings[k] = Heading(None, "id")
+    tags = [h.language or label.lower() for h, label in zip(headings, labels, strict=True)]
+    chosen = [_find(name, *flag, labels, tags) for flag in zip(SIDES, wanted.flags, strict=True)]
+
+    def free() -> list[int]:
+        return [k for k in texts if k not in chosen]
+
+    for side, tag in enumerate(wanted.languages):
+        match = languages.closest(tag, [tags[k] for k in free()])
+        if chosen[side] is None and match is not None:
+            chosen[side] = free()[match]
+    has_both = set(SIDES) <= {heading.role for heading in headings}
+    for side, role in enumerate(SIDES):
+        own = [k for k in free() if headings[k].role == role]
+        is_vague = sum(bool(h.language) for h in headings) > 1 and not has_both
+        if chosen[side] is None and own and (headings[own[0]].language or not is_vague):
+            chosen[side] = own[0]
+    # Columns that name a language go first, and two regions of one language last.
+    picks: list[int] = []
+    while len(picks) < chosen.count(None) and (rest := [k for k in free() if k not in picks]):
+        taken = {languages.base(headings[k].language) for k in (*picks, *chosen) if k is not None}
+        picks.append(
+            min(
+                rest,
+                key=lambda k: 2 * (languages.base(tags[k]) in taken) + (not headings[k].language),
+            )
+        )
+    spare = iter(sorted(picks))
     source, target = (next(spare, None) if k is None else k for k in chosen)
-    if source is None or target is None or source == target:
+    if wanted.side is not None and None in (source, target):
+        source = target = target if source is None else source
+    if source is None or target is None or source == target and wanted.side is None:
         raise SmtError(
             f"{name}: needs two different columns of text, and has {', '.join(labels) or 'none'}.\n"
             "Choose them with --source and --target, or give two parallel files."
@@ -117,36 +151,85 @@ def choose(
     id_column = next((k for k in ids if k not in (source, target)), None)
     kept = "" if id_column is None else f", id: {labels[id_column] or 'unnamed'}"
     log.info(f"{name}: source: {labels[source]}, target: {labels[target]}{kept}")
+    wanted.found = headings[source].language, headings[target].language
     return Columns(source, target, id_column)
 
 
-def _sorted_out(meanings: list[str | None], values: list[list[str]]) -> tuple[list[int], list[int]]:
-    """The columns of ids, and those of text, with the ones that name a language or role first."""
-    filled = [k for k, column in enumerate(values) if column or meanings[k]]
-    look_like_ids = [k for k in filled if all(map(_LOOKS_LIKE_ID.fullmatch, values[k]))]
-    ids = [k for k in filled if meanings[k] == _ID] + [k for k in look_like_ids if not meanings[k]]
-    # Some files name each row's languages in columns of their own.
-    constant = [k for k in filled if len(set(values[k])) == 1 < len(values[k])]
-    others = ids + [k for k in constant if languages.by_code(values[k][0])]
-    texts = [k for k in filled if k not in others]
-    doubtful = [k for k in reversed(others) if meanings[k] != _ID or k not in look_like_ids]
-    texts = sorted(texts + doubtful[: max(0, 2 - len(texts))])
-    return ids, sorted(texts, key=lambda k: meanings[k] in (None, "text", _ID))
+def _sorted_out(
+    headings: list[Heading], values: list[list[str]], needed: int
+) -> tuple[list[int], list[int]]:
+    """The columns of ids and those of text. If text is short, the likeliest others count as it."""
+
+    def mostly(pattern: re.Pattern[str], k: int) -> bool:
+        return sum(bool(pattern.fullmatch(value[:200])) for value in values[k]) > 0.7 * len(
+            values[k]
+        )
+
+    def doubt(k: int) -> int:
+        role, language = headings[k]
+        if language or role in (*SIDES, "text"):
+            # Some files name each row's languages in columns of their own.
+            is_constant = len(set(values[k])) == 1 < len(values[k])
+            return int(is_constant and bool(languages.by_code(values[k][0])))
+        is_code = len(set(values[k])) == 1 < len(values[k]) and languages.by_code(values[k][0])
+        looks_wrong = mostly(_ID, k) or mostly(_NOT_TEXT, k) or is_code
+        return (role in ("id", "about")) + 2 * bool(looks_wrong)
+
+    filled = [k for k, column in enumerate(values) if column or any(headings[k])]
+    doubts = {k: doubt(k) for k in filled}
+    likely = sorted((k for k in filled if doubts[k] < 3), key=lambda k: (doubts[k], -k))
+    texts = sorted(likely[: max(needed, list(doubts.values()).count(0))])
+    ids = [k for k in filled if headings[k].role == "id"]
+    return ids + [k for k in filled if not any(headings[k]) and mostly(_ID, k)], texts
 
 
-def _find(
-    name: str, flag: str, text: str | None, labels: list[str], meanings: Sequence[str | None]
-) -> int | None:
+def _find(name: str, flag: str, text: str | None, labels: list[str], tags: list[str]) -> int | None:
     if text is None:
         return None
     lowered = [label.lower().replace("_", "-") for label in labels]
     if (exact := text.lower().replace("_", "-")) in lowered:
         return lowered.index(exact)
-    if text.isdecimal() and 1 <= int(text) <= len(labels):
+    if text.isdecimal() and 1 <= int(text[:9]) <= len(labels):
         return int(text) - 1
-    if (named := languages.language(text)) and named in meanings:
-        return meanings.index(named)
+    if (
+        k := languages.closest(languages.language(text) or languages.declared(text), tags)
+    ) is not None:
+        return k
     raise SmtError(
         f"{name} has nothing that --{flag} {text} names.\nChoose from: "
         f"{', '.join(labels)}; or give a number."
     )
+
+
+def is_swapped(
+    name: str, labels: tuple[str, str], own: Pair, wanted: Wanted, guess: str | None = None
+) -> bool:
+    """For a format with two fixed sides, which may not name their languages. `guess` is the
+    first one's."""
+    votes, asked = set[bool](), list(wanted.languages)
+    for side, text in enumerate(wanted.flags):
+        if text is None:
+            continue
+        if text.lower() in (*labels, "1", "2"):
+            votes.add((text.lower() in (labels[1], "2")) != side)
+            asked[side] = None
+        elif (tag := languages.language(text)) or languages.declared(text) in own:
+            asked[side] = tag or languages.declared(text)
+            asked[1 - side] = asked[1 - side] if wanted.flags[1 - side] else None
+        else:
+            choices = ", ".join(filter(None, (*labels, *own)))
+            raise SmtError(f"{name} has no {text}.\nChoose from: {choices}.")
+    wish = asked[0], asked[1]
+    for pair in (own, (guess, None)):
+        if not votes and any(languages.closeness(a, b) for a in pair for b in wish):
+            votes.add(languages.is_reversed(pair, wish))
+    swapped = True in votes
+    found = (own[1], own[0]) if swapped else own
+    if len(votes) > 1 or any(wanted.flags) and languages.conflict(found, wish):
+        shown = languages.shown((own[0] or guess, own[1]))
+        raise SmtError(f"{name} is {shown}.\nName each of the two once.")
+    guesses = (None, guess) if swapped else (guess, None)
+    wanted.found = found[0] or wish[0] or guesses[0], found[1] or wish[1] or guesses[1]
+    sides = [f"{label} ({tag})" if tag else label for label, tag in zip(labels, own, strict=True)]
+    log.info(f"{name}: source: {sides[swapped]}, target: {sides[not swapped]}")
+    return swapped

@@ -2,24 +2,23 @@
 
 import csv
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import NamedTuple
 
 from smtdb._corpus.lines import BLANKED, LONGEST_LINE, Faults
 from smtdb._corpus.pairs import Row
-from smtdb._corpus.readers import columns
-from smtdb._corpus.readers.columns import Wanted
+from smtdb._corpus.readers import table
+from smtdb._corpus.readers.table import OR_BLANK, Record
+from smtdb._corpus.wanted import Wanted
 from smtdb._errors import SmtError
-from smtdb._report import counted, log
 
 FORMATS = {"pipes": ["|||"], "tsv": ["\t"], "csv": [",", ";", "|"]}
-_HEAD_LINES, _HEAD_CHARACTERS, _MOST_TITLE_ROWS = 500, 300_000, 20
+_HEAD_LINES, _HEAD_CHARACTERS = 500, 300_000
 _MOST_LINES_IN_A_CELL = 200
 _NAMES = {"|||": "|||", "\t": "tab", ",": "comma", ";": "semicolon", "|": "|", " ": "space"}
 _QUOTED = re.compile(r'"(?:[^"]|"")*+"')
-_OR_BLANK = "or give --on-error blank to leave such lines empty."
+_SPACED_PIPES = re.compile(r"(?<!\S)\|\|\|(?!\S)")
 
 
 class Dialect(NamedTuple):
@@ -27,17 +26,8 @@ class Dialect(NamedTuple):
     has_quotes: bool
 
 
-class Record(NamedTuple):
-    number: int
-    cells: list[str] | None  # None for one that cannot be read.
-
-    @property
-    def filled(self) -> int:
-        return sum(bool(cell.strip()) for cell in self.cells or ())
-
-
 def read(
-    lines: Iterator[str], faults: Faults, wanted: Wanted, format: str | None, may_be_spaced: bool
+    lines: Iterator[str], faults: Faults, wanted: Wanted, format: str, may_be_spaced: bool
 ) -> Iterator[Row]:
     head, size = [], 0
     for line in lines:
@@ -53,80 +43,9 @@ def read(
         separators, head[0] = [declared[1]], ""
     dialect = _dialect(head, separators, wanted, faults, is_sure=bool(format or declared))
     sample = [record for record in _records(head, dialect, None) if record.filled]
-    header = _header(sample, wanted)
-    data = [record.cells or [] for record in sample if not header or record.number > header.number]
-    width = len(header.cells or ()) if header else _usual_width(data)
-    chosen = columns.choose(
-        faults.name, header and header.cells, [row[:width] for row in data], wanted
-    )
-    if header:
-        log.info(f"{faults.name}: line {header.number} is the header; pairs start after it")
-
-    blank: list[range] = []  # Empty rows are pairs only if a full one follows.
-    for record in _records(chain(head, lines), dialect, faults):
-        number, cells = record
-        if header and number <= header.number:
-            continue
-        if cells is not None and not "".join(cells).strip():
-            blank = [range(blank[0].start if blank else number, number + 1)]
-            continue
-        yield from map(Row, chain(*blank))
-        blank = []
-        if cells is None or not _fits(record, width, chosen, dialect, faults, all(wanted)):
-            yield Row(number)
-        else:
-            id = (
-                cells[chosen.id].strip() if chosen.id is not None and chosen.id < len(cells) else ""
-            )
-            yield Row(number, cells[chosen.source].strip(), cells[chosen.target].strip(), id)
-
-
-def _fits(
-    record: Record,
-    width: int,
-    chosen: columns.Columns,
-    dialect: Dialect,
-    faults: Faults,
-    is_chosen: bool,
-) -> bool:
-    cells, name = record.cells or [], _NAMES.get(dialect.separator, dialect.separator)
-    if len(cells) <= max(chosen.source, chosen.target):
-        problem = (
-            f"no {name} separator" if len(cells) == 1 else f"only {len(cells)} of {width} columns"
-        )
-        faults.report(record.number, problem, f"Give it a source and a target, {_OR_BLANK}")
-    elif len(cells) > width and "".join(cells[width:]).strip() and not is_chosen:
-        faults.report(
-            record.number,
-            f"{counted(len(cells), 'column')} where the others have {width}",
-            f"Remove the stray {name}, name both columns with --source and --target, {_OR_BLANK}",
-        )
-    else:
-        return True
-    return False
-
-
-def _usual_width(rows: Iterable[list[str]]) -> int:
-    widths = Counter(len(row) for row in rows if len(row) > 1)
-    return widths.most_common(1)[0][0] if widths else 2
-
-
-def _header(sample: list[Record], wanted: Wanted) -> Record | None:
-    """The first row that is more than a title, if it is a header."""
-    width = _usual_width(record.cells or [] for record in sample)
-    for record in sample[:_MOST_TITLE_ROWS]:
-        cells = record.cells or []
-        if columns.is_header(cells, wanted):
-            return record
-        is_note = cells[0].lstrip().startswith("#") or cells[0].rstrip().endswith(":")
-        if (
-            record.filled > 1
-            and len(cells) == width
-            and not is_note
-            and (width == 2 or record.filled > 2)
-        ):
-            break
-    return None
+    records = _records(chain(head, lines), dialect, faults)
+    name = _NAMES.get(dialect.separator, dialect.separator)
+    yield from table.read(sample, records, faults, wanted, name)
 
 
 def _dialect(
@@ -142,13 +61,13 @@ def _dialect(
         )
         records = [r for r in _records(head, dialect, None) if r.filled or r.cells is None]
         rows = [record.cells for record in records if record.cells]
-        width = _usual_width(rows)
+        width = table.usual_width(rows)
         evenness = sum(len(row) == width for row in rows) / max(1, len(records))
         if separator in ("|||", "\t") and sum(separator in line for line in head) > 0.3 * lines:
             if not any(line.lstrip().startswith('"') for line in head) or evenness > 0.3:
                 return dialect
         elif evenness:
-            has_header = _header([r for r in records if r.filled], wanted) is not None
+            has_header = table.header_of([r for r in records if r.filled], wanted) is not None
             # In prose a comma has a space after it.
             is_tight = sum(not row[1].startswith(" ") for row in rows if len(row) > 1) / len(rows)
             is_even = evenness >= 0.6 if is_tight > 0.5 else evenness == 1 and separator != ","
@@ -170,8 +89,11 @@ def _dialect(
 def _has_quoted_cells(head: list[str]) -> bool:
     """Most TSV has no quoting. A spreadsheet's quotes every cell that holds a quote."""
     text = "\n".join(head)
+    is_even = len({line.count("\t") for line in head if line.strip()}) == 1
     quoted = re.compile(rf"(?:^|(?<=\t)){_QUOTED.pattern}(?=\t|$)", re.MULTILINE)
     cells, rest = quoted.findall(text), quoted.sub("", text)
+    if is_even and any("\n" in cell for cell in cells):  # Each line is a whole row as it is.
+        return False
     if len(head) >= _HEAD_LINES:  # The last cell may be cut off.
         rest = rest[: -len(head[-1]) - 1]
     is_needed = any('""' in cell[1:-1] or "\n" in cell or "\t" in cell for cell in cells)
@@ -198,7 +120,7 @@ def _records(lines: Iterable[str], dialect: Dialect, faults: Faults | None) -> I
             if not cells:
                 again = taken[1:] + again
                 if faults:
-                    remedy = f'Close it, and write a quote inside a cell as "", {_OR_BLANK}'
+                    remedy = f'Close it, and write a quote inside a cell as "", {OR_BLANK}'
                     faults.report(number, "a quoted cell does not end properly", remedy)
             yield Record(number, cells if cells and BLANKED not in line else None)
 
@@ -207,6 +129,8 @@ def _split(line: str, separator: str) -> list[str]:
     if separator == " ":
         return line.split() or [""]
     cells = line.split(separator)
+    if separator == "|||" and len(cells) > 2 and _SPACED_PIPES.search(line):  # Others are in words.
+        return _SPACED_PIPES.split(line)
     if separator == "\t" and '""' in line:  # Quoted by a spreadsheet, further down than we looked.
         return [
             c[1:-1].replace('""', '"') if '""' in c[1:-1] and _QUOTED.fullmatch(c) else c

@@ -2,15 +2,17 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from typing import NamedTuple
 
 from smtdb._corpus.lines import all_lines, name_of
 from smtdb._errors import SmtError
+from smtdb._report import log
 from smtdb._types import Text
 
 _LINK = re.compile(r"(\d{1,9})([-?p])(\d{1,9})", re.ASCII)
+_SCORE = re.compile(r"\|\|\|\s*+[-+.\deinfa]++\s*+$")  # As after fast_align -s.
 _NUMBERED = re.compile(
     r"\s*(\d{1,8})\s+(\d{1,9})\s+(\d{1,9})(?:\s+([SP]))?(?:\s+[\d.]+)?\s*", re.ASCII | re.IGNORECASE
 )
@@ -32,18 +34,25 @@ class LinkSet(NamedTuple):
         return LinkSet({(j, i) for i, j in self.sure}, {(j, i) for i, j in self.possible})
 
 
-def read_links(text: Text) -> Iterator[LinkSet]:
-    """The links of each pair in turn. The first line with anything on it shows the format."""
-    lines, head = enumerate(all_lines(text), 1), []
+def read_links(
+    text: Text, one_based: bool = False, size: Callable[[], int] | None = None
+) -> Iterator[LinkSet]:
+    """The links of each pair in turn. The first line with anything on it shows the format.
+
+    `size` gives the number of pairs, if numbered sentences may be an extract that starts past 1.
+    """
+    lines, head, name = enumerate(all_lines(text), 1), [], name_of(text)
     for number, line in lines:
         head.append((number, line))
         if line.strip():
             break
-    first = head[-1][1] if head else ""
-    reader = _link_on_each_line if _NUMBERED.fullmatch(first) else _pair_on_each_line
+    first, every = head[-1][1] if head else "", chain(head, lines)
     if first.startswith(_GIZA_HEADER):
-        reader = _giza
-    yield from reader(chain(head, lines), name_of(text))
+        yield from _giza(every, name)
+    elif _NUMBERED.fullmatch(first):
+        yield from _link_on_each_line(every, name, size)
+    else:
+        yield from _pair_on_each_line(every, name, one_based, size is not None)
 
 
 def _giza(lines: Numbered, name: str) -> Iterator[LinkSet]:
@@ -68,24 +77,37 @@ def _giza(lines: Numbered, name: str) -> Iterator[LinkSet]:
         expected += 1
 
 
-def _pair_on_each_line(lines: Numbered, name: str) -> Iterator[LinkSet]:
+def _pair_on_each_line(
+    lines: Numbered, name: str, one_based: bool, may_warn: bool
+) -> Iterator[LinkSet]:
+    count, has_zero = 0, False
     for number, line in lines:
-        links, columns = LinkSet(set(), set()), line.split("\t")
+        links, columns = LinkSet(set(), set()), _SCORE.sub("", line).split("\t")
         # Some gold sets put the two sentences in front, in columns of their own.
         has_text = len(columns) == 3 and not _LINK.match(columns[0]) and columns[0].strip()
-        for item in (columns[2] if has_text else line).split():
+        for item in " ".join(columns[2:] if has_text else columns).split():
             if not (link := _LINK.fullmatch(item)):
                 raise SmtError(
                     f"{name}, line {number}: {item[:40]!r} is not a link.\n"
                     "Write a sure link as 3-4 and a possible one as 3?4, counting from 0."
                 )
-            links.possible.add((int(link[1]), int(link[3])))
+            i, j = int(link[1]) - one_based, int(link[3]) - one_based
+            if i < 0 or j < 0:
+                raise SmtError(
+                    f"{name}, line {number}: {item} does not count from 1. Leave --one-based out."
+                )
+            count, has_zero = count + 1, has_zero or not i or not j
+            links.possible.add((i, j))
             if link[2] == "-":
-                links.sure.add((int(link[1]), int(link[3])))
+                links.sure.add((i, j))
         yield links
+    if may_warn and count > 2 and not has_zero and not one_based:
+        log.warning(f"{name} has no position 0, so it looks 1-based. If it is, give --one-based.")
 
 
-def _link_on_each_line(lines: Numbered, name: str) -> Iterator[LinkSet]:
+def _link_on_each_line(
+    lines: Numbered, name: str, size: Callable[[], int] | None
+) -> Iterator[LinkSet]:
     pairs: dict[int, LinkSet] = defaultdict(lambda: LinkSet(set(), set()))
     for number, line in lines:
         if not line.strip():
@@ -100,5 +122,6 @@ def _link_on_each_line(lines: Numbered, name: str) -> Iterator[LinkSet]:
             links.possible.add((i, j))
             if link[4] not in ("P", "p"):
                 links.sure.add((i, j))
-    for sentence in range(1, max(pairs) + 1):
+    first = min(pairs) if size and max(pairs) > size() else 1
+    for sentence in range(first, max(pairs) + 1):
         yield pairs.get(sentence, LinkSet(set(), set()))

@@ -1,4 +1,7 @@
-"""One language's text among tags: WMT's SGML, and Europarl's. Each sentence is a row's `source`."""
+"""One language's text among tags: WMT's and NAACL's SGML, and Europarl's.
+
+Each sentence is a row's `source`.
+"""
 
 import html
 import re
@@ -9,9 +12,12 @@ from smtdb._corpus.pairs import Row
 from smtdb._report import counted, log
 
 FORMATS = ("sgml", "europarl")
-_SGML_START = re.compile(r"<(srcset|refset|tstset|mteval|doc\s[^<>]*docid)\b", re.IGNORECASE)
+_SGML_START = re.compile(
+    r"<(srcset|refset|tstset|mteval|s\s+snum|doc\s[^<>]*docid)\b", re.IGNORECASE
+)
 _EUROPARL_TAG = re.compile(r"<(CHAPTER|SPEAKER) [^<>]*+>|<P>")
-_TAG = re.compile(r"<(/?seg|doc)\b([^<>]*+)>", re.IGNORECASE)
+_TAG = re.compile(r"<(/?seg|doc|s(?=\s+snum))\b([^<>]*+)>", re.IGNORECASE)
+_NUMBERED = re.compile(r"""\s*<s\s+snum=["']?0*(\d+)["']?>(.*)</s>\s*""")
 _ENTITY = re.compile(r"&(amp|lt|gt|quot|apos|#\d{1,7}|#x[0-9a-fA-F]{1,6});")
 
 
@@ -57,9 +63,16 @@ def _segments(lines: Iterable[str], faults: Faults) -> Iterator[Row]:
             yield Row(opened.file_line if opened else number, BLANKED)
             opened = None
             continue
+        if numbered := _NUMBERED.fullmatch(line):
+            yield Row(number, numbered[2].strip(), id=numbered[1])
+            continue
         done = 0
         for tag in _TAG.finditer(line):
             name = tag[1].lower()
+            if name == "s":
+                raise faults.fatal(
+                    number, "not one whole <s>", "Put each on a line, with its </s>."
+                )
             if opened and name != "/seg":
                 raise faults.fatal(opened.file_line, "<seg> is not closed", "Add its </seg>.")
             if opened:

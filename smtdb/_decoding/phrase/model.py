@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from smtdb._arrays import UNKNOWN, Array, Ragged, starts
+from smtdb._corpus.settings import TextSettings
 from smtdb._corpus.tokeniser import texts
 from smtdb._decoding.cache import SliceCache
 from smtdb._decoding.lm_slice import LanguageModel, LmSlice
@@ -51,6 +52,7 @@ class Entry(NamedTuple):
 class PhraseProblem(NamedTuple):
     length: int
     options: Options
+    copies: Array  # For each of the options' words, the source span that it stands for, or -1.
 
     @property
     def vocabulary(self) -> Array:
@@ -68,6 +70,7 @@ class PhraseSearch:
         self._store, self._cache = store, cache
         self._longest_phrase = (record.constants | record.facts)["longest_phrase"]
         self._options = record.constants["options"]
+        self._kinds = "|".join(TextSettings.stored(store).kinds) or r"\b\B"
 
     def prepare(self, segments: Sequence[Line], options: SearchOptions) -> Iterator[PhraseProblem]:
         spans = [self._spans(segment) for segment in segments]
@@ -83,7 +86,9 @@ class PhraseSearch:
     ) -> Found:
         limit = _DISTORTION_LIMIT if options.distortion_limit is None else options.distortion_limit
         task = Task(problem.options, problem.length, lm, weights, limit)
-        return _found(task, phrase_search.translate(task, options.beam or _BEAM, options.nbest))
+        return _found(
+            problem, task, phrase_search.translate(task, options.beam or _BEAM, options.nbest)
+        )
 
     def force(
         self, line: Line, wanted: Reference, lm: LanguageModel, weights: Array
@@ -94,7 +99,7 @@ class PhraseSearch:
         task = Task(problem.options, problem.length, language, weights, _DISTORTION_LIMIT)
         path = force(task, *wanted, weights[FEATURES.index("distortion")])
         return (
-            _found(task, Ragged(np.array([0, len(path)]), np.array(path, np.int32)))
+            _found(problem, task, Ragged(np.array([0, len(path)]), np.array(path, np.int32)))
             if path
             else None
         )
@@ -119,12 +124,14 @@ class PhraseSearch:
         return int(by_beam + (options.nbest > 1) * (options.nbest + 30) * (4000 + 100 * length))
 
     def _spans(self, segment: Line) -> dict[tuple[int, int], str]:
-        """The text of each span that has only known words, and none with a forced translation."""
-        words, spans = [piece.word for piece in segment.pieces], {}
+        """The text of each run of known words, with no tag and at most one protected span."""
+        pieces, words, spans = segment.pieces, [piece.word for piece in segment.pieces], {}
         is_known = (segment.ids != UNKNOWN).tolist()
         for first in range(len(words)):
+            protected = 0
             for end in range(first + 1, min(first + self._longest_phrase, len(words)) + 1):
-                if not is_known[end - 1]:
+                protected += bool((last := pieces[end - 1]).kind)
+                if not is_known[end - 1] or last.zone != pieces[first].zone or protected > 1:
                     break
                 spans[first, end] = " ".join(words[first:end])
         return spans
@@ -133,7 +140,7 @@ class PhraseSearch:
         with self._store.given(
             "batch_phrase", number=np.arange(len(phrases)), source=texts(phrases)
         ):
-            found = self._store.arrays("decode/phrases", most=self._options)
+            found = self._store.arrays("decode/phrases", most=self._options, kinds=self._kinds)
         scores = self._store.arrays("decode/phrase_scores")["score"].reshape(-1, STORED_SCORES)
         words = Ragged(
             starts(found["length"]), self._store.arrays("decode/phrase_words")["word_id"]
@@ -151,10 +158,11 @@ class PhraseSearch:
         }
 
 
-def _found(task: Task, chosen: Ragged) -> Found:
+def _found(problem: PhraseProblem, task: Task, chosen: Ragged) -> Found:
     """What is printed for a copy is the source token itself, whatever the language model saw."""
     first, end, words, _, is_copy = task.options
     sizes, copies = np.where(is_copy, 1, words.lengths())[chosen.values], is_copy[chosen.values]
+    words = words._replace(values=np.where(problem.copies < 0, words.values, ~problem.copies))
     output = words.slices(words.start[chosen.values], sizes)
     output.values[output.start[:-1][copies]] = ~first[chosen.values[copies]]
 
@@ -185,4 +193,9 @@ def _problem(segment: Line, entries: dict[tuple[int, int], Entry | None]) -> Phr
         scores,
         np.repeat(is_copy, counts),
     )
-    return PhraseProblem(len(segment.ids), options)
+    copies = np.full(len(words), -1, np.int32)
+    for i, piece in enumerate(segment.pieces):
+        if piece.kind and piece.target_ids:
+            covers = np.repeat((options.first <= i) & (i < options.end), lengths)
+            copies[covers & (words == piece.target_ids[0])] = i
+    return PhraseProblem(len(segment.ids), options, copies)

@@ -6,9 +6,10 @@ import numpy as np
 
 from smtdb._arrays import UNKNOWN, Array, Ragged, starts
 from smtdb._corpus.lines import name_of
+from smtdb._corpus.matching import matched_pairs
 from smtdb._corpus.pairs import PairBatch, batched
-from smtdb._corpus.sources import read_pairs
 from smtdb._decoding.decoder import Decoder
+from smtdb._decoding.layout import Source
 from smtdb._decoding.search import Line, SearchOptions
 from smtdb._decoding.tuning import mira
 from smtdb._decoding.tuning.mira import Pool
@@ -16,6 +17,7 @@ from smtdb._em.run import running
 from smtdb._errors import SmtError
 from smtdb._report import log, progress
 from smtdb._store import catalogue
+from smtdb._store.engine import Store
 from smtdb._store.workspace import Workspace
 from smtdb._types import Text
 
@@ -28,20 +30,19 @@ class _DevSet:
     """Words are compared as ids. One outside the target vocabulary gets an id of its own here."""
 
     def __init__(self, decoder: Decoder, text: PairBatch) -> None:
-        self.lines: list[Line] = decoder.read(text.source)
         self._new_ids: dict[str, int] = {}
+        self.lines: list[Line] = [source.line for source in decoder.read(text.source)]
         self.references, self.copies = (
-            self._ids(decoder, side) for side in (text.target, text.source)
+            self._ids(decoder.read(side, side="target")) for side in (text.target, text.source)
         )
 
-    def _ids(self, decoder: Decoder, lines: list[str]) -> Ragged:
-        tokens = decoder.tokeniser.encode(lines, "target", spelled=True)
-        assert tokens.spellings is not None
-        new = [self._new_ids.setdefault(w, ~len(self._new_ids)) for w in tokens.spellings.word]
-        ids = np.where(
-            tokens.ids.values == UNKNOWN, np.array(new, np.int32)[tokens.piece], tokens.ids.values
-        )
-        return Ragged(tokens.ids.start, ids)
+    def _ids(self, sources: list[Source]) -> Ragged:
+        ids = [
+            self._new_ids.setdefault(piece.word, ~len(self._new_ids)) if own == UNKNOWN else own
+            for source in sources
+            for own, piece in zip(source.line.ids.tolist(), source.line.pieces, strict=True)
+        ]
+        return Ragged(starts(np.array([len(s.line.ids) for s in sources])), np.array(ids, np.int32))
 
     def translated(self, decoder: Decoder, weights: Array, nbest: int) -> Pool:
         features, counts = [], []
@@ -59,8 +60,10 @@ class _DevSet:
         )
 
 
-def _read(source: Text, reference: Text, encoding: str | None) -> PairBatch:
-    batches = batched(read_pairs(source, reference, {"encoding": encoding}), _MOST_CHARACTERS)
+def _read(store: Store, source: Text, reference: Text, encoding: str | None) -> PairBatch:
+    batches = batched(
+        matched_pairs(store, source, reference, {"encoding": encoding}), _MOST_CHARACTERS
+    )
     text = next(batches, PairBatch.numbered(1, [], []))
     if sum(len(batch.source) for batch in batches):
         log.warning(f"tuning on the first {len(text.source):,} lines, which is plenty")
@@ -104,7 +107,7 @@ def tune(
     seed: int,
 ) -> dict[str, float]:
     """Start from the default weights, and store those that translated the dev set best."""
-    store, text = workspace.store, _read(*texts, encoding)
+    store, text = workspace.store, _read(workspace.store, *texts, encoding)
     store.share_memory_with_kernels(True)
     dev, nbest = _DevSet(decoder, text), max(10, min(_NBEST, _POOL_ROWS // 3 // len(text.source)))
     signature = [decoder.name, seed, text, [record.digest for record in catalogue.records(store)]]

@@ -8,6 +8,7 @@ import numpy as np
 
 from smtdb._aligning.aligner import T_FLOOR
 from smtdb._arrays import NULL, UNKNOWN, Array, Ragged, starts
+from smtdb._corpus.settings import TextSettings
 from smtdb._decoding.cache import SliceCache
 from smtdb._decoding.lm_slice import LanguageModel, LmSlice
 from smtdb._decoding.search import Choice, Found, Line, Reference, SearchOptions
@@ -36,11 +37,8 @@ class Row(NamedTuple):
 class WordProblem(NamedTuple):
     candidates: Array  # Word ids; ~i copies source token i.
     t: Array  # t[i, c] for each candidate, then for NULL.
+    vocabulary: Array  # The candidates, as the language model sees them.
     lengths: list[tuple[Array, float]]  # q[i, j] and log p(m | l) for each length to try.
-
-    @property
-    def vocabulary(self) -> Array:
-        return np.where(self.candidates < 0, UNKNOWN, self.candidates).astype(np.int32)
 
 
 class WordSearch:
@@ -61,7 +59,12 @@ class WordSearch:
         counts = store.arrays("decode/target_counts")
         self._count = np.zeros(store.value("corpus/vocabulary_size", side="target"))
         self._count[counts["word_id"]] = counts["count"]
-        self._idle = store.arrays("decode/idle_words", model_id=record.model_id, most=_IDLE_WORDS)
+        # Spans are only ever copied.
+        kinds = list(TextSettings.stored(store).kinds)
+        kind_ids = store.arrays("corpus/word_ids", side="target", words=kinds)["word_id"]
+        self._count[kind_ids] = 0
+        idle = store.arrays("decode/idle_words", model_id=record.model_id, most=_IDLE_WORDS)
+        self._idle = np.setdiff1d(idle["e"], kind_ids)
         rows = store.rows("decode/length_counts", model_id=record.model_id)
         self._pairs = {(m, l): pairs for m, l, pairs in rows}
         m, l, pairs = np.array(rows, float).T
@@ -70,13 +73,13 @@ class WordSearch:
 
     def prepare(self, segments: Sequence[Line], options: SearchOptions) -> Iterator[WordProblem]:
         rows = self._cache.get(
-            "t", np.concatenate([s.ids for s in segments]).tolist(), self._fetch_t
+            "t", np.concatenate(list(map(_ids, segments))).tolist(), self._fetch_t
         )
         shapes = [self._shapes(len(segment.ids), options.length_margin) for segment in segments]
         q = self._cache.get("q", [shape for some in shapes for shape in some], self._fetch_q)
         return (
             WordProblem(
-                *self._candidates([rows[f] for f in segment.ids.tolist()], self._idle["e"]),
+                *self._candidates(segment, [rows[f] for f in _ids(segment).tolist()], self._idle),
                 [(q[shape], self._log_length(*shape)) for shape in some],
             )
             for segment, some in zip(segments, shapes, strict=True)
@@ -94,15 +97,15 @@ class WordSearch:
     def force(
         self, line: Line, wanted: Reference, lm: LanguageModel, weights: Array
     ) -> Found | None:
-        by_word = self._cache.get("t", line.ids.tolist(), self._fetch_t)
-        rows = [by_word[f] for f in line.ids.tolist()]
+        by_word = self._cache.get("t", _ids(line).tolist(), self._fetch_t)
+        rows = [by_word[f] for f in _ids(line).tolist()]
         copies = wanted.matches & [not len(row.candidates) for row in rows]
         words = np.where(copies.any(axis=1), ~copies.argmax(axis=1), wanted.ids)
         if UNKNOWN in words:
             return None
         shape = len(line.ids), len(words)
         q, log_length = self._fetch_q([shape])[shape], self._log_length(*shape)
-        problem = WordProblem(*self._candidates(rows, words[words >= 0]), [])
+        problem = WordProblem(*self._candidates(line, rows, words[words >= 0]), [])
         sentence = (problem.candidates == words[:, None]).argmax(axis=1).astype(np.int32)
         language = lm.slice([problem.vocabulary])
         assert language is not None
@@ -144,7 +147,7 @@ class WordSearch:
         seen = self._pairs.get((m, l), 0) + _LENGTH_PRIOR_PAIRS * prior
         return math.log(seen / (self._pairs_with_l.get(l, 0) + _LENGTH_PRIOR_PAIRS))
 
-    def _candidates(self, rows: list[Row], extra: Array) -> tuple[Array, Array]:
+    def _candidates(self, line: Line, rows: list[Row], extra: Array) -> tuple[Array, Array, Array]:
         copies = [~i for i, row in enumerate(rows) if not len(row.candidates)]
         known = np.unique(np.concatenate([extra, *(row.candidates for row in rows)]))
         columns = np.concatenate([known, copies, [NULL]]).astype(np.int32)
@@ -155,7 +158,9 @@ class WordSearch:
                 t[i] = np.maximum(np.where(row.e[at] == columns, row.p[at], 0), T_FLOOR)
             else:
                 t[i] = np.where(columns == ~i, 1, T_FLOOR**2)
-        return columns[:-1], t
+        pieces = (line.pieces[~copy] for copy in copies)
+        seen = [p.target_ids[0] if p.kind and p.target_ids else UNKNOWN for p in pieces]
+        return columns[:-1], t, np.concatenate([known, seen]).astype(np.int32)
 
     def _fetch_t(self, words: list[int]) -> dict[int, Row]:
         with self._store.given("batch_generated", f=np.array(words, np.int32)):
@@ -178,6 +183,10 @@ class WordSearch:
             trust = pairs / (pairs + _Q_PRIOR_PAIRS) if self._has_table else 1
             tables[m, l] = (trust * q[own] + (1 - trust) * prior[own]).reshape(m, l + 1)
         return tables
+
+
+def _ids(line: Line) -> Array:
+    return np.where([piece.kind for piece in line.pieces], np.int32(UNKNOWN), line.ids)
 
 
 def _found(problem: WordProblem, translations: list[tuple[Array, Array, Array]]) -> Found:

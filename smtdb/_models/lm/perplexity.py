@@ -1,13 +1,15 @@
 """Evaluate the language model on text (equation 3.10)."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from smtdb._arrays import END, START, Array, Ragged, starts
 from smtdb._corpus.lines import name_of
+from smtdb._corpus.matching import wanted_by
 from smtdb._corpus.pairs import batched
-from smtdb._corpus.sources import read_monolingual
+from smtdb._corpus.sources import read_side
 from smtdb._corpus.tokeniser import Tokeniser
 from smtdb._errors import SmtError
 from smtdb._models.lm import training
@@ -20,7 +22,8 @@ _BATCH_BYTES = 700_000
 
 def by_sentence(store: Store, text: Text, encoding: str | None) -> Iterator[Perplexity]:
     record, tokeniser = training.required(store), Tokeniser(store)
-    for batch in batched(read_monolingual(text, {"encoding": encoding}), _BATCH_BYTES):
+    wanted = replace(wanted_by(store, {}), side=1, keeps_all=True)
+    for batch in batched(read_side(text, {"encoding": encoding}, wanted), _BATCH_BYTES):
         ids = tokeniser.encode(batch.target, "target").ids
         found = probabilities(store, record, ids)
         with np.errstate(divide="ignore"):

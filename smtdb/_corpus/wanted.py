@@ -1,0 +1,30 @@
+"""What a reader is asked for, and what it finds out."""
+
+from dataclasses import dataclass
+
+from smtdb._corpus.languages import NONE, Pair
+from smtdb._store.budget import Budget
+from smtdb._types import Reading
+
+
+@dataclass
+class Wanted:
+    source: str | None = None  # The user's --source and --target: names, languages or numbers.
+    target: str | None = None
+    header: bool | None = None
+    sheet: str | None = None
+    languages: Pair = NONE  # The database's.
+    budget: Budget | None = None
+    side: int | None = None  # If only the source (0) or the target (1) is needed.
+    keeps_all: bool = False  # Untranslated entries too, so that output stays in step with them.
+    every_reference: bool = False
+    found: Pair = NONE  # The languages that the file names for the sides that were chosen.
+
+    @classmethod
+    def of(cls, options: Reading, languages: Pair = NONE, budget: Budget | None = None) -> "Wanted":
+        columns = options.get("source_column"), options.get("target_column")
+        return cls(*columns, options.get("header"), options.get("sheet"), languages, budget)
+
+    @property
+    def flags(self) -> Pair:
+        return self.source, self.target
