@@ -10,27 +10,26 @@ SENTENCE_ENDS = frozenset(".!?…。！？।؟")
 
 
 class Pattern(NamedTuple):
-    """Do the first sentence and the later ones open with a capital? None if they cannot show it."""
+    """Do sentences open with a capital? None if they cannot show it."""
 
     first: bool | None
     later: bool | None
+    by_start: dict[int, bool | None]  # Each one's, by where it starts in the line.
     is_all_capitals: bool
 
     @classmethod
     def of(cls, source: list[Piece]) -> "Pattern":
-        cases, starts_sentence, text = list[bool | None](), True, ""
+        cases, starts_sentence, text = dict[int, bool | None](), True, ""
         for piece in source:
             if starts_sentence and (piece.kind or piece.has_letters):
                 letter = "" if piece.kind else piece.spelling[0]
-                cases.append(letter.isupper() if letter.lower() != letter.upper() else None)
+                cases[piece.start] = letter.isupper() if letter.lower() != letter.upper() else None
             starts_sentence = opens_next(piece, text, starts_sentence)
             text = f"{text[-5:]} {piece.spelling}"
         letters = [c for p in source if not p.kind for c in p.spelling if c.isalpha()]
-        first, *later = [case for k, case in enumerate(cases) if not k or case is not None] or [
-            None
-        ]
+        first, *later = list(cases.values()) or [None]
         is_all_capitals = len(letters) > 1 and all(map(str.isupper, letters))
-        return cls(first, any(later) if later else first, is_all_capitals)
+        return cls(first, any(later) if {True, False} & {*later} else first, cases, is_all_capitals)
 
 
 def opens_next(piece: Piece, before: str, was_to_open: bool) -> bool:

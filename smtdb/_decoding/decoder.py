@@ -123,7 +123,7 @@ class Decoder:
             for line, own in zip(lines, cuts, strict=True)
             for ends in pairwise(own)
         ]
-        is_span = [len(one.pieces) == 1 and one.pieces[0].kind for one in segments]
+        is_span = [len(one.pieces) == 1 and splitting.is_copied(one, 0) for one in segments]
         searched = [one for one, is_kept in zip(segments, is_span, strict=True) if not is_kept]
         solved = self._solve(searched, weights, options)
         parts = (splitting.copied(len(weights)) if kept else next(solved) for kept in is_span)

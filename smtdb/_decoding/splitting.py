@@ -1,23 +1,37 @@
 """Split a long line into segments, and join their translations."""
 
 from itertools import pairwise
+from unicodedata import category
 
 import numpy as np
 
-from smtdb._arrays import Array, Ragged, starts
+from smtdb._arrays import UNKNOWN, Array, Ragged, starts
 from smtdb._decoding.casing import SENTENCE_ENDS
 from smtdb._decoding.search import Found, Line
 
 _PAUSES = frozenset(",;:，；：、")
 
 
+def is_copied(line: Line, k: int) -> bool:
+    """A span, or a quote or bracket that the model has never seen, and so could put anywhere."""
+    piece = line.pieces[k]
+    if piece.kind or line.ids[k] != UNKNOWN or piece.translation:
+        return bool(piece.kind)
+    return (
+        piece.word == '"'
+        or len(piece.word) == 1
+        and category(piece.word) in ("Ps", "Pe", "Pi", "Pf")
+    )
+
+
 def cuts(line: Line, longest: int, is_strict: bool) -> list[int]:
     """Where to split. A strict split is also at every tag, and on both sides of every span."""
+    is_wall = [is_copied(line, k) and (is_strict or not p.kind) for k, p in enumerate(line.pieces)]
     words, places = [piece.word for piece in line.pieces], [0]
     walls = [
         k
         for k, (a, b) in enumerate(pairwise(line.pieces), 1)
-        if a.zone[0] != b.zone[0] or is_strict and (a.zone != b.zone or a.kind or b.kind)
+        if a.zone[0] != b.zone[0] or is_strict and a.zone != b.zone or is_wall[k - 1] or is_wall[k]
     ]
     for wall in [*walls, len(words)] if words else ():
         # After a sentence if possible, else at a pause, else anywhere.
@@ -31,7 +45,7 @@ def cuts(line: Line, longest: int, is_strict: bool) -> list[int]:
 
 
 def copied(features: int) -> Found:
-    """The translation of a span that is a segment by itself."""
+    """The translation of such a token, if it is a segment by itself."""
     words = Ragged(np.array([0, 1]), np.array([~0], np.int32))
     return Found(words, np.zeros((1, features)), lambda rank: [([0], 1)])
 

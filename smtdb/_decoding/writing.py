@@ -14,11 +14,12 @@ from smtdb._corpus.spans import Kind
 from smtdb._decoding import casing
 from smtdb._decoding.cache import SliceCache
 from smtdb._decoding.layout import Placed, Source, space_between
-from smtdb._decoding.search import Piece, Zone
+from smtdb._decoding.search import Line, Piece, Zone
 from smtdb._store.engine import Store
 
 _CLOSING = frozenset([*".,;:!?%…", "..."])
 _SET_OFF = frozenset(";:!?%»")  # Some languages put a space before these, and after «.
+_UNKNOWN = Piece("", "unknown", 0, 0)
 _CLITIC = re.compile(r"'\w{1,2}|n't")
 
 
@@ -31,12 +32,19 @@ class Writer:
         if "target" in settings.dotless or self._language in languages.DOTLESS:
             self._language = "tr"
 
-    def pieces(self, words: Array) -> dict[int, Piece]:
-        return self._cache.get("spelling", np.unique(words[words >= 0]).tolist(), self._fetch)
+    def pieces(self, words: Array, side: str = "target") -> dict[int, Piece]:
+        def fetch(word_ids: list[int]) -> dict[int, Piece]:
+            with self._store.given("batch_word", word_id=np.array(word_ids, np.int32)):
+                rows = self._store.rows("decode/spellings", side=side)
+            return dict.fromkeys(word_ids, _UNKNOWN) | {row[0]: Piece(*row[1:]) for row in rows}
 
-    def _fetch(self, word_ids: list[int]) -> dict[int, Piece]:
-        with self._store.given("batch_word", word_id=np.array(word_ids, np.int32)):
-            return {row[0]: Piece(*row[1:]) for row in self._store.rows("decode/spellings")}
+        return self._cache.get(f"{side} spelling", np.unique(words[words >= 0]).tolist(), fetch)
+
+    def _is_shouted(self, line: Line, region: int) -> bool:
+        """Words in capitals are, unless the corpus has them so too, as it has URL."""
+        own = [p.zone[0] == region and p.has_letters and not p.kind for p in line.pieces]
+        usual = self.pieces(line.ids[np.array(own)], "source").values()
+        return not all(piece.spelling == piece.spelling.upper() for piece in usual)
 
     @cached_property
     def _spaces(self) -> dict[str, str]:
@@ -58,13 +66,16 @@ class Writer:
         for region, some in groupby(items, lambda item: item.zone[0]):
             pattern, starts_sentence = patterns[region], True
             case = pattern.first
-            for piece, _, _, _, is_copy in some:
+            is_shouted = pattern.is_all_capitals and self._is_shouted(source.line, region)
+            for piece, _, origin, _, is_copy in some:
+                for start in (source.line.pieces[i].start for i in origin[:1]):
+                    case = False if pattern.by_start.get(start) is False else case
                 word = piece.output if is_copy else names.get(piece.word, piece.spelling)
                 if case is None or not case and not self._source_has_capitals:
                     case = self._capitalises
                 if piece.kind or is_copy and "&" in word:
                     pass
-                elif pattern.is_all_capitals and not piece.translation:
+                elif is_shouted and not piece.translation:
                     word = casing.in_capitals(word, self._language)
                 elif starts_sentence and case and word.islower():
                     word = casing.capitalised(word, self._language)
@@ -136,7 +147,10 @@ def _copy(source: Source, i: int) -> Piece:
             for c in sides
         )
         return piece._replace(clings_left=left, clings_right=right)
-    return piece._replace(clings_left=0, clings_right=0) if piece.has_letters else piece
+    if piece.has_letters:
+        return piece._replace(clings_left=0, clings_right=0)
+    is_last = not piece.is_quote and any(p.word in _CLOSING for p in pieces[i + 1 : i + 2])
+    return piece._replace(clings_right=0) if is_last else piece
 
 
 def _as_in_source(source: Source, a: Placed, b: Placed, usual: str, is_careful: bool) -> str:
@@ -152,7 +166,13 @@ def _as_in_source(source: Source, a: Placed, b: Placed, usual: str, is_careful: 
         own = " " if own and is_tagged else own
         by_language = right.word in _SET_OFF and not b.is_copy or left.word == "«" and not a.is_copy
         is_fixed = a.is_copy or b.is_copy or left.word[-1].isdigit() or right.word[0].isdigit()
-        if not own and is_fixed and (not by_language or is_careful):
+        at = pieces[b.twin].start  # Within a word such as HH:MM, nothing is punctuation.
+        is_inner = (
+            re.match(r"[^\s\w]{0,3}\w", source.text[at : at + 4])
+            and re.search(r"\w[^\s\w]{0,3}$", source.text[max(0, at - 4) : at])
+            and not languages.UNSPACED.search(source.text[max(0, at - 4) : at + 4])
+        )
+        if not own and (is_inner or is_fixed and (not by_language or is_careful)):
             return own
         if own and has_span and (is_careful or not (closes or opens or by_language)):
             return own

@@ -15,7 +15,7 @@ from model.coded.spelling
 semi join batch_word using (word_id)
 inner join (select side, word_id, word from model.coded.word semi join batch_word using (word_id))
     using (side, word_id)
-where side = 'target'
+where side = $side
 group by word_id, word;
 
 -- decode/writing_habits: Does the target text open its lines with a capital? Has the source any
