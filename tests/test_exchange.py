@@ -1,10 +1,11 @@
 import csv
+import lzma
 
 import duckdb
 import pytest
 
 from smtdb import Database, SmtError
-from tests.support import demo_sides, write
+from tests.support import ROOT, demo_sides, write
 
 ODD = ["<s> a </s>", "<unk> \\<s> NULL # a", "||| a|b &#124; ({ })", "=SUM(A1) a"]
 TEXT = [line.lower() for line in demo_sides()[1]] + ODD
@@ -162,3 +163,67 @@ def test_a_failed_export_overwrites_nothing(db, tmp_path):
         with pytest.raises(SmtError):
             db.export(kind, path)
     assert kept.read_text() == "precious\n" and db.info()["pairs"] == 1
+
+
+def exported(db, tmp_path, kind, **options):
+    db.export(kind, tmp_path / "exported", **options)
+    return (tmp_path / "exported").read_text("utf-8").splitlines()
+
+
+def test_a_table_for_moses_has_its_escapes_its_order_and_true_counts(db, tmp_path):
+    source, target = ["a [sic]", "a", "a", "l' &"], ["c [sic]", "c", "d", "< |"]
+    links = ["0-0 1-1", "0-0", "0-0", "0-0 1-1"]
+    db.train(source, target, model="phrase", alignments=links, tokenized=True)
+    lines = exported(db, tmp_path, "phrase-table")
+    assert lines == sorted(lines, key=str.encode)
+    counts = {tuple(fields[:2]): fields[4] for fields in (line.split(" ||| ") for line in lines)}
+    assert counts["a", "c"] == "2 3 2" and counts["&#91;sic&#93;", "&#91;sic&#93;"] == "1 1 1"
+    assert counts["l&apos; &amp;", "&lt; &#124;"] == "1 1 1"
+    assert any("&#91;sic" in line for line in exported(db, tmp_path, "arpa", format="moses"))
+    other = Database(tmp_path / "other")
+    other.import_file("phrase-table", lines)
+    assert exported(other, tmp_path, "phrase-table") == lines
+    assert ("l' &", "< |") in list(other.sql("select source, target from phrases"))
+    assert list(other.tokenize(["l&apos; &amp;"])) == [["l'", "&"]]
+
+
+def test_a_corpus_that_moses_escaped_is_not_escaped_twice(db, tmp_path):
+    db.train(["l&apos;"], ["&apos;s"], model="phrase", alignments=["0-0"], tokenized=True)
+    (line,) = exported(db, tmp_path, "phrase-table")
+    db.import_file("phrase-table", [line])
+    assert line.startswith("l&apos; ||| &apos;s") and list(db.decode(["l&apos;"])) == ["&apos;s"]
+
+
+def test_greek_words_are_exported_with_their_final_sigma(db, tmp_path):
+    old = Database(tmp_path / "old")
+    old.path.write_bytes(lzma.decompress((ROOT / "tests/promises/format-1.duckdb.xz").read_bytes()))
+    for own in (db, old):
+        own.train(["road", "Road"], ["δρόμος", "ΔΡΌΜΟΣ"], model="phrase")
+        for kind in ("arpa", "lexicon", "phrase-table"):
+            text = " ".join(exported(own, tmp_path, kind))
+            assert "δρόμος" in text and "δρόμοσ" not in text
+
+
+def arpa_of(word, title=""):
+    unigrams = f"-3 <unk>\n-99 <s>\n-0.3 </s>\n-0.3 {word}"
+    return f"{title}\n\\data\\\nngram 1=4\n\\1-grams:\n{unigrams}\n\\end\\".split("\n")
+
+
+def test_a_model_s_words_are_read_as_text_is(db, tmp_path):
+    db.import_file("arpa", arpa_of("e\u0301&apos;s"))
+    assert db.perplexity(["é's", "é&apos;s"]).unknown == 0
+    assert any("é&apos;s" in line for line in exported(db, tmp_path, "arpa"))
+
+
+def test_tables_of_other_kinds_are_refused_by_name(db, tmp_path):
+    db.import_file("phrase-table", ["chat ||| cat ||| 1 1 1 1"])
+    for kind, lines, message in (
+        ("arpa", arpa_of("a", "iARPA"), "IRSTLM's intermediate"),
+        ("phrase-table", ["le [X][X] [X] ||| the [X][X] [X] ||| 1 1 1 1"], "hierarchical"),
+        ("reordering-table", ["a ||| b ||| .6 .2 .2 .6 .2 .2"], "none of the phrase table's"),
+    ):
+        with pytest.raises(SmtError, match=message):
+            db.import_file(kind, lines)
+    (tmp_path / "run-f2e").mkdir()
+    db.import_file("lexicon", write(tmp_path / "run-f2e/lex.e2f", ["chat cat 0.9"]))
+    assert list(db.sql("select source, direction from t")) == [("chat", "forward")]

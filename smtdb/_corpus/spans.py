@@ -6,11 +6,14 @@ Every pattern is bounded or possessive, so that the time to search a line grows 
 
 import html
 import re
+import string
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from enum import IntEnum
-from itertools import compress, filterfalse
+from itertools import chain, filterfalse
 from typing import NamedTuple
+
+import numpy as np
 
 from smtdb._errors import SmtError
 
@@ -54,7 +57,7 @@ _ADDRESS = rf"""
         (?:{_IN_URL}|\({_IN_URL}{{0,200}}\)|\[{_IN_URL}{{0,200}}\]|{_BRACES}|'(?=\w))*(?<![.,;:!?…])
     | (?<![\w\\])(?:[A-Za-z]:|\\)\\
         (?:[^\s\\<>"|]{{1,100}}(?:\ [^\s\\<>"|:]{{1,100}}){{0,2}}\\)*+(?:{_STEP})?
-    | (?<![\w/<.~)\]>}}%])(?:~|\.\.?)?(?:/(?:{_STEP}|{_BRACES}|<[\w:]{{1,50}}>))++/?
+    | (?<![\w/<.~)\]}}%])(?:~|\.\.?)?(?:/(?:{_STEP}|{_BRACES}|<[\w:]{{1,50}}>))++/?
     | (?<!{_IN_NAME})(?<![.-])(?:
         (?:{_IN_NAME}|[.+-]){{1,64}}+@[A-Za-z0-9-]++(?:\.[A-Za-z0-9-]++)*+
         | (?!(?:\w{{1,3}}\.(?!(?:{_COMMON})\b)){{2,}}+(?!\w))  # Not p.ex. or EE.UU.
@@ -81,8 +84,13 @@ _SPAN = rf"""
 _CHOICE = r"\{\s*+\w++\s*+,\s*+(?:plural|select|selectordinal)\s*+,(?:\s*+offset:\d+)?"
 _FRAME = rf"(?P<frame>(?:{_CHOICE}|\}})\s*+=?\w++\s*+\{{|\}}) | (?P<number>\#(?!\w))"
 
-# Only a line with one of these is searched.
-_SIGN = re.compile(rf"[%{{$<&@#/\\_\[`:.\-{MARKS}](?:(?<![:.\-])|(?<=[:.])[A-Za-z_7]|(?<=-)-)")
+# Only a line with one of these signs, or with one of these pairs, is searched.
+_SIGNS, _PAIRS = "%{$<&@#/\\_[`", ((".:", string.ascii_letters + "7"), ("-", "-"))
+_SIGN = re.compile("|".join([f"[{re.escape(_SIGNS)}{MARKS}]", *(f"[{a}][{b}]" for a, b in _PAIRS)]))
+_CLASSES = bytes(
+    sum((chr(code) in own) << bit for bit, own in enumerate((_SIGNS, *chain(*_PAIRS))))
+    for code in range(256)
+)
 _FILE_ENDING = re.compile(rf"(?:{_EXTENSION}|[/_][\w-]++)++")
 _JOINS = re.compile(r"x|[!-/:-@\[-`{-~]{0,3}")  # Two spans with just this between are one.
 _MOSES = {"&amp;", "&#124;", "&lt;", "&gt;", "&apos;", "&quot;", "&#91;", "&#93;"}
@@ -147,8 +155,7 @@ class Finder:
 
     def in_lines(self, lines: list[str]) -> dict[int, list[Span]]:
         """By the number of each line that has any."""
-        rows = range(len(lines))
-        likely = rows if self._own else compress(rows, map(_SIGN.search, lines))
+        likely = range(len(lines)) if self._own else _with_signs(lines)
         return {row: found for row in likely if (found := self.spans(lines[row]))}
 
     def spans(self, line: str) -> list[Span]:
@@ -161,15 +168,9 @@ class Finder:
                     found.append(Span(start, start + len(text), Kind.PROTECTED, text))
         return _merged(line, sorted(found, key=lambda span: (span.start, -span.end)))
 
-    def census(self, line: str) -> Counter[tuple[bool, str]]:
-        """The text of each built-in span, after whether a program would act on it.
-
-        `$5` and `%50` may be amounts, which a translation is free to write.
-        """
-        return Counter(
-            (kind != "ADDRESS" and kind != "ENTITY" and not text[1:].isdigit(), text)
-            for kind, text in ((match.lastgroup, match[0]) for match in self._matches(line))
-        )
+    def census(self, line: str) -> Counter[str]:
+        """The text of each built-in span."""
+        return Counter(match[0] for match in self._matches(line))
 
     def _matches(self, line: str) -> Iterator[re.Match[str]]:
         if _SIGN.search(line):
@@ -198,6 +199,17 @@ def marked(line: str, spans: list[Span]) -> str:
         parts += [line[done : span.start], span.character]
         done = span.end
     return "".join(parts) + line[done:]
+
+
+def _with_signs(lines: list[str]) -> list[int]:
+    """The lines that _SIGN matches, found ten times as fast."""
+    text = " ".join(lines) + " "
+    for kind in Kind:
+        text = text.replace(chr(BEFORE_MARKS + kind), "%")
+    classes = np.frombuffer(text.encode("latin-1", "replace").translate(_CLASSES), np.uint8)
+    is_sign = classes[:-1] & (classes[1:] >> 1 & 0b1010 | 1)
+    ends = np.cumsum(np.fromiter(map(len, lines), np.int64, len(lines)) + 1)
+    return list(np.unique(np.searchsorted(ends, np.flatnonzero(is_sign > 0), "right")).tolist())
 
 
 def _compiled(pattern: str) -> re.Pattern[str]:

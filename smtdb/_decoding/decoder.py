@@ -29,7 +29,13 @@ _CHARACTERS_AT_ONCE = 200_000
 _TRANSLATIONS_AT_ONCE = 10_000
 _BYTES_PER_SEGMENT = 560_000  # Of the array budget; its slices take a tenth of that.
 _SECOND_TRY = 50  # Translations among which to look for one that keeps its spans.
-_SIGNS = re.compile(r"[%{}<>$\[\]&\\/@#:_`]|\.\w")  # Spans are made of these.
+
+
+def _is_amount(span: str, source: str) -> bool:
+    """A translation is free to write 5 $ as $5, or 50% as %50."""
+    digits = span[1:]
+    is_there = digits.isdigit() and re.search(rf"(?<![\w%$]){digits}(?![\d$]\w|\d)", source)
+    return bool(is_there) and span[0] in "$%"
 
 
 class Decoder:
@@ -172,33 +178,47 @@ class Decoder:
     ) -> dict[int, Translation]:
         """The written text is searched too, since spacing can make a span, or join it to a word."""
         census, spelled = self.tokeniser.finder.census, self.writer.pieces(found.words.values)
-        expected, sound = census(source.text), dict[int, Translation]()
-        for term in (piece for piece in source.line.pieces if piece.translation):
-            expected += census(term.translation)
-            expected -= census(source.text[term.start : term.end])
+        wanted, sound = source.text, dict[int, Translation]()
+        for term in (piece for piece in reversed(source.line.pieces) if piece.translation):
+            wanted = wanted[: term.start] + term.translation + wanted[term.end :]
+        expected = census(wanted)
+        invented = self._invented(spelled, source.text)
         for rank in range(len(found.features)):
             items = layout.placed(source.line, found, rank, spelled)
-            if not layout.is_whole(source, items):
+            is_honest = invented.isdisjoint(item.piece for item in items if not item.is_copy)
+            if not source.is_wordless and not (is_honest and layout.is_whole(source, items)):
                 continue
             text = source.text if source.is_wordless else self.writer.write(source, items)
             written = census(text)
-            matters = expected.keys() | {key for key in written if key[0]}
-            if all(written[key] == expected[key] for key in matters):
+            is_kept = expected <= written and all(
+                text.count(x) <= wanted.count(x) for x in expected
+            )
+            if is_kept and all(_is_amount(x, source.text) for x in written - expected):
                 sound[rank] = self._translation(text, source, items, found, rank, weights)
             if len(sound) == most or sound and source.is_wordless:
                 break
         return sound
 
+    def _invented(self, spelled: dict[int, Piece], text: str) -> set[Piece]:
+        """A model that does not know spans by their kind has them among its words."""
+        if self.tokeniser.settings.learns_spans:
+            return set()
+        census = self.tokeniser.finder.census
+        return {p for p in spelled.values() if census(p.spelling) and not _is_amount(p.word, text)}
+
     def write(
         self, source: Source, found: Found, weights: Array, is_careful: bool = False
     ) -> Translation:
         """The best translation, unchecked. A careful one has no word that could make a span."""
-        items = layout.placed(source.line, found, 0, self.writer.pieces(found.words.values))
+        spelled = self.writer.pieces(found.words.values)
+        items = layout.placed(source.line, found, 0, spelled)
         if is_careful:
-            for k, item in enumerate(items):
-                if not item.is_copy and _SIGNS.search(item.piece.spelling):
-                    harmless = _SIGNS.sub("", item.piece.spelling)
-                    items[k] = item._replace(piece=item.piece._replace(spelling=harmless))
+            bad = self._invented(spelled, source.text)
+            bad |= {piece for piece in spelled.values() if set(piece.word) & set("{}<>`")}
+            items = [
+                x._replace(piece=x.piece._replace(spelling="")) if x.piece in bad else x
+                for x in items
+            ]
         text = self.writer.write(source, items, is_careful)
         return self._translation(text, source, items, found, 0, weights)
 

@@ -74,7 +74,8 @@ def laid_out(text: str, ids: Array, pieces: list[Piece]) -> Source:
         else:
             words.append((k, piece._replace(zone=(len(kept) - 1, *opened))))
     line = Line(ids[np.array([k for k, _ in words], int)], [piece for _, piece in words])
-    return Source(text, line, [*kept, held + _unseen(text[ends[-1] :]) * bool(pieces)], tags)
+    ending = held + _unseen(text[ends[-1] :]) if pieces or "\n" in text else ""
+    return Source(text, line, [*kept, ending], tags)
 
 
 def _unseen(gap: str) -> str:

@@ -149,8 +149,13 @@ def _copy(source: Source, i: int) -> Piece:
         return piece._replace(clings_left=left, clings_right=right)
     if piece.has_letters:
         return piece._replace(clings_left=0, clings_right=0)
-    is_last = not piece.is_quote and any(p.word in _CLOSING for p in pieces[i + 1 : i + 2])
-    return piece._replace(clings_right=0) if is_last else piece
+    left = i > 0 and not space_between(text, pieces[i - 1].end, piece.start)
+    right = any(
+        not space_between(text, piece.end, after.start)
+        and (piece.is_quote or after.word not in _CLOSING)
+        for after in pieces[i + 1 : i + 2]
+    )
+    return piece._replace(clings_left=left, clings_right=right)
 
 
 def _as_in_source(source: Source, a: Placed, b: Placed, usual: str, is_careful: bool) -> str:
@@ -176,6 +181,8 @@ def _as_in_source(source: Source, a: Placed, b: Placed, usual: str, is_careful: 
             return own
         if own and has_span and (is_careful or not (closes or opens or by_language)):
             return own
+    if is_careful and (left.word[-1] in "%$&\\/@#:.[-" or not right.spelling):
+        return " " * bool(right.spelling)
     if has_span and (
         is_careful or left.kind and right.kind and Kind.ENTITY not in (left.kind, right.kind)
     ):

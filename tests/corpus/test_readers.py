@@ -1,71 +1,15 @@
-import csv
 import gzip
-import io
 import json
 import logging
 import random
-from xml.sax.saxutils import escape
 
 import duckdb
 import pytest
 
 from smtdb import SmtError
-from smtdb._corpus.sources import read_pairs
+from tests.corpus.writers import PAIRS, WRITERS, po, read, sheet, texts, tmx
 from tests.support import run
 
-PAIRS = [("Hello, you.", "Salut, toi."), ('Say "é"; go', "Dis « é » ; va"), ("One", "Un")]
-
-
-def read(tmp_path, *contents, **options):
-    paths = [tmp_path / f"file[{k}]" for k in range(len(contents))]
-    for path, content in zip(paths, contents, strict=True):
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    batches = read_pairs(paths[0], paths[1] if paths[1:] else None, options)
-    return [row for batch in batches for row in zip(*batch.columns(), strict=True)]
-
-
-def texts(rows):
-    return [row[1:3] for row in rows]
-
-
-def sheet(rows, **options):
-    text = io.StringIO()
-    csv.writer(text, **options).writerows(rows)
-    return text.getvalue()
-
-
-def tmx(pairs, prologue=""):
-    units = "".join(
-        f'<tu><tuv xml:lang="en"><seg>{escape(a)}</seg></tuv><tuv xml:lang="fr-FR"><seg>'
-        f"{escape(b)}</seg></tuv></tu>\n"
-        for a, b in pairs
-    )
-    return f'{prologue}<tmx version="1.4"><body>\n{units}</body></tmx>'
-
-
-def po(pairs, charset="UTF-8"):
-    header = (
-        f'# Title\nmsgid ""\nmsgstr ""\n"Content-Type: text/plain; charset={charset}\\n"\n'
-        '"Language: fr\\n"\n'
-    )
-    quoted = ([json.dumps(text, ensure_ascii=False) for text in pair] for pair in pairs)
-    return header + "".join(f"\nmsgid {a}\nmsgstr {b}\n" for a, b in quoted)
-
-
-WRITERS = {
-    "pipes": lambda pairs: "".join(f"{a} ||| {b}\n" for a, b in pairs),
-    "tatoeba": lambda pairs: "".join(
-        f"{a}\t{b}\tCC-BY 2.0 #{k}\n" for k, (a, b) in enumerate(pairs)
-    ),
-    "csv": lambda pairs: sheet([("English", "French"), *pairs]),
-    "semicolons": lambda pairs: sheet([("source", "target"), *pairs], delimiter=";"),
-    "quoted": lambda pairs: sheet([("en", "fr"), *pairs], quoting=csv.QUOTE_ALL),
-    "jsonl": lambda pairs: "".join(
-        json.dumps({"translation": {"en": a, "fr": b}}) + "\n" for a, b in pairs
-    ),
-    "tmx": tmx,
-    "po": po,
-}
 SAVED = {
     "no spaces": "".join(f"{a}|||{b}\n" for a, b in PAIRS),
     "no header": sheet(PAIRS),
@@ -272,6 +216,7 @@ def test_real_files_of_other_tools_load(db, data):
         "wmt16-en-ro.jsonl",
     ):
         assert db.load(folder / name) >= 3
+    assert [db.load(file) for file in sorted((folder / "xliff").iterdir())] == [3, 1, 15, 10]
     segments = (folder / "test-src.fr.sgm").read_text("utf-8").count("<seg ")
     assert db.load(folder / "test-src.fr.sgm", folder / "test-ref.en.sgm") == segments
     assert db.load_monolingual(folder / "ep-00-02-03.txt") > 300

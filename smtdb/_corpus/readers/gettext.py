@@ -43,7 +43,8 @@ class _Block:
     def text(self, charset: str) -> str:
         def unescaped(found: re.Match[str]) -> str:
             if found[1]:
-                raw = found[1].encode().decode("unicode_escape").encode("latin-1")
+                codes = found[1].split("\\")[1:]
+                raw = bytes(int(x[1:], 16) if x[0] == "x" else int(x, 8) for x in codes)
                 return re.sub(r'["\\]', r"\\\g<0>", raw.decode(charset, "smtdb-mark"))
             return found[0] if not found[2] else " " if found[2] in "abfv" else found[2]
 
