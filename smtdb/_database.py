@@ -193,7 +193,8 @@ class Database:
         }:
             if options.get(name) is not None:
                 log.warning(f"--{name.replace('_', '-')} has no effect on {decoder.name}")
-        tokeniser = Tokeniser(decoder.store, patterns_of(options.get("protect")))
+        protect = patterns_of(options.get("protect"))
+        tokeniser = Tokeniser(decoder.store, protect) if protect else decoder.tokeniser
         glossary = Glossary(
             tokeniser, options.get("glossary"), encoding, wanted_by(decoder.store, {})
         )

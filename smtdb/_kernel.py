@@ -105,15 +105,6 @@ def inner_kernel(function: Function) -> Function:
     return _compiled(function, _nrt=False)
 
 
-def vector_kernel(function: Function) -> Function:
-    """A kernel whose sums may be reordered to use vector instructions. It must see no NaN.
-
-    Its callers inline it. A call would go to whichever copy the process had loaded first, each with
-    an order of its own, and a first run would not give the same bits as the next.
-    """
-    return _compiled(function, fastmath=True, forceinline=True)
-
-
 def inline(function: Function) -> Function:
     """For a small function in an inner loop, where passing tuples of arrays would dominate."""
     return cast(Function, numba.njit(inline="always", error_model="numpy")(function))

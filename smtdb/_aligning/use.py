@@ -81,10 +81,10 @@ class _Tokenised(NamedTuple):
 
 
 def _tokenised(
-    aligner: Aligner, tokeniser: Tokeniser, batches: Iterable[PairBatch], spelled: bool = False
+    aligner: Aligner, tokeniser: Tokeniser, batches: Iterable[PairBatch]
 ) -> Iterator[_Tokenised]:
     def encode(lines: list[str], side: str) -> Tokens:
-        tokens = tokeniser.encode(lines, side, spelled or aligner.needs_spellings)
+        tokens = tokeniser.encode(lines, side)
         return tokens._replace(ids=aligner.ids(tokens, side))
 
     for batch in batches:
@@ -102,7 +102,7 @@ def align(
     linker: Linker, batches: Iterable[PairBatch], by_token: bool, with_words: bool
 ) -> Iterator[Alignment]:
     tokeniser, spelled = Tokeniser(linker.aligner.store), with_words and by_token
-    for text, source, target in _tokenised(linker.aligner, tokeniser, batches, spelled):
+    for text, source, target in _tokenised(linker.aligner, tokeniser, batches):
         links = pinned(linker.links(source.ids, target.ids), source, target)
         if not by_token:
             links = _between_words(links, tokeniser, source, target)

@@ -19,8 +19,8 @@ def store_dictionary(workspace: Workspace, text: Text, encoding: str | None) -> 
     store, tokeniser, entries = workspace.store, Tokeniser(workspace.store), 0
     store.run("corpus/begin_dictionary")
     for batch in batched(dictionary_entries(text, encoding, wanted_by(store, {}))):
-        source = tokeniser.encode(batch.source, "source", spelled=True).words()
-        target = tokeniser.encode(batch.target, "target", spelled=True).words()
+        source = tokeniser.encode(batch.source, "source").words()
+        target = tokeniser.encode(batch.target, "target").words()
         # An entry of several words shares its count among all pairs of them.
         partners = target.take(source.owners())
         entry, f = source.owners()[partners.owners()], source.values[partners.owners()]

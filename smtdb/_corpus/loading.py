@@ -3,7 +3,6 @@
 import os
 import tempfile
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
@@ -222,22 +221,20 @@ def _insert_lines(
     store: Store, spool: Spool, learners: list[Learner], added: tuple[int, ...], advance: Advance
 ) -> int:
     (corpus_id, first_line), usable = added, 0
-    with ThreadPoolExecutor(store.budget.threads) as pool:
-        for batch in spool.batches():
-            sides = [getattr(batch, learner.side) for learner in learners]
-            ids = list(pool.map(Learner.learn, learners, sides))
-            usable += int((np.minimum(ids[0].lengths(), ids[-1].lengths()) > 0).sum())
-            with (
-                store.given_ragged("batch_ids", source=ids[0], target=ids[-1]),
-                store.given(
-                    "batch_lines",
-                    line=first_line + batch.first_line - 1 + np.arange(len(batch.target)),
-                    file_line=np.array(batch.file_lines),
-                    id=texts(batch.ids),
-                    source_text=texts(batch.source),
-                    target_text=texts(batch.target),
-                ),
-            ):
-                store.run("corpus/add_sentences", corpus_id=corpus_id, parallel=len(learners) == 2)
-            advance(len(batch.target))
+    for batch in spool.batches():
+        ids = [learner.learn(getattr(batch, learner.side)) for learner in learners]
+        usable += int((np.minimum(ids[0].lengths(), ids[-1].lengths()) > 0).sum())
+        with (
+            store.given_ragged("batch_ids", source=ids[0], target=ids[-1]),
+            store.given(
+                "batch_lines",
+                line=first_line + batch.first_line - 1 + np.arange(len(batch.target)),
+                file_line=np.array(batch.file_lines),
+                id=texts(batch.ids),
+                source_text=texts(batch.source),
+                target_text=texts(batch.target),
+            ),
+        ):
+            store.run("corpus/add_sentences", corpus_id=corpus_id, parallel=len(learners) == 2)
+        advance(len(batch.target))
     return usable

@@ -8,23 +8,12 @@ import re
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 
-from smtdb._corpus.spans import MARKS, WORDS
+from smtdb._corpus.spans import WORDS
 from smtdb._errors import SmtError
 from smtdb._store.engine import Store
 
-# These patterns are RE2's.
-_UNSPACED = r"\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}"
-# Soft hyphens, direction marks and stray byte-order marks: a reader cannot see them.
-_INVISIBLE = r"[\x{ad}\x{200b}\x{200e}\x{200f}\x{202a}-\x{202e}\x{2060}-\x{2069}\x{feff}]"
-_JOINER = r"[-'’\x{ad}\x{200c}\x{200d}\x{2010}\x{2011}\x{2060}]"
-_ENTITY = r"&(?:amp|apos|quot|lt|gt|#\d+);"  # As tokenised corpora escape punctuation.
-_TONE = r"[\x{2e5}-\x{2eb}\x{a700}-\x{a716}]"
-_EMOJI = r"[\x{1f1e6}-\x{1f1ff}]{2}|\pS(?:[\pM\x{1f3fb}-\x{1f3ff}\x{e0020}-\x{e007f}]|\x{200d}\pS)+"
-# A menu's mark for a shortcut key, as in _Open, Ou_vrir and so&us, but not max_length or AT&T.
-_SHORTCUT = r"[_&]\pL[^_&;]*|\p{Lu}[\p{Ll}\pM]*_[\p{Ll}\pM]+|[^_&]+&\p{Ll}[^_&;]*"
-_NEVER = r"(\b\B)()()()"
-
-_SPACE = re.compile(r"[\0\t-\r\x1c-\x20\x85\u2028\u2029]+")  # All but the typographer's.
+_SPACE = re.compile(r"[\t-\r\x1c-\x20\x85\u2028\u2029]+")
+_TYPOGRAPHERS_SPACES = "\xa0\u1680\u202f\u205f\u3000" + "".join(map(chr, range(0x2000, 0x200B)))
 
 
 def patterns_of(protect: str | Sequence[str] | None) -> tuple[str, ...]:
@@ -70,38 +59,15 @@ class TextSettings:
         """The words of the vocabulary that stand for spans."""
         return WORDS if self.learns_spans else ()
 
-    def written_words(self, line: str) -> list[str]:
+    def split(self, text: str) -> list[str]:
         """The one definition of whitespace. A user's own token may hold a no-break space."""
-        if self.version > 1 and self.tokenized and not line.isascii():
-            return list(filter(None, _SPACE.split(line)))
-        return line.replace("\0", " ").split()
+        if (
+            self.version > 1
+            and self.tokenized
+            and any(map(text.__contains__, _TYPOGRAPHERS_SPACES))
+        ):
+            return list(filter(None, _SPACE.split(text)))
+        return text.split()
 
-    def for_sql(self, side: str, has_marks: bool) -> dict[str, object]:
-        """The parameters of corpus/tokenise."""
-        marks, is_new = MARKS * has_marks, self.learns_spans
-        own = "".join(rf"|\x{{{ord(c):x}}}" for c in self.word_characters if not c.isspace())
-        keeps_apostrophes = self.tokenized or bool(set("'’") & set(self.word_characters))
-        own += "|['’]" * keeps_apostrophes
-        # An apostrophe goes with the clitic ('s, 'll) or the elided word (l', qu') that owns it.
-        # The SQL marks such an apostrophe with a NUL before it, which no form contains.
-        clitic = rf"(?i)([\pL\pM\pN{marks}])(['’](?:s|t|d|m|re|ve|ll))($|[^\pL\pM\pN])"
-        elision = rf"(?i)(^|[^\pL\pM\pN])([cdjlmnst]|\pL*(?:qu|ll))(['’])([\pL{marks}])"
-        own += f"|{_TONE}|&apos;" if is_new else f"|{_ENTITY}"
-        letter = rf"[^\pP\pS\pZ\pC{_UNSPACED}{marks}]|\x00['’]{own}"
-        word = rf"(?:\pN+(?:[.,:]\pN+)+|{letter})+"
-        joiner, start = (rf"(?:{_JOINER}|_+|&)", "[_&]??") if is_new else (_JOINER, "")
-        words = rf"{start}{word}(?:{joiner}{word})*[\x{{200c}}\x{{200d}}]?|\.{{2,}}"
-        words += f"|{_EMOJI}" * is_new + r"|[^ ]\pM*"
-        has_shortcuts = is_new and not set("_&") & set(self.word_characters)
-        return asdict(self) | {
-            "is_cut": has_marks or not self.tokenized,
-            "is_dotless": side in self.dotless,
-            "kinds": list(WORDS),
-            "mark": f"[{marks}]" if marks else _NEVER,
-            "one_word": rf"[^\PL{_UNSPACED}]+",
-            "invisible": _INVISIBLE,
-            "shortcut": _SHORTCUT if has_shortcuts else _NEVER,
-            "clitic": _NEVER if keeps_apostrophes else clitic,
-            "elision": _NEVER if keeps_apostrophes else elision,
-            "token": f"[{marks}]|" * has_marks + (f"[^ {marks}]+" if self.tokenized else words),
-        }
+    def written_words(self, line: str) -> list[str]:
+        return self.split(line.replace("\0", " "))

@@ -10,6 +10,7 @@ import string
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from enum import IntEnum
+from functools import cache
 from itertools import chain, filterfalse
 from typing import NamedTuple
 
@@ -86,7 +87,8 @@ _FRAME = rf"(?P<frame>(?:{_CHOICE}|\}})\s*+=?\w++\s*+\{{|\}}) | (?P<number>\#(?!
 
 # Only a line with one of these signs, or with one of these pairs, is searched.
 _SIGNS, _PAIRS = "%{$<&@#/\\_[`", ((".:", string.ascii_letters + "7"), ("-", "-"))
-_SIGN = re.compile("|".join([f"[{re.escape(_SIGNS)}{MARKS}]", *(f"[{a}][{b}]" for a, b in _PAIRS)]))
+_NEAR = re.escape(_SIGNS + ".:-}") + MARKS
+_GATE = rf"(?=[^\s{_NEAR}]{{0,250}}+[{_NEAR}])"  # Most places are passed over at once.
 _CLASSES = bytes(
     sum((chr(code) in own) << bit for bit, own in enumerate((_SIGNS, *chain(*_PAIRS))))
     for code in range(256)
@@ -173,11 +175,8 @@ class Finder:
         return Counter(match[0] for match in self._matches(line))
 
     def _matches(self, line: str) -> Iterator[re.Match[str]]:
-        if _SIGN.search(line):
-            pattern = f"{_FRAME} | {_SPAN}" if "{" in line and re.search(_CHOICE, line) else _SPAN
-            yield from filterfalse(
-                self._is_word, re.finditer(pattern, line, re.VERBOSE | re.DOTALL)
-            )
+        frame = f"{_FRAME} |" if "{" in line and re.search(_CHOICE, line) else ""
+        return filterfalse(self._is_word, _pattern(frame).finditer(line))
 
     def _is_word(self, match: re.Match[str]) -> bool:
         if match.lastgroup == "ENTITY":
@@ -201,8 +200,12 @@ def marked(line: str, spans: list[Span]) -> str:
     return "".join(parts) + line[done:]
 
 
+@cache
+def _pattern(frame: str) -> re.Pattern[str]:
+    return re.compile(f"{_GATE}(?:{frame} {_SPAN})", re.VERBOSE | re.DOTALL)
+
+
 def _with_signs(lines: list[str]) -> list[int]:
-    """The lines that _SIGN matches, found ten times as fast."""
     text = " ".join(lines) + " "
     for kind in Kind:
         text = text.replace(chr(BEFORE_MARKS + kind), "%")

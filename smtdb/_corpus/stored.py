@@ -79,9 +79,13 @@ def pairs_to_use(
         ).batches()
 
 
-def coded_pairs(store: Store, first: int, last: int, longest: int) -> tuple[Array, Ragged, Ragged]:
+def coded_pairs(
+    store: Store, first: int, last: int, longest: int, every: int = 1
+) -> tuple[Array, Ragged, Ragged]:
     """The line numbers, source ids and target ids of the usable pairs in a range of lines."""
-    run = store.arrays("corpus/coded_pairs", first=int(first), last=int(last), longest=longest)
+    run = store.arrays(
+        "corpus/coded_pairs", first=int(first), last=int(last), longest=longest, every=every
+    )
     numbers = Ragged(np.zeros(1), run["value"])
     heads, middles = np.flatnonzero(numbers.values < 0), np.flatnonzero(numbers.values == 0)
     ends = np.append(heads[1:], len(numbers.values))[: len(heads)]

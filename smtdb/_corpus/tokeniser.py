@@ -1,4 +1,4 @@
-"""The one tokeniser, for training and for use."""
+"""The one tokeniser, for training and for use: text to the ids of a database's words."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -7,20 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from smtdb._arrays import UNKNOWN, Array, Ragged, starts
+from smtdb._corpus.cutting import Cut, Cutter, Piece
 from smtdb._corpus.settings import TextSettings
 from smtdb._corpus.spans import Finder, Span, marked
 from smtdb._store.engine import Store
 from smtdb._types import Word
 
-
-class Spellings(NamedTuple):
-    """How each of a batch's distinct pieces is written."""
-
-    word: Array
-    written: Array  # Exactly as in the text, but for a span's being one character.
-    spelling: Array  # With its accents composed.
-    clings_left: Array
-    clings_right: Array
+_SMALL_VOCABULARY = 50_000  # It is read whole, which spares each new line a query.
 
 
 class Tokens(NamedTuple):
@@ -28,15 +21,15 @@ class Tokens(NamedTuple):
 
     ids: Ragged
     position: Array  # Which whitespace-separated word of its line each token starts in.
-    piece: Array  # Each token's row in `spellings`.
     kind: Array  # Of span, or 0.
-    spellings: Spellings | None
+    cut: Cut
+    pieces: list[Piece]  # What cut.pieces points to.
     lines: list[str]
     found: dict[int, list[Span]]  # By line, with the entities that are letters.
 
     def words(self) -> Ragged:
-        assert self.spellings is not None
-        return Ragged(self.ids.start, self.spellings.word[self.piece])
+        numbers, index = np.unique(self.cut.pieces.values, return_inverse=True)
+        return Ragged(self.ids.start, texts([self.pieces[k].word for k in numbers.tolist()])[index])
 
     def spans(self) -> list[Span]:
         """One for each token that has a kind."""
@@ -44,9 +37,8 @@ class Tokens(NamedTuple):
 
     def located(self, row: int) -> list[Word]:
         """A line's tokens, as they stand in it."""
-        assert self.spellings is not None
         line, spans = self.lines[row], self.found.get(row, [])
-        written = self.spellings.written[self.piece[self.ids.start[row] : self.ids.start[row + 1]]]
+        written = (self.pieces[k].written for k in self.cut.pieces.row(row).tolist())
         words = locate(written, marked(line, spans))
         if not spans:
             return words
@@ -74,8 +66,15 @@ def finder_for(settings: TextSettings, more: Sequence[str] = ()) -> Finder:
     return Finder([*settings.protect, *more], settings.tokenized, settings.word_characters)
 
 
+def _marked(lines: list[str], found: dict[int, list[Span]]) -> list[str]:
+    lines = lines.copy() if found else lines
+    for row, spans in found.items():
+        lines[row] = marked(lines[row], spans)
+    return lines
+
+
 class Tokeniser:
-    """Tokenises with the vocabulary as it is.
+    """Tokenises with the vocabulary as it is, for one thread.
 
     With `protect`, which may be empty, it finds spans even if the models know nothing of them.
     """
@@ -84,25 +83,55 @@ class Tokeniser:
         self._store, self.settings = store, TextSettings.stored(store)
         self.finder = finder_for(self.settings, protect or ())
         self._protects = protect is not None or self.settings.learns_spans
+        self._sides: dict[str, tuple[Cutter, Array]] = {}  # With the id of each piece.
 
-    def encode(self, lines: list[str], side: str, spelled: bool = False) -> Tokens:
-        store, found = self._store, self.finder.in_lines(lines) if self._protects else {}
-        forms = _forms(store, self.settings, side, lines, found)
-        if self.settings.tokenized and "&" in "".join(lines):
-            store.run("corpus/unescape_pieces", side=side)
-        known = store.arrays("corpus/piece_ids", side=side)
-        if not self.settings.learns_spans:
-            known["word_id"] = np.where(known["kind"], np.int32(UNKNOWN), known["word_id"])
-        ids, piece, sizes = _pieces(forms, known)
-        spellings = Spellings(**store.arrays("corpus/piece_spellings")) if spelled else None
-        position = np.repeat(forms.places().astype(np.int32), sizes)
-        tokens = Tokens(ids, position, piece, known["kind"][piece], spellings, lines, found)
+    def encode(self, lines: list[str], side: str) -> Tokens:
+        if side not in self._sides or self._sides[side][0].is_full:
+            self._sides[side] = Cutter(self.settings, side, self._protects), np.zeros(0, np.int32)
+        # If this is interrupted, nothing half done is kept.
+        (cutter, known), found = self._sides.pop(side), {}
+        if self._protects:
+            found = self.finder.in_lines(lines)
+        cut = cutter.cut(_marked(lines, found))
+        if len(known) < len(cutter.pieces):
+            known = np.append(known, self._ids(cutter, len(known), side))
+        self._sides[side] = cutter, known
+        ids = Ragged(cut.pieces.start, known[cut.pieces.values])
+        kind = np.frombuffer(cutter.kinds, np.int8)[cut.pieces.values]
+        tokens = Tokens(ids, cut.position, kind, cut, cutter.pieces, lines, found)
         if found:  # A span may hold spaces.
-            inner = np.zeros(len(piece), np.int32)
-            inner[tokens.kind > 0] = self.widths(tokens) - 1
+            inner = np.zeros(len(kind), np.int32)
+            inner[kind > 0] = self.widths(tokens) - 1
             before = starts(inner)
-            position += before[:-1] - before[ids.start[ids.owners()]]
+            return tokens._replace(
+                position=cut.position + before[:-1] - before[ids.start[ids.owners()]]
+            )
         return tokens
+
+    def _ids(self, cutter: Cutter, first: int, side: str) -> Array:
+        """Of the pieces from `first` on."""
+        store, words = self._store, [piece.word for piece in cutter.pieces[first:]]
+        whole = (
+            store.remember(("vocabulary", side), lambda: self._small_vocabulary(side))
+            if first
+            else {}
+        )
+        ids = np.array([whole.get(word, UNKNOWN) for word in words], np.int32)
+        if not whole or self.settings.tokenized and "&" in "".join(words):
+            with store.given("batch_word", number=np.arange(len(words)), word=texts(words)):
+                found = store.rows("corpus/look_up", side=side, unescape=self.settings.tokenized)
+            for k, word_id, word in found:
+                ids[k], cutter.pieces[first + k] = (
+                    word_id,
+                    cutter.pieces[first + k]._replace(word=word),
+                )
+        if not self.settings.learns_spans:
+            ids[np.frombuffer(cutter.kinds, np.int8)[first:] > 0] = UNKNOWN
+        return ids
+
+    def _small_vocabulary(self, side: str) -> dict[str, int]:
+        rows = self._store.rows("corpus/first_words", side=side, most=_SMALL_VOCABULARY)
+        return dict(rows) if len(rows) < _SMALL_VOCABULARY else {}
 
     def widths(self, tokens: Tokens) -> Array:
         """How many written words each span reaches into."""
@@ -110,31 +139,61 @@ class Tokeniser:
 
     def words(self, groups: Iterable[list[str]], side: str) -> Iterator[list[str]]:
         for lines in groups:
-            words = self.encode(lines, side, spelled=True).words()
+            words = self.encode(lines, side).words()
             yield from (words.row(k).tolist() for k in range(len(lines)))
 
 
 class Learner:
     """Tokenises one side of text that is loaded or unloaded, and keeps the vocabulary in step."""
 
+    _COUNTS = ("count", "line_initial", "clings_left", "clings_right")
+
     def __init__(self, store: Store, settings: TextSettings, side: str) -> None:
-        self._store, self._settings, self.side, self._batches = store, settings, side, 0
+        self._store, self.side, self._batches = store, side, 0
+        self._finder = finder_for(settings) if settings.learns_spans else None
+        self._cutter = Cutter(settings, side, settings.learns_spans)
+        # Each piece's id, and its counts since the batch in which it was new.
+        self._ids, self._counts = np.zeros(0, np.int32), np.zeros((4, 0), np.int64)
         store.run("corpus/begin_words", side=side)
 
     def learn(self, lines: list[str], sign: int = 1) -> Ragged:
-        found = finder_for(self._settings).in_lines(lines) if self._settings.learns_spans else {}
-        forms = _forms(self._store, self._settings, self.side, lines, found)
-        count, self._batches = np.bincount(forms.values), self._batches + 1
-        first_forms = forms.values[forms.start[:-1][forms.lengths() > 0]]
-        with self._store.given(
-            "form_count",
-            form_id=np.arange(len(count), dtype=np.int32),
-            count=sign * count,
-            line_initial=sign * np.bincount(first_forms, minlength=len(count)),
-        ):
-            return _pieces(forms, self._store.arrays("corpus/add_words", batch=self._batches))[0]
+        if self._cutter.is_full:
+            self._flush()
+        cut = self._cutter.cut(_marked(lines, self._finder.in_lines(lines) if self._finder else {}))
+        (start, tokens), old, size = cut.pieces, len(self._ids), len(self._cutter.pieces)
+        first = start[:-1][cut.pieces.lengths() > 0]
+        initial = tokens[first[cut.opens_form[first] & (cut.position[first] == 0)]]
+        counted = tokens, initial, tokens[cut.clings_left], tokens[cut.clings_right]
+        counts = sign * np.array([np.bincount(some, minlength=size) for some in counted])
+        self._batches += 1
+        self._ids = np.append(self._ids, self._note(old, counts[:, old:]))
+        self._counts = np.hstack([self._counts + counts[:, :old], 0 * counts[:, old:]])
+        return Ragged(start, self._ids[tokens])
+
+    def _note(self, first: int, counts: Array) -> Array:
+        """Store the counts of the pieces from `first` on, and return their ids."""
+        ids, own = np.zeros(counts.shape[1], np.int32), np.flatnonzero(counts[0])
+        if len(own):
+            _, spelling, word = zip(*map(self._cutter.pieces.__getitem__, first + own), strict=True)
+            columns = dict(zip(self._COUNTS, counts[:, own].copy(), strict=True))
+            with self._store.given(
+                "piece",
+                number=own,
+                word=texts(list(word)),
+                spelling=texts(list(spelling)),
+                **columns,
+            ):
+                found = self._store.arrays("corpus/add_words", batch=self._batches)
+            ids[found["number"]] = found["word_id"]
+        return ids
+
+    def _flush(self) -> None:
+        self._note(0, self._counts)
+        self._cutter.forget()
+        self._ids, self._counts = self._ids[:0], self._counts[:, :0]
 
     def finish(self, parallel: bool) -> None:
+        self._flush()
         self._store.run("corpus/finish_words", side=self.side)
         if parallel:
             self._store.run("corpus/finish_paired_words", side=self.side)
@@ -151,28 +210,5 @@ def learners_for(store: Store, settings: TextSettings, parallel: bool) -> Iterat
         yield learners
         for learner in learners:
             learner.finish(parallel)
+    store.memo.clear()
     store.share_memory_with_kernels(False)
-
-
-def _forms(
-    store: Store, settings: TextSettings, side: str, lines: list[str], found: dict[int, list[Span]]
-) -> Ragged:
-    if found:
-        lines = [marked(line, found[k]) if k in found else line for k, line in enumerate(lines)]
-    lines = [x if x.isprintable() else " ".join(settings.written_words(x)) for x in lines]
-    with store.given("batch_text", line=np.arange(len(lines), dtype=np.int32), text=texts(lines)):
-        store.run("corpus/tokenise", **settings.for_sql(side, bool(found)))
-    forms = store.arrays("corpus/written_forms")
-    lengths = np.bincount(forms["line"], minlength=len(lines))
-    return Ragged(starts(lengths), forms["form_id"][np.argsort(forms["place"], kind="stable")])
-
-
-def _pieces(forms: Ragged, found: dict[str, Array]) -> tuple[Ragged, Array, Array | int]:
-    """The tokens' word ids, their rows in `found`, and how many tokens each written word has."""
-    sizes = np.bincount(found["form_id"], minlength=int(forms.values.max(initial=0)) + 1)
-    if (sizes == 1).all():  # As in tokenised text.
-        return Ragged(forms.start, found["word_id"][forms.values]), forms.values, 1
-    pieces_of_form = Ragged(starts(sizes), np.arange(len(found["word_id"]), dtype=np.int32))
-    pieces = pieces_of_form.take(forms.values)
-    ids = Ragged(pieces.start[forms.start], found["word_id"][pieces.values])
-    return ids, pieces.values, pieces.lengths()

@@ -85,17 +85,21 @@ class Decoder:
     def read(
         self, texts: list[str], tokeniser: Tokeniser | None = None, side: str = "source"
     ) -> list[Source]:
-        tokens = (tokeniser or self.tokeniser).encode(texts, side, spelled=True)
-        assert tokens.spellings is not None
-        word, _, spelling, left, right = (column.tolist() for column in tokens.spellings)
+        tokens = (tokeniser or self.tokeniser).encode(texts, side)
+        columns = (
+            tokens.cut.pieces.values,
+            tokens.kind,
+            tokens.cut.clings_left,
+            tokens.cut.clings_right,
+        )
         sources = []
         for row, (a, b) in enumerate(pairwise(tokens.ids.start)):
-            pieces = []
-            own = tokens.piece[a:b].tolist(), tokens.kind[a:b].tolist(), tokens.located(row)
-            for k, kind, place in zip(*own, strict=True):
-                piece = Piece(word[k], spelling[k], left[k], right[k], *place, kind)
+            pieces, own = [], (column[a:b].tolist() for column in columns)
+            for k, kind, left, right, place in zip(*own, tokens.located(row), strict=True):
+                _, spelling, word = tokens.pieces[k]
+                piece = Piece(word, spelling, left, right, place.text, place.start, place.end, kind)
                 if kind:
-                    ids = self._kind_ids.get(word[k], ())
+                    ids = self._kind_ids.get(word, ())
                     piece = piece._replace(spelling=place.text, target_ids=ids)
                 pieces.append(piece)
             sources.append(layout.laid_out(texts[row], tokens.ids.values[a:b], pieces))

@@ -19,7 +19,7 @@ class Glossary:
         for batch in (
             batched(dictionary_entries(text, encoding, wanted)) if text is not None else ()
         ):
-            tokens = tokeniser.encode(batch.source, "source", spelled=True)
+            tokens = tokeniser.encode(batch.source, "source")
             terms = tokens.words()  # A term with a span in it is for that very span.
             terms.values[tokens.kind > 0] = [span.text for span in tokens.spans()]
             targets = tokeniser.encode(batch.target, "target").ids

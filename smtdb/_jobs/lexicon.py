@@ -39,7 +39,7 @@ def look_up(store: Store, text: str, model: str | None) -> list[dict[str, Any]]:
     )
     by_side, entries = models(store, model) if has_aligner else {}, []
     for side in ("source", "target"):
-        tokens = Tokeniser(store).encode([text], side, spelled=True)
+        tokens = Tokeniser(store).encode([text], side)
         ids, words = tokens.ids.values.tolist(), " ".join(tokens.words().values)
         if not ids or UNKNOWN in ids:
             continue

@@ -74,6 +74,7 @@ class Store:
     def __init__(self, connection: duckdb.DuckDBPyConnection, budget: Budget) -> None:
         self.connection = connection
         self.budget = budget
+        self.scratch = budget.temp_dir  # For nameless files. None is the system's folder.
         self.memo: dict[Hashable, Any] = {}
         # Each defines a view, when a step first names it. Defining one costs a few milliseconds.
         self.views: dict[str, Callable[[], None]] = {}
@@ -170,6 +171,15 @@ class Store:
             value: Value = self.memo[key]
             return value
 
+    def claim(self, size: int) -> bool:
+        """Is there room to keep so many more bytes among what is remembered? Tables get half of
+        the array budget, and batches the rest."""
+        with _remembering:
+            if size > self.budget.array_memory // 2 - self.memo.get("claimed", 0):
+                return False
+            self.memo["claimed"] = self.memo.get("claimed", 0) + size
+            return True
+
     @contextmanager
     def given(self, table: str, /, **columns: Array) -> Iterator[None]:
         """Let SQL read numpy arrays as a table, without copying them."""
@@ -229,7 +239,7 @@ class Store:
     def branch(self) -> Iterator["Store"]:
         """A second connection to the same files, with temporary tables of its own."""
         other = Store(self.connection.cursor(), self.budget)
-        other.memo = self.memo
+        other.memo, other.scratch = self.memo, self.scratch
         try:
             other.run("store/configure_connection")
             yield other

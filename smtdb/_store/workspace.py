@@ -104,6 +104,7 @@ def writing(
     with explained_failures(), _only_writer(real):
         Draft(real).recover(budget)
         store = Store.start(budget, folder / "spill", kernels=False)
+        store.scratch = folder / "spill"
         workspace = Workspace(real, folder, store, pool)
         with workspace.guards:
             try:

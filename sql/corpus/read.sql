@@ -25,11 +25,11 @@ from model.coded.sentence
 where parallel = $parallel and line between $first and $last
 order by line;
 
--- corpus/coded_pairs: A range of the loaded pairs that training can use, as one run of numbers: for
--- each pair, minus its line number, its source words, a 0, and its target words.
+-- corpus/coded_pairs: A range of the loaded pairs that training can use, or one in $every of them,
+-- as one run of numbers: for each pair, minus its line number, its source words, a 0, and its target words.
 select unnest([-line] || generated || [0] || given) as value
 from usable_pairs(false, $longest)
-where line between $first and $last;
+where line between $first and $last and ($every = 1 or (line * 2654435761 >> 12) % $every = 0);
 
 -- corpus/token_count: The number of tokens on one side of everything loaded.
 select coalesce(sum(count), 0)::bigint from model.coded.word where side = $side;
@@ -39,6 +39,22 @@ select coalesce(max(word_id), unknown_word()) + 1 from model.coded.word where si
 
 -- corpus/paired_words: The number of different words on one side of the parallel text.
 select count(*) from model.coded.paired_word where side = $side;
+
+-- corpus/look_up: The ids of a batch's words. One that Moses has escaped may be known without that.
+with tried as (
+    select number, word, 0 as rank from batch_word
+    union all
+    select number, unescaped(word), 1 from batch_word where $unescape and contains(word, '&')
+)
+
+select number, word_id, word
+from model.coded.word
+inner join tried using (word)
+where side = $side
+order by rank desc;
+
+-- corpus/first_words: Some of one side's words, with their ids.
+select word, word_id from model.coded.word where side = $side limit $most;
 
 -- corpus/word_ids: The ids of those of these words that one side has.
 select word_id, word from model.coded.word where side = $side and word in (select unnest($words::varchar[]));

@@ -5,37 +5,24 @@ create temp table known as select word, word_id, count as old_count from model.c
 create temp table seen_spelling as
 select 0 as batch, * exclude (side) from model.coded.spelling where side = $side;
 
--- corpus/add_words: Give ids to the batch's new words, the commonest first, and note how each word
--- was written. Reads piece, and form_count: how often each form occurs, and how often it opens a
--- line, both negative for text that is going. Returns the word id of every piece.
+-- corpus/add_words: Give ids to a batch's new words, the commonest first, and note how each word was
+-- written. The counts in `piece` are negative for text that is going. Returns each piece's id.
 insert into known (word, word_id)
 select
     word,
     (select unknown_word() + count(*) from known)
     + row_number() over (order by sum(count) desc, word)
 from piece
-anti join known using (word)
-inner join form_count using (form_id)
+anti join (from known semi join piece using (word)) using (word)
 group by word;
 
 create or replace temp table coded_piece as
-select form_id, place, word_id, spelling, clings_left, clings_right
-from known
-inner join piece using (word);
+select piece.*, word_id from known inner join piece using (word);
 
 insert into seen_spelling
-select
-    $batch,
-    word_id,
-    spelling,
-    count,
-    if(place = 1, line_initial, 0),
-    if(clings_left, count, 0),
-    if(clings_right, count, 0)
-from coded_piece
-inner join form_count using (form_id);
+select $batch, word_id, spelling, count, line_initial, clings_left, clings_right from coded_piece;
 
-select form_id, word_id from coded_piece order by form_id, place;
+select number, word_id from coded_piece;
 
 -- corpus/finish_words: Store one side's spellings and words, with their counts. A word that has gone
 -- keeps its spellings, for the models that still have it. An array for each id would lie outside

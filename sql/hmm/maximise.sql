@@ -18,26 +18,15 @@ inner join (
 ) using (f)
 inner join (select word_id as e, prefix as e_prefix from words where side = 'target') using (e);
 
-select f_prefix, e_prefix, exact_sum(count) as prefix_count from prefixed group by f_prefix, e_prefix;
+select f_prefix as f, e_prefix as e, exact_sum(count)::float as count from prefixed group by all;
 
--- hmm/pair_totals: Both counts of each pair of words.
-select f, e, count::float as count, prefix_count::float as prefix_count
-from prefixed
-inner join prefix_totals using (f_prefix, e_prefix);
+-- hmm/pair_totals: c(f, e) by itself.
+select f, e, count::float as count from prefixed;
 
 -- hmm/word_counts: The stripe's part of c(f) and of c(e).
 select 0 as is_target, f as word_id, exact_sum(count) as count from prefixed group by f
 union all
 select 1, e, exact_sum(count) from prefixed group by e;
-
--- hmm/free_memory: For the next join.
-drop table prefixed;
-
--- hmm/deal: Give the totals to every shard that counted the pair.
-select shard, f, e, pair_totals.count, prefix_count
-from counts
-inner join pair_totals using (f, e)
-where stripe = $part;
 
 -- hmm/maximise_words: For one side, each word's total, its prefix's, and t(f | NULL), which leans a
 -- little on p(f).

@@ -65,3 +65,6 @@ left join frequent using (word_id);
 
 -- hmm/saved_words: Carry on from a saved model's words.
 select * replace (0 as model_id) from model.coded.hmm_word where model_id = $origin;
+
+-- hmm/saved_jumps: And from its jumps.
+select * replace (0 as model_id) from model.coded.jump where model_id = $origin;

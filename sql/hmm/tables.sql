@@ -3,7 +3,7 @@ insert into model.coded.pair_count
 select $model_id, f, e, count from pair_totals where count > $least order by f, e;
 
 insert into model.coded.prefix_count
-select $model_id, * from prefix_totals where prefix_count > $least order by f_prefix, e_prefix;
+select $model_id, * from prefix_totals where count > $least order by f, e;
 
 insert into model.coded.hmm_word select * replace ($model_id as model_id) from words order by side, word_id;
 insert into model.coded.jump select * replace ($model_id as model_id) from jumps order by all;
@@ -26,6 +26,12 @@ select $model_id, generated, given, unfixed(fixed(count)) / total
 from kept
 inner join totals using (given)
 order by generated, given;
+
+-- hmm/piece: Some of a run's counts.
+select f, e, count as p from piece;
+
+-- hmm/piece_size: Their number.
+select count(*) from piece;
 
 -- hmm/last_word: The highest id that one side of a run or of a saved model has.
 select max(word_id) from query_table($table) where model_id = $model_id and side = $side;

@@ -11,7 +11,7 @@ from tests.oracles import hmm
 from tests.support import sides, t_of, toy_pairs
 
 
-@pytest.mark.parametrize(("m", "l"), [(1, 1), (4, 3), (3, 10), (5, 2), (2, 35)])
+@pytest.mark.parametrize(("m", "l"), [(1, 1), (4, 3), (3, 10), (5, 2), (2, 16), (2, 35)])
 def test_forward_backward_and_viterbi_match_enumeration(m, l):
     rng = np.random.default_rng(m * l)
     t, t_null = rng.random((m, l), np.float32) ** 4, rng.random(m, np.float32)
@@ -27,15 +27,19 @@ def test_forward_backward_and_viterbi_match_enumeration(m, l):
         for a, b in pairwise(path):
             counts[1 if b > l else rows[a - 1] if a else 0, max(-7, min(7, b - a)) + 7] += p / total
 
-    chain, best = hmm_chain.chain(t, t_null, rows, jumps, 0.07, 0.02), np.zeros(m, np.int32)
-    found, found_counts = np.empty((m, l), np.float32), np.zeros((5, 15))
-    assert hmm_chain.forward_backward(chain, found, found_counts) == pytest.approx(
-        math.log(total), abs=1e-5
-    )
-    assert found == pytest.approx(posterior[:, 1:], abs=1e-5)
-    assert found_counts == pytest.approx(counts, abs=1e-5)
-    hmm_chain.viterbi(chain, best)
+    chain, moves = hmm_chain.Chain.up_to(max(m, l)), hmm_chain.Jumps.of(jumps, 0.07, 0.02, True)
+    found, best = hmm_chain.matrix(max(m, l)), np.zeros(m, np.int32)
+    for leftovers in (*chain, found):
+        leftovers[:] = rng.random(leftovers.shape)
+    found[:m, :l], chain.vectors[hmm_chain.NULL_T, :m] = t, t_null
+    chain.vectors[hmm_chain.ROW, :l] = rows
+    hmm_chain.set_moves(chain, moves, l)
+    hmm_chain.viterbi(chain, moves, found, m, l, best)
     assert tuple(best) == max(every, key=every.get)
+    log_probability = hmm_chain.forward_backward(chain, moves, found, m, l)
+    assert log_probability == pytest.approx(math.log(total), abs=1e-5)
+    assert found[:m, :l] == pytest.approx(posterior[:, 1:], abs=1e-5)
+    assert moves.counted() == pytest.approx(counts, abs=1e-5)
 
 
 def test_agreement_and_the_m_step_match_training_by_enumeration(db):

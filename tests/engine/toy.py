@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from smtdb._aligning.aligner import T_FLOOR, Aligner, PairTable, Posteriors
+from smtdb._aligning.aligner import T_FLOOR, Aligner, Posteriors
+from smtdb._em.pair_table import PairTable
 from smtdb._em.shards import ShardedTrainer
 
 

@@ -1,63 +1,101 @@
-"""Train the HMM: a few passes of Model 1, then forward-backward, in both directions at once."""
+"""Train the HMM: a few passes of Model 1, then forward-backward, in both directions at once.
+
+Model 1 spreads its counts over every pair of words that meet, where the HMM keeps them to a few. So
+on a large corpus Model 1 sees only a sample, and the table of all those pairs never exists.
+"""
+
+import math
+import os
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from smtdb._arrays import Array
+from smtdb._corpus.stored import coded_pairs
+from smtdb._em import pair_table, sizes
 from smtdb._em.cells import Pairs
 from smtdb._em.executor import Task
 from smtdb._em.job import Job
+from smtdb._em.pair_table import Chains, Rows
 from smtdb._em.run import Run
-from smtdb._em.shards import Shard, ShardedTrainer, save_dense
+from smtdb._em.shards import save_dense
 from smtdb._em.tables import SLICED
-from smtdb._em.training import Pass
+from smtdb._em.training import Pass, Trainer
 from smtdb._models import hmm
 from smtdb._models.hmm import passes
-from smtdb._models.hmm.aligner import SIDES, Parameters, jump_shape, priors_of, read_sides
-from smtdb._models.hmm.passes import AGREE, FORWARD, HMM, MODEL_1, REVERSE, UNIFORM
+from smtdb._models.hmm.aligner import (
+    SIDES,
+    evidence_of,
+    jump_shape,
+    jumps_of,
+    priors_of,
+    read_languages,
+    saved_tables,
+)
+from smtdb._models.hmm.passes import AGREE, FORWARD, HMM, MODEL_1, REVERSE, UNIFORM, Expected
 from smtdb._models.hmm.spelling import signatures
 
+BATCH_CELLS = 2_000_000
+SAMPLE_CELLS = int(os.environ.get("X_SAMPLE", 10_000_000))
+GROWTH = float(os.environ.get("X_GROWTH", 8))
+LEAST = float(os.environ.get("X_LEAST", 2))
+_MOST_BATCHES = 24  # In one task.
+_BYTES_PER_CELL = 14
 _NEGLIGIBLE = 1e-6  # A count that is dropped even without --prune.
 _WORDS_AT_ONCE = 100_000
+_ROWS_AT_ONCE = 700_000
 
 
-class Hmm(ShardedTrainer):
+class Hmm(Trainer):
     CONSTANTS = hmm.CONSTANTS
-    bytes_per_word = 50
+    bytes_per_word = 80
 
     def __init__(self, run: Run, job: Job) -> None:
         super().__init__(run, job)
         self.preparations = 1 + (0 if job.continues else self.settings["warm_up"])
-        self.least = max(2 * job.prune, _NEGLIGIBLE)
-
-    @staticmethod
-    def view(task: Task, pairs: Pairs) -> tuple[Pairs, Array]:
-        """A stripe sums the counts of prefixes too, so it needs all the words of each."""
-        return pairs, _sides(task)["source"].prefix
+        self._lines = [x["lines"] for x in sizes.shards(run.store, job.size, BATCH_CELLS).values()]
 
     def prepare(self, number: int) -> None:
         if number:
-            self._pass(MODEL_1 if number > 1 else UNIFORM)
+            self._pass(MODEL_1 if number > 1 else UNIFORM, self._every(0))
             return
-        self.require_space_for(pair_bytes=32, token_bytes=0)
         self.run.save("jumps", "hmm/start_jumps")
         self.run.save("dictionary", "hmm/dictionary")
         if self.job.continues:  # Its counts and jumps are read where they are.
             self.run.save("words", "hmm/saved_words")
+            self.run.renew("jumps", "hmm/saved_jumps")
         else:
             self.run.each("preparing", _start_words, [0, 1])
 
     def iterate(self, iteration: int) -> Pass:
-        return {"log_likelihood": self._pass(HMM)}
+        return {"log_likelihood": self._pass(HMM, self._every(iteration))}
 
-    def _pass(self, stage: int) -> float:
-        run, stripes = self.run, range(self.job.size.stripes)
-        log_likelihood = self.expect(_expect, whole=("words", "jumps"), stage=stage)
-        run.each("summing", _maximise, stripes, whole=("counts", "words", "dictionary"))
+    def _every(self, iteration: int) -> int:
+        """A pass sees one pair in this many."""
+        if not self.job.prune or iteration >= self.job.iterations - int(
+            os.environ.get("X_FULL", 1)
+        ):
+            return 1
+        return max(1, int(self.job.size.cells / SAMPLE_CELLS / GROWTH**iteration))
+
+    def _pass(self, stage: int, every: int) -> float:
+        run, size, lines = self.run, self.job.size, self._lines
+        batches = [(lines[k][0], lines[k : k + every][-1][1]) for k in range(0, len(lines), every)]
+        each = min(math.ceil(len(batches) / 16), _MOST_BATCHES)
+        parts = {k: {"batches": batches[k : k + each]} for k in range(0, len(batches), each)}
+        stripes = math.ceil(size.stripes / math.sqrt(every) / (2 if self.job.prune else 1))
+        values: dict[str, Any] = {"stage": stage, "every": every, "stripes": stripes}
+        room = max(BATCH_CELLS, (size.longest + 1) ** 2) * _BYTES_PER_CELL
+        whole, label = ("words", "jumps", "pair_totals", "prefix_totals"), f"pass {len(run.passes)}"
+        log_likelihood = math.fsum(run.each(label, _expect, parts, (), whole, room, **values))
+        whole = ("counts", "words", "dictionary")  # type: ignore[assignment]
+        run.each("summing", _maximise, range(stripes), whole=whole, stripes=stripes)
         run.each("summing", _maximise_words, [0, 1], whole=("words", "word_counts", "null_counts"))
         if stage == HMM:
             run.renew("jumps", "hmm/maximise_jumps")
         run.drop("counts", "word_counts", "null_counts", "jump_counts")
-        return log_likelihood
+        return log_likelihood * every
 
     def save(self) -> None:
         own, least = self.job.record.direction, max(self.job.prune, _NEGLIGIBLE)
@@ -79,35 +117,75 @@ def _start_words(task: Task) -> None:
     task.save("words", "hmm/start_words", side=side)
 
 
-def _sides(task: Task) -> dict[str, passes.Side]:
-    store, record = task.store, task.job.record
-    return store.remember("sides", lambda: read_sides(store, record, "words", "jumps"))
+def _rows(task: Task, table: str) -> Rows:
+    def pieces() -> Iterator[dict[str, Array]]:
+        for part in task.parts(table):
+            task.show("piece", table, part)
+            yield task.store.arrays("hmm/piece")
+
+    task.show("piece", table)
+    return Rows(task.store, task.store.value("hmm/piece_size"), np.float32, pieces())
 
 
-def _expect(task: Task, shard: Shard, stage: int) -> tuple[Array, float]:
-    record, (source, target) = task.job.record, _sides(task).values()
-    if task.job.continues and not task.has("dealt"):
-        evidence = Parameters(task.store, task.job.continues).evidence(shard.pairs)
-    else:
-        counts = shard.of_cells("count"), shard.of_cells("prefix_count")
-        priors = priors_of(record.constants)
-        evidence = passes.Evidence(shard.pairs, *counts, source, target, priors, 0.0)
-    null = np.zeros((2, max(len(source.prefix), len(target.prefix))))
-    jumps = np.zeros((2, *jump_shape(record.constants)))
+def _expect(
+    task: Task, batches: list[tuple[int, int]], stage: int, every: int, stripes: int
+) -> float:
+    store, job, record = task.store, task.job, task.job.record
+    languages = store.remember("words", lambda: read_languages(store, record, "words", "jumps"))
+    tables = [saved_tables(store, job.continues)] if job.continues else []
+    if task.has("pair_totals"):
+        tables = [
+            store.remember(
+                "counts", lambda: (_rows(task, "pair_totals"), _rows(task, "prefix_totals"))
+            )
+        ]
+    null = np.zeros((2, max(len(language.words) for language in languages)))
+    jump_counts, prefix = np.zeros((2, *jump_shape(record.constants))), languages[0].words["prefix"]
     whose = AGREE if not record.settings["independent"] else REVERSE if record.reverse else FORWARD
-    log_likelihood = passes.expect(evidence, stage, whose, *map(passes.Expected, null, jumps))
+    least, log_likelihood, found = max(LEAST * job.prune, _NEGLIGIBLE), 0.0, []
+    for lines in batches:
+        _, *sides = coded_pairs(store, *lines, job.size.limit, every)
+        if not (pairs := Pairs.of(*sides)).first_cell[-1]:
+            continue
+        chains, out = Chains.of(pairs), Expected.room_for(pairs)
+        words = [own.words.take(side.values) for own, side in zip(languages, sides, strict=True)]
+        jumps = jumps_of(languages, record.constants, True)
+        evidence = evidence_of(pairs, words, tables, jumps, priors_of(record.constants), chains)
+        passes.expect(evidence, stage, whose, least / 4, out)
+        log_likelihood += (
+            evidence.source.log_probability.sum() + evidence.target.log_probability.sum()
+        )
+        del evidence
+        partners, counts = pairs.given.values[out.token[: out.end[-1]]], out.counts[: out.end[-1]]
+        found.append(pair_table.summed(chains, out.end, partners, counts, least))
+        for k, unlinked in enumerate((out.source_null, out.target_null)):
+            np.add.at(null[k], sides[k].values, unlinked.astype(float))
+            jump_counts[k] += jumps[k].counted()
+        del out, partners, counts
+        if sum(len(some["f"]) for some in found) > _ROWS_AT_ONCE:
+            _save_counts(task, found, prefix, stripes)
+    _save_counts(task, found, prefix, stripes)
     save_dense(task, "null_counts", null, "is_target", "word_id")
     if stage == HMM:
-        save_dense(task, "jump_counts", jumps, "is_target", "jump_row", "bucket")
-    return shard.summed(evidence.word_count), log_likelihood
+        save_dense(task, "jump_counts", jump_counts, "is_target", "jump_row", "bucket")
+    return float(log_likelihood)
 
 
-def _maximise(task: Task) -> None:
-    task.save("prefix_totals", "hmm/prefix_totals")
+def _save_counts(task: Task, found: list[dict[str, Array]], prefix: Array, stripes: int) -> None:
+    """A stripe sums the counts of prefixes too, so it needs all the words of each."""
+    if found:
+        rows = {name: np.concatenate([some[name] for some in found]) for name in found[0]}
+        found.clear()
+        rows["stripe"] = (prefix[rows["f"]] % stripes).astype(np.int16)
+        order = np.argsort(rows["stripe"], kind="stable")
+        with task.store.given("arrays", **{name: x[order] for name, x in rows.items()}):
+            task.save("counts", "em/arrays", form=SLICED)
+
+
+def _maximise(task: Task, stripes: int) -> None:
+    task.save("prefix_totals", "hmm/prefix_totals", stripes=stripes)
     task.save("pair_totals", "hmm/pair_totals")
     task.save("word_counts", "hmm/word_counts")
-    task.store.run("hmm/free_memory")
-    task.save("dealt", "hmm/deal", form=SLICED)
 
 
 def _maximise_words(task: Task) -> None:

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from smtdb._aligning.aligner import T_FLOOR, Aligner, PairTable, Posteriors, Purpose
+from smtdb._aligning.aligner import T_FLOOR, Aligner, Posteriors, Purpose
 from smtdb._arrays import Array, starts
 from smtdb._em.cells import Pairs
+from smtdb._em.pair_table import PairTable
 from smtdb._kernel import kernel
 from smtdb._store.catalogue import Record
 from smtdb._store.engine import Store

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtdb._aligning.aligner import Aligner, PairTable, Posteriors, Purpose
+from smtdb._aligning.aligner import Aligner, Posteriors, Purpose
 from smtdb._arrays import NULL, Array, Ragged
 from smtdb._corpus.tokeniser import Tokens
 from smtdb._em.cells import Pairs
+from smtdb._em.pair_table import PairTable
 from smtdb._em.shards import dense
 from smtdb._models.hmm.aligner import HmmAligner
 from smtdb._models.ibm345 import search
@@ -75,14 +76,14 @@ def hmm_of(store: Store) -> HmmAligner:
 
 
 class FertilityAligner(Aligner):
-    needs_spellings = True
     bytes_per_word = 180
 
     def __init__(self, store: Store, records: list[Record]) -> None:
         super().__init__(store, records)
         self._hmm = hmm_of(store)
         self._models = {
-            r.direction: (Parameters.read(store, r), PairTable(store, r.model_id)) for r in records
+            r.direction: (Parameters.read(store, r), PairTable(store, r.model_id, kind=np.float32))
+            for r in records
         }
 
     def ids(self, tokens: Tokens, side: str) -> Ragged:
@@ -97,7 +98,7 @@ class FertilityAligner(Aligner):
             assert start is not None
             (parameters, t), facing = self._models[direction], pairs.facing(direction)
             least = self.records[direction].constants["least_t"]
-            batch = parameters.batch(facing, t.of_cells(facing, least, np.float32), start)
+            batch = parameters.batch(facing, t.of_cells(facing, least), start)
             nothing = Counted(parameters.tables, np.zeros((0, 0)), np.zeros((0, 0, 0)))
             search.expect(parameters.tables, batch, nothing, True)
             best = batch.alignment if purpose == "viterbi" else None

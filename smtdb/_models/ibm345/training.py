@@ -5,9 +5,9 @@ A model's first pass searches under the model before it, and only counts under i
 
 import numpy as np
 
-from smtdb._aligning.aligner import PairTable
 from smtdb._arrays import Array
 from smtdb._em.executor import Task
+from smtdb._em.pair_table import PairTable
 from smtdb._em.shards import Shard, ShardedTrainer, dense, save_dense
 from smtdb._em.training import Pass
 from smtdb._models.ibm345 import classes, search
@@ -77,7 +77,7 @@ def _expect(task: Task, shard: Shard) -> tuple[Array, float]:
             first_counts, t = by_hmm.cell, np.ones_like(by_hmm.cell)
         else:
             searching = store.remember("origin", lambda: Parameters.read(store, origin))
-            t = PairTable(store, origin.model_id).of_cells(pairs, least, np.float32)
+            t = PairTable(store, origin.model_id, kind=np.float32).of_cells(pairs, least)
     batch = own.batch(pairs, t, start)
     counted = Counted(
         own.tables, np.zeros(own.tables.log_n.shape), np.zeros(own.tables.log_d.shape)
