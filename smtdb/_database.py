@@ -4,12 +4,12 @@ Modules that compile kernels are imported where they are needed, since numba is 
 """
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from pathlib import Path
 from types import TracebackType
-from typing import TYPE_CHECKING, Any, Self, Unpack
+from typing import TYPE_CHECKING, Any, Self, TypeVar, Unpack
 
 from smtdb._aligning import given
 from smtdb._corpus import loading, unloading
@@ -19,7 +19,7 @@ from smtdb._corpus.matching import wanted_by
 from smtdb._corpus.settings import patterns_of
 from smtdb._corpus.sources import messages, sentence_groups
 from smtdb._corpus.stored import pairs_to_use
-from smtdb._corpus.tokeniser import Tokeniser
+from smtdb._corpus.tokeniser import Tokeniser, Tokens
 from smtdb._errors import SmtError, require_choice, require_keywords, require_range
 from smtdb._jobs import exporting, importing, lexicon, queries
 from smtdb._models.lm import perplexity
@@ -46,7 +46,10 @@ from smtdb._types import (
 )
 
 if TYPE_CHECKING:
+    from smtdb._aligning.use import Linked
     from smtdb._decoding.decoder import Decoder
+
+Result = TypeVar("Result")
 
 
 class Database:
@@ -71,6 +74,8 @@ class Database:
 
     def close(self) -> None:
         """Let go of the file and the cached slices. The next call opens it again."""
+        if self._open:
+            self._open[1].memo.clear()  # What it remembers refers back to it.
         self._open = self._decoder = None
 
     def __enter__(self) -> Self:
@@ -135,6 +140,7 @@ class Database:
         no_dictionary: bool = False,
         no_alignments: bool = False,
         one_based: bool = False,
+        update: bool = False,
         **options: Unpack[Loading],
     ) -> None:
         """Load the text, if any is given, then build the model and whatever it needs and lacks.
@@ -158,7 +164,7 @@ class Database:
         settings |= {"keep_iterations": keep_iterations, "no_null": no_null}
         settings |= {"independent": independent, "dictionary": None if dictionary is None else ""}
         request = Request.of(
-            model, direction, iterations, tolerance, settings, alignments is not None
+            model, direction, iterations, tolerance, settings, alignments is not None, update
         )
         with self._writing(create=source is not None) as workspace:
             loading.settings_for(workspace, options)
@@ -254,17 +260,34 @@ class Database:
         **options: Unpack[Reading],
     ) -> Iterator[Alignment]:
         """The links of each pair of the given text, or else of the loaded corpus."""
+        words = (
+            (Tokens.located if positions == "tokens" else Tokens.written) if with_words else None
+        )
+        how = model, direction, links, threshold, symmetrize, positions
+        return self._align(lambda batch: batch.alignments(words), source, target, *how, **options)
+
+    def _align(
+        self,
+        finish: Callable[["Linked"], Iterable[Result]],
+        source: Text | None = None,
+        target: Text | None = None,
+        model: str | None = None,
+        direction: str | None = None,
+        links: str | None = None,
+        threshold: float | None = None,
+        symmetrize: str | None = None,
+        positions: str = "words",
+        **options: Unpack[Reading],
+    ) -> Iterator[Result]:
         from smtdb._aligning import use
 
         require_choice("--positions", positions, ("words", "tokens"))
         rule, store = use.LinkOptions(links, threshold, symmetrize), self._reader()
         if symmetrize and direction in ("forward", "reverse"):
             raise SmtError("--symmetrize combines two directions. Leave --direction out.")
-        linker = use.Linker(
-            *using.open_aligner(store, model, "both" if symmetrize else direction), rule
-        )
+        aligner, directions = using.open_aligner(store, model, "both" if symmetrize else direction)
         pairs = pairs_to_use(store, source, target, options)
-        return use.align(linker, pairs, positions == "tokens", with_words)
+        return use.align(aligner, directions, rule, pairs, positions == "tokens", finish)
 
     def score(
         self,

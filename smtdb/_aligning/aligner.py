@@ -2,10 +2,11 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from smtdb._arrays import Array, Ragged
-from smtdb._corpus.tokeniser import Tokens
+from smtdb._corpus.tokeniser import Tokeniser, Tokens
 from smtdb._em.cells import Pairs
 from smtdb._store.catalogue import Record
 from smtdb._store.engine import Store
@@ -31,6 +32,10 @@ class Aligner(ABC):
 
     def __init__(self, store: Store, records: list[Record]) -> None:
         self.store, self.records = store, {record.direction: record for record in records}
+
+    @cached_property
+    def tokeniser(self) -> Tokeniser:
+        return Tokeniser(self.store)
 
     def ids(self, tokens: Tokens, side: str) -> Ragged:
         """A model that reads spellings gives unknown words their own ids, until the next call."""

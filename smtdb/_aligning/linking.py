@@ -41,31 +41,27 @@ class Links(NamedTuple):
 def choose(
     pairs: Pairs, forward: Posteriors | None, reverse: Posteriors | None, rule: Rule
 ) -> Links:
-    flipped = pairs.flipped()
+    some = forward or reverse
+    assert some is not None
     if forward is None or reverse is None:
         rule = rule._replace(symmetrisation=_UNION)
-    proposed = np.zeros(pairs.first_cell[-1], np.uint8)
-    confidence = np.zeros(pairs.first_cell[-1], np.float32)
-    weight = 1 / ((forward is not None) + (reverse is not None))
-    for bit, facing, posteriors in ((_FORWARD, pairs, forward), (_REVERSE, flipped, reverse)):
-        if posteriors is not None:
-            best = posteriors.viterbi
-            if best is None:
-                best = likeliest(facing, posteriors.cell)
-            side = _Side(bit, weight, facing, posteriors.cell, best)
-            _propose(side, pairs.first_cell, rule, proposed, confidence)
-    _combine(pairs, rule, proposed, confidence)
-    index = np.flatnonzero(proposed)
-    pair = np.searchsorted(pairs.first_cell, index, "right") - 1
-    source, target = np.divmod(index - pairs.first_cell[pair], pairs.given.lengths()[pair] + 1)
-    return Links(pair, source, target - 1, confidence[index])
+    sides = []
+    for facing, posteriors in ((pairs, forward), (pairs.flipped(), reverse)):
+        cell, best = posteriors.cell if posteriors else some.cell[:0], np.zeros(0, np.int32)
+        if posteriors and rule.best_only:
+            best = likeliest(facing, cell) if posteriors.viterbi is None else posteriors.viterbi
+        sides.append(_Side(facing.first_cell, cell, best))
+    room = [
+        np.empty(pairs.first_cell[-1], kind) for kind in (np.int32, np.int32, np.int32, np.float32)
+    ]
+    size = _link(pairs, sides[0], sides[1], rule, Links(*room))
+    pair, source, target, confidence = (column[:size] for column in room)
+    return Links(pair.astype(int), source.astype(int), target.astype(int), confidence.copy())
 
 
 class _Side(NamedTuple):
-    bit: int
-    weight: float
-    pairs: Pairs
-    posterior: Array
+    first_cell: Array
+    posterior: Array  # Empty for a direction that is not used.
     best: Array
 
 
@@ -84,35 +80,36 @@ def likeliest(pairs: Pairs, posterior: Array) -> Array:
 
 
 @kernel
-def _propose(
-    side: _Side, first_cell: Array, rule: Rule, proposed: Array, confidence: Array
-) -> None:
-    """Mark one direction's links, and add in its posteriors, in the forward layout."""
-    generated, given, posterior = side.pairs.generated.start, side.pairs.given.start, side.posterior
-    threshold = -1.0 if rule.symmetrisation == _MEAN else rule.threshold
-    for k in range(len(first_cell) - 1):
-        m, l = generated[k + 1] - generated[k], given[k + 1] - given[k]
-        i_step, j_step = (l + 1, 1) if side.bit == _FORWARD else (1, m + 1)
+def _link(pairs: Pairs, forward: _Side, reverse: _Side, rule: Rule, out: Links) -> int:
+    source, target, size, u = pairs.generated.start, pairs.given.start, 0, np.uint64
+    has_forward, has_reverse = len(forward.posterior) > 0, len(reverse.posterior) > 0
+    weight, is_mean = 0.5 if has_forward and has_reverse else 1.0, rule.symmetrisation == _MEAN
+    threshold = -1.0 if is_mean else rule.threshold  # For each direction by itself.
+    for k in range(len(source) - 1):
+        m, l, first = source[k + 1] - source[k], target[k + 1] - target[k], size
+        proposed = np.zeros((m, l), np.uint8)
         for i in range(m):
-            row, best = side.pairs.first_cell[k] + i * (l + 1), side.best[generated[k] + i]
+            row, column = forward.first_cell[k] + i * (l + 1) + 1, reverse.first_cell[k] + i + 1
             for j in range(l):
-                p, cell = posterior[row + j + 1], first_cell[k] + i * i_step + j * j_step + 1
-                confidence[cell] += side.weight * p
-                if p > threshold and (j + 1 == best or not rule.best_only):
-                    proposed[cell] |= side.bit
-
-
-@kernel
-def _combine(pairs: Pairs, rule: Rule, proposed: Array, confidence: Array) -> None:
-    if rule.symmetrisation == _MEAN:
-        for cell in range(len(proposed)):
-            if confidence[cell] <= rule.threshold:
-                proposed[cell] = 0
-    elif rule.symmetrisation != _UNION:
-        for k in range(len(pairs.first_cell) - 1):
-            width = pairs.given.start[k + 1] - pairs.given.start[k] + 1
-            grid = proposed[pairs.first_cell[k] : pairs.first_cell[k + 1]].reshape(-1, width)
-            grid[:, 1:] = symmetrise(grid[:, 1:], rule.symmetrisation)
+                p = forward.posterior[u(row + j)] if has_forward else 0.0
+                r = reverse.posterior[u(column + j * (m + 1))] if has_reverse else 0.0
+                if p + r <= rule.threshold:
+                    continue
+                confidence, bits = np.float32(np.float32(weight * p) + weight * r), 0
+                if has_forward and p > threshold:
+                    bits |= _FORWARD * (not rule.best_only or forward.best[source[k] + i] == j + 1)
+                if has_reverse and r > threshold:
+                    bits |= _REVERSE * (not rule.best_only or reverse.best[target[k] + j] == i + 1)
+                if bits and (not is_mean or confidence > rule.threshold):
+                    out.pair[size], out.source[size], out.target[size] = k, i, j
+                    out.confidence[size], proposed[i, j], size = confidence, bits, size + 1
+        if not is_mean and rule.symmetrisation != _UNION:
+            linked, end, size = symmetrise(proposed, rule.symmetrisation), size, first
+            for n in range(first, end):
+                out.source[size], out.target[size] = out.source[n], out.target[n]
+                out.confidence[size] = out.confidence[n]
+                size += linked[out.source[n], out.target[n]]
+    return size
 
 
 @kernel

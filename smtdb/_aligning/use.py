@@ -1,8 +1,13 @@
 """Link and score pairs of text with any aligner, in bounded batches."""
 
-from collections.abc import Iterable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack
 from dataclasses import dataclass
-from typing import NamedTuple
+from itertools import chain, count, islice, repeat
+from queue import SimpleQueue
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -13,7 +18,7 @@ from smtdb._aligning.pinning import pinned
 from smtdb._arrays import Array, Ragged, spans, starts
 from smtdb._corpus.languages import UNSPACED
 from smtdb._corpus.pairs import PairBatch
-from smtdb._corpus.tokeniser import Tokeniser, Tokens, locate
+from smtdb._corpus.tokeniser import Tokeniser, Tokens
 from smtdb._em.cells import Pairs
 from smtdb._em.sizes import LONGEST_PAIR
 from smtdb._errors import SmtError, require_choice, require_range
@@ -21,8 +26,10 @@ from smtdb._report import log
 from smtdb._store.engine import Store
 from smtdb._types import Alignment, PairScore, Word
 
-_BYTES_PER_CELL = 40
-_MOST_CELLS = 8_000_000
+Result = TypeVar("Result")
+
+_BYTES_PER_CELL = 30
+_MOST_CELLS = 2_000_000
 _THRESHOLD = 0.5
 
 
@@ -68,57 +75,125 @@ class Linker:
 def _usable(store: Store, source: Ragged, target: Ragged) -> Iterator[tuple[Array, Pairs]]:
     m, l = source.lengths(), target.lengths()
     rows = np.flatnonzero((np.minimum(m, l) > 0) & (np.maximum(m, l) <= LONGEST_PAIR))
-    limit = min(_MOST_CELLS, store.budget.array_memory // _BYTES_PER_CELL)
+    limit = min(
+        _MOST_CELLS, store.budget.array_memory // 2 // store.budget.threads // _BYTES_PER_CELL
+    )
     for first, end in spans((m[rows] + 1) * (l[rows] + 1), limit):
         some = rows[first:end]
         yield some, Pairs.of(source.take(some), target.take(some))
 
 
-class _Tokenised(NamedTuple):
-    text: PairBatch
-    source: Tokens
-    target: Tokens
-
-
-def _tokenised(
-    aligner: Aligner, tokeniser: Tokeniser, batches: Iterable[PairBatch]
-) -> Iterator[_Tokenised]:
+def _tokenised(aligner: Aligner, batch: PairBatch) -> tuple[Tokens, Tokens]:
     def encode(lines: list[str], side: str) -> Tokens:
-        tokens = tokeniser.encode(lines, side)
+        tokens = aligner.tokeniser.encode(lines, side)
         return tokens._replace(ids=aligner.ids(tokens, side))
 
-    for batch in batches:
-        source, target = encode(batch.source, "source"), encode(batch.target, "target")
-        longer = np.maximum(source.ids.lengths(), target.ids.lengths())
-        for row in np.flatnonzero(longer > LONGEST_PAIR):
-            log.warning(
-                f"line {batch.first_line + row} is not aligned: it has {longer[row]:,} tokens, "
-                f"and the most is {LONGEST_PAIR:,}. Split it into sentences."
+    source, target = encode(batch.source, "source"), encode(batch.target, "target")
+    longer = np.maximum(source.ids.lengths(), target.ids.lengths())
+    for row in np.flatnonzero(longer > LONGEST_PAIR):
+        log.warning(
+            f"line {batch.first_line + row} is not aligned: it has {longer[row]:,} tokens, "
+            f"and the most is {LONGEST_PAIR:,}. Split it into sentences."
+        )
+    return source, target
+
+
+def _on_threads(
+    aligner: Aligner,
+    work: Callable[[Aligner, PairBatch], Iterable[Result]],
+    batches: Iterable[PairBatch],
+) -> Iterator[Result]:
+    """In order. Each thread has its own connection and aligner, and they share the tables."""
+    store, remaining = aligner.store, iter(batches)
+    head = list(islice(remaining, 2))
+    if len(head) < 2 or store.budget.threads == 1:
+        for batch in chain(head, remaining):
+            yield from work(aligner, batch)
+        return
+    idle, coming = SimpleQueue[Aligner](), deque[Future[Iterable[Result]]]()
+
+    def perform(batch: PairBatch) -> Iterable[Result]:
+        own = idle.get()
+        try:
+            return work(own, batch)
+        finally:
+            idle.put(own)
+
+    with ExitStack() as stack:
+        for _ in range(store.budget.threads):
+            idle.put(
+                type(aligner)(stack.enter_context(store.branch()), list(aligner.records.values()))
             )
-        yield _Tokenised(batch, source, target)
+        pool = ThreadPoolExecutor(store.budget.threads)
+        stack.callback(pool.shutdown, cancel_futures=True)
+        for batch in chain(head, remaining):
+            coming.append(pool.submit(perform, batch))
+            if len(coming) > store.budget.threads:
+                yield from coming.popleft().result()
+        while coming:
+            yield from coming.popleft().result()
+
+
+class Linked(NamedTuple):
+    """A batch of pairs, with links between the words or the tokens."""
+
+    first_line: int
+    source: Tokens
+    target: Tokens
+    links: Links
+
+    def alignments(self, words: Callable[[Tokens, int], list[Word]] | None) -> Iterator[Alignment]:
+        links, size = self.links, len(self.source.lines)
+        bounds = np.searchsorted(links.pair, np.arange(size + 1)).tolist()
+        rows = list(map(slice, bounds, bounds[1:]))
+        # Making each different link once is several times as fast as making them all.
+        keys, index = np.unique(links.source.astype(int) << 32 | links.target, return_inverse=True)
+        pairs = zip((keys >> 32).tolist(), (keys % (1 << 32)).tolist(), strict=True)
+        columns = np.fromiter(pairs, object)[index], np.minimum(links.confidence, 1)
+        values: list[Iterator[Any]] = [
+            map(np.ndarray.tolist, map(x.__getitem__, rows)) for x in columns
+        ]
+        if words:
+            values += [map(words, repeat(side), range(size)) for side in (self.source, self.target)]
+        return map(Alignment, count(self.first_line), *values)
+
+    def text(self) -> str:
+        """A line for each pair, as str(Alignment) gives it. NULs pad its parts, until the end."""
+        pair, i, j, _ = self.links
+        digits = np.arange(max(i.max(initial=0), j.max(initial=0)) + 1).astype(bytes)
+        size = f"S{len(digits[-1])}"
+        parts = np.zeros(len(pair) + len(self.source.lines), f"S1,{size},S1,{size}")
+        parts["f0"], own = b"\n", np.arange(len(pair)) + pair
+        parts["f0"][own] = np.where(np.diff(pair, prepend=-1), b"", b" ")
+        parts["f1"][own], parts["f2"][own], parts["f3"][own] = (
+            digits.astype(size)[i],
+            b"-",
+            digits.astype(size)[j],
+        )
+        letters = parts.view(np.uint8)
+        return str(letters[letters > 0].data, "ascii")
 
 
 def align(
-    linker: Linker, batches: Iterable[PairBatch], by_token: bool, with_words: bool
-) -> Iterator[Alignment]:
-    tokeniser, spelled = Tokeniser(linker.aligner.store), with_words and by_token
-    for text, source, target in _tokenised(linker.aligner, tokeniser, batches):
-        links = pinned(linker.links(source.ids, target.ids), source, target)
+    aligner: Aligner,
+    directions: list[str],
+    options: LinkOptions,
+    batches: Iterable[PairBatch],
+    by_token: bool,
+    finish: Callable[[Linked], Iterable[Result]],
+) -> Iterator[Result]:
+    def work(own: Aligner, text: PairBatch) -> Iterable[Result]:
+        source, target = _tokenised(own, text)
+        links = pinned(
+            Linker(own, directions, options).links(source.ids, target.ids), source, target
+        )
         if not by_token:
-            links = _between_words(links, tokeniser, source, target)
+            links = _between_words(links, own.tokeniser, source, target)
             if text.first_line == 1:
                 _warn_if_unspaced(source=source, target=target)
-        bounds = np.searchsorted(links.pair, np.arange(len(text.source) + 1)).tolist()
-        positions = list(zip(links.source.tolist(), links.target.tolist(), strict=True))
-        confidences = np.minimum(links.confidence, 1).tolist()
-        for row, lines in enumerate(zip(text.source, text.target, strict=True)):
-            own = slice(bounds[row], bounds[row + 1])
-            words: list[list[Word]] = []
-            if spelled:
-                words = [source.located(row), target.located(row)]
-            elif with_words:
-                words = [locate(tokeniser.settings.written_words(line), line) for line in lines]
-            yield Alignment(text.first_line + row, positions[own], confidences[own], *words)
+        return finish(Linked(text.first_line, source, target, links))
+
+    return _on_threads(aligner, work, batches)
 
 
 def _warn_if_unspaced(**sides: Tokens) -> None:
@@ -144,6 +219,8 @@ def _between_words(links: Links, tokeniser: Tokeniser, source: Tokens, target: T
         links = Links(*(column[parts.values] for column in links))
         i, j = i[parts.values] + parts.places(), j[parts.values] + parts.places()
     key = links.pair << 40 | i.astype(np.int64) << 20 | j
+    if (key[1:] > key[:-1]).all():
+        return Links(links.pair, i, j, links.confidence)
     order = np.argsort(key, kind="stable")
     first = np.flatnonzero(np.diff(key[order], prepend=-1))
     kept = order[first]
@@ -154,16 +231,28 @@ def _between_words(links: Links, tokeniser: Tokeniser, source: Tokens, target: T
 def score(
     aligner: Aligner, directions: list[str], batches: Iterable[PairBatch]
 ) -> Iterator[PairScore]:
-    for text, source, target in _tokenised(aligner, Tokeniser(aligner.store), batches):
+    def work(own: Aligner, text: PairBatch) -> Iterator[PairScore]:
+        source, target = _tokenised(own, text)
         lengths = np.stack([source.ids.lengths(), target.ids.lengths()], axis=1)
         total = np.full(lengths.shape, np.nan)
         columns = [int(direction == "reverse") for direction in directions]
-        for rows, pairs in _usable(aligner.store, source.ids, target.ids):
-            found = aligner.posteriors(pairs, directions, "score")
+        for rows, pairs in _usable(own.store, source.ids, target.ids):
+            found = own.posteriors(pairs, directions, "score")
             total[rows[:, None], columns] = np.transpose([p.log_probability for p in found])
             del found
         values = np.hstack([total, total / np.maximum(lengths, 1)])
-        for row, (m, l) in enumerate(lengths.tolist()):
-            status = "empty" if not m or not l else "too-long" * (max(m, l) > LONGEST_PAIR)
-            a, b, c, d = [None if x != x else x for x in values[row].tolist()]
-            yield PairScore(text.first_line + row, m, l, a, b, c, d, status or "ok")
+        status = np.select(
+            [lengths.min(axis=1) == 0, lengths.max(axis=1) > LONGEST_PAIR],
+            ["empty", "too-long"],
+            "ok",
+        )
+        shown = np.where(np.isnan(values), np.array(None), values)
+        return map(
+            PairScore,
+            count(text.first_line),
+            *lengths.T.tolist(),
+            *shown.T.tolist(),
+            status.tolist(),
+        )
+
+    return _on_threads(aligner, work, batches)

@@ -1,5 +1,6 @@
 """Commands that apply an alignment model to pairs."""
 
+import sys
 from dataclasses import fields
 from typing import Annotated, Any
 
@@ -57,6 +58,12 @@ def align(
     shared: dict[str, Any] = {"model": model, "direction": direction, "positions": positions}
     rule: dict[str, Any] = {"links": links, "threshold": threshold, "symmetrize": symmetrize}
     with_words, shown, count = format != "links" or bool(html), [], 0
+    if not with_words:
+        how = shared | rule | options
+        sys.stdout.writelines(
+            db._align(lambda batch: [batch.text()], source_file, target_file, **how)
+        )
+        return
     for alignment in db.align(
         source_file, target_file, with_words=with_words, **shared, **rule, **options
     ):

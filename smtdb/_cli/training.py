@@ -89,6 +89,7 @@ def unload(
 
 _TRAINING = {
     "direction": (Direction, None),
+    "update": flag("hmm, phrase: learn from the new pairs alone.", "--update"),
     "tolerance": valued(float, "Stop when the likelihood changes by less than this share of it."),
     "init": valued(str, "t starts as cooccurrence (default) or uniform."),
     "max_length": valued(int, "Leave longer pairs out. Default: 100 tokens; 0 lifts it."),

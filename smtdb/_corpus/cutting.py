@@ -1,8 +1,7 @@
-"""Cut lines into pieces. A form, or word as whitespace bounds it, is cut once and remembered.
+"""Cut lines into pieces. A form, or word as whitespace bounds it, is cut once and remembered."""
 
-So the work that is done for each token is a lookup in a dictionary, and arithmetic on arrays.
-"""
-
+import re
+import sys
 import unicodedata
 from array import array
 from functools import cache
@@ -16,8 +15,8 @@ from smtdb._arrays import Array, Ragged, starts
 from smtdb._corpus.settings import TextSettings
 from smtdb._corpus.spans import BEFORE_MARKS, MARKS, WORDS
 
-MOST_BYTES = 40_000_000  # Of what one cutter remembers.
-_LINES_AT_ONCE = 300
+# In characters. Importing numba takes as long as looking up a few million words one by one.
+_LONG, _WORTH_COMPILING = 100_000, 5_000_000
 
 _UNSPACED = r"\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}"
 _JOINER = r"[-'’\xad\u200c\u200d\u2010\u2011\u2060]"
@@ -90,9 +89,11 @@ def _patterns(settings: TextSettings, marks: str) -> tuple[regex.Pattern[str], .
 class Cutter:
     """For one side. If `has_marks`, each protected span in its lines is one character."""
 
-    def __init__(self, settings: TextSettings, side: str, has_marks: bool) -> None:
-        self._settings, self._has_marks = settings, has_marks
-        self._is_dotless = side in settings.dotless
+    def __init__(
+        self, settings: TextSettings, side: str, has_marks: bool, may_compile: bool = False
+    ) -> None:
+        self._settings, self._has_marks, self._may_compile = settings, has_marks, may_compile
+        self._is_dotless, self._characters = side in settings.dotless, 0
         self._has_shortcuts = settings.learns_spans and not {*"_&"} & {*settings.word_characters}
         self._token, *self._apostrophes = _patterns(settings, MARKS * has_marks)
         self.forget()
@@ -100,12 +101,8 @@ class Cutter:
     def forget(self) -> None:
         self.pieces: list[Piece] = []
         self.kinds, self._is_plain, self._is_kept = array("b"), array("b"), array("b")
-        self._forms, self._written, self._bytes = _Numbers({"\0": 0}), _Numbers(), 0
+        self._forms, self._written, self.bytes = _Numbers({"\0": 0}), _Numbers(), 0
         self._of_forms = Ragged(np.zeros(2, np.int64), np.zeros(0, np.int32))
-
-    @property
-    def is_full(self) -> bool:
-        return self._bytes > MOST_BYTES
 
     def cut(self, lines: list[str]) -> Cut:
         forms = self._numbered(lines)
@@ -133,13 +130,19 @@ class Cutter:
         return Cut(by_line, *(column[kept] for column in cut[1:]))
 
     def _numbered(self, lines: list[str]) -> Ragged:
-        parts = [np.zeros(0, np.int32)]
-        for first in range(0, len(lines), _LINES_AT_ONCE):
-            some = lines[first : first + _LINES_AT_ONCE]
-            if (text := " \0 ".join([*some, ""])).count("\0") > len(some):
-                text = " \0 ".join([*(line.replace("\0", " ") for line in some), ""])
-            parts.append(self._forms.of(self._settings.split(text)))
-        numbers = np.concatenate(parts)
+        if (text := " \0 ".join([*lines, ""])).count("\0") > len(lines):
+            text = " \0 ".join([*(line.replace("\0", " ") for line in lines), ""])
+        self._characters += len(text)
+        is_worth_it = self._may_compile and self._characters > _WORTH_COMPILING
+        if len(text) > _LONG and (is_worth_it or "numba" in sys.modules):
+            from smtdb._corpus.numbering import numbered
+
+            own, different = numbered(self._settings.with_plain_spaces(text))
+            numbers = self._forms.of(different)[own]
+        else:
+            pieces = re.finditer(r"(?s).{1,100000}[^ ]*", text)
+            split = (self._forms.of(self._settings.split(piece[0])) for piece in pieces)
+            numbers = np.concatenate([np.zeros(0, np.int32), *split])
         ends = np.flatnonzero(numbers == 0)
         return Ragged(np.append(0, ends - np.arange(len(ends))), numbers[numbers > 0])
 
@@ -153,7 +156,7 @@ class Cutter:
         self._of_forms = Ragged(np.append(start, ends), np.append(values, new))
         written = self._written.newest(len(self._written) - len(self.pieces))
         self.pieces += map(self._piece, written)
-        self._bytes += 130 * len(forms) + 220 * len(written) + 4 * sum(map(len, forms))
+        self.bytes += 130 * len(forms) + 220 * len(written) + 4 * sum(map(len, forms))
 
     def _pieces_of(self, form: str) -> list[str]:
         if form.isascii() and (form.isalnum() or self._settings.tokenized):

@@ -12,7 +12,8 @@ from smtdb._corpus.spans import WORDS
 from smtdb._errors import SmtError
 from smtdb._store.engine import Store
 
-_SPACE = re.compile(r"[\t-\r\x1c-\x20\x85\u2028\u2029]+")
+_ASCII_WORD = re.compile(r"[^\t-\r\x1c-\x20]+")
+_LINE_ENDS = "\x85\u2028\u2029"
 _TYPOGRAPHERS_SPACES = "\xa0\u1680\u202f\u205f\u3000" + "".join(map(chr, range(0x2000, 0x200B)))
 
 
@@ -59,14 +60,20 @@ class TextSettings:
         """The words of the vocabulary that stand for spans."""
         return WORDS if self.learns_spans else ()
 
-    def split(self, text: str) -> list[str]:
+    def with_plain_spaces(self, text: str) -> str:
         """The one definition of whitespace. A user's own token may hold a no-break space."""
+        keeps = self.version > 1 and self.tokenized
+        for space in () if text.isascii() else _LINE_ENDS + _TYPOGRAPHERS_SPACES * (not keeps):
+            text = text.replace(space, " ") if space in text else text
+        return text
+
+    def split(self, text: str) -> list[str]:
         if (
             self.version > 1
             and self.tokenized
             and any(map(text.__contains__, _TYPOGRAPHERS_SPACES))
         ):
-            return list(filter(None, _SPACE.split(text)))
+            return _ASCII_WORD.findall(self.with_plain_spaces(text))
         return text.split()
 
     def written_words(self, line: str) -> list[str]:

@@ -21,16 +21,19 @@ class Spool(NamedTuple):
     def of(cls, batches: Iterable[PairBatch], file: IO[bytes]) -> "Spool":
         digests, offset, lines = (hashlib.sha256(), hashlib.sha256()), file.seek(0, os.SEEK_END), 0
         for batch in batches:
-            pickle.dump(batch, file)
+            sides = [("\n".join(side) + "\n").encode() for side in (batch.source, batch.target)]
+            pickle.dump((batch.first_line, batch.file_lines, sides, batch.ids), file)
             lines += len(batch.source)
-            for digest, side in zip(digests, (batch.source, batch.target), strict=True):
-                digest.update(("\n".join(side) + "\n").encode())
+            for digest, side in zip(digests, sides, strict=True):
+                digest.update(side)
         return cls(file, offset, lines, "".join(digest.hexdigest()[:32] for digest in digests))
 
     def batches(self) -> Iterator[PairBatch]:
         self.file.seek(self.offset)
         done = 0
         while done < self.lines:
-            batch = pickle.load(self.file)
-            done += len(batch.source)
-            yield batch
+            first_line, file_lines, sides, ids = pickle.load(self.file)
+            source, target = (side.decode().split("\n")[:-1] for side in sides)
+            assert len(source) == len(target) == len(ids), "no reader lets a newline through"
+            done += len(source)
+            yield PairBatch(first_line, file_lines, source, target, ids)

@@ -26,6 +26,7 @@ class Tokens(NamedTuple):
     pieces: list[Piece]  # What cut.pieces points to.
     lines: list[str]
     found: dict[int, list[Span]]  # By line, with the entities that are letters.
+    settings: TextSettings
 
     def words(self) -> Ragged:
         numbers, index = np.unique(self.cut.pieces.values, return_inverse=True)
@@ -34,6 +35,10 @@ class Tokens(NamedTuple):
     def spans(self) -> list[Span]:
         """One for each token that has a kind."""
         return [span for some in self.found.values() for span in some if span.kind]
+
+    def written(self, row: int) -> list[Word]:
+        """A line's words, as whitespace bounds them."""
+        return locate(self.settings.written_words(self.lines[row]), self.lines[row])
 
     def located(self, row: int) -> list[Word]:
         """A line's tokens, as they stand in it."""
@@ -83,10 +88,11 @@ class Tokeniser:
         self._store, self.settings = store, TextSettings.stored(store)
         self.finder = finder_for(self.settings, protect or ())
         self._protects = protect is not None or self.settings.learns_spans
+        self._room = store.budget.array_memory // 5 // store.budget.threads
         self._sides: dict[str, tuple[Cutter, Array]] = {}  # With the id of each piece.
 
     def encode(self, lines: list[str], side: str) -> Tokens:
-        if side not in self._sides or self._sides[side][0].is_full:
+        if side not in self._sides or self._sides[side][0].bytes > self._room:
             self._sides[side] = Cutter(self.settings, side, self._protects), np.zeros(0, np.int32)
         # If this is interrupted, nothing half done is kept.
         (cutter, known), found = self._sides.pop(side), {}
@@ -98,7 +104,7 @@ class Tokeniser:
         self._sides[side] = cutter, known
         ids = Ragged(cut.pieces.start, known[cut.pieces.values])
         kind = np.frombuffer(cutter.kinds, np.int8)[cut.pieces.values]
-        tokens = Tokens(ids, cut.position, kind, cut, cutter.pieces, lines, found)
+        tokens = Tokens(ids, cut.position, kind, cut, cutter.pieces, lines, found, self.settings)
         if found:  # A span may hold spaces.
             inner = np.zeros(len(kind), np.int32)
             inner[kind > 0] = self.widths(tokens) - 1
@@ -151,13 +157,13 @@ class Learner:
     def __init__(self, store: Store, settings: TextSettings, side: str) -> None:
         self._store, self.side, self._batches = store, side, 0
         self._finder = finder_for(settings) if settings.learns_spans else None
-        self._cutter = Cutter(settings, side, settings.learns_spans)
+        self._cutter = Cutter(settings, side, settings.learns_spans, store.budget.loads_with_kernel)
         # Each piece's id, and its counts since the batch in which it was new.
         self._ids, self._counts = np.zeros(0, np.int32), np.zeros((4, 0), np.int64)
         store.run("corpus/begin_words", side=side)
 
     def learn(self, lines: list[str], sign: int = 1) -> Ragged:
-        if self._cutter.is_full:
+        if self._cutter.bytes > self._store.budget.memory // 20:
             self._flush()
         cut = self._cutter.cut(_marked(lines, self._finder.in_lines(lines) if self._finder else {}))
         (start, tokens), old, size = cut.pieces, len(self._ids), len(self._cutter.pieces)

@@ -27,15 +27,19 @@ class Job:
     tolerance: float
     parent: Record | None
     continues: Record | None  # Its own saved self, if that only lacks iterations.
+    updates: Record | None = None  # Or if it only lacks the pairs that `size` counts.
 
     @property
     def origin(self) -> Record | None:
         """The model that it starts from."""
-        return self.continues or self.parent
+        return self.continues or self.updates or self.parent
 
     @property
     def prune(self) -> float:
-        return prune_for(self.record.settings, self.size)
+        earlier = self.updates.facts["pairs"] / self.size.pairs if self.updates else 0
+        return prune_for(
+            self.record.settings, self.size._replace(cells=int(self.size.cells * (1 + earlier)))
+        )
 
     @property
     def values(self) -> dict[str, Any]:
@@ -43,6 +47,7 @@ class Job:
         own = {"prune": self.prune, "first_j": int(self.record.settings.get("no_null", False))}
         own |= {"longest": self.size.limit, "stripes": self.size.stripes}
         own |= {
+            "updated": self.updates.model_id if self.updates else 0,
             "reverse": self.record.reverse,
             "origin": self.origin.model_id if self.origin else 0,
         }

@@ -25,11 +25,14 @@ class Size(NamedTuple):
     cells: int
     longest: int
     stripes: int = 0
+    first: int = 1  # Earlier lines are not counted.
 
     @classmethod
-    def of(cls, store: Store, reverse: bool, max_length: int) -> "Size":
+    def of(cls, store: Store, reverse: bool, max_length: int, first: int = 1) -> "Size":
         limit = min(max_length or LONGEST_PAIR, LONGEST_PAIR)
-        size = cls(limit, *store.row("em/size", reverse=reverse, longest=limit))
+        size = cls(limit, *store.row("em/size", reverse=reverse, longest=limit, first=first))
+        if first > 1 and not size.pairs:
+            return size._replace(first=first)
         if not size.pairs and size.too_long:
             raise SmtError(
                 f"every pair is longer than {limit:,} tokens.\n"
@@ -39,7 +42,7 @@ class Size(NamedTuple):
             raise SmtError("the database has no pairs. Add some with: smtdb load DB SOURCE TARGET")
         # Every stripe reads something of every shard or block. The square root keeps that
         # overhead in proportion to the number of cells.
-        return size._replace(stripes=math.ceil(math.sqrt(size.cells) / STRIPE_SCALE))
+        return size._replace(stripes=math.ceil(math.sqrt(size.cells) / STRIPE_SCALE), first=first)
 
     def __str__(self) -> str:
         left_out = [f"{self.empty:,} with an empty side"] * bool(self.empty)
@@ -50,7 +53,9 @@ class Size(NamedTuple):
         """No fewer than the different pairs of words that meet: in all, and shard by shard."""
         every = min(8, math.ceil(math.sqrt(self.cells / 200_000)))
         lines = math.ceil((self.pairs + self.empty + self.too_long) / shards)
-        found = store.row("em/word_pairs", longest=self.limit, every=every, lines=lines)
+        found = store.row(
+            "em/word_pairs", longest=self.limit, every=every, lines=lines, first=self.first
+        )
         in_all, by_shard = (min(self.cells, int(count * _SAMPLING_MARGIN)) for count in found)
         return in_all, by_shard
 
@@ -61,10 +66,10 @@ def shards(
     """Each shard's first and last `lines`. Where it can, a shard ends at a multiple of `step`."""
     lines, cells = np.zeros((2, 0), np.int64)
     all_lines, found = (
-        size.pairs + size.empty + size.too_long,
+        size.first - 1 + size.pairs + size.empty + size.too_long,
         dict[int, dict[str, tuple[int, int]]](),
     )
-    for first in range(1, all_lines + 1, _LINES_AT_ONCE):
+    for first in range(size.first, all_lines + 1, _LINES_AT_ONCE):
         last = first + _LINES_AT_ONCE - 1
         more = store.arrays("em/cells_by_line", longest=size.limit, first=first, last=last)
         lines, cells = np.append(lines, more["line"]), np.append(cells, more["cells"] + overhead)

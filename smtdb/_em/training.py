@@ -82,12 +82,15 @@ class Trainer(ABC):
         before, now = (one["log_likelihood"] for one in history[-2:])
         return bool(abs(now - before) < self.job.tolerance * max(1, abs(now)))
 
+    def sizes(self) -> dict[str, Any]:
+        size, old = self.job.size, self.job.updates.facts if self.job.updates else {}
+        own = {"pairs": size.pairs, "empty_pairs": size.empty, "long_pairs": size.too_long}
+        own |= {"updated_pairs": size.pairs} if old else {}
+        return {name: count + old.get(name, 0) for name, count in own.items()}
+
     def facts(self) -> dict[str, Any]:
-        size, has_converged = self.job.size, self._has_converged(self.history)
-        return {
-            "pairs": size.pairs,
-            "empty_pairs": size.empty,
-            "long_pairs": size.too_long,
+        has_converged = self._has_converged(self.history)
+        return self.sizes() | {
             "iterations": self.history[-1]["iteration"],
             "iteration_limit": self.job.iterations,
             "tolerance": self.job.tolerance,
@@ -110,7 +113,7 @@ def run_name(record: Record) -> str:
 
 def train(workspace: Workspace, job: Job, kind: type[Trainer]) -> None:
     record = job.record
-    continued = job.continues and job.continues.digest
+    continued = [old.digest for old in (job.continues, job.updates) if old]
     signature = [record.corpus, record.settings, record.constants, continued]
     workspace.store.reserve(kind.bytes_per_word, kernels=False)
     with running(workspace, run_name(record), signature, job) as run:

@@ -4,7 +4,7 @@ from typing import Any
 
 from smtdb._arrays import UNKNOWN
 from smtdb._corpus.pairs import PairBatch
-from smtdb._corpus.tokeniser import Tokeniser
+from smtdb._corpus.tokeniser import Tokeniser, Tokens
 from smtdb._errors import SmtError
 from smtdb._pipeline import registry, staleness, using
 from smtdb._store import catalogue
@@ -91,10 +91,15 @@ def _examples(store: Store, side: str, ids: list[int], model: str | None) -> lis
     tokens = Tokeniser(store).encode(source if side == "source" else target, side).ids
     records = catalogue.records(store, model)
     aligner = using.aligner_of(store, records)
-    linker = use.Linker(aligner, sorted(record.direction for record in records), use.LinkOptions())
+    how = aligner, sorted(record.direction for record in records), use.LinkOptions()
     own, examples = int(side == "target"), []
     for k, pair in enumerate(
-        use.align(linker, [PairBatch.numbered(1, source, target)], True, True)
+        use.align(
+            *how,
+            [PairBatch.numbered(1, source, target)],
+            True,
+            lambda batch: batch.alignments(Tokens.located),
+        )
     ):
         row = tokens.row(k).tolist()
         first = next(i for i in range(len(row)) if row[i : i + len(ids)] == ids)

@@ -27,21 +27,50 @@ def build(workspace: Workspace, request: Request, language_model: bool) -> None:
             ways = [direction]
             if member.directions == "both":
                 ways = ["forward", "reverse"] if settings.get("independent") else ["forward"]
-            size = Size.of(store, ways[0] == "reverse", settings["max_length"])
-            if member is members[0]:
-                log.info(f"corpus: {size}")
             own = [key for key in (*COMMON, *member.settings) if settings[key] or key not in LATER]
             given = links if member is members[0] else None
             kind = registry.resolve(member.from_links if given else member.trainer)
             for way in ways:
                 parent = given or catalogue.find(store, member.parent or "", way)
+                size = _size(store, way == "reverse" and member.directions != "both", settings)
                 asked = kind.settings_of({key: settings[key] for key in own}, parent, size)
                 wanted = Record(member.name, way, catalogue.fingerprint(store, member.name), asked)
-                if job := _job(store, request, wanted, size, parent, kind):
+                job = _job(store, request, wanted, size, parent, kind)
+                if job and request.update:
+                    job = _as_update(store, job)
+                if job and (member, way) == (members[0], ways[0]):
+                    log.info(f"{'new pairs' if job.updates else 'corpus'}: {job.size}")
+                if job:
                     training.train(workspace, job, kind)
                 run.discard(workspace, training.run_name(wanted))
     if language_model and request.model.decoder:
         lm.ensure(workspace, request.model.lm_order)
+
+
+def _size(store: Store, reverse: bool, settings: dict[str, Any]) -> Size:
+    longest = settings["max_length"]
+    return store.remember(("size", reverse, longest), lambda: Size.of(store, reverse, longest))
+
+
+def _as_update(store: Store, job: Job) -> Job:
+    """The job for the new pairs alone, if the saved model lacks nothing else."""
+    new, old = job.record, catalogue.find(store, job.record.name, job.record.direction)
+    if old is None or job.continues:
+        return job
+    ignored = {"parent": None, "pruned": None}
+    first = catalogue.first_new_line(store, old)
+    if first is None:
+        reason = "pairs that it learnt from have been replaced or unloaded"
+    elif old.settings | ignored != new.settings | ignored or old.corpus == new.corpus:
+        reason = "more has changed than new pairs"
+    elif new.name == "phrase" and store.value("phrases/lacks_totals"):
+        reason = "release 1 did not keep its counts"
+    elif not (size := Size.of(store, False, new.settings["max_length"], first)).pairs:
+        reason = "no new pair is usable"
+    else:
+        return replace(job, record=replace(new, constants=old.constants), size=size, updates=old)
+    log.warning(f"{new.label} is trained afresh, and not updated: {reason}")
+    return job
 
 
 def _members(store: Store, request: Request) -> tuple[list[Model], Record | None]:
@@ -110,6 +139,7 @@ def _job(
         old
         and (old.corpus, old.settings) == (wanted.corpus, wanted.settings)
         and before["iterations"] <= iterations
+        and (request.update or "updated_pairs" not in old.facts or model is not request.model)
     ):
         has_converged = old.facts.get("stopped") == "converged" and tolerance >= before["tolerance"]
         if has_converged or before["iterations"] == iterations:

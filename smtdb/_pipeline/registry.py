@@ -37,6 +37,7 @@ class Model:
     directions: str = "either"
     from_links: str | None = None  # The Trainer that builds it from supplied links instead.
     prefers_links: bool = False  # Even if it was not built from them before.
+    can_update: bool = False  # From new pairs alone.
     decoder: str | None = None  # A Search.
     decoder_rank: int = 0  # The lowest is the default.
     lm_order: int = 3
@@ -54,6 +55,7 @@ MODELS = {
             settings={"independent": False, "dictionary": None, "warm_up": 3},
             borrowed={"ibm1": "warm_up"},
             directions="both",
+            can_update=True,
         ),
         Model("ibm4", **_FERTILITY, parent="ibm3", iterations=3),  # type: ignore[arg-type]
         Model("ibm5", **_FERTILITY, parent="ibm4", iterations=2),  # type: ignore[arg-type]
@@ -103,6 +105,7 @@ MODELS = {
             directions="forward",
             from_links="smtdb._models.phrases.training:Phrases",
             prefers_links=True,
+            can_update=True,
             decoder="smtdb._decoding.phrase.model:PhraseSearch",
             lm_order=5,
         ),

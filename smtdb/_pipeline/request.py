@@ -26,6 +26,7 @@ class Request:
     tolerance: float | None
     settings: Mapping[str, Any]
     has_links: bool
+    update: bool
 
     @classmethod
     def of(
@@ -36,6 +37,7 @@ class Request:
         tolerance: float | None,
         settings: Mapping[str, Any],
         has_links: bool,
+        update: bool,
     ) -> "Request":
         require_choice("--model", name, sorted(registry.having("trainer")))
         require_choice("--direction", direction, DIRECTIONS)
@@ -68,7 +70,12 @@ class Request:
             require_range(f"--iterations {key}", count, 1)
         settings |= {own: counts[key] for key, own in borrowed.items() if key in counts}
 
-        request = cls(model, direction, counts, named, tolerance, settings, has_links)
+        request = cls(model, direction, counts, named, tolerance, settings, has_links, update)
+        if update and not model.can_update:
+            choices = " or ".join(registry.having("can_update"))
+            raise SmtError(
+                f"{name} cannot be updated. Give --model {choices}, or leave --update out."
+            )
         if has_links and not model.from_links:
             choices = " or ".join(sorted(registry.having("from_links")))
             raise SmtError(f"{name} cannot be counted from --alignments. Give --model {choices}.")

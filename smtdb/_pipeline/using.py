@@ -63,8 +63,12 @@ def open_aligner(
 
 def aligner_of(store: Store, records: list[Record]) -> "Aligner":
     kind: type[Aligner] = registry.resolve(MODELS[records[0].name].aligner)
-    store.reserve(kind.bytes_per_word, kernels=True)
-    return kind(store, records)
+
+    def opened() -> "Aligner":
+        store.reserve(kind.bytes_per_word, kernels=True)
+        return kind(store, records)
+
+    return store.remember(("aligner", records[0].name), opened)
 
 
 def open_decoder(store: Store, name: str) -> "Decoder":

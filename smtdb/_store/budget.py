@@ -69,11 +69,14 @@ class Budget:
         return int(0.66 * room)
 
     @property
+    def loads_with_kernel(self) -> bool:
+        return self.memory >= LEAST_MEMORY + _COMPILER
+
+    @property
     def loading_memory(self) -> int:
-        """DuckDB's limit while it tokenises. Very long lines make lists that it does not count."""
-        return min(
-            self.engine_memory(False), int(0.66 * (self.memory - _INTERPRETER - _LONG_LINES))
-        )
+        """DuckDB's limit beside the tokeniser's caches, which take a tenth, and a batch of text."""
+        others = _INTERPRETER + _LONG_LINES + _COMPILER * self.loads_with_kernel
+        return min(self.engine_memory(False), int(0.66 * (0.9 * self.memory - others)))
 
     @property
     def array_memory(self) -> int:

@@ -36,6 +36,7 @@ class Record:
     def digest(self) -> str:
         """Changes whenever the parameters do, so that a model built on this one can tell."""
         made_from = [self.corpus, self.settings, self.facts.get("iterations")]
+        made_from += [self.facts["updated_pairs"]] if "updated_pairs" in self.facts else []
         return hashlib.sha256(json.dumps(made_from, sort_keys=True).encode()).hexdigest()[:12]
 
     @property
@@ -96,6 +97,17 @@ def fingerprint(store: Store, name: str) -> str:
     """Identifies the text that the named model would be trained on now."""
     loaded = store.rows("corpus/hashes", monolingual_too=name == LANGUAGE_MODEL)
     return fingerprint_of(digest for (digest,) in loaded)
+
+
+def first_new_line(store: Store, record: Record) -> int | None:
+    """Where the pairs start that have been added since; None if any of its own have gone."""
+    hashes, line = list[str](), 1
+    for _, parallel, _, digest, _, lines, *_ in store.rows("corpus/loads"):
+        if parallel:
+            hashes, line = [*hashes, digest], line + int(lines)
+            if fingerprint_of(hashes) == record.corpus:
+                return line
+    return None
 
 
 def has_old_text(store: Store, record: Record) -> bool:

@@ -1,12 +1,12 @@
 -- em/size: What EM will have to do.
 with usable as (
-    select len(generated) as m, len(given) as l from usable_pairs($reverse, $longest)
+    select len(generated) as m, len(given) as l from usable_pairs($reverse, $longest) where line >= $first
 ),
 
 loaded as (
     select count(*) as all_pairs, count(*) filter (least(len(source), len(target)) = 0) as empty
     from model.coded.sentence
-    where parallel
+    where parallel and line >= $first
 )
 
 select pairs, empty, all_pairs - pairs - empty as too_long, tokens, cells, longest
@@ -24,6 +24,7 @@ with sampled as (
         unnest([f for f in generated if hash(f) % $every = 0]) as f,
         [e for e in given if hash(-e) % $every = 0] as partners
     from usable_pairs(false, $longest)
+    where line >= $first
 ),
 
 met as (select distinct run, f, e from (select run, f, unnest(partners) as e from sampled))

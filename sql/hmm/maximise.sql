@@ -36,11 +36,28 @@ select word_id, exact_sum(count) as total from word_counts where is_target = $pa
 create temp table unlinked as
 select word_id, exact_sum(count) as null_count from null_counts where is_target = $part group by word_id;
 
+-- A model that is updated adds its own. Its NULL counts follow from the last formula below.
+create temp table earlier as
+with old as (from model.coded.hmm_word where model_id = $updated and side = $side),
+
+overall as (select 1 / min(frequency) - exact_sum(linked) as all_null from old)
+
+select
+    word_id,
+    linked as old_total,
+    greatest(t_null * (1.1 * all_null + 1) - (0.1 * all_null + 1) * frequency, 0) as old_null
+from old
+cross join overall;
+
 create temp table counted as
-select words.*, coalesce(total, 0) as total, coalesce(null_count, 0) as null_count
+select
+    words.*,
+    coalesce(total, 0) + coalesce(old_total, 0) as total,
+    coalesce(null_count, 0) + coalesce(old_null, 0) as null_count
 from (from words where side = $side) as words
 left join by_word using (word_id)
-left join unlinked using (word_id);
+left join unlinked using (word_id)
+left join earlier using (word_id);
 
 create temp table by_prefix as select prefix, exact_sum(total) as prefix_total from counted group by prefix;
 

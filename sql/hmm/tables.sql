@@ -27,6 +27,11 @@ from kept
 inner join totals using (given)
 order by generated, given;
 
+-- hmm/with_saved: An update's counts, added to those of the model that it updates.
+select f, e, exact_sum(count)::float as count
+from (select f, e, count from piece union all select f, e, count from query_table($saved) where model_id = $updated)
+group by f, e;
+
 -- hmm/piece: Some of a run's counts.
 select f, e, count as p from piece;
 

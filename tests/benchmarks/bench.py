@@ -4,6 +4,7 @@ import re
 import subprocess
 from itertools import product
 
+from smtdb import Database
 from tests.benchmarks.harness import COST_COLUMNS, main
 from tests.support import COMMAND, write
 
@@ -135,23 +136,19 @@ def threads(lab):
 
 
 def scale(lab):
-    lab.compile_kernels("ibm2", "hmm")
-    everything, limit = lab.hansards("all"), ("--memory", "512MB")
-    yield ["All of the Hansards, two threads, 512MB", *COST_COLUMNS, "File MB", "Result"]
-    for model in ("hmm", "ibm2"):
-        name = f"{model}.db"
-        cost = lab.smtdb("train", name, *everything, "--tokenized", "--model", model, *limit)
-        lab.smtdb("align", name, *(lab.data / f"hansards/dev.{x}" for x in ("fr", "en")))
-        yield [
-            f"`train --model {model}`",
-            *cost.cells(),
-            file_size(lab, name),
-            f"AER {lab.hansards_aer()}",
-        ]
-    yield ["`align`, with `ibm2`", *lab.smtdb("align", name, *limit).cells(), "", ""]
-    one = write(lab.folder / "one", lab.lines(everything[0].name)[-30:-29])
-    for label, file in (("37 sentences", lab.data / "hansards/dev.fr"), ("one sentence", one)):
-        yield [f"`decode`, {label}", *lab.smtdb("decode", name, file, *limit).cells(), "", ""]
+    """From text to links. The disk includes the database, and the links as they are written."""
+    lab.compile_kernels("hmm")
+    yield ["`hmm`, text to links, 2GB", *COST_COLUMNS, "File MB", "Words", "CPU µs a pair", "AER"]
+    for name, files in (("all", lab.hansards("all")), ("many", lab.respelled(22))):
+        limit = ("--memory", "2GB")
+        cost = lab.smtdb("train", name, *files, "--tokenized", "--model", "hmm", *limit)
+        aligning = lab.smtdb("align", name, *limit)
+        aligning.disk += (lab.folder / name).stat().st_size / 1e6
+        aer, about = lab.hansards_aer(), Database(lab.folder / name).info()
+        cost, words = cost + aligning, about["source"]["words"] + about["target"]["words"]
+        facts = file_size(lab, name), f"{words:,}", f"{1e6 * cost.cpu / about['pairs']:.0f}", aer
+        yield [f"{about['pairs']:,} pairs", *cost.cells(), *facts]
+        (lab.folder / "out").unlink()
 
 
 if __name__ == "__main__":

@@ -9,12 +9,14 @@ import sys
 import tempfile
 import threading
 import time
+from collections import Counter, deque
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
 from smtdb import evaluate_alignment
+from smtdb._corpus.streams import zstd
 from tests.support import COMMAND, ROOT, write
 
 
@@ -95,6 +97,10 @@ class Lab:
     def lines(self, name="out"):
         return (self.folder / name).read_text(encoding="utf-8").split("\n")[:-1]
 
+    def last_lines(self, name, count):
+        with (self.folder / name).open(encoding="utf-8") as file:
+            return list(deque(file, count))
+
     def hansards(self, name, stop=None, step=1, gold=True):
         """French and English files: part of the training text, then the gold pairs."""
         for language in ("fr", "en"):
@@ -104,9 +110,21 @@ class Lab:
             (self.folder / f"{name}.{language}").write_bytes(text)
         return self.folder / f"{name}.fr", self.folder / f"{name}.en"
 
+    def respelled(self, copies):
+        """Copies of the Hansards. In each but the last, words seen under ten times are new ones."""
+        for path in self.hansards("all"):
+            lines = [line.split() for line in path.read_text("utf-8").split("\n")[:-1]]
+            counts = Counter(chain.from_iterable(lines))
+            rare = {word: "\1" + word for word, count in counts.items() if count < 10}
+            text = "".join(" ".join(map(rare.get, words, words)) + "\n" for words in lines).encode()
+            with zstd.open(self.folder / f"many{path.suffix}.zst", "wb", level=1) as file:
+                for k in reversed(range(copies)):
+                    file.write(text.replace(b"\1", bytes([97 + k, 120]) if k else b""))
+        return self.folder / "many.fr.zst", self.folder / "many.en.zst"
+
     def hansards_aer(self, name="out"):
         gold = self.data / "hansards/dev.gold"
-        return f"{100 * evaluate_alignment(self.lines(name)[-37:], gold, swap=True).aer:.1f}"
+        return f"{100 * evaluate_alignment(self.last_lines(name, 37), gold, swap=True).aer:.1f}"
 
     def compile_kernels(self, *models):
         """So that no measurement includes compiling."""

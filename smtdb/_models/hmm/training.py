@@ -1,11 +1,13 @@
 """Train the HMM: a few passes of Model 1, then forward-backward, in both directions at once.
 
-Model 1 spreads its counts over every pair of words that meet, where the HMM keeps them to a few. So
-on a large corpus Model 1 sees only a sample, and the table of all those pairs never exists.
+From a uniform start, Model 1 spreads its counts over every pair of words that meet. So on a large
+corpus it starts on a sample, which rules most pairs out, and the table of them all never exists. On
+a very large one, only the last two passes see every pair.
+
+An update makes the same passes over the new pairs alone, with the saved counts added to theirs.
 """
 
 import math
-import os
 from collections.abc import Iterator
 from typing import Any
 
@@ -37,9 +39,7 @@ from smtdb._models.hmm.passes import AGREE, FORWARD, HMM, MODEL_1, REVERSE, UNIF
 from smtdb._models.hmm.spelling import signatures
 
 BATCH_CELLS = 2_000_000
-SAMPLE_CELLS = int(os.environ.get("X_SAMPLE", 10_000_000))
-GROWTH = float(os.environ.get("X_GROWTH", 8))
-LEAST = float(os.environ.get("X_LEAST", 2))
+FIRST_SAMPLE, SECOND_SAMPLE = 20_000_000, 400_000_000  # The least cells that each has.
 _MOST_BATCHES = 24  # In one task.
 _BYTES_PER_CELL = 14
 _NEGLIGIBLE = 1e-6  # A count that is dropped even without --prune.
@@ -53,52 +53,89 @@ class Hmm(Trainer):
 
     def __init__(self, run: Run, job: Job) -> None:
         super().__init__(run, job)
-        self.preparations = 1 + (0 if job.continues else self.settings["warm_up"])
         self._lines = [x["lines"] for x in sizes.shards(run.store, job.size, BATCH_CELLS).values()]
+        warm_up = 0 if job.continues else self.settings["warm_up"]
+        self._warm_up = [
+            (stage, self._every(SECOND_SAMPLE)) for stage in [UNIFORM, *[MODEL_1] * warm_up]
+        ]
+        if warm_up and (every := self._every(FIRST_SAMPLE)) > 3:
+            self._warm_up = [
+                (UNIFORM, every),
+                (MODEL_1, every),
+                *self._warm_up[: max(1, warm_up - 1)],
+            ]
+        else:
+            del self._warm_up[warm_up:]
+        self.preparations = 1 + len(self._warm_up)
+
+    def _every(self, cells: int) -> int:
+        """A sample of this size has one pair in how many?"""
+        return max(1, self.job.size.cells // cells) if self.job.prune else 1
 
     def prepare(self, number: int) -> None:
         if number:
-            self._pass(MODEL_1 if number > 1 else UNIFORM, self._every(0))
+            self._pass(*self._warm_up[number - 1])
             return
-        self.run.save("jumps", "hmm/start_jumps")
+        self._require_space()
+        self.run.save("jumps", "hmm/saved_jumps" if self.job.origin else "hmm/start_jumps")
         self.run.save("dictionary", "hmm/dictionary")
-        if self.job.continues:  # Its counts and jumps are read where they are.
+        if self.job.continues:  # Its counts are read where they are.
             self.run.save("words", "hmm/saved_words")
-            self.run.renew("jumps", "hmm/saved_jumps")
         else:
             self.run.each("preparing", _start_words, [0, 1])
 
-    def iterate(self, iteration: int) -> Pass:
-        return {"log_likelihood": self._pass(HMM, self._every(iteration))}
+    def _require_space(self) -> None:
+        """The first pass has a count for every pair of words in each batch. Later ones have few."""
+        size, every = self.job.size, max([1, *(every for _, every in self._warm_up)])
+        if every > 1:
+            self.require_space(
+                12 * size.cells / every
+                + 25 * size.tokens / self._every(SECOND_SAMPLE)
+                + 6 * size.tokens
+            )
+        else:
+            self.require_space_for_pairs(
+                lambda pairs, rows: 15 * rows + 50 * pairs, len(self._lines)
+            )
 
-    def _every(self, iteration: int) -> int:
-        """A pass sees one pair in this many."""
-        if not self.job.prune or iteration >= self.job.iterations - int(
-            os.environ.get("X_FULL", 1)
-        ):
-            return 1
-        return max(1, int(self.job.size.cells / SAMPLE_CELLS / GROWTH**iteration))
+    def iterate(self, iteration: int) -> Pass:
+        every = self._every(SECOND_SAMPLE) if iteration < self.job.iterations - 1 else 1
+        return {"log_likelihood": self._pass(HMM, every)}
 
     def _pass(self, stage: int, every: int) -> float:
         run, size, lines = self.run, self.job.size, self._lines
         batches = [(lines[k][0], lines[k : k + every][-1][1]) for k in range(0, len(lines), every)]
         each = min(math.ceil(len(batches) / 16), _MOST_BATCHES)
         parts = {k: {"batches": batches[k : k + each]} for k in range(0, len(batches), each)}
-        stripes = math.ceil(size.stripes / math.sqrt(every) / (2 if self.job.prune else 1))
+        stripes = math.ceil(
+            size.stripes / math.sqrt(every) / (3 if self.job.prune and stage != UNIFORM else 1)
+        )
         values: dict[str, Any] = {"stage": stage, "every": every, "stripes": stripes}
         room = max(BATCH_CELLS, (size.longest + 1) ** 2) * _BYTES_PER_CELL
         whole, label = ("words", "jumps", "pair_totals", "prefix_totals"), f"pass {len(run.passes)}"
         log_likelihood = math.fsum(run.each(label, _expect, parts, (), whole, room, **values))
-        whole = ("counts", "words", "dictionary")  # type: ignore[assignment]
-        run.each("summing", _maximise, range(stripes), whole=whole, stripes=stripes)
+        run.drop("pair_totals", "prefix_totals")
+        run.each(
+            "summing",
+            _maximise,
+            range(stripes),
+            (),
+            ("counts", "words", "dictionary"),
+            stripes=stripes,
+        )
         run.each("summing", _maximise_words, [0, 1], whole=("words", "word_counts", "null_counts"))
-        if stage == HMM:
+        # A few new pairs know less about jumps than the model does.
+        if stage == HMM and not (self.job.updates and self.job.updates.facts["pairs"] > size.pairs):
             run.renew("jumps", "hmm/maximise_jumps")
         run.drop("counts", "word_counts", "null_counts", "jump_counts")
         return log_likelihood * every
 
     def save(self) -> None:
         own, least = self.job.record.direction, max(self.job.prune, _NEGLIGIBLE)
+        if self.job.updates:
+            for table, saved in (("pair_totals", "pair_count"), ("prefix_totals", "prefix_count")):
+                self.run.show("piece", table)
+                self.run.renew(table, "hmm/with_saved", saved=f"model.coded.{saved}")
         for way in (own,) if self.settings["independent"] else ("forward", "reverse"):
             model_id = self.save_record(way)
             self.store.run("hmm/save_t", model_id=model_id, reverse=way == "reverse", least=least)
@@ -139,10 +176,11 @@ def _expect(
                 "counts", lambda: (_rows(task, "pair_totals"), _rows(task, "prefix_totals"))
             )
         ]
+    tables += [saved_tables(store, job.updates)] if job.updates else []
     null = np.zeros((2, max(len(language.words) for language in languages)))
     jump_counts, prefix = np.zeros((2, *jump_shape(record.constants))), languages[0].words["prefix"]
     whose = AGREE if not record.settings["independent"] else REVERSE if record.reverse else FORWARD
-    least, log_likelihood, found = max(LEAST * job.prune, _NEGLIGIBLE), 0.0, []
+    least, log_likelihood, found = max(2 * job.prune, _NEGLIGIBLE), 0.0, []
     for lines in batches:
         _, *sides = coded_pairs(store, *lines, job.size.limit, every)
         if not (pairs := Pairs.of(*sides)).first_cell[-1]:
