@@ -9,19 +9,19 @@ from concurrent.futures import Executor
 from contextlib import contextmanager
 from pathlib import Path
 from types import TracebackType
-from typing import TYPE_CHECKING, Any, Self, TypeVar, Unpack
+from typing import TYPE_CHECKING, Any, Self, TypeVar, Unpack, cast
 
 from smtdb._aligning import given
 from smtdb._corpus import loading, unloading
 from smtdb._corpus.dictionary import store_dictionary
-from smtdb._corpus.lines import checked_string
+from smtdb._corpus.lines import checked_string, is_path
 from smtdb._corpus.matching import wanted_by
 from smtdb._corpus.settings import patterns_of
 from smtdb._corpus.sources import messages, sentence_groups
 from smtdb._corpus.stored import pairs_to_use
 from smtdb._corpus.tokeniser import Tokeniser, Tokens
 from smtdb._errors import SmtError, require_choice, require_keywords, require_range
-from smtdb._jobs import exporting, importing, lexicon, queries
+from smtdb._jobs import compiling, exporting, importing, lexicon, queries
 from smtdb._models.lm import perplexity
 from smtdb._models.lm import training as lm
 from smtdb._pipeline import building, staleness, using
@@ -169,7 +169,9 @@ class Database:
         with self._writing(create=source is not None) as workspace:
             loading.settings_for(workspace, options)
             if source is not None:
-                loading.load(workspace, source, target, True, options)
+                files = [str(text) for text in (source, target or []) if is_path(cast(Text, text))]
+                with compiling.beside_loading(model, files, self._budget):
+                    loading.load(workspace, source, target, True, options)
             else:
                 loading.name_languages(workspace, options)
             if dictionary is not None:
@@ -408,6 +410,7 @@ class Database:
         if self._open is None or self._open[0] != version:
             self.close()
             self._open = version, open_reader(self.path, self._budget, kernels=True)
+            self._open[1].is_reader = True
         return self._open[1]
 
     def _decoder_for(self, model: str | None) -> "Decoder":

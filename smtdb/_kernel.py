@@ -55,6 +55,18 @@ def _warn_of_no_cache() -> None:
     )
 
 
+@cache
+def _announce() -> None:
+    log.info("compiling for this machine: about ten seconds for each model, on its first use only")
+
+
+def is_compiled(module: str) -> bool:
+    """Whether any kernel of this module is. If not, the user is told what is to come."""
+    if not (found := any(any(folder.glob(f"{module}.*")) for folder in _folders())):
+        _announce()
+    return found
+
+
 class _Cache(caching.NullCache):  # type: ignore[misc]
     def __init__(self, function: Callable[..., object]) -> None:
         self._name = f"{function.__module__}.{function.__name__}"
@@ -69,6 +81,7 @@ class _Cache(caching.NullCache):  # type: ignore[misc]
             with suppress(OSError, EOFError, pickle.UnpicklingError):
                 saved = pickle.loads((folder / self._file(signature, context)).read_bytes())
                 return compiler.CompileResult._rebuild(context, *saved)
+        _announce()
         return None
 
     def save_overload(self, signature: object, result: Any) -> None:
@@ -89,20 +102,33 @@ class _Cache(caching.NullCache):  # type: ignore[misc]
 
 
 def _compiled(function: Function, **options: object) -> Function:
-    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    compiled = numba.njit(**options)(function)
-    compiled._cache = _Cache(function)
+    compiled = numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    if "no_cpython_wrapper" not in options:
+        compiled._cache = _Cache(function)
+    # Otherwise it is compiled again for each constant, and each width of integer, that it is given.
+    template = compiled.get_call_template
+    compiled.get_call_template = lambda kinds, named: template(tuple(map(_general, kinds)), named)
     return cast(Function, compiled)
+
+
+def _general(kind: Any) -> Any:
+    kind = numba.types.unliteral(kind)
+    return numba.int64 if isinstance(kind, numba.types.Integer) and kind.signed else kind
 
 
 def kernel(function: Function) -> Function:
     """Compile on first call, cache on disk, and run without the GIL."""
-    return _compiled(function)
+    return _compiled(function, nogil=True)
 
 
 def inner_kernel(function: Function) -> Function:
     """A kernel that makes no arrays, and so is spared counting references to those it is given."""
-    return _compiled(function, _nrt=False)
+    return _compiled(function, nogil=True, _nrt=False)
+
+
+def helper(function: Function) -> Function:
+    """An inner kernel that only kernels call, which halves the time to compile it."""
+    return _compiled(function, _nrt=False, no_cpython_wrapper=True)
 
 
 def inline(function: Function) -> Function:

@@ -17,7 +17,7 @@ Command = Callable[..., None]
 Options = dict[str, tuple[Any, Any]]  # By name: the annotation and the default.
 
 GROUPS = {
-    "Try it": ("demo",),
+    "Try it": ("demo", "compile"),
     "Load and train": ("load", "unload", "train", "lm"),
     "Align": ("align", "score"),
     "Translate": ("decode", "tune", "weights"),

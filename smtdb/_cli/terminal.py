@@ -11,7 +11,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from smtdb._report import Advance, log, show_progress_with
+from smtdb._report import Advance, log, show_progress_with, time_left
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 _SECONDS_BETWEEN_LINES = 15
@@ -92,19 +92,28 @@ def _bar(label: str, total: int | None) -> Iterator[Advance]:
     console = Console(stderr=True)
     with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(label, total=total)
-        yield lambda steps: bar.advance(task, steps)
+
+        def advance(steps: int) -> None:
+            (own,) = bar.tasks
+            left = time_left((own.completed + steps) / total if total else 0, own.elapsed or 0)
+            bar.update(task, advance=steps, description=label + left)
+
+        yield advance
 
 
 @contextmanager
 def _lines(label: str, total: int | None) -> Iterator[Advance]:
-    done, shown = 0, time.monotonic()
+    done, began = 0, time.monotonic()
+    shown = began
 
     def advance(steps: int) -> None:
         nonlocal done, shown
         done += steps
         if time.monotonic() - shown > _SECONDS_BETWEEN_LINES:
             shown = time.monotonic()
-            log.info(f"{label}: {done / total:.0%}" if total else f"{label}: {done:,}")
+            share = done / total if total else 0
+            how_far = f"{share:.0%}" if total else f"{done:,}"
+            log.info(f"{label}: {how_far}{time_left(share, shown - began)}")
 
     yield advance
 

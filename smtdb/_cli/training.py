@@ -45,9 +45,27 @@ def demo(
         tempfile.TemporaryDirectory(prefix="smtdb-") as folder,
         smtdb.Database(keep or Path(folder) / "demo.duckdb") as db,
     ):
+        from smtdb._kernel import is_compiled
+
+        is_compiled("smtdb._decoding.word.search")
         db.train(french, english)
         for sentence, translation in zip(unseen, db.decode(unseen), strict=True):
             print(f"{sentence}\n  -> {translation}")
+
+
+@app.command("compile")
+def compile_kernels(
+    models: Annotated[list[str] | None, argument("[MODEL]", "Default: all of them.")] = None,
+    quiet: Annotated[bool, option("Print only warnings on stderr.", "--quiet", "-q")] = False,
+) -> None:
+    """Compile for this machine now, so that no model's first use has to.
+
+    Example: smtdb compile hmm phrase
+    """
+    from smtdb._jobs.compiling import compile_models
+
+    with terminal.reporting(quiet):
+        compile_models(smtdb.Database, models or ())
 
 
 @command("load", LOADING)

@@ -46,4 +46,4 @@ def store_dictionary(workspace: Workspace, text: Text, encoding: str | None) -> 
 
 def dictionary_digest(store: Store, default: str | None) -> str | None:
     """Changes when the dictionary does; None if there is none. Format 1 did not record it."""
-    return next((value for (value,) in store.rows("store/setting", name="dictionary")), default)
+    return next((value for (value,) in store.steady("store/setting", name="dictionary")), default)

@@ -23,7 +23,7 @@ _VARIANTS = re.compile(r"(-x-.*|(-\d\w{3}|-[a-z]{5,8})+|@.*|\.utf-?8)$")
 
 
 def stored(store: Store) -> Pair:
-    for (value,) in store.rows("store/setting", name="languages"):
+    for (value,) in store.steady("store/setting", name="languages"):
         source, target = json.loads(value)
         return source, target
     return NONE

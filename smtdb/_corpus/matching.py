@@ -6,7 +6,7 @@ import numpy as np
 
 from smtdb._corpus import languages
 from smtdb._corpus.languages import Pair
-from smtdb._corpus.lines import name_of
+from smtdb._corpus.lines import is_path, name_of
 from smtdb._corpus.pairs import PairBatch
 from smtdb._corpus.sources import read_pairs
 from smtdb._corpus.tokeniser import texts
@@ -27,8 +27,14 @@ def matched_pairs(
 ) -> Iterator[PairBatch]:
     wanted = wanted_by(store, options)
     for batch in read_pairs(source, target, options, wanted):
-        if batch.first_line == 1:
-            fits(store, name_of(source), batch, wanted.found, wanted.languages)
+        if batch.first_line == 1:  # A pair or two from a program are not worth a query.
+            fits(
+                store if is_path(source) or batch.source[2:] else None,
+                name_of(source),
+                batch,
+                wanted.found,
+                wanted.languages,
+            )
         yield batch
 
 

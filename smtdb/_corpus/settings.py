@@ -33,7 +33,7 @@ class TextSettings:
 
     @classmethod
     def stored(cls, store: Store) -> "TextSettings":
-        values = json.loads(store.value("store/setting", name="text"))
+        values = json.loads(store.steady("store/setting", name="text")[0][0])
         return cls(**{k: tuple(v) if isinstance(v, list) else v for k, v in values.items()})  # type: ignore[arg-type]
 
     def save(self, store: Store) -> None:

@@ -3,6 +3,7 @@
 import os
 import tempfile
 from collections.abc import Iterator
+from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from smtdb._corpus.matching import matched_pairs
 from smtdb._corpus.pairs import PairBatch, batched
 from smtdb._corpus.spool import Spool
 from smtdb._errors import require_keywords
-from smtdb._report import counted
+from smtdb._report import counted, progress
 from smtdb._store import catalogue
 from smtdb._store.catalogue import GIVEN_LINKS, Record
 from smtdb._store.engine import Store, explained_failures
@@ -70,13 +71,21 @@ def pairs_to_use(
 ) -> Iterator[PairBatch]:
     """The given text, read to its end first so that a fault leaves no output; else the corpus."""
     require_keywords(options, Reading)
-    if source is None:
-        yield from loaded_pairs(store)
-        return
-    with explained_failures(), tempfile.TemporaryFile(dir=store.budget.temp_dir) as file:
-        yield from Spool.of(
-            batched(matched_pairs(store, source, target, options), _BATCH_BYTES), file
-        ).batches()
+    with ExitStack() as stack:
+        if source is None:
+            batches, size = loaded_pairs(store), store.value("corpus/size")
+        else:
+            stack.enter_context(explained_failures())
+            file = stack.enter_context(tempfile.TemporaryFile(dir=store.budget.temp_dir))
+            spool = Spool.of(
+                batched(matched_pairs(store, source, target, options), _BATCH_BYTES), file
+            )
+            batches, size = spool.batches(), spool.lines
+        advance = stack.enter_context(progress("pairs", size)) if size > _LINES_AT_ONCE else None
+        for batch in batches:
+            yield batch
+            if advance:
+                advance(len(batch.source))
 
 
 def coded_pairs(

@@ -20,7 +20,7 @@ def _size(value: object) -> int:
 
 class SliceCache:
     def __init__(self, capacity: int) -> None:
-        self._room = capacity
+        self.room = capacity
         self._entries: OrderedDict[tuple[str, Hashable], tuple[Any, int]] = OrderedDict()
 
     def get(
@@ -36,8 +36,9 @@ class SliceCache:
                 missing.append(key)
         for key, value in fetch(missing).items() if missing else ():
             found[key], size = value, _size(value) + _ENTRY_BYTES
+            self.room += self._entries.get((kind, key), (None, 0))[1]
             self._entries[kind, key] = value, size
-            self._room -= size
-        while self._room < 0:
-            self._room += self._entries.popitem(last=False)[1][1]
+            self.room -= size
+        while self.room < 0:
+            self.room += self._entries.popitem(last=False)[1][1]
         return found

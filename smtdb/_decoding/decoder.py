@@ -55,7 +55,7 @@ class Decoder:
     def weights(self, changes: Mapping[str, float] | None = None) -> Array:
         """The defaults, overridden by the stored weights and then by `changes`."""
         weights = dict(zip(self.search.features, self.search.default_weights, strict=True))
-        weights |= self.store.rows("decode/weights", model=self.name)
+        weights |= self.store.steady("decode/weights", model=self.name)
         for name, value in (changes or {}).items():
             require_choice("the weight", name, self.search.features)
             if not math.isfinite(value) or abs(value) > 1e6:
@@ -159,7 +159,7 @@ class Decoder:
                     continue
                 solve = partial(self.search.solve, lm=lm, weights=weights, options=options)
                 with ThreadPoolExecutor(threads) as pool:
-                    found = list(pool.map(solve, problems[:size]))
+                    found = list((pool.map if problems[1:] else map)(solve, problems[:size]))
                 del lm, solve
                 # One query for the batch's spellings spares one for each line.
                 self.writer.pieces(np.concatenate([one.words.values for one in found]))

@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from smtdb._arrays import END, START, UNKNOWN, Array
-from smtdb._kernel import inline, kernel
+from smtdb._kernel import helper, inner_kernel
 from smtdb._models.lm import training
 from smtdb._store.engine import Store
 
 MOST_SENTENCES = 63  # Each has a bit in a 64-bit mask.
+_FEW = 4
 _ROWS_AT_ONCE = 300_000
 _LOG_FLOOR = -20.0  # Stands in for log 0, so that an unsmoothed model still translates.
 _MOST_LOAD = 0.75
@@ -34,19 +35,30 @@ class LanguageModel:
     def __init__(self, store: Store, capacity: int) -> None:
         self._store, self.record = store, training.required(store)
         self._most_slots = capacity // _ENTRY.itemsize
-        self._last: tuple[dict[int, int], LmSlice] | None = None
+        self._whole: LmSlice | None = None
+        self._small_calls = 0
 
     def slice(self, vocabularies: Sequence[Array]) -> LmSlice | None:
         """The n-grams within any one of these sets of words; None if that is too many to hold."""
+        if len(vocabularies) <= _FEW and not self._whole and self._is_asked_often():
+            size = self._store.value("corpus/vocabulary_size", side="target")
+            self._whole = self._slice([np.arange(size)])
+        return self._whole or self._slice(vocabularies)
+
+    def _is_asked_often(self) -> bool:
+        """For a sentence at a time. Then the whole model is kept, if it fits."""
+        self._small_calls += 1
+        return (
+            self._small_calls > 1
+            and sum(self.record.facts["ngrams"]) < _MOST_LOAD * self._most_slots
+        )
+
+    def _slice(self, vocabularies: Sequence[Array]) -> LmSlice | None:
         mask = np.zeros(max(int(v.max(initial=UNKNOWN)) for v in vocabularies) + 1, np.int64)
         for bit, vocabulary in enumerate(vocabularies):
             mask[vocabulary] |= 1 << bit
         mask[[0, START, END, UNKNOWN]] = (1 << len(vocabularies)) - 1
         words = np.flatnonzero(mask).astype(np.int32)
-        key = dict(zip(words.tolist(), mask[words].tolist(), strict=True))
-        if self._last and self._last[0] == key:
-            return self._last[1]
-        self._last = None
         order, uniform = self.record.settings["order"], training.uniform_backoff(self.record)
         with self._store.given("batch_word", word=words, mask=mask[words]):
             self._store.run("decode/ngrams_begin")
@@ -61,12 +73,10 @@ class LanguageModel:
             rows = self._store.arrays("decode/ngrams", first=first, rows=_ROWS_AT_ONCE)
             words = np.stack([rows[name] for name in ("h4", "h3", "h2", "h1", "word")], axis=1)
             _insert(table, words, rows["p"], rows["backoff"], order)
-        result = LmSlice(table, _start(table, training.start_markers(self.record)))
-        self._last = key, result
-        return result
+        return LmSlice(table, _start(table, training.start_markers(self.record)))
 
 
-@inline
+@helper
 def _slot(table: Array, context: int, word: int) -> int:
     """Where this n-gram is, or else the free slot where it would go."""
     mixed = np.uint64(context * 2654435761 + word) * np.uint64(0x9E3779B97F4A7C15)
@@ -76,7 +86,7 @@ def _slot(table: Array, context: int, word: int) -> int:
     return slot  # type: ignore[return-value]
 
 
-@kernel
+@inner_kernel
 def _insert(table: Array, words: Array, p: Array, backoff: Array, order: int) -> None:
     """Add n-grams, shorter ones first. Each row of `words` is padded with zeros in front."""
     for row in range(len(p)):
@@ -97,7 +107,7 @@ def _insert(table: Array, words: Array, p: Array, backoff: Array, order: int) ->
             entry.backoff = _NO_CONTEXT
 
 
-@inline
+@helper
 def advance(table: Array, state: int, word: int) -> tuple[float, int]:
     """log p(word | state), and the state after it."""
     log_p, slot = 0.0, _slot(table, state, word)
@@ -114,7 +124,7 @@ def advance(table: Array, state: int, word: int) -> tuple[float, int]:
     return log_p + entry.log_p, entry.suffix if entry.backoff == _NO_CONTEXT else slot
 
 
-@kernel
+@inner_kernel
 def _start(table: Array, markers: int) -> int:
     state = NO_WORDS
     for _ in range(markers):

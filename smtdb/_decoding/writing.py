@@ -20,12 +20,13 @@ from smtdb._store.engine import Store
 _CLOSING = frozenset([*".,;:!?%…", "..."])
 _SET_OFF = frozenset(";:!?%»")  # Some languages put a space before these, and after «.
 _UNKNOWN = Piece("", "unknown", 0, 0)
+_COMMON_WORDS = 20_000
 _CLITIC = re.compile(r"'\w{1,2}|n't")
 
 
 class Writer:
     def __init__(self, store: Store, cache: SliceCache, settings: TextSettings) -> None:
-        self._store, self._cache = store, cache
+        self._store, self._cache, self._small_fetches = store, cache, 0
         habits = store.row("decode/writing_habits")
         self._capitalises, self._source_has_capitals, self._spaces_punctuation = habits
         self._language = languages.base(languages.stored(store)[1])
@@ -34,11 +35,17 @@ class Writer:
 
     def pieces(self, words: Array, side: str = "target") -> dict[int, Piece]:
         def fetch(word_ids: list[int]) -> dict[int, Piece]:
+            if (small := len(word_ids) < 100) and self._small_fetches == 1:
+                # It is asked for a sentence at a time, so take the common words now.
+                word_ids = list({*word_ids, *range(min(_COMMON_WORDS, self._cache.room // 2000))})
+            self._small_fetches += small
             with self._store.given("batch_word", word_id=np.array(word_ids, np.int32)):
                 rows = self._store.rows("decode/spellings", side=side)
             return dict.fromkeys(word_ids, _UNKNOWN) | {row[0]: Piece(*row[1:]) for row in rows}
 
-        return self._cache.get(f"{side} spelling", np.unique(words[words >= 0]).tolist(), fetch)
+        wanted = np.unique(words[words >= 0]).tolist()
+        found = self._cache.get(f"{side} spelling", wanted, fetch)
+        return {word: found[word] for word in wanted}
 
     def _is_shouted(self, line: Line, region: int) -> bool:
         """Words in capitals are, unless the corpus has them so too, as it has URL."""

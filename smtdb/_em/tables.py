@@ -75,7 +75,7 @@ class Tables:
         """Add the rows that a step ends with to a part of a table. Returns their number."""
         self._saved += 1
         path = f"{self._prefix}-{self._saved}-{table}.parquet"
-        unfinished, count = self._write(path, step, form, values)
+        unfinished, count = self._write(path, step, _COPY % form, values)
         os.replace(unfinished, path)
         self.files.append(File(table, self.part if part is None else part, path))
         self.show(table, table, self.files[-1].part)
@@ -83,19 +83,19 @@ class Tables:
 
     @contextmanager
     def interim(
-        self, table: str, step: str, /, form: str = WHOLE, **values: object
+        self, table: str, step: str, /, form: str = WHOLE, within: str = "{}", **values: object
     ) -> Iterator[None]:
         """A table that is too large for memory, and that no one else will need."""
-        path, _ = self._write(self._prefix, step, form, values)
+        path, _ = self._write(self._prefix, step, (_COPY % form).replace("{}", within), values)
         self.files.append(file := File(table, self.part, path))
         self.show(table, table)
         yield
         self.files.remove(file)
         os.unlink(path)
 
-    def _write(self, stem: str, step: str, form: str, values: dict[str, object]) -> tuple[str, int]:
+    def _write(self, stem: str, step: str, into: str, values: dict[str, object]) -> tuple[str, int]:
         path = f"{stem}.{secrets.token_hex(4)}"  # The same task may be running elsewhere.
-        (count,) = self.store.run(step, _COPY % form, file=path, **values).fetchall()[0]
+        (count,) = self.store.run(step, into, file=path, **values).fetchall()[0]
         with suppress(OSError):  # Some file systems have no modes.
             os.chmod(path, Path(path).parent.stat().st_mode & 0o666)
         return path, count

@@ -1,5 +1,6 @@
 """The run loop, which trains every model: prepare, iterate until finished, and save."""
 
+import math
 import shutil
 import time
 from abc import ABC, abstractmethod
@@ -10,7 +11,7 @@ from typing import Any, ClassVar
 from smtdb._em.job import Job
 from smtdb._em.run import Run, running
 from smtdb._em.sizes import Size
-from smtdb._report import counted, log
+from smtdb._report import Forecast, counted, forecast, log, time_left
 from smtdb._store import catalogue
 from smtdb._store.catalogue import Record
 from smtdb._store.workspace import Workspace
@@ -27,6 +28,7 @@ class Trainer(ABC):
     iterations_per_pass = 1  # With more it is a sampler, which never converges.
     bytes_per_word = 0  # Of the vocabulary, that its tasks hold.
     preparations = 1  # Passes before the first iteration.
+    pace = 100e-9  # A typical machine's CPU seconds for each cell of a pass, to estimate times by.
 
     def __init__(self, run: Run, job: Job) -> None:
         self.run, self.store, self.job = run, run.store, job
@@ -43,6 +45,15 @@ class Trainer(ABC):
     ) -> dict[str, Any]:
         """All that the result depends on, but for the corpus and the number of iterations."""
         return asked | ({"parent": parent.digest} if parent else {})
+
+    @classmethod
+    def seconds(cls, size: Size, iterations: int) -> float:
+        return cls.pace * size.cells * (cls.preparations + iterations / cls.iterations_per_pass)
+
+    def shares(self) -> list[float]:
+        """Each pass's part of that time, in any unit."""
+        iterations = max(0, self.job.iterations - len(self._earlier) * self.iterations_per_pass)
+        return [1.0] * (self.preparations + math.ceil(iterations / self.iterations_per_pass))
 
     @abstractmethod
     def prepare(self, number: int) -> Pass | None:
@@ -67,7 +78,7 @@ class Trainer(ABC):
     def require_space_for_pairs(self, needed: Callable[[int, int], float], shards: int = 1) -> None:
         """`needed` takes the number of different pairs of words, in all and shard by shard."""
         size, folder = self.job.size, self.run.workspace.folder
-        if needed(size.cells, size.cells) + _SMALL_FILES > shutil.disk_usage(folder).free:
+        if needed(size.cells, size.cells) + _SMALL_FILES > min(shutil.disk_usage(folder).free, 1e9):
             self.require_space(needed(*size.word_pairs(self.store, shards)))
 
     def next_iteration(self, history: list[Pass]) -> int | None:
@@ -111,7 +122,8 @@ def run_name(record: Record) -> str:
     return f"{record.name}_{record.direction}"
 
 
-def train(workspace: Workspace, job: Job, kind: type[Trainer]) -> None:
+def train(workspace: Workspace, job: Job, kind: type[Trainer], seconds: float = 0) -> None:
+    """`seconds` is its part of the command's forecast."""
     record = job.record
     continued = [old.digest for old in (job.continues, job.updates) if old]
     signature = [record.corpus, record.settings, record.constants, continued]
@@ -119,24 +131,29 @@ def train(workspace: Workspace, job: Job, kind: type[Trainer]) -> None:
     with running(workspace, run_name(record), signature, job) as run:
         trainer = kind(run, job)
         _resume(trainer)
+        whole, shares = forecast.get() or Forecast(0), trainer.shares()
+        shares = [seconds * share / sum(shares) for share in shares]
+        whole.left -= sum(shares[: len(run.passes)])
+
+        def timed(began: float) -> str:
+            whole.finished(sum(shares[len(run.passes) - 1 : len(run.passes)]))
+            return f"({time.perf_counter() - began:.1f} s{time_left()})"
+
         for number in range(len(run.passes), trainer.preparations):
             began = time.perf_counter()
             run.finish_pass(**trainer.prepare(number) or {})
+            took = timed(began)
             if trainer.preparations > 1:
-                step, seconds = (
-                    f"{number + 1} of {trainer.preparations}",
-                    time.perf_counter() - began,
-                )
-                log.info(f"{record.label}: step {step} ({seconds:.1f} s)")
+                log.info(f"{record.label}: step {number + 1} of {trainer.preparations} {took}")
         while iteration := trainer.next_iteration(trainer.history):
             began = time.perf_counter()
             found = trainer.iterate(iteration)
-            seconds = time.perf_counter() - began
-            run.finish_pass(iteration=iteration, seconds=seconds, **found)
+            run.finish_pass(iteration=iteration, seconds=time.perf_counter() - began, **found)
             log.info(
                 f"{record.label} iteration {iteration}: "
-                f"log-likelihood {found['log_likelihood']:,.2f} ({seconds:.1f} s)"
+                f"log-likelihood {found['log_likelihood']:,.2f} {timed(began)}"
             )
+        whole.left -= sum(shares[len(run.passes) :])
         workspace.store.reserve(0, kernels=False)
         with workspace.changing():
             trainer.save()

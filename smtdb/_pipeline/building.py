@@ -1,7 +1,8 @@
 """What `train` does once the text is loaded: build a model, and whatever it needs and lacks."""
 
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from smtdb._corpus.dictionary import dictionary_digest
 from smtdb._em import run, training
@@ -11,40 +12,64 @@ from smtdb._models.lm import training as lm
 from smtdb._pipeline import registry
 from smtdb._pipeline.registry import COMMON, LATER, Model
 from smtdb._pipeline.request import Request
-from smtdb._report import log
+from smtdb._report import Forecast, forecast, log, time_left
 from smtdb._store import catalogue
 from smtdb._store.catalogue import GIVEN_LINKS, Record
 from smtdb._store.engine import Store
 from smtdb._store.workspace import Workspace
 
+_LM_PACE = 2e-7  # Seconds for each token and order.
+
+
+class _Step(NamedTuple):
+    model: Model
+    direction: str
+    settings: dict[str, Any]
+    links: Record | None  # If it is built from those.
+    kind: type[training.Trainer]
+    size: Size
+    seconds: float
+
 
 def build(workspace: Workspace, request: Request, language_model: bool) -> None:
-    store = workspace.store
+    store, steps, lm_seconds = workspace.store, list(_steps(workspace.store, request)), 0.0
+    if has_lm := language_model and request.model.decoder:
+        lm_seconds = _LM_PACE * request.model.lm_order * steps[0].size.tokens / 2
+    token = forecast.set(whole := Forecast(sum(step.seconds for step in steps) + lm_seconds))
+    try:
+        for model, way, settings, links, kind, size, seconds in steps:
+            parent = links or catalogue.find(store, model.parent or "", way)
+            own = [key for key in (*COMMON, *model.settings) if settings[key] or key not in LATER]
+            asked = kind.settings_of({key: settings[key] for key in own}, parent, size)
+            wanted = Record(model.name, way, catalogue.fingerprint(store, model.name), asked)
+            job = _job(store, request, wanted, size, parent, kind)
+            job = _as_update(store, job) if job and request.update else job
+            share = job.size.cells / size.cells if job else 0
+            whole.left -= (1 - share) * seconds
+            if job and model is steps[0].model:
+                log.info(f"{'new pairs' if job.updates else 'corpus'}: {job.size}{time_left()}")
+            if job:
+                training.train(workspace, job, kind, share * seconds)
+            run.discard(workspace, training.run_name(wanted))
+        if has_lm:
+            lm.ensure(workspace, request.model.lm_order)
+    finally:
+        forecast.reset(token)
+
+
+def _steps(store: Store, request: Request) -> Iterator[_Step]:
     members, links = _members(store, request)
     for direction in _directions(store, request):
         settings = _settings(store, request, members, direction)
         for member in members:
-            ways = [direction]
+            ways, given = [direction], links if member is members[0] else None
             if member.directions == "both":
                 ways = ["forward", "reverse"] if settings.get("independent") else ["forward"]
-            own = [key for key in (*COMMON, *member.settings) if settings[key] or key not in LATER]
-            given = links if member is members[0] else None
+            size = _size(store, ways[0] == "reverse", settings)
             kind = registry.resolve(member.from_links if given else member.trainer)
-            for way in ways:
-                parent = given or catalogue.find(store, member.parent or "", way)
-                size = _size(store, way == "reverse" and member.directions != "both", settings)
-                asked = kind.settings_of({key: settings[key] for key in own}, parent, size)
-                wanted = Record(member.name, way, catalogue.fingerprint(store, member.name), asked)
-                job = _job(store, request, wanted, size, parent, kind)
-                if job and request.update:
-                    job = _as_update(store, job)
-                if job and (member, way) == (members[0], ways[0]):
-                    log.info(f"{'new pairs' if job.updates else 'corpus'}: {job.size}")
-                if job:
-                    training.train(workspace, job, kind)
-                run.discard(workspace, training.run_name(wanted))
-    if language_model and request.model.decoder:
-        lm.ensure(workspace, request.model.lm_order)
+            iterations = 0 if given else request.iterations.get(member.name, member.iterations)
+            seconds = kind.seconds(size, iterations) / store.budget.threads**0.8
+            yield from (_Step(member, way, settings, given, kind, size, seconds) for way in ways)
 
 
 def _size(store: Store, reverse: bool, settings: dict[str, Any]) -> Size:
@@ -139,7 +164,7 @@ def _job(
         old
         and (old.corpus, old.settings) == (wanted.corpus, wanted.settings)
         and before["iterations"] <= iterations
-        and (request.update or "updated_pairs" not in old.facts or model is not request.model)
+        and (request.update or "updated_pairs" not in old.facts)
     ):
         has_converged = old.facts.get("stopped") == "converged" and tolerance >= before["tolerance"]
         if has_converged or before["iterations"] == iterations:

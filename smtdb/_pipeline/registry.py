@@ -12,6 +12,7 @@ _IBM12, _ANY_T = "smtdb._models.ibm12", "smtdb._models.ibm12.aligner:IbmAligner"
 _FERTILITY = {
     "trainer": "smtdb._models.ibm345.training:Fertility",
     "aligner": "smtdb._models.ibm345.aligner:FertilityAligner",
+    "kernels": "smtdb._models.ibm345.search",
 }
 _WORD_DECODER = "smtdb._decoding.word.model:WordSearch"
 
@@ -37,6 +38,7 @@ class Model:
     directions: str = "either"
     from_links: str | None = None  # The Trainer that builds it from supplied links instead.
     prefers_links: bool = False  # Even if it was not built from them before.
+    kernels: str = ""  # A module whose kernels its training needs.
     can_update: bool = False  # From new pairs alone.
     decoder: str | None = None  # A Search.
     decoder_rank: int = 0  # The lowest is the default.
@@ -55,6 +57,7 @@ MODELS = {
             settings={"independent": False, "dictionary": None, "warm_up": 3},
             borrowed={"ibm1": "warm_up"},
             directions="both",
+            kernels="smtdb._models.hmm.passes",
             can_update=True,
         ),
         Model("ibm4", **_FERTILITY, parent="ibm3", iterations=3),  # type: ignore[arg-type]
@@ -88,6 +91,7 @@ MODELS = {
             iterations=200,
             settings={"seed": 0, "no_null": False},
             is_sampler=True,
+            kernels="smtdb._models.bayes",
         ),
         Model(
             "ibm1",
@@ -105,6 +109,7 @@ MODELS = {
             directions="forward",
             from_links="smtdb._models.phrases.training:Phrases",
             prefers_links=True,
+            kernels="smtdb._models.phrases.extraction",
             can_update=True,
             decoder="smtdb._decoding.phrase.model:PhraseSearch",
             lm_order=5,

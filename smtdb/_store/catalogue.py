@@ -95,7 +95,7 @@ def fingerprint_of(hashes: Iterable[str]) -> str:
 
 def fingerprint(store: Store, name: str) -> str:
     """Identifies the text that the named model would be trained on now."""
-    loaded = store.rows("corpus/hashes", monolingual_too=name == LANGUAGE_MODEL)
+    loaded = store.steady("corpus/hashes", monolingual_too=name == LANGUAGE_MODEL)
     return fingerprint_of(digest for (digest,) in loaded)
 
 

@@ -75,6 +75,7 @@ class Store:
         self.connection = connection
         self.budget = budget
         self.scratch = budget.temp_dir  # For nameless files. None is the system's folder.
+        self.is_reader = False
         self.memo: dict[Hashable, Any] = {}
         # Each defines a view, when a step first names it. Defining one costs a few milliseconds.
         self.views: dict[str, Callable[[], None]] = {}
@@ -152,6 +153,12 @@ class Store:
     def rows(self, step: str, **parameters: object) -> list[tuple[Any, ...]]:
         with explained_failures():
             return self.run(step, **parameters).fetchall()
+
+    def steady(self, step: str, **parameters: object) -> list[tuple[Any, ...]]:
+        """Rows that cannot change while a file is only read, so that a reader asks once."""
+        if not self.is_reader:
+            return self.rows(step, **parameters)
+        return self.remember((step, *parameters.items()), lambda: self.rows(step, **parameters))
 
     def row(self, step: str, **parameters: object) -> tuple[Any, ...]:
         return self.rows(step, **parameters)[0]

@@ -11,6 +11,7 @@ from pathlib import Path
 import duckdb
 
 from smtdb._errors import SmtError
+from smtdb._report import log
 from smtdb._store import folders, migrations
 from smtdb._store.budget import MB, Budget
 from smtdb._store.draft import Draft, beside, guarded
@@ -42,6 +43,8 @@ class Workspace:
     def require_scratch_space(self, needed: int, purpose: str) -> None:
         remedy = "Free some space, or give --temp-dir a folder on a larger disk."
         folders.require_space(self.folder.parent, needed, purpose, remedy)
+        if needed >= 100 * MB:
+            log.info(f"{purpose} will use up to {needed / 1e9:,.1f} GB in {self.folder.parent}")
 
     def attach(self) -> None:
         attach_model(self.store, self.model_path)

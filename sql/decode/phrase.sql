@@ -42,3 +42,6 @@ from (from model.coded.word where side = 'target')
 inner join (select option, unnest(words) as word, unnest(range(len(words))) as place from found)
     using (word)
 order by option, place;
+
+-- decode/sources: The source phrases of a run of the table's rows.
+select distinct source from (select source from model.coded.phrase_pair limit $rows offset $first);

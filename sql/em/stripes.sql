@@ -26,19 +26,14 @@ select first_row + (i - 1) * (l + 1) as ilm, i, l, m, pairs, band
 from (select *, unnest(range(1, m + 1))::int as i from lengths)
 order by ilm;
 
--- em/words: One stripe's tokens, numbered in the order of q, each with the words that it is given.
-set variable stripe = $part;
-set variable stripes = $stripes;
-set variable first_j = $first_j;
-
-create temp view words as
+-- em/words: One stripe's tokens, in the order of q, each with the words that it is given.
 with own as (
-    select (row_number() over ())::int as ki, (word >> 12)::int as f, (word & 4095)::int as i, *
-    from (select m, l, unnest(generated) as word, given from sentences)
-    where (word >> 12) % getvariable('stripes') = getvariable('stripe')
+    select m, l, unnest([w for w in generated if (w >> 12) % $stripes = $part]) as word, given from sentences
 )
 
-select ki, f, i, l, m, given, getvariable('first_j') as first_j, first_row + (i - 1) * (l + 1) as ilm, band
+select
+    (word >> 12)::int as f, (word & 4095)::int as i, l, m, given, $first_j::int as first_j,
+    first_row + (i - 1) * (l + 1) as ilm, band
 from own
 inner join lengths using (m, l);
 
@@ -48,23 +43,23 @@ select ki, i, l, m, ilm, band from words;
 -- em/word_count: The number of different words f in a stripe.
 select count(distinct f) from counts;
 
+-- em/saved_t_size: The number of rows in a saved model's t.
+select count(*) from model.coded.t where model_id = $origin;
+
 -- em/saved_t: One stripe of a saved model's t, to start from.
 select (row_number() over ())::int as fe, f, e, p as t
 from model.coded.t
 where model_id = $origin and f % $stripes = $part;
 
 -- em/cells: The grid by numbers, without the cells whose pair of words t lacks.
-select ki, fe, ilm + j as jilm from grid inner join query_table($table) using (f, e);
-
--- em/cells_with_t: The same, with t.
-select ki, fe, ilm + j as jilm, t from grid inner join t using (f, e);
+select ki, fe, if($has_positions, ilm + j, null) as jilm from grid inner join query_table($table) using (f, e);
 
 -- em/likely_cells: Those whose posterior under Model 1 passes five times $prune. A token's best
 -- cell always stays.
 create temp table floors as
-select ki, least(5 * $prune * sum(t), max(t) / 2) as floor from all_cells group by ki;
+select ki, least(5 * $prune * sum(t), max(t) / 2) as floor from grid inner join t using (f, e) group by ki;
 
-select ki, fe, jilm from all_cells inner join floors using (ki) where t > floor;
+select ki, fe, ilm + j as jilm from grid inner join t using (f, e) inner join floors using (ki) where t > floor;
 
 -- em/blocks: Cut a stripe into runs of tokens whose cells, and whose rows of q, fit in memory.
 with runs as (

@@ -13,7 +13,7 @@ from words;
 
 -- model1/pairs: t has a row for each f and e that meet. Before any E-step, each counts as 1.
 select (row_number() over ())::int as fe, f, e, 1::double as c
-from (select distinct f, e from grid);
+from (select distinct f, e from grid order by f, e);
 
 -- model1/start: t(f | e) = 1 / the number of words that e meets; with --init uniform, of all words.
 select fe, f, e, 1 / if($init = 'uniform', $words, n) as t

@@ -42,8 +42,10 @@ select
 from smoothed;
 
 -- phrases/size: The number of phrase pairs.
-select count(*) from scored;
+select count(*) from model.coded.phrase_pair;
 
--- phrases/save: Store the table in the order in which it is looked up. Returns its size.
-delete from model.coded.phrase_pair;
+-- phrases/save: Store the table in the order in which it is looked up. An update has whole source
+-- phrases.
+delete from model.coded.phrase_pair where not $is_update;
+delete from model.coded.phrase_pair where $is_update and source in (select source from scored);
 insert into model.coded.phrase_pair from scored order by source, target;

@@ -6,13 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from smtdb._arrays import UNKNOWN, Array, Ragged, starts
-from smtdb._corpus.settings import TextSettings
-from smtdb._corpus.tokeniser import texts
 from smtdb._decoding.cache import SliceCache
 from smtdb._decoding.lm_slice import LanguageModel, LmSlice
 from smtdb._decoding.phrase import search as phrase_search
 from smtdb._decoding.phrase.forcing import force
-from smtdb._decoding.phrase.task import FEATURES, STORED_SCORES, Options, Task, features_of
+from smtdb._decoding.phrase.table import Entry, PhraseTable
+from smtdb._decoding.phrase.task import FEATURES, Options, Task, features_of
 from smtdb._decoding.search import Choice, Found, Line, Reference, SearchOptions
 from smtdb._store.catalogue import Record
 from smtdb._store.engine import Store
@@ -41,14 +40,6 @@ _FEATURES = {
 _COPY_SCORES = np.log(np.array([[1, 1, 1, 1, 0.6, 0.2, 0.2, 0.6, 0.2, 0.2, 1]], np.float32))
 
 
-class Entry(NamedTuple):
-    """The translations of one source phrase."""
-
-    lengths: Array
-    words: Array
-    scores: Array
-
-
 class PhraseProblem(NamedTuple):
     length: int
     options: Options
@@ -67,15 +58,13 @@ class PhraseSearch:
     longest = 60  # A hypothesis's coverage is one 64-bit integer.
 
     def __init__(self, store: Store, record: Record, cache: SliceCache) -> None:
-        self._store, self._cache = store, cache
+        self._table = PhraseTable(store, record, cache)
         self._longest_phrase = (record.constants | record.facts)["longest_phrase"]
-        self._options = record.constants["options"]
-        self._kinds = "|".join(TextSettings.stored(store).kinds) or r"\b\B"
 
     def prepare(self, segments: Sequence[Line], options: SearchOptions) -> Iterator[PhraseProblem]:
         spans = [self._spans(segment) for segment in segments]
         wanted = [text for some in spans for text in some.values()]
-        entries = self._cache.get("phrase", wanted, self._fetch)
+        entries = self._table.entries(wanted)
         return (
             _problem(segment, {span: entries[text] for span, text in some.items()})
             for segment, some in zip(segments, spans, strict=True)
@@ -106,7 +95,7 @@ class PhraseSearch:
 
     def choices(self, line: Line, positions: list[int], output: Array, span: slice) -> list[Choice]:
         text = " ".join(line.pieces[i].word for i in positions)
-        entry = self._cache.get("phrase", [text], self._fetch)[text]
+        entry = self._table.entries([text])[text]
         if entry is None:
             return []
         words, p = Ragged(starts(entry.lengths), entry.words), np.exp(entry.scores.astype(float))
@@ -135,27 +124,6 @@ class PhraseSearch:
                     break
                 spans[first, end] = " ".join(words[first:end])
         return spans
-
-    def _fetch(self, phrases: list[str]) -> dict[str, Entry | None]:
-        with self._store.given(
-            "batch_phrase", number=np.arange(len(phrases)), source=texts(phrases)
-        ):
-            found = self._store.arrays("decode/phrases", most=self._options, kinds=self._kinds)
-        scores = self._store.arrays("decode/phrase_scores")["score"].reshape(-1, STORED_SCORES)
-        words = Ragged(
-            starts(found["length"]), self._store.arrays("decode/phrase_words")["word_id"]
-        )
-        bounds = np.searchsorted(found["number"], np.arange(len(phrases) + 1)).tolist()
-        return {
-            text: Entry(
-                found["length"][a:b].copy(),
-                words.values[words.start[a] : words.start[b]].copy(),
-                scores[a:b].copy(),
-            )
-            if a < b
-            else None
-            for text, a, b in zip(phrases, bounds, bounds[1:], strict=False)
-        }
 
 
 def _found(problem: PhraseProblem, task: Task, chosen: Ragged) -> Found:

@@ -16,7 +16,7 @@ import numpy as np
 
 from smtdb._arrays import END, Array
 from smtdb._decoding.lm_slice import LmSlice, advance
-from smtdb._kernel import inline, kernel
+from smtdb._kernel import helper, inner_kernel
 
 _HOPE = 0.003  # R(i) is this share of the most that one later word could add to S(i).
 _MEMO_CELLS = 1 << 19
@@ -47,6 +47,27 @@ class Stack(NamedTuple):
     bag: Array  # A hash of the words that ignores their order.
     words: Array
 
+    @classmethod
+    def room_for(cls, size: int, m: int, l: int) -> "Stack":
+        state, bag = np.empty(size, np.int32), np.empty(size, np.uint64)
+        return cls(np.empty((size, m)), np.empty(size), state, bag, np.empty((size, l), np.int32))
+
+
+class Pool(NamedTuple):
+    """Extensions, each as hypothesis * candidates + candidate, and room to work on them."""
+
+    scores: Array
+    items: Array
+    order: Array  # Two rows, for sorting.
+    gain: Array
+    seen: Array
+
+    @classmethod
+    def room_for(cls, beam: int, candidates: int) -> "Pool":
+        size = 2 * beam * _POOL + candidates
+        items, order = np.empty(size, np.int64), np.empty((2, size), np.int64)
+        return cls(np.empty(size), items, order, np.empty(candidates), np.empty(4 * beam, np.int64))
+
 
 def translate(
     t: Array,
@@ -72,8 +93,12 @@ def translate(
         l = q.shape[1] - 1
         later = np.maximum.accumulate(q[:, :0:-1], axis=1)[:, ::-1]
         hopes = np.vstack([later.T[1:] * _HOPE * t[:, :-1].max(axis=1), np.zeros(len(q))])
-        best = _search(task, q, np.ascontiguousarray(hopes), memo, beam)[:count]
-        polished = _polish(task, q, best[0].copy())
+        best, polished = (
+            _search(task, q, np.ascontiguousarray(hopes), memo, beam)[:count],
+            np.empty(l, np.int32),
+        )
+        polished[:] = best[0]
+        _polish(task, q, polished, polished.copy())
         if not (best == polished).all(axis=1).any():
             best = np.vstack([polished, best])
         for sentence in best:
@@ -83,31 +108,29 @@ def translate(
     return [(sentence, features, q) for _, _, sentence, features, q in found]
 
 
-@kernel
 def _search(task: Task, q: Array, hopes: Array, memo: Memo, beam: int) -> Array:
     """The finished hypotheses of one length, best first."""
     m, l = q.shape[0], q.shape[1] - 1
-    stack = _empty_stack(1, m, l)
-    stack.s[0], stack.state[0] = q[:, 0] * task.t[:, -1], task.lm.start
+    old, new = (Stack.room_for(beam, m, l) for _ in range(2))
+    old.s[0], old.state[0], old.log_lm[0], old.bag[0] = q[:, 0] * task.t[:, -1], task.lm.start, 0, 0
+    size = _grow(task, old, new, q.T.copy(), hopes, memo, Pool.room_for(beam, len(task.words)))
+    return (new if l % 2 else old).words[:size]
+
+
+@inner_kernel
+def _grow(
+    task: Task, old: Stack, new: Stack, q_by_j: Array, hopes: Array, memo: Memo, pool: Pool
+) -> int:
+    size, l = min(1, len(hopes)), len(hopes)
     for j in range(l):
-        q_j = np.ascontiguousarray(q[:, j + 1])
-        extensions = _best_extensions(task, stack, q_j, hopes[j], memo, beam * _POOL, j == l - 1)
-        stack = _extend(task, stack, q_j, j, memo, extensions, beam)
-    return stack.words
+        count = _best_extensions(task, old, size, q_by_j[j + 1], hopes[j], memo, pool, j == l - 1)
+        _sort(pool, count)
+        size = _extend(task, old, new, q_by_j[j + 1], j, memo, pool.order[0, :count], pool.seen)
+        old, new = new, old
+    return size
 
 
-@kernel
-def _empty_stack(size: int, m: int, l: int) -> Stack:
-    return Stack(
-        np.zeros((size, m)),
-        np.zeros(size),
-        np.zeros(size, np.int32),
-        np.zeros(size, np.uint64),
-        np.zeros((size, l), np.int32),
-    )
-
-
-@kernel
+@helper
 def _recall(task: Task, memo: Memo, state: int) -> int:
     row = (state + 1) % len(memo.state)
     if memo.state[row] != state:
@@ -119,15 +142,21 @@ def _recall(task: Task, memo: Memo, state: int) -> int:
     return row
 
 
-@kernel
+@helper
 def _best_extensions(
-    task: Task, stack: Stack, q_j: Array, hope: Array, memo: Memo, most: int, is_last: bool
-) -> Array:
-    """The best (hypothesis, candidate) pairs, each as hypothesis * candidates + candidate."""
-    t, candidates = task.t, len(task.words)
-    scores, chosen = np.empty(2 * most + candidates), np.empty(2 * most + candidates, np.int64)
-    size, cutoff, gain = 0, -np.inf, np.empty(candidates)
-    for h in range(len(stack.state)):
+    task: Task,
+    stack: Stack,
+    hypotheses: int,
+    q_j: Array,
+    hope: Array,
+    memo: Memo,
+    pool: Pool,
+    is_last: bool,
+) -> int:
+    """Put about the best in the pool, and return their number."""
+    t, candidates, most = task.t, len(task.words), len(stack.state) * _POOL
+    scores, chosen, gain, size, cutoff = pool.scores, pool.items, pool.gain, 0, -np.inf
+    for h in range(hypotheses):
         row = _recall(task, memo, stack.state[h])
         base, product = task.lm_weight * stack.log_lm[h], 1.0
         for c in range(candidates):
@@ -151,44 +180,79 @@ def _best_extensions(
                     scores[size] += task.lm_weight * ending
                 size += 1
         if size >= 2 * most:
-            size, cutoff = _keep_best(scores[:size], chosen, most)
-    size, _ = _keep_best(scores[:size], chosen, most)
-    return chosen[np.argsort(-scores[:size], kind="mergesort")]
+            size, cutoff = _keep_best(scores, chosen, size, most)
+    return _keep_best(scores, chosen, size, most)[0]
 
 
-@kernel
-def _keep_best(scores: Array, items: Array, most: int) -> tuple[int, float]:
+@helper
+def _sort(pool: Pool, size: int) -> None:
+    """Leave the extensions in order[0], best first. numba's own sort is slow to compile."""
+    scores, old, new, width = pool.scores, pool.order[0], pool.order[1], 1
+    for k in range(size):
+        old[k] = k
+    while width < size:
+        for first in range(0, size, 2 * width):
+            a, middle, end = first, min(first + width, size), min(first + 2 * width, size)
+            b = middle
+            for k in range(first, end):
+                if b == end or a < middle and scores[old[a]] >= scores[old[b]]:
+                    new[k], a = old[a], a + 1
+                else:
+                    new[k], b = old[b], b + 1
+        old, new, width = new, old, 2 * width
+    for k in range(size):
+        pool.order[0, k] = pool.items[old[k]]
+
+
+@helper
+def _keep_best(scores: Array, items: Array, count: int, most: int) -> tuple[int, float]:
     """Move about the `most` best to the front, in order. Returns how many, and the cutoff."""
-    if len(scores) <= most:
-        return len(scores), -np.inf
-    low, high = scores.min(), scores.max()
+    if count <= most:
+        return count, -np.inf
+    low = high = scores[0]
+    for k in range(count):
+        low, high = min(low, scores[k]), max(high, scores[k])
     for _ in range(12):
         middle, above = (low + high) / 2, 0
-        for k in range(len(scores)):
+        for k in range(count):
             above += scores[k] >= middle
         low, high = (middle, high) if above >= most else (low, middle)
     size = 0
-    for k in range(len(scores)):
+    for k in range(count):
         if scores[k] >= low and size < 2 * most - 1:
             scores[size], items[size] = scores[k], items[k]
             size += 1
     return size, low
 
 
-@kernel
+@helper
 def _extend(
-    task: Task, old: Stack, q_j: Array, j: int, memo: Memo, extensions: Array, beam: int
-) -> Stack:
-    """The next stack. If not all fit, hypotheses with the same words and state are recombined."""
-    new = _empty_stack(min(beam, len(extensions)), len(q_j), old.words.shape[1])
-    seen, size = np.full(4 * len(new.state), -1, np.int32), 0
+    task: Task,
+    old: Stack,
+    new: Stack,
+    q_j: Array,
+    j: int,
+    memo: Memo,
+    extensions: Array,
+    seen: Array,
+) -> int:
+    """Fill the next stack. If not all fit, those with the same words and state are recombined."""
+    beam, size = len(new.state), 0
+    for slot in range(len(seen)):
+        seen[slot] = -1
     for extension in extensions:
-        h, c = divmod(extension, len(task.words))
-        row = _recall(task, memo, old.state[h])
-        state, bag = memo.next_state[row, c], old.bag[h] + _scramble(c)
+        h, c = extension // len(task.words), extension % len(task.words)
+        row, code = (
+            _recall(task, memo, old.state[h]),
+            np.uint64(c + 1) * np.uint64(0x9E3779B97F4A7C15),
+        )
+        state = memo.next_state[row, c]
+        bag = old.bag[h] + (code ^ (code >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
         if len(extensions) > beam:
-            slot = np.int64(bag >> np.uint64(33)) % len(seen)
-            while seen[slot] >= 0 and (new.bag[seen[slot]], new.state[seen[slot]]) != (bag, state):
+            slot = int(np.int64(bag >> np.uint64(33))) % len(seen)
+            while seen[slot] >= 0 and (
+                new.bag[seen[slot]] != bag or new.state[seen[slot]] != state
+            ):
                 slot = (slot + 1) % len(seen)
             if seen[slot] >= 0:
                 continue
@@ -200,20 +264,12 @@ def _extend(
         new.words[size, j], new.state[size], new.bag[size] = c, state, bag
         new.log_lm[size] = old.log_lm[h] + memo.log_p[row, c]
         size += 1
-        if size == len(new.state):
+        if size == beam:
             break
-    return Stack(
-        new.s[:size], new.log_lm[:size], new.state[:size], new.bag[:size], new.words[:size]
-    )
+    return size
 
 
-@inline
-def _scramble(number: int) -> np.uint64:
-    x = np.uint64(number + 1) * np.uint64(0x9E3779B97F4A7C15)
-    return (x ^ (x >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
-
-
-@kernel
+@inner_kernel
 def scores(task: Task, q: Array, sentence: Array) -> tuple[float, float]:
     """log p(f | e), by equation 3.33, and log p(e)."""
     t, table = task.t, task.lm.table
@@ -229,12 +285,12 @@ def scores(task: Task, q: Array, sentence: Array) -> tuple[float, float]:
     return log_translation, log_lm + advance(table, state, END)[0]
 
 
-@kernel
-def _polish(task: Task, q: Array, sentence: Array) -> Array:
+@inner_kernel
+def _polish(task: Task, q: Array, sentence: Array, trial: Array) -> None:
     """Swap neighbouring runs of words for as long as that raises the score."""
     log_translation, log_lm = scores(task, q, sentence)
     best, l = log_translation + task.lm_weight * log_lm, len(sentence)
-    trial, improved = sentence.copy(), True
+    improved = True
     while improved:
         improved = False
         for first in range(l - 1):
@@ -246,5 +302,5 @@ def _polish(task: Task, q: Array, sentence: Array) -> Array:
                     log_translation, log_lm = scores(task, q, trial)
                     if log_translation + task.lm_weight * log_lm > best + 1e-9:
                         best, improved = log_translation + task.lm_weight * log_lm, True
-                        sentence, trial = trial, sentence
-    return sentence
+                        for k in range(l):
+                            sentence[k] = trial[k]

@@ -20,7 +20,7 @@ from smtdb._intrinsics import (
     store,
     total,
 )
-from smtdb._kernel import inner_kernel
+from smtdb._kernel import helper, inner_kernel
 from smtdb._models.hmm import chain as hmm_chain
 from smtdb._models.hmm.chain import NULL_T, ROW, Chain, Jumps, matrix
 
@@ -113,7 +113,7 @@ class Expected(NamedTuple):
         return cls(np.zeros(m + 1, np.int64), np.empty(cells, np.int32), *counts)
 
 
-@inner_kernel
+@helper
 def _set_terms(side: Side, k: int, priors: Priors) -> int:
     terms, size = side.terms, side.start[k + 1] - side.start[k]
     for n in range(size):
@@ -130,7 +130,7 @@ def _set_terms(side: Side, k: int, priors: Priors) -> int:
     return int(size)
 
 
-@inner_kernel
+@helper
 def _posteriors(evidence: Evidence, k: int, stage: int, whose: int) -> tuple[int, int]:
     """Leave pair k's forward posteriors in source.t, and its reverse ones in chain.back, both at
     [i, j]. Returns its lengths."""
@@ -163,7 +163,7 @@ def _posteriors(evidence: Evidence, k: int, stage: int, whose: int) -> tuple[int
     return m, l
 
 
-@inner_kernel
+@helper
 def _one_way(
     generated: Side, given: Side, chain: Chain, k: int, m: int, l: int, stage: int
 ) -> None:
@@ -226,7 +226,7 @@ def infer(evidence: Evidence, stage: int, whose: int, forward: Array, reverse: A
             done_reverse = _record(evidence.target.t, l, m, reverse, done_reverse)
 
 
-@inner_kernel
+@helper
 def _record(posterior: Array, m: int, l: int, cells: Array, first: int) -> int:
     for i in range(m):
         linked = spread(0.0)

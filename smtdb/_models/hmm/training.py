@@ -50,6 +50,7 @@ _ROWS_AT_ONCE = 700_000
 class Hmm(Trainer):
     CONSTANTS = hmm.CONSTANTS
     bytes_per_word = 80
+    pace = 45e-9
 
     def __init__(self, run: Run, job: Job) -> None:
         super().__init__(run, job)
@@ -67,6 +68,24 @@ class Hmm(Trainer):
         else:
             del self._warm_up[warm_up:]
         self.preparations = 1 + len(self._warm_up)
+
+    @classmethod
+    def seconds(cls, size: sizes.Size, iterations: int) -> float:
+        whole = min(iterations, 2)
+        return cls.pace * (
+            whole * size.cells + (iterations - whole + 3) * min(size.cells, SECOND_SAMPLE)
+        )
+
+    def shares(self) -> list[float]:
+        iterations = range(len(self._earlier) + 1, self.job.iterations + 1)
+        return [
+            0.01,
+            *(1 / every for _, every in self._warm_up),
+            *(1 / self._sample(k) for k in iterations),
+        ]
+
+    def _sample(self, iteration: int) -> int:
+        return self._every(SECOND_SAMPLE) if iteration < self.job.iterations - 1 else 1
 
     def _every(self, cells: int) -> int:
         """A sample of this size has one pair in how many?"""
@@ -99,8 +118,7 @@ class Hmm(Trainer):
             )
 
     def iterate(self, iteration: int) -> Pass:
-        every = self._every(SECOND_SAMPLE) if iteration < self.job.iterations - 1 else 1
-        return {"log_likelihood": self._pass(HMM, every)}
+        return {"log_likelihood": self._pass(HMM, self._sample(iteration))}
 
     def _pass(self, stage: int, every: int) -> float:
         run, size, lines = self.run, self.job.size, self._lines

@@ -9,7 +9,7 @@ from smtdb._aligning.aligner import T_FLOOR, Aligner, Posteriors, Purpose
 from smtdb._arrays import Array, starts
 from smtdb._em.cells import Pairs
 from smtdb._em.pair_table import PairTable
-from smtdb._kernel import kernel
+from smtdb._kernel import inner_kernel
 from smtdb._store.catalogue import Record
 from smtdb._store.engine import Store
 
@@ -29,9 +29,15 @@ class IbmAligner(Aligner):
     def one_way(self, pairs: Pairs, direction: str) -> Posteriors:
         lengths = np.stack([pairs.generated.lengths(), pairs.given.lengths()], axis=1)
         shapes, shape_of_pair = np.unique(lengths, axis=0, return_inverse=True)
-        q, first_q = position_table(self.store, self.records[direction], shapes)
+        store, record = self.store, self.records[direction]
+        key, size = ("q", record.model_id, *shapes[0].tolist()), 8 * int(pairs.first_cell[-1])
+        if len(lengths) == 1 and (key in store.memo or store.claim(size)):
+            q, first_q = store.remember(key, lambda: position_table(store, record, shapes))
+        else:
+            q, first_q = position_table(store, record, shapes)
         cell = self._t[direction].of_cells(pairs, T_FLOOR)
-        return Posteriors(cell, _normalise(pairs, cell, q, first_q[shape_of_pair.ravel()]))
+        _normalise(pairs, cell, q, first_q[shape_of_pair.ravel()], scores := np.zeros(len(lengths)))
+        return Posteriors(cell, scores)
 
 
 def position_table(store: Store, record: Record, shapes: Array) -> tuple[Array, Array]:
@@ -65,7 +71,7 @@ def diagonal_table(shapes: Array, tension: float, p_null: float) -> Array:
     return q
 
 
-@kernel
+@inner_kernel
 def _complete(table: Array, shapes: Array, first_q: Array, tension: float, p_null: float) -> None:
     """Give each distribution that is all zero the diagonal model's values."""
     for shape in range(len(shapes)):
@@ -73,7 +79,9 @@ def _complete(table: Array, shapes: Array, first_q: Array, tension: float, p_nul
         for i in range(1, m + 1):
             first, total = first_q[shape] + (i - 1) * (l + 1), 0.0
             q = table[first : first + l + 1]
-            if q.sum() == 0:
+            for p in q:
+                total += p
+            if total == 0:
                 for j in range(1, l + 1):
                     q[j] = math.exp(-tension * abs(i / m - j / l))
                     total += q[j]
@@ -82,10 +90,9 @@ def _complete(table: Array, shapes: Array, first_q: Array, tension: float, p_nul
                 q[0] = p_null
 
 
-@kernel
-def _normalise(pairs: Pairs, cell: Array, q: Array, first_q: Array) -> Array:
-    """Turn t into posteriors, in place. Returns each pair's log probability."""
-    log_probability = np.zeros(len(first_q))
+@inner_kernel
+def _normalise(pairs: Pairs, cell: Array, q: Array, first_q: Array, log_probability: Array) -> None:
+    """Turn t into posteriors, in place, and add up each pair's log probability."""
     for k in range(len(first_q)):
         width = pairs.given.start[k + 1] - pairs.given.start[k] + 1
         for row in range(pairs.first_cell[k], pairs.first_cell[k + 1], width):
@@ -96,4 +103,3 @@ def _normalise(pairs: Pairs, cell: Array, q: Array, first_q: Array) -> Array:
             for j in range(width):
                 cell[row + j] /= total
             log_probability[k] += math.log(total)
-    return log_probability

@@ -44,7 +44,7 @@ class Model1(StripedTrainer):
 
 class Model2(Model1):
     CONSTANTS = {"p_null": 0.08, "tension": 4.0}  # Of the diagonal for lengths that it never saw.
-    has_q = True
+    has_q = has_positions = True
 
     def prepare(self, number: int) -> None:
         self.lay_out("model1/pairs")
@@ -63,6 +63,7 @@ class Model2(Model1):
 
 class Diagonal(Model1):
     CONSTANTS = {"p_null": 0.08, "tension": 4.0, "prior": 0.01, "chance": 1.25}
+    has_positions = True
 
     @property
     def q(self) -> dict[str, float]:

@@ -28,6 +28,7 @@ class Fertility(ShardedTrainer):
         "classes": 32,  # Class 0 is for unknown words and the start of the sentence.
     }
     bytes_per_word = 200
+    pace = 300e-9
 
     def prepare(self, number: int) -> None:
         self.require_space_for(pair_bytes=16, token_bytes=80)

@@ -41,6 +41,7 @@ class Phrases(Trainer):
     }
     preparations = 4
     bytes_per_word = 70
+    pace = 200e-9
 
     @classmethod
     def settings_of(
@@ -59,7 +60,9 @@ class Phrases(Trainer):
             self.require_space(_BYTES_PER_TOKEN * self.job.size.tokens)
             self.require_space(sum(run.each("linking", _link, shards, array_bytes=_SHARD_BYTES)))
         elif number == 1:
-            run.save("lexicon", "phrases/lexicon")
+            run.save(
+                "lexicon", "phrases/updated_lexicon" if self.job.updates else "phrases/lexicon"
+            )
             run.each(
                 "extracting",
                 _extract,
@@ -73,18 +76,21 @@ class Phrases(Trainer):
         elif number == 2:
             run.each("counting", _count, range(stripes), whole=["occurrences"])
             run.drop("occurrences")
+        elif self.job.updates:
+            run.save("scored", "phrases/merge", form=_COUNTED)
+            run.drop("pairs", "targets")
         else:
             run.save("target_totals", "phrases/target_totals")
             run.save("scored", "phrases/score", form=_COUNTED)
             run.drop("pairs", "targets", "target_totals")
 
     def facts(self) -> dict[str, Any]:
-        return {"phrase_pairs": self.store.value("phrases/size"), "pairs": self.job.size.pairs}
+        return {"phrase_pairs": self.store.value("phrases/size"), **self.sizes()}
 
     def save(self) -> None:
+        self.store.run("phrases/save", is_update=bool(self.job.updates))
         self.save_record()
-        count = self.store.value("phrases/save")
-        log.info(f"{self.label}: {counted(count, 'phrase pair')}")
+        log.info(f"{self.label}: {counted(self.facts()['phrase_pairs'], 'phrase pair')}")
 
 
 def _link(task: Task, lines: tuple[int, int]) -> int:
@@ -161,7 +167,12 @@ def _extract(task: Task, lines: tuple[int, int], stripes: int) -> None:
 def _count(task: Task) -> None:
     with task.interim("counted", "phrases/count", form=_COUNTED):
         task.save("targets", "phrases/targets")
-        task.save("pairs", "phrases/prune", form=_COUNTED)
+        task.save(
+            "pairs",
+            "phrases/prune",
+            form=_COUNTED,
+            **({"pruned": False} if task.job.updates else {}),
+        )
 
 
 def _occurrences(task: Task, source: Ragged, target: Ragged) -> Occurrences:
