@@ -62,10 +62,12 @@ def run(*arguments, stdin="", environment=(), **options):
 def cut_small(set_value=setattr):
     """Make a toy corpus several shards, stripes, blocks and bands."""
     from smtdb._em import shards, sizes, stripes
+    from smtdb._models.hmm import training as hmm
     from smtdb._models.phrases import training as phrases
 
     set_value(sizes, "STRIPE_SCALE", 40)
     set_value(shards, "SHARD_CELLS", 2500)
+    set_value(hmm, "BATCH_CELLS", 2500)
     set_value(stripes, "BLOCK_CELLS", 1500)
     set_value(stripes, "BAND_ROWS", 300)
     set_value(phrases, "SHARD_CELLS", 20_000)

@@ -1,46 +1,44 @@
--- decode/phrases: The translations of a batch's source phrases, with their scores as logarithms. A
+-- decode/phrases: The translations of a batch's source phrases. A
 -- translation must keep its phrase's protected spans, and its digits, except that a single digit may
 -- become a word.
+create or replace temp table option as from model.coded.phrase_pair inner join batch_phrase using (source);
+
+-- Only a table that was imported or updated has more than $most for a phrase.
 create or replace temp table found as
-with options as (
-    select
-        *,
-        regexp_replace(source, '&#\d+;|\D', '', 'g') as source_digits,
-        regexp_replace(target, '&#\d+;|\D', '', 'g') as target_digits
-    from (
-        from model.coded.phrase_pair
-        inner join batch_phrase using (source)
-        -- Only an imported table has more.
-        qualify row_number() over (partition by number order by p_target desc, target) <= $most
-    )
-)
+with outranked as (
+    select number, target
+    from option
+    semi join (select number from option group by number having count(*) > $most) using (number)
+    qualify row_number() over (partition by number order by p_target desc, target) > $most
+),
+
+options as (from option anti join outranked using (number, target))
 
 select
     row_number() over (order by number, target) as option,
     number,
     string_split(target, ' ') as words,
-    [
-        ln(greatest(p, 1e-30))::float for p in [
-            p_source, lex_source, p_target, lex_target,
-            previous_monotone, previous_swap, 1 - previous_monotone - previous_swap,
-            next_monotone, next_swap, 1 - next_monotone - next_swap
-        ]
-    ] || [coalesce(1 / count, 0)::float] as scores
+    p_source, lex_source, p_target, lex_target,
+    previous_monotone, previous_swap, 1 - previous_monotone - previous_swap as previous_discontinuous,
+    next_monotone, next_swap, 1 - next_monotone - next_swap as next_discontinuous,
+    coalesce(1 / count, 0)::float as rarity
 from options
 where
-    (source_digits = target_digits or (target_digits = '' and len(source_digits) = 1))
-    and regexp_extract_all(source, $kinds) = regexp_extract_all(target, $kinds);
+    case
+        when not regexp_matches(source || target, '[0-9<]') then true
+        when regexp_extract_all(source, $kinds) != regexp_extract_all(target, $kinds) then false
+        when digits(target) = '' then len(digits(source)) < 2
+        else digits(source) = digits(target)
+    end;
 
-select number, len(words) as length from found order by option;
-
--- decode/phrase_scores: The scores of the options just found, one after another.
-select unnest(scores) as score from (from found order by option);
+select number, len(words) as length, ln(greatest(columns('^(p|lex|previous|next)_'), 1e-30))::float, rarity
+from found
+order by option;
 
 -- decode/phrase_words: The words of the options just found, one after another.
 select word_id
-from (from model.coded.word where side = 'target')
-inner join (select option, unnest(words) as word, unnest(range(len(words))) as place from found)
-    using (word)
+from (select option, unnest(words) as word, unnest(range(len(words))) as place from found)
+inner join (from model.coded.word where side = 'target') using (word)
 order by option, place;
 
 -- decode/sources: The source phrases of a run of the table's rows.

@@ -34,3 +34,5 @@ where
     parallel
     and least(len(source), len(target)) > 0
     and greatest(len(source), len(target)) <= longest;
+
+create macro digits(text) as regexp_replace(text, '&#\d+;|\D', '', 'g');

@@ -81,6 +81,6 @@ class PhraseTable:
         store, most = self._store, self._record.constants["options"]
         with store.given("batch_phrase", number=np.arange(len(phrases)), source=phrases):
             found = store.arrays("decode/phrases", most=most, kinds=self._kinds)
-        scores = store.arrays("decode/phrase_scores")["score"].reshape(-1, STORED_SCORES)
+        scores = np.stack(list(found.values())[-STORED_SCORES:], axis=1)
         words = Ragged(starts(found["length"]), store.arrays("decode/phrase_words")["word_id"])
         return _Found(np.searchsorted(found["number"], np.arange(len(phrases) + 1)), words, scores)
