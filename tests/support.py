@@ -67,7 +67,7 @@ def cut_small(set_value=setattr):
 
     set_value(sizes, "STRIPE_SCALE", 40)
     set_value(shards, "SHARD_CELLS", 2500)
-    set_value(hmm, "BATCH_CELLS", 2500)
+    set_value(hmm, "BATCH_CELLS", 12_500)
     set_value(stripes, "BLOCK_CELLS", 1500)
     set_value(stripes, "BAND_ROWS", 300)
     set_value(phrases, "SHARD_CELLS", 20_000)

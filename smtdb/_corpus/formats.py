@@ -31,7 +31,7 @@ _SIGNS = {
     "xliff": rf"(?s){_PROLOGUE}xliff\b",
     "wmt": rf"(?s){_PROLOGUE}dataset\b[^>]*>\s*<(doc|collection|!--)",
     "po": r'(\s*+#[^\r\n]*+)*+\s*+(domain\s+"[^"]*"\s+)?(msgid|msgctxt)\s+"',
-    "json": r'\s*\[\s*(\{\s*"|\[\s*["\[])',
+    "json": r'\s*([#/`][^\t\n]*\n\s*)?\[\s*(\{\s*"|(\[\s*){1,2}")',
     "jsonl": r"""\s*([#/`][^\t\n]*\n\s*)?(\{\s*("[^"\n]*"\s*:|\n)|\[\s*"[^"\n]*",\s*")""",
 }
 

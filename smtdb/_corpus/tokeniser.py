@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from smtdb._arrays import UNKNOWN, Array, Ragged, starts
+from smtdb._arrays import spans as runs_of
 from smtdb._corpus.cutting import Cut, Cutter, Piece
 from smtdb._corpus.settings import TextSettings
 from smtdb._corpus.spans import Finder, Span, marked
@@ -14,6 +15,7 @@ from smtdb._store.engine import Store
 from smtdb._types import Word
 
 _SMALL_VOCABULARY = 50_000  # It is read whole, which spares each new line a query.
+_LONG_LINE = 100_000
 
 
 class Tokens(NamedTuple):
@@ -163,6 +165,11 @@ class Learner:
         store.run("corpus/begin_words", side=side)
 
     def learn(self, lines: list[str], sign: int = 1) -> Ragged:
+        if len(lines) > 1 and max(map(len, lines)) > _LONG_LINE:  # They may be all new words.
+            runs = runs_of(np.array(list(map(len, lines))), _LONG_LINE)
+            parts = [self.learn(lines[first:end], sign) for first, end in runs]
+            lengths = np.concatenate([part.lengths() for part in parts])
+            return Ragged(starts(lengths), np.concatenate([part.values for part in parts]))
         if self._cutter.bytes > self._store.budget.memory // 20:
             self._flush()
         cut = self._cutter.cut(_marked(lines, self._finder.in_lines(lines) if self._finder else {}))

@@ -155,7 +155,7 @@ def _gather(
     given, given_start, floor, u = pairs.given.values, pairs.given.start, dense[NULL], np.uint64
     for n in range(len(chains.words)):
         for row in range(u(first[n]), u(end[n])):
-            dense[np.uint32(e[row])] = max(p[row], floor)
+            dense[np.uint32(e[row])] = p[row] if p[row] > floor else floor  # Also for a NaN.
         token = chains.last[chains.words[n]]
         while token >= 0:
             k = chains.pair_of_token[token]

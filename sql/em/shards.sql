@@ -17,4 +17,4 @@ select * exclude (shard) from dealt where shard = $part;
 select e, c_e from totals;
 
 -- em/save_t: Copy t to the model file, in the order in which it is read.
-insert into model.coded.t select $model_id, f, e, t from t where t > 0 order by f, e;
+insert into model.coded.t select $model_id, f, e, t from t where t > 0 and not isnan(t) order by f, e;

@@ -88,7 +88,7 @@ left join coded.target_or_marker as w4 on h4 = w4.word_id;
 
 create view phrases as
 select
-    * exclude (next_monotone, next_swap),
+    * exclude (next_monotone, next_swap, source_count, target_count),
     1 - previous_monotone - previous_swap as previous_discontinuous,
     next_monotone,
     next_swap,

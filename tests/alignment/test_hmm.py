@@ -85,7 +85,7 @@ def test_shards_and_continuing_make_no_difference(tmp_path, monkeypatch, model):
     )
     whole.train(*text, model=model, iterations={model: 3})
     monkeypatch.setattr(shards, "SHARD_CELLS", 900)
-    monkeypatch.setattr("smtdb._models.hmm.training.BATCH_CELLS", 900)
+    monkeypatch.setattr("smtdb._models.hmm.training.BATCH_CELLS", 4500)
     monkeypatch.setattr(sizes, "STRIPE_SCALE", 25)
     parts.train(*text, model=model, iterations={model: 2})
     parts.train(model=model, iterations={model: 3})

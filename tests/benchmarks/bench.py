@@ -1,12 +1,17 @@
 """Speed and memory, beside the peers: the tables of docs/performance.md."""
 
 import re
+import shutil
 import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import partial
 from itertools import product
 
 from smtdb import Database
 from tests.benchmarks.harness import COST_COLUMNS, main
-from tests.support import COMMAND, write
+from tests.support import ROOT, write
 
 ONE_THREAD = ("--threads", "1")
 
@@ -97,23 +102,20 @@ def last_release(lab):
         jobs[model] = [(*command, "--model", model) for command in jobs[model]]
     jobs["ibm2, translating"] = [("train",), ("decode", test)]
     jobs["phrase"] = [("train", "--model", "phrase"), ("decode", test)]
-    programs = {"old": [lab.peers / "release/bin/smtdb"], "new": COMMAND}
-    seconds = {(job, name): [] for job in jobs for name in programs}
+    runs = programs(lab)
+    seconds = {(job, name): [] for job in jobs for name in runs}
     outputs = {}
     for attempt, (job, commands) in product(range(3), jobs.items()):
-        for name, program in programs.items():
+        for name, run in runs.items():
             costs = [
-                lab.measure(
-                    *program, verb, f"{name}{attempt}.db", *rest, *ONE_THREAD, path=name == "new"
-                )
-                for verb, *rest in commands
+                run(verb, f"{name}{attempt}.db", *rest, *ONE_THREAD) for verb, *rest in commands
             ]
             seconds[job, name].append(sum(cost.cpu for cost in costs))
             outputs[job, name] = lab.lines()
     yield ["Multi30k, training and use", "Release 1, CPU s", "Now", "Ratio", "Lines that differ"]
     for job in jobs:
-        old, new = (min(seconds[job, name]) for name in programs)
-        different = sum(a != b for a, b in zip(*(outputs[job, x] for x in programs), strict=True))
+        old, new = (min(seconds[job, name]) for name in runs)
+        different = sum(a != b for a, b in zip(*(outputs[job, x] for x in runs), strict=True))
         yield [
             f"`{job}`".replace(", translating`", "`, translating"),
             f"{old:.1f}",
@@ -127,12 +129,93 @@ def file_size(lab, name):
     return f"{(lab.folder / name).stat().st_size / 1e6:,.0f}"
 
 
+def programs(lab):
+    """Functions that run a command of release 1, and of this checkout."""
+    return {
+        "Release 1": partial(lab.measure, lab.peers / "release/bin/smtdb", path=False),
+        "Now": lab.smtdb,
+    }
+
+
+def hmm_speed(lab):
+    """The update adds the last 1% of the pairs, which the gold ones are among."""
+    lab.compile_kernels("hmm")
+    files, options = lab.hansards("300k", 300_000), ("--model", "hmm", *ONE_THREAD)
+    yield ["Hansards 300k, `hmm`", *COST_COLUMNS, "AER"]
+    for name, run in programs(lab).items():
+        training = run("train", name, *files, "--tokenized", *options)
+        aligning = run("align", name, *options)
+        yield [f"{name}, text to links", *(training + aligning).cells(), lab.hansards_aer()]
+    yield ["Of which training", *training.cells(), ""]
+    old, new = (
+        [write(lab.folder / f"{part}{f.suffix}", lab.lines(f.name)[lines]) for f in files]
+        for part, lines in (("old", slice(-3000)), ("new", slice(-3000, None)))
+    )
+    lab.smtdb("train", "updated", *old, "--tokenized", "--model", "hmm")
+    cost = lab.smtdb("train", "updated", *new, "--update", *options)
+    lab.smtdb("align", "updated", *new)
+    yield ["`--update` with 1%", *cost.cells(), lab.hansards_aer()]
+
+
+def model2_scale(lab):
+    """The two run at the same time, each on its own core."""
+    files, gold = lab.hansards("all"), [lab.data / f"hansards/dev.{x}" for x in ("fr", "en")]
+
+    def row(name):
+        (own := replace(lab, folder=lab.folder / name)).folder.mkdir()
+        run = programs(own)[name]
+        cost = run("train", "db", *files, "--tokenized", "--no-lm", *ONE_THREAD)
+        run("align", "db", *gold)
+        return [name, *cost.cells(), file_size(own, "db"), own.hansards_aer()]
+
+    yield ["All of the Hansards, `ibm2`", *COST_COLUMNS, "File MB", "AER"]
+    with ThreadPoolExecutor(2) as pool:
+        yield from pool.map(row, programs(lab))
+
+
 def threads(lab):
-    files = lab.hansards("tenth", step=10)
-    yield ["Every tenth line, default training", *COST_COLUMNS, "Speed-up"]
-    costs = [lab.smtdb("train", f"{n}.db", *files, "--tokenized", "--threads", n) for n in (1, 2)]
+    lab.compile_kernels("hmm")
+    lab.smtdb("load", "loaded", *lab.hansards("all"), "--tokenized")
+    lab.smtdb("train", "loaded", "--model", "hmm")
+    yield ["`align`, all of the Hansards, `hmm`", *COST_COLUMNS, "Speed-up"]
+    costs = [lab.smtdb("align", "loaded", "--threads", n, stdout=f"out{n}") for n in (1, 2)]
     for name, cost in zip(("One thread", "Two threads"), costs, strict=True):
         yield [name, *cost.cells(), f"{costs[0].wall / cost.wall:.2f}"]
+
+
+_SINGLE_CALLS = """import statistics, sys, time, smtdb
+db, pairs = smtdb.Database(sys.argv[1]), list(zip(*map(open, sys.argv[2:])))[:100]
+for call in (lambda f, e: db.decode([f.strip()]), lambda f, e: db.align([f], [e])):
+    times = [(time.process_time(), list(call(*pair)), time.process_time()) for pair in pairs]
+    print(f"{1000 * statistics.median(end - start for start, _, end in times):.1f}")"""
+
+
+def first_use(lab):
+    """The demo runs in a copy of each package that has no compiled code."""
+    raw, rows = lab.data / "multi30k/raw", []
+    lab.smtdb("compile", "hmm", "phrase")
+    for name, python in (("Release 1", lab.peers / "release/bin/python"), ("Now", sys.executable)):
+        (own := replace(lab, folder=lab.folder / name)).folder.mkdir()
+        tree = ROOT if name == "Now" else lab.peers / "release/source"
+        for part in ("smtdb", "sql"):
+            shutil.copytree(
+                tree / part, own.folder / part, ignore=shutil.ignore_patterns("__pycache__")
+            )
+        demo = own.measure(python, "-m", "smtdb", "demo", path=False)
+        run, files = programs(lab)[name], [raw / "train.fr", raw / "train.en"]
+        loads = [run("load", f"{name}-{k}.db", *files, *ONE_THREAD).cpu for k in range(3)]
+        run("train", f"{name}-0.db", "--model", "phrase")
+        texts = raw / "test2016.fr", raw / "test2016.en"
+        lab.measure(python, "-c", _SINGLE_CALLS, f"{name}-0.db", *texts, path=name == "Now")
+        rows.append([name, f"{demo.cpu:.1f}", f"{min(loads):.2f}", *lab.lines()])
+    yield [
+        "",
+        "First `demo`, CPU s",
+        "`load` raw Multi30k, CPU s",
+        "Translate a sentence, CPU ms",
+        "Align one, CPU ms",
+    ]
+    yield from rows
 
 
 def scale(lab):
@@ -152,4 +235,15 @@ def scale(lab):
 
 
 if __name__ == "__main__":
-    main(last_release, aligners, model2, model4, language_model, threads, scale)
+    main(
+        last_release,
+        first_use,
+        hmm_speed,
+        model2_scale,
+        aligners,
+        model2,
+        model4,
+        language_model,
+        threads,
+        scale,
+    )

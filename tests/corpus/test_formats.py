@@ -82,6 +82,8 @@ def test_the_sentences_are_found(tmp_path, how):
     [
         ('a\t"b\nc\td"\n', [("a", '"b'), ("c", 'd"')]),
         ('a\t"b\nc"\nd\te\n', [("a", "b c"), ("d", "e")]),
+        ('{"a": null, "b": "x"}\n{"a": "y", "b": "z"}', [("", "x"), ("y", "z")]),
+        ("[[name]] left\tb\n", [("[[name]] left", "b")]),
         ("No\tNon\nyes\toui\n", [("No", "Non"), ("yes", "oui")]),
         ("<!-- x --> a\tb\n", [("<!-- x --> a", "b")]),
         ("a ||| b\nc|||d ||| e\n", [("a", "b"), ("c|||d", "e")]),
@@ -97,7 +99,7 @@ def test_the_sentences_are_found(tmp_path, how):
             [("a", "b"), ("", ""), ("c", ""), ("d e", "2")],
         ),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_no_pair_is_lost_or_invented(tmp_path, content, expected):
     assert texts(read(tmp_path, content)) == expected

@@ -89,7 +89,8 @@ def _rows(records: Iterator[_Record], faults: Faults, wanted: Wanted) -> Iterato
             break
     if not sample and len(head) < _MOST_EMPTY:
         return
-    keys = list(dict.fromkeys(k for f in sample for k in f if _text(f[k]) is not None))[:1000]
+    with_text = {key for fields in sample for key in fields if _text(fields[key]) is not None}
+    keys = [key for key in dict.fromkeys(chain(*sample)) if key in with_text][:1000]
     rows = [[_text(fields.get(key)) or "" for key in keys] for fields in sample]
     given = {k: Heading(None, languages.declared(k)) for r in head for k in r.languages}
     chosen = columns.choose(faults.name, keys, rows, wanted, given)

@@ -44,7 +44,7 @@ _MOST_BATCHES = 24  # In one task.
 _BYTES_PER_CELL = 14
 _NEGLIGIBLE = 1e-6  # A count that is dropped even without --prune.
 _WORDS_AT_ONCE = 100_000
-_ROWS_AT_ONCE = 700_000
+_ROWS_AT_ONCE = 400_000
 
 
 class Hmm(Trainer):
@@ -54,7 +54,11 @@ class Hmm(Trainer):
 
     def __init__(self, run: Run, job: Job) -> None:
         super().__init__(run, job)
-        self._lines = [x["lines"] for x in sizes.shards(run.store, job.size, BATCH_CELLS).values()]
+        # Without pruning, or if most words are rare, nearly every cell gives a row of counts.
+        words = sum(self.store.value("corpus/paired_words", side=side) for side in SIDES)
+        is_dense = not job.prune or 10 * words > job.size.tokens
+        batches = sizes.shards(run.store, job.size, BATCH_CELLS // (5 if is_dense else 1))
+        self._lines = [batch["lines"] for batch in batches.values()]
         warm_up = 0 if job.continues else self.settings["warm_up"]
         self._warm_up = [
             (stage, self._every(SECOND_SAMPLE)) for stage in [UNIFORM, *[MODEL_1] * warm_up]
@@ -155,10 +159,20 @@ class Hmm(Trainer):
                 self.run.show("piece", table)
                 self.run.renew(table, "hmm/with_saved", saved=f"model.coded.{saved}")
         for way in (own,) if self.settings["independent"] else ("forward", "reverse"):
-            model_id = self.save_record(way)
-            self.store.run("hmm/save_t", model_id=model_id, reverse=way == "reverse", least=least)
+            values = {
+                "model_id": self.save_record(way),
+                "reverse": way == "reverse",
+                "least": least,
+            }
+            self.store.run("hmm/given_totals", **values)
+            self._save_in_ranges("hmm/save_t", values)
             if way == own:
-                self.store.run("hmm/save", model_id=model_id, least=least)
+                self.store.run("hmm/save", **values)
+                self._save_in_ranges("hmm/save_counts", values | {"reverse": False})
+
+    def _save_in_ranges(self, step: str, values: dict[str, Any]) -> None:
+        for first, last in self.store.rows("hmm/ranges", rows=_ROWS_AT_ONCE, **values):
+            self.store.run(step, first=first, last=last, **values)
 
 
 def _start_words(task: Task) -> None:
