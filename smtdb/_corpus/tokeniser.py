@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from smtdb._arrays import spans as runs_of
 from smtdb._corpus.cutting import Cut, Cutter, Piece
 from smtdb._corpus.settings import TextSettings
 from smtdb._corpus.spans import Finder, Span, marked
+from smtdb._store.budget import release_memory
 from smtdb._store.engine import Store
 from smtdb._types import Word
 
@@ -170,8 +172,6 @@ class Learner:
             parts = [self.learn(lines[first:end], sign) for first, end in runs]
             lengths = np.concatenate([part.lengths() for part in parts])
             return Ragged(starts(lengths), np.concatenate([part.values for part in parts]))
-        if self._cutter.bytes > self._store.budget.memory // 20:
-            self._flush()
         cut = self._cutter.cut(_marked(lines, self._finder.in_lines(lines) if self._finder else {}))
         (start, tokens), old, size = cut.pieces, len(self._ids), len(self._cutter.pieces)
         first = start[:-1][cut.pieces.lengths() > 0]
@@ -181,19 +181,23 @@ class Learner:
         self._batches += 1
         self._ids = np.append(self._ids, self._note(old, counts[:, old:]))
         self._counts = np.hstack([self._counts + counts[:, :old], 0 * counts[:, old:]])
-        return Ragged(start, self._ids[tokens])
+        ids = Ragged(start, self._ids[tokens])
+        if self._cutter.bytes > self._store.budget.memory // 20:
+            self._flush()
+        return ids
 
     def _note(self, first: int, counts: Array) -> Array:
         """Store the counts of the pieces from `first` on, and return their ids."""
         ids, own = np.zeros(counts.shape[1], np.int32), np.flatnonzero(counts[0])
         if len(own):
-            _, spelling, word = zip(*map(self._cutter.pieces.__getitem__, first + own), strict=True)
+            pieces = self._cutter.pieces[first:]
+            spelling, word = (texts(list(map(itemgetter(k), pieces)))[own] for k in (1, 2))
             columns = dict(zip(self._COUNTS, counts[:, own].copy(), strict=True))
             with self._store.given(
                 "piece",
                 number=own,
-                word=texts(list(word)),
-                spelling=texts(list(spelling)),
+                word=word,
+                spelling=spelling,
                 **columns,
             ):
                 found = self._store.arrays("corpus/add_words", batch=self._batches)
@@ -203,6 +207,7 @@ class Learner:
     def _flush(self) -> None:
         self._note(0, self._counts)
         self._cutter.forget()
+        release_memory()
         self._ids, self._counts = self._ids[:0], self._counts[:, :0]
 
     def finish(self, parallel: bool) -> None:

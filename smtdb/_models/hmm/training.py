@@ -56,8 +56,8 @@ class Hmm(Trainer):
         super().__init__(run, job)
         # Without pruning, or if most words are rare, nearly every cell gives a row of counts.
         words = sum(self.store.value("corpus/paired_words", side=side) for side in SIDES)
-        is_dense = not job.prune or 10 * words > job.size.tokens
-        batches = sizes.shards(run.store, job.size, BATCH_CELLS // (5 if is_dense else 1))
+        self._is_dense = not job.prune or 10 * words > job.size.tokens
+        batches = sizes.shards(run.store, job.size, BATCH_CELLS // (5 if self._is_dense else 1))
         self._lines = [batch["lines"] for batch in batches.values()]
         warm_up = 0 if job.continues else self.settings["warm_up"]
         self._warm_up = [
@@ -129,9 +129,8 @@ class Hmm(Trainer):
         batches = [(lines[k][0], lines[k : k + every][-1][1]) for k in range(0, len(lines), every)]
         each = min(math.ceil(len(batches) / 16), _MOST_BATCHES)
         parts = {k: {"batches": batches[k : k + each]} for k in range(0, len(batches), each)}
-        stripes = math.ceil(
-            size.stripes / math.sqrt(every) / (3 if self.job.prune and stage != UNIFORM else 1)
-        )
+        share = 2 if self._is_dense else 1 if stage == UNIFORM else 1 / 3
+        stripes = math.ceil(share * size.stripes / math.sqrt(every))
         values: dict[str, Any] = {"stage": stage, "every": every, "stripes": stripes}
         room = max(BATCH_CELLS, (size.longest + 1) ** 2) * _BYTES_PER_CELL
         whole, label = ("words", "jumps", "pair_totals", "prefix_totals"), f"pass {len(run.passes)}"
