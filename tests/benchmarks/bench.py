@@ -7,7 +7,6 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
-from itertools import product
 
 from smtdb import Database
 from tests.benchmarks.harness import COST_COLUMNS, main
@@ -93,7 +92,7 @@ def language_model(lab):
 
 
 def last_release(lab):
-    """Every command by the release and by this checkout in turn. The least of three runs counts."""
+    """Every command by the release and by this checkout in turn."""
     texts = lab.data / "multi30k/tok"
     files, test = [texts / "train.fr", texts / "train.en"], texts / "test2016.fr"
     jobs = {}
@@ -103,26 +102,17 @@ def last_release(lab):
     jobs["ibm2, translating"] = [("train",), ("decode", test)]
     jobs["phrase"] = [("train", "--model", "phrase"), ("decode", test)]
     runs = programs(lab)
-    seconds = {(job, name): [] for job in jobs for name in runs}
-    outputs = {}
-    for attempt, (job, commands) in product(range(3), jobs.items()):
-        for name, run in runs.items():
-            costs = [
-                run(verb, f"{name}{attempt}.db", *rest, *ONE_THREAD) for verb, *rest in commands
-            ]
-            seconds[job, name].append(sum(cost.cpu for cost in costs))
-            outputs[job, name] = lab.lines()
+    lab.smtdb("compile")
     yield ["Multi30k, training and use", "Release 1, CPU s", "Now", "Ratio", "Lines that differ"]
-    for job in jobs:
-        old, new = (min(seconds[job, name]) for name in runs)
-        different = sum(a != b for a, b in zip(*(outputs[job, x] for x in runs), strict=True))
-        yield [
-            f"`{job}`".replace(", translating`", "`, translating"),
-            f"{old:.1f}",
-            f"{new:.1f}",
-            f"{new / old:.2f}",
-            different,
-        ]
+    for job, commands in jobs.items():
+        seconds, outputs = [], []
+        for name, run in runs.items():
+            costs = [run(verb, f"{name}.db", *rest, *ONE_THREAD) for verb, *rest in commands]
+            seconds.append(sum(cost.cpu for cost in costs))
+            outputs.append(lab.lines())
+        (old, new), label = seconds, f"`{job}`".replace(", translating`", "`, translating")
+        different = sum(a != b for a, b in zip(*outputs, strict=True))
+        yield [label, f"{old:.1f}", f"{new:.1f}", f"{new / old:.2f}", different]
 
 
 def file_size(lab, name):
@@ -175,9 +165,9 @@ def model2_scale(lab):
 
 def threads(lab):
     lab.compile_kernels("hmm")
-    lab.smtdb("load", "loaded", *lab.hansards("all"), "--tokenized")
+    lab.smtdb("load", "loaded", *lab.hansards("300k", 300_000), "--tokenized")
     lab.smtdb("train", "loaded", "--model", "hmm")
-    yield ["`align`, all of the Hansards, `hmm`", *COST_COLUMNS, "Speed-up"]
+    yield ["`align`, Hansards 300k, `hmm`", *COST_COLUMNS, "Speed-up"]
     costs = [lab.smtdb("align", "loaded", "--threads", n, stdout=f"out{n}") for n in (1, 2)]
     for name, cost in zip(("One thread", "Two threads"), costs, strict=True):
         yield [name, *cost.cells(), f"{costs[0].wall / cost.wall:.2f}"]

@@ -16,3 +16,12 @@ python3 -m venv "$1/release"
 mkdir -p "$1/release/source"
 git archive d2b5ca466bfd76bb00bf30e63658fbf7816b862c | tar -x -C "$1/release/source"
 "$1/release/bin/pip" install --quiet --constraint tests/requirements.lock "$1/release/source"
+
+# Its kernels are compiled on first use, which no measurement should include.
+for model in diagonal bayes ibm5 ibm2 phrase; do
+    set -- "$folder/release/bin/smtdb" "$folder/warm.duckdb" --model "$model" --quiet
+    "$1" train "$2" smtdb/_demo/corpus.tsv "$3" "$4" "$5"
+    test "$model" = phrase || "$1" align "$2" "$3" "$4" "$5" >/dev/null
+    case $model in ibm2 | phrase) echo "Le chat dort." | "$1" decode "$2" "$3" "$4" "$5" ;; esac
+done
+"$1" align "$2" --model hmm --quiet >/dev/null
