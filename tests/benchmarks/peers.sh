@@ -12,16 +12,18 @@ cmake --build "$folder/build" --parallel 2 --target lmplz query >/dev/null
 cp "$folder/build/bin/lmplz" "$folder/build/bin/query" "$folder/bin/"
 
 # The last release, to compare with.
-python3 -m venv "$1/release"
-mkdir -p "$1/release/source"
-git archive d2b5ca466bfd76bb00bf30e63658fbf7816b862c | tar -x -C "$1/release/source"
-"$1/release/bin/pip" install --quiet --constraint tests/requirements.lock "$1/release/source"
+release=$folder/release
+python3 -m venv "$release"
+mkdir -p "$release/source"
+git archive d2b5ca466bfd76bb00bf30e63658fbf7816b862c | tar -x -C "$release/source"
+"$release/bin/pip" install --quiet --constraint tests/requirements.lock "$release/source"
 
 # Its kernels are compiled on first use, which no measurement should include.
-for model in diagonal bayes ibm5 ibm2 phrase; do
-    set -- "$folder/release/bin/smtdb" "$folder/warm.duckdb" --model "$model" --quiet
-    "$1" train "$2" smtdb/_demo/corpus.tsv "$3" "$4" "$5"
-    test "$model" = phrase || "$1" align "$2" "$3" "$4" "$5" >/dev/null
-    case $model in ibm2 | phrase) echo "Le chat dort." | "$1" decode "$2" "$3" "$4" "$5" ;; esac
+warm() { "$release/bin/smtdb" "$@" --quiet >/dev/null; }
+for model in diagonal hmm bayes ibm5 ibm2 phrase; do
+    warm train "$folder/warm.duckdb" smtdb/_demo/corpus.tsv --model "$model"
+    test "$model" = phrase || warm align "$folder/warm.duckdb" --model "$model"
 done
-"$1" align "$2" --model hmm --quiet >/dev/null
+for model in ibm2 phrase; do
+    warm decode "$folder/warm.duckdb" smtdb/_demo/unseen.fr --model "$model"
+done
