@@ -41,8 +41,11 @@ def test_other_tools_arpa_files_score_as_kenlm_scores_them(db, data, name):
         "|| word, '<') order by all limit 60"
     )
     lines = [f"{text} zzz {text}" for (text,) in longest]
+    # We undo Moses's escapes, and KenLM does not.
+    escaped = [line.replace('"', "&quot;").replace("'", "&apos;") for line in lines]
     assert log_probabilities(db, lines) == pytest.approx(
-        [model.score(line) * 2.302585093 for line in lines], abs=1e-3
+        [model.score(line) * 2.302585093 for line in (escaped if "moses" in name else lines)],
+        abs=1e-3,
     )
 
 
