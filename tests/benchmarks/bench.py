@@ -1,5 +1,6 @@
 """Speed and memory, beside the peers: the tables of docs/performance.md."""
 
+import filecmp
 import re
 import shutil
 import subprocess
@@ -165,10 +166,10 @@ def model2_scale(lab):
 
 def threads(lab):
     lab.compile_kernels("hmm")
-    lab.smtdb("load", "loaded", *lab.hansards("300k", 300_000), "--tokenized")
-    lab.smtdb("train", "loaded", "--model", "hmm")
-    yield ["`align`, Hansards 300k, `hmm`", *COST_COLUMNS, "Speed-up"]
-    costs = [lab.smtdb("align", "loaded", "--threads", n, stdout=f"out{n}") for n in (1, 2)]
+    lab.smtdb("train", "db", *lab.hansards("all"), "--tokenized", "--model", "hmm")
+    yield ["`align`, all of the Hansards, `hmm`", *COST_COLUMNS, "Speed-up"]
+    costs = [lab.smtdb("align", "db", "--threads", n, stdout=f"out{n}") for n in (1, 2)]
+    assert filecmp.cmp(lab.folder / "out1", lab.folder / "out2", shallow=False)
     for name, cost in zip(("One thread", "Two threads"), costs, strict=True):
         yield [name, *cost.cells(), f"{costs[0].wall / cost.wall:.2f}"]
 
