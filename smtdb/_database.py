@@ -7,13 +7,16 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from types import TracebackType
 from typing import TYPE_CHECKING, Any, Self, TypeVar, Unpack, cast
 
 from smtdb._aligning import given
+from smtdb._aligning.encoder import fetched
 from smtdb._corpus import loading, unloading
 from smtdb._corpus.dictionary import store_dictionary
+from smtdb._corpus.gold import forget_gold, store_gold
 from smtdb._corpus.lines import checked_string, is_path
 from smtdb._corpus.matching import wanted_by
 from smtdb._corpus.settings import patterns_of
@@ -22,6 +25,7 @@ from smtdb._corpus.stored import pairs_to_use
 from smtdb._corpus.tokeniser import Tokeniser, Tokens
 from smtdb._errors import SmtError, require_choice, require_keywords, require_range
 from smtdb._jobs import compiling, exporting, importing, lexicon, queries
+from smtdb._models import classifier
 from smtdb._models.lm import perplexity
 from smtdb._models.lm import training as lm
 from smtdb._pipeline import building, staleness, using
@@ -141,6 +145,10 @@ class Database:
         no_alignments: bool = False,
         one_based: bool = False,
         update: bool = False,
+        gold: Files | None = None,
+        no_gold: bool = False,
+        encoder: str | os.PathLike[str] | None = None,
+        no_encoder: bool = False,
         **options: Unpack[Loading],
     ) -> None:
         """Load the text, if any is given, then build the model and whatever it needs and lacks.
@@ -150,22 +158,33 @@ class Database:
         for name, is_given, is_removed in (
             ("dictionary", dictionary, no_dictionary),
             ("alignments", alignments, no_alignments),
+            ("gold", gold, no_gold),
+            ("encoder", encoder, no_encoder),
         ):
             if is_given is not None and is_removed:
                 raise SmtError(f"--{name} and --no-{name} say opposite things. Leave one out.")
-        if swap and alignments is None:
-            raise SmtError("--swap is for --alignments. For the other direction, give --direction.")
-        if one_based and alignments is None:
-            raise SmtError("--one-based is for --alignments. Leave it out.")
+        if independent and gold is not None:
+            raise SmtError("--gold needs the directions to agree. Give --agree, or leave it out.")
+        if swap and alignments is None and gold is None:
+            raise SmtError(
+                "--swap is for --alignments and --gold. For the other direction, give --direction."
+            )
+        if one_based and alignments is None and gold is None:
+            raise SmtError("--one-based is for --alignments and --gold. Leave it out.")
         if source is None and (options.get("replace") or options.get("append")):
             raise SmtError("--replace and --append are for files. Give them after the database.")
         dictionary = [] if no_dictionary else dictionary
         settings = {"init": init, "max_length": max_length, "prune": prune, "seed": seed}
         settings |= {"keep_iterations": keep_iterations, "no_null": no_null}
         settings |= {"independent": independent, "dictionary": None if dictionary is None else ""}
+        settings |= {"gold": "" if gold is not None or no_gold else None}
+        settings |= {"encoder": "" if encoder is not None or no_encoder else None}
         request = Request.of(
             model, direction, iterations, tolerance, settings, alignments is not None, update
         )
+        if encoder is not None:
+            name = fetched(encoder, classifier.ENCODER_DEPTH)
+            request = replace(request, settings={**request.settings, "encoder": name})
         with self._writing(create=source is not None) as workspace:
             loading.settings_for(workspace, options)
             if source is not None:
@@ -176,6 +195,10 @@ class Database:
                 loading.name_languages(workspace, options)
             if dictionary is not None:
                 store_dictionary(workspace, dictionary, options.get("encoding"))
+            if gold is not None:
+                store_gold(workspace, gold, options.get("encoding"), swap, one_based)
+            elif no_gold:
+                forget_gold(workspace)
             if alignments is not None:
                 given.import_links(workspace, alignments, swap, one_based)
             elif no_alignments:
@@ -288,7 +311,7 @@ class Database:
         if symmetrize and direction in ("forward", "reverse"):
             raise SmtError("--symmetrize combines two directions. Leave --direction out.")
         aligner, directions = using.open_aligner(store, model, "both" if symmetrize else direction)
-        pairs = pairs_to_use(store, source, target, options)
+        pairs = pairs_to_use(store, source, target, options, aligner.is_slow)
         return use.align(aligner, directions, rule, pairs, positions == "tokens", finish)
 
     def score(

@@ -28,7 +28,10 @@ class Aligner(ABC):
     """A trained model, in each direction that it has."""
 
     bytes_per_word = 0  # Of the vocabulary.
-    links = "best"  # The default for --links.
+    links, threshold = "best", 0.5  # The defaults for --links and --threshold.
+    has_gold = False  # If so, pairs with gold links are given those.
+    refines = False  # If so, links are chosen from what `refine` makes of the posteriors.
+    is_slow = False
 
     def __init__(self, store: Store, records: list[Record]) -> None:
         self.store, self.records = store, {record.direction: record for record in records}
@@ -40,6 +43,12 @@ class Aligner(ABC):
     def ids(self, tokens: Tokens, side: str) -> Ragged:
         """A model that reads spellings gives unknown words their own ids, until the next call."""
         return tokens.ids
+
+    def refine(
+        self, pairs: Pairs, posteriors: list[Array], text: tuple[Tokens, Tokens], rows: Array
+    ) -> None:
+        """Improve both directions' cells in place. `pairs` are these rows of the text."""
+        raise NotImplementedError
 
     @abstractmethod
     def posteriors(

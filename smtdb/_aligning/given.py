@@ -33,7 +33,7 @@ def import_links(workspace: Workspace, text: Text, swap: bool, one_based: bool) 
             read += len(some)
             if len(some) < len(batch.source):
                 break
-            some = list(map(_source_first, some, batch.source, batch.target))
+            some = list(map(LinkSet.source_first, some, batch.source, batch.target))
             with store.given("batch_link", **_token_links(tokeniser, batch, some, name_of(text))):
                 store.run("align/given_add", longest=LONGEST_PAIR)
         _require_same_length(store, read, link_sets, name_of(text))
@@ -47,15 +47,6 @@ def forget_links(workspace: Workspace) -> None:
             store.run("align/given_clear")
             catalogue.remove(store, record)
         log.info("removed the supplied links")
-
-
-def _source_first(links: LinkSet, source: str, target: str) -> LinkSet:
-    """An A3 file shows by its words which way round it is."""
-    if links.first_side is None:
-        return links
-    words = " ".join(links.first_side).lower()
-    is_source, is_target = (words == " ".join(s.split()).lower() for s in (source, target))
-    return links.swapped() if is_target and not is_source else links
 
 
 def _require_same_length(store: Store, read: int, rest: Iterator[LinkSet], name: str) -> None:

@@ -37,6 +37,13 @@ class Links(NamedTuple):
     target: Array
     confidence: Array
 
+    def replacing(self, goes: Array, pair: Array, source: Array, target: Array) -> "Links":
+        """With certain links in place of some of these."""
+        new = pair, source, target, np.ones(len(pair), np.float32)
+        joined = Links(*(np.append(old[~goes], more) for old, more in zip(self, new, strict=True)))
+        order = np.lexsort((joined.target, joined.source, joined.pair))
+        return Links(*(column[order] for column in joined))
+
 
 def choose(
     pairs: Pairs, forward: Posteriors | None, reverse: Posteriors | None, rule: Rule

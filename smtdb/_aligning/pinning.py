@@ -28,11 +28,8 @@ def pinned(links: Links, source: Tokens, target: Tokens) -> Links:
     def is_pinned(tokens: Tokens, places: Array, pins: Array) -> Array:
         return np.isin(tokens.ids.start[links.pair] + places, tokens.ids.start[pair] + pins)
 
-    stays = ~is_pinned(source, links.source, i) & ~is_pinned(target, links.target, j)
-    new = Links(pair, i, j, np.ones(len(pair), np.float32))
-    joined = Links(*(np.append(old[stays], more) for old, more in zip(links, new, strict=True)))
-    order = np.lexsort((joined.target, joined.source, joined.pair))
-    return Links(*(column[order] for column in joined))
+    goes = is_pinned(source, links.source, i) | is_pinned(target, links.target, j)
+    return links.replacing(goes, pair, i, j)
 
 
 def _places(tokens: Tokens) -> dict[tuple[int, str], list[int]]:

@@ -13,6 +13,7 @@ import numpy as np
 
 from smtdb._aligning import linking
 from smtdb._aligning.aligner import Aligner, Purpose
+from smtdb._aligning.corrected import corrected, gold_among
 from smtdb._aligning.linking import SYMMETRISATIONS, Links, Rule
 from smtdb._aligning.pinning import pinned
 from smtdb._arrays import Array, Ragged, spans, starts
@@ -30,7 +31,6 @@ Result = TypeVar("Result")
 
 _BYTES_PER_CELL = 30
 _MOST_CELLS = 2_000_000
-_THRESHOLD = 0.5
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,7 @@ class LinkOptions:
     links: str | None = None
     threshold: float | None = None
     symmetrize: str | None = None
+    is_quick: bool = False  # Do without what is slow.
 
     def __post_init__(self) -> None:
         require_choice("--links", self.links, ("best", "threshold", "both", "viterbi"))
@@ -49,27 +50,45 @@ class LinkOptions:
 
 class Linker:
     def __init__(self, aligner: Aligner, directions: list[str], options: LinkOptions) -> None:
-        self.aligner, self._directions = aligner, directions
+        self.aligner, self._directions, self._is_quick = aligner, directions, options.is_quick
         by_posterior = options.threshold is not None or options.symmetrize == "mean"
         links = options.links or ("threshold" if by_posterior else aligner.links)
         method = options.symmetrize or ("mean" if links == "threshold" else "grow-diag-final-and")
         threshold = options.threshold
         if threshold is None:
-            threshold = _THRESHOLD if links in ("threshold", "both") else -1.0
+            threshold = aligner.threshold if links in ("threshold", "both") else -1.0
         self._rule = Rule(links != "threshold", float(threshold), SYMMETRISATIONS.index(method))
         self._purpose: Purpose = "viterbi" if links == "viterbi" else "posteriors"
 
-    def links(self, source: Ragged, target: Ragged) -> Links:
-        """The links between tokens, for every pair that can be aligned."""
+    def links(
+        self, source: Ragged, target: Ragged, text: tuple[Tokens, Tokens] | None = None
+    ) -> Links:
+        """The links between tokens, for every pair that can be aligned. Without the text, they are
+        not refined."""
+        refines = self.aligner.refines and text and self._purpose != "viterbi"
+        ways = ["forward", "reverse"] if refines else self._directions
         none = np.zeros(0, np.int64)
         parts = [Links(none, none, none, np.zeros(0, np.float32))]
         for rows, pairs in _usable(self.aligner.store, source, target):
-            posteriors = self.aligner.posteriors(pairs, self._directions, self._purpose)
-            found = dict(zip(self._directions, posteriors, strict=True))
+            posteriors = self.aligner.posteriors(pairs, ways, self._purpose)
+            if refines and text:
+                self.aligner.refine(pairs, [own.cell for own in posteriors], text, rows)
+            found = {
+                w: own for w, own in zip(ways, posteriors, strict=True) if w in self._directions
+            }
             links = linking.choose(pairs, found.get("forward"), found.get("reverse"), self._rule)
             parts.append(links._replace(pair=rows[links.pair]))
             del posteriors, found
         return Links(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def linked(self, text: PairBatch, by_token: bool) -> "Linked":
+        aligner, sides = self.aligner, _tokenised(self.aligner, text)
+        is_quick = self._is_quick and aligner.is_slow
+        links = pinned(self.links(sides[0].ids, sides[1].ids, None if is_quick else sides), *sides)
+        links = links if by_token else _between_words(links, aligner.tokeniser, *sides)
+        golds = gold_among(aligner.store, text.source, text.target) if aligner.has_gold else []
+        links = corrected(links, golds, *sides, Tokens.located if by_token else Tokens.written)
+        return Linked(text.first_line, *sides, links, [gold.row for gold in golds])
 
 
 def _usable(store: Store, source: Ragged, target: Ragged) -> Iterator[tuple[Array, Pairs]]:
@@ -141,6 +160,7 @@ class Linked(NamedTuple):
     source: Tokens
     target: Tokens
     links: Links
+    gold_rows: list[int]
 
     def alignments(self, words: Callable[[Tokens, int], list[Word]] | None) -> Iterator[Alignment]:
         links, size = self.links, len(self.source.lines)
@@ -183,15 +203,10 @@ def align(
     finish: Callable[[Linked], Iterable[Result]],
 ) -> Iterator[Result]:
     def work(own: Aligner, text: PairBatch) -> Iterable[Result]:
-        source, target = _tokenised(own, text)
-        links = pinned(
-            Linker(own, directions, options).links(source.ids, target.ids), source, target
-        )
-        if not by_token:
-            links = _between_words(links, own.tokeniser, source, target)
-            if text.first_line == 1:
-                _warn_if_unspaced(source=source, target=target)
-        return finish(Linked(text.first_line, source, target, links))
+        batch = Linker(own, directions, options).linked(text, by_token)
+        if not by_token and text.first_line == 1:
+            _warn_if_unspaced(source=batch.source, target=batch.target)
+        return finish(batch)
 
     return _on_threads(aligner, work, batches)
 

@@ -117,6 +117,12 @@ _TRAINING = {
     "independent": valued(bool, "hmm: train the directions apart.", "--independent/--agree"),
     "dictionary": valued(str, "hmm: word pairs to favour, one on each line.", metavar="FILE"),
     "no_dictionary": flag("hmm: remove the stored dictionary.", "--no-dictionary"),
+    "gold": valued(
+        list[str], "hmm: corrected links to learn from. May be repeated.", metavar="FILE"
+    ),
+    "no_gold": flag("hmm: remove the stored gold links.", "--no-gold"),
+    "encoder": valued(str, "hmm: also align by this multilingual encoder.", metavar="NAME|FOLDER"),
+    "no_encoder": flag("hmm: do without the encoder again.", "--no-encoder"),
     "seed": valued(int, "bayes: the sampler's seed. Default: 0."),
     "alignments": valued(str, "Count from these links in place of EM.", metavar="FILE"),
     "no_alignments": flag("Remove the stored links, and use EM.", "--no-alignments"),
@@ -142,6 +148,7 @@ def train(
     """
     is_number = iterations is not None and iterations.isdecimal()
     counts = int(iterations or 0) if is_number else assignments("--iterations", iterations, int)
+    options["gold"] = list(map(Path, options["gold"])) if options["gold"] else None
     db.train(*_texts(files or []), model=model, iterations=counts, language_model=lm, **options)
 
 

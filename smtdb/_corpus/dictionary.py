@@ -7,7 +7,7 @@ from smtdb._corpus.pairs import batched
 from smtdb._corpus.sources import dictionary_entries
 from smtdb._corpus.tokeniser import Tokeniser
 from smtdb._report import counted, log
-from smtdb._store.engine import Store
+from smtdb._store import catalogue
 from smtdb._store.workspace import Workspace
 from smtdb._types import Text
 
@@ -31,7 +31,7 @@ def store_dictionary(workspace: Workspace, text: Text, encoding: str | None) -> 
             store.run("corpus/add_entries")
         entries += len(batch.source)
     digest, usable = store.row("corpus/dictionary_digest")
-    if digest != dictionary_digest(store, "unknown"):
+    if digest != catalogue.setting(store, "dictionary", "unknown"):
         with workspace.changing():
             store.run("corpus/save_dictionary")
             store.run("store/set_setting", name="dictionary", value=digest)
@@ -42,8 +42,3 @@ def store_dictionary(workspace: Workspace, text: Text, encoding: str | None) -> 
         report(
             f"the corpus has the words of {usable:,} of the dictionary's {counted(entries, 'line')}"
         )
-
-
-def dictionary_digest(store: Store, default: str | None) -> str | None:
-    """Changes when the dictionary does; None if there is none. Format 1 did not record it."""
-    return next((value for (value,) in store.steady("store/setting", name="dictionary")), default)

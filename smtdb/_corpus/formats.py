@@ -20,7 +20,8 @@ from smtdb._report import log
 from smtdb._types import Text
 
 _XML = {"tmx": tmx.read, "xliff": xliff.read, "wmt": wmt.read}
-ONE_FILE = (*delimited.FORMATS, "xlsx", "jsonl", "json", "parquet", "po", *_XML)
+IN_COLUMNS = (*delimited.FORMATS, "xlsx", "jsonl", "json", "parquet")
+ONE_FILE = (*IN_COLUMNS, "po", *_XML)
 ONE_LANGUAGE = ("text", *tagged.FORMATS)
 PARQUET = b"PAR1\x15"
 

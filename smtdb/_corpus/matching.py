@@ -47,6 +47,15 @@ def fits(store: Store | None, name: str, batch: PairBatch, found: Pair, known: P
         return False
     if store is None or any(map(languages.closeness, found, known)):
         return True
+    if is_swapped := looks_swapped(store, batch):
+        log.warning(
+            f"{name}: the sides look swapped, since its source has the words of the database's "
+            "target. Give the files in the other order, or choose with --source and --target."
+        )
+    return not is_swapped
+
+
+def looks_swapped(store: Store, batch: PairBatch) -> bool:
     sides = [
         list(set(" ".join(side[:_SAMPLE_LINES])[:_SAMPLE_CHARACTERS].lower().split()))
         for side in (batch.source, batch.target)
@@ -56,9 +65,4 @@ def fits(store: Store | None, name: str, batch: PairBatch, found: Pair, known: P
     if any(sides):
         with store.given("sample", word=texts(sides[0] + sides[1]), is_source=is_source):
             straight, crossed = store.row("corpus/sides_by_words")
-    if is_swapped := crossed > 1 + 3 * straight:
-        log.warning(
-            f"{name}: the sides look swapped, since its source has the words of the database's "
-            "target. Give the files in the other order, or choose with --source and --target."
-        )
-    return not is_swapped
+    return crossed > 1 + 3 * straight

@@ -67,21 +67,20 @@ def loaded_pairs(store: Store, size: int = _BATCH_BYTES) -> Iterator[PairBatch]:
 
 
 def pairs_to_use(
-    store: Store, source: Text | None, target: Text | None, options: Reading
+    store: Store, source: Text | None, target: Text | None, options: Reading, is_slow: bool = False
 ) -> Iterator[PairBatch]:
     """The given text, read to its end first so that a fault leaves no output; else the corpus."""
     require_keywords(options, Reading)
+    most, silent = (_BATCH_BYTES // 50, 100) if is_slow else (_BATCH_BYTES, _LINES_AT_ONCE)
     with ExitStack() as stack:
         if source is None:
-            batches, size = loaded_pairs(store), store.value("corpus/size")
+            batches, size = loaded_pairs(store, most), store.value("corpus/size")
         else:
             stack.enter_context(explained_failures())
             file = stack.enter_context(tempfile.TemporaryFile(dir=store.budget.temp_dir))
-            spool = Spool.of(
-                batched(matched_pairs(store, source, target, options), _BATCH_BYTES), file
-            )
+            spool = Spool.of(batched(matched_pairs(store, source, target, options), most), file)
             batches, size = spool.batches(), spool.lines
-        advance = stack.enter_context(progress("pairs", size)) if size > _LINES_AT_ONCE else None
+        advance = stack.enter_context(progress("pairs", size)) if size > silent else None
         for batch in batches:
             yield batch
             if advance:
@@ -89,11 +88,21 @@ def pairs_to_use(
 
 
 def coded_pairs(
-    store: Store, first: int, last: int, longest: int, every: int = 1
+    store: Store,
+    first: int,
+    last: int,
+    longest: int,
+    every: int = 1,
+    table: str = "model.coded.sentence",
 ) -> tuple[Array, Ragged, Ragged]:
     """The line numbers, source ids and target ids of the usable pairs in a range of lines."""
     run = store.arrays(
-        "corpus/coded_pairs", first=int(first), last=int(last), longest=longest, every=every
+        "corpus/coded_pairs",
+        first=int(first),
+        last=int(last),
+        longest=longest,
+        every=every,
+        table=table,
     )
     numbers = Ragged(np.zeros(1), run["value"])
     heads, middles = np.flatnonzero(numbers.values < 0), np.flatnonzero(numbers.values == 0)

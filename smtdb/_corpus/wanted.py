@@ -18,6 +18,7 @@ class Wanted:
     side: int | None = None  # If only the source (0) or the target (1) is needed.
     keeps_all: bool = False  # Untranslated entries too, so that output stays in step with them.
     every_reference: bool = False
+    with_links: bool = False  # A column of them, which comes in place of the id.
     found: Pair = NONE  # The languages that the file names for the sides that were chosen.
 
     @classmethod

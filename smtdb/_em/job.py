@@ -51,4 +51,4 @@ class Job:
             "reverse": self.record.reverse,
             "origin": self.origin.model_id if self.origin else 0,
         }
-        return self.record.constants | self.record.settings | own
+        return {"gold": None} | self.record.constants | self.record.settings | own

@@ -47,7 +47,11 @@ class Trainer(ABC):
         return asked | ({"parent": parent.digest} if parent else {})
 
     @classmethod
-    def seconds(cls, size: Size, iterations: int) -> float:
+    def constants_for(cls, record: Record) -> Mapping[str, Any]:
+        return cls.CONSTANTS
+
+    @classmethod
+    def seconds(cls, size: Size, iterations: int, settings: Mapping[str, Any]) -> float:
         return cls.pace * size.cells * (cls.preparations + iterations / cls.iterations_per_pass)
 
     def shares(self) -> list[float]:

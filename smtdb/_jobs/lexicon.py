@@ -91,7 +91,7 @@ def _examples(store: Store, side: str, ids: list[int], model: str | None) -> lis
     tokens = Tokeniser(store).encode(source if side == "source" else target, side).ids
     records = catalogue.records(store, model)
     aligner = using.aligner_of(store, records)
-    how = aligner, sorted(record.direction for record in records), use.LinkOptions()
+    how = aligner, sorted(record.direction for record in records), use.LinkOptions(is_quick=True)
     own, examples = int(side == "target"), []
     for k, pair in enumerate(
         use.align(

@@ -4,13 +4,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from smtdb._corpus.dictionary import dictionary_digest
 from smtdb._em import run, training
 from smtdb._em.job import Job
 from smtdb._em.sizes import Size
 from smtdb._models.lm import training as lm
 from smtdb._pipeline import registry
-from smtdb._pipeline.registry import COMMON, LATER, Model
+from smtdb._pipeline.registry import COMMON, LATER, STORED, Model
 from smtdb._pipeline.request import Request
 from smtdb._report import Forecast, forecast, log, time_left
 from smtdb._store import catalogue
@@ -68,7 +67,7 @@ def _steps(store: Store, request: Request) -> Iterator[_Step]:
             size = _size(store, ways[0] == "reverse", settings)
             kind = registry.resolve(member.from_links if given else member.trainer)
             iterations = 0 if given else request.iterations.get(member.name, member.iterations)
-            seconds = kind.seconds(size, iterations) / store.budget.threads**0.8
+            seconds = kind.seconds(size, iterations, settings) / store.budget.threads**0.8
             yield from (_Step(member, way, settings, given, kind, size, seconds) for way in ways)
 
 
@@ -134,10 +133,11 @@ def _settings(store: Store, request: Request, members: list[Model], way: str) ->
         settings |= member.settings
     for member in reversed(members):
         if old := catalogue.find(store, member.name, None if member.directions == "both" else way):
-            settings |= ({} if "given_links" in old.settings else LATER) | old.settings
-    # The stored dictionary may be newer than any model.
-    dictionary = dictionary_digest(store, settings.get("dictionary"))
-    return settings | dict(request.settings) | {"dictionary": dictionary}
+            later = {key: LATER[key] for key in member.settings.keys() & LATER}
+            settings |= ({} if "given_links" in old.settings else later) | old.settings
+    # What is stored may be newer than any model.
+    stored = {name: catalogue.setting(store, name, settings.get(name)) for name in STORED}
+    return settings | dict(request.settings) | stored
 
 
 def _job(
@@ -170,8 +170,10 @@ def _job(
         if has_converged or before["iterations"] == iterations:
             log.info(f"{old.label}: up to date")
             return None
-        continues = None if model.is_sampler else old
+        continues = None if model.is_sampler or "gold" in old.settings else old
     # A model keeps its own constants, and takes those that it shares with its parent.
     inherited = origin.constants if (origin := continues or parent) else {}
-    constants = {name: inherited.get(name, value) for name, value in kind.CONSTANTS.items()}
+    constants = {
+        name: inherited.get(name, value) for name, value in kind.constants_for(wanted).items()
+    }
     return Job(replace(wanted, constants=constants), size, iterations, tolerance, parent, continues)

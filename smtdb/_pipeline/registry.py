@@ -19,8 +19,10 @@ _WORD_DECODER = "smtdb._decoding.word.model:WordSearch"
 COMMON = {"max_length": 100, "prune": None}
 # Settings that came after release 1 are recorded only when they differ from their default, so that
 # its models stay up to date.
-LATER = {"no_null": False}
-_TEACHING = {"keep_iterations": False, **LATER}
+LATER = {"no_null": False, "gold": None, "encoder": None}
+# Settings whose value is the hash of something that the database holds.
+STORED = {"dictionary": "the dictionary", "gold": "the gold links"}
+_TEACHING = {"keep_iterations": False, "no_null": False}
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,13 @@ MODELS = {
             "smtdb._models.hmm.training:Hmm",
             "smtdb._models.hmm.aligner:HmmAligner",
             iterations=3,
-            settings={"independent": False, "dictionary": None, "warm_up": 3},
+            settings={
+                "independent": False,
+                "dictionary": None,
+                "warm_up": 3,
+                "gold": None,
+                "encoder": None,
+            },
             borrowed={"ibm1": "warm_up"},
             directions="both",
             kernels="smtdb._models.hmm.passes",

@@ -1,7 +1,6 @@
 """Whether a saved model is still what training would make of the database."""
 
-from smtdb._corpus.dictionary import dictionary_digest
-from smtdb._pipeline.registry import MODELS
+from smtdb._pipeline.registry import MODELS, STORED
 from smtdb._report import log
 from smtdb._store import catalogue
 from smtdb._store.catalogue import GIVEN_LINKS, Record
@@ -13,10 +12,12 @@ def older_than(store: Store, record: Record) -> str | None:
     settings = record.settings
     if catalogue.has_old_text(store, record):
         return "the corpus"
-    if "dictionary" in settings and settings["dictionary"] != dictionary_digest(
-        store, settings["dictionary"]
-    ):
-        return "the dictionary"
+    own = MODELS[record.name].settings if record.name in MODELS else {}
+    for name, what in STORED.items():
+        if name in own and settings.get(name) != (
+            catalogue.setting(store, name, settings.get(name))  # Format 1 did not record it.
+        ):
+            return what
     if "given_links" in settings or settings.get("links") == GIVEN_LINKS:
         links = catalogue.find(store, GIVEN_LINKS)
         digests = (links.settings["digest"], links.digest) if links else ()

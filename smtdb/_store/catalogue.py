@@ -88,6 +88,10 @@ def remove(store: Store, record: Record, keeping: Collection[str] = ()) -> None:
     store.memo.clear()
 
 
+def setting(store: Store, name: str, default: str | None = None) -> str | None:
+    return next((value for (value,) in store.steady("store/setting", name=name)), default)
+
+
 def fingerprint_of(hashes: Iterable[str]) -> str:
     text = " ".join(hashes)
     return text and hashlib.md5(text.encode(), usedforsecurity=False).hexdigest()

@@ -31,15 +31,19 @@ insert into signature from batch;
 -- hmm/start_words: One side's words before training. A prefix is named by the first word that has
 -- it. Each frequent word has a row of the jump table to itself; all others share row 2. The
 -- reserved ids stand in for a word that was seen once and never linked. In an update, the old words
--- keep all that they had but their frequencies.
+-- keep all that they had but their frequencies. Gold pairs from outside the corpus count too.
 create temp table old as from model.coded.hmm_word where model_id = $updated and side = $side and word_id > unknown_word();
 insert into signature select word_id, low_bits, high_bits from old;
 
+create temp table more as
+select word_id, count(*) as more from (select unnest(if($side = 'source', source, target)) as word_id from outside) group by all;
+
 create temp table paired as
-select word_id, paired_word.count, rank, left(word, $prefix_length) as letters
-from model.coded.word
-inner join model.coded.paired_word using (side, word_id)
-where side = $side;
+select word_id, coalesce(own.count, 0) + coalesce(more, 0) as count, coalesce(rank, word_id) as rank, left(word, $prefix_length) as letters
+from (from model.coded.word where side = $side)
+left join (from model.coded.paired_word where side = $side) as own using (word_id)
+left join more using (word_id)
+where own.count > 0 or more > 0;
 
 create temp table prefixes as
 select
@@ -52,8 +56,8 @@ left join old using (word_id)
 group by letters;
 
 with frequent as (
-    select word_id, 2 + row_number() over (order by count desc, rank) as jump_row
-    from (from paired where $updated = 0 order by count desc, rank limit $frequent_words)
+    select word_id, 2 + row_number() over (order by count desc, rank, word_id) as jump_row
+    from (from paired where $updated = 0 order by count desc, rank, word_id limit $frequent_words)
 ),
 
 every_id as (

@@ -95,6 +95,32 @@ comment on column given_links.line is 'The pair, as in sentences.';
 comment on column given_links.source is 'The source token, from 0.';
 comment on column given_links.target is 'The target token, from 0.';
 
+comment on view gold is 'The pairs whose links were corrected, as train --gold reads them.';
+comment on column gold.pair is 'Its number among them, from 1.';
+comment on column gold.source is 'The source text.';
+comment on column gold.target is 'The target text.';
+comment on column gold.links is 'Sure links as 0-0, and possible ones as 0?0.';
+
+comment on view gold_links is 'Their links, one on each row.';
+comment on column gold_links.pair is 'The pair, as in gold.';
+comment on column gold_links.source is 'The position of the source word, from 0.';
+comment on column gold_links.target is 'The position of the target word, from 0.';
+comment on column gold_links.source_word is 'That source word, as written.';
+comment on column gold_links.target_word is 'That target word, as written.';
+comment on column gold_links.sure is 'False for a link that is only possible.';
+
+comment on view link_classifier is 'The network that hmm has fitted to the gold links.';
+comment on column link_classifier.feature is 'An input; or output, for the unit''s weight in the log odds.';
+comment on column link_classifier.unit is 'Unit 0 is linear, and the rest are rectified.';
+comment on column link_classifier.weight is 'What it is multiplied by.';
+
+comment on view word_habits is 'How much more than others each word of the gold pairs tends to do these things.';
+comment on column word_habits.word is 'The word, as models see it.';
+comment on column word_habits.unlinked is 'Have no link.';
+comment on column word_habits.with_previous is 'Share a link with the word before.';
+comment on column word_habits.with_next is 'Share a link with the word after.';
+comment on column word_habits.several is 'Have several links.';
+
 comment on view weights is 'Decoder weights that were tuned or set.';
 comment on column weights.feature is 'The feature''s name.';
 comment on column weights.weight is 'What it is multiplied by.';

@@ -76,3 +76,12 @@ where kind like '% class';
 
 -- schema/phrase_pair_2: It did not keep how often each phrase was seen.
 select *, null::integer as source_count, null::integer as target_count from model.coded.phrase;
+
+-- schema/gold_2: It had no gold links,
+select 0 as pair, 0::uhugeint as key, [0] as source, [0] as target, '' as source_text, '' as target_text, '' as links limit 0;
+
+-- schema/classifier_2: nor a classifier,
+select 0 as model_id, '' as feature, 0 as unit, 0::float as weight limit 0;
+
+-- schema/habit_2: nor its words' habits.
+select 0 as model_id, '' as side, 0 as word_id, 0::float as unlinked, 0::float as with_previous, 0::float as with_next, 0::float as several limit 0;

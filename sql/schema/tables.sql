@@ -107,6 +107,30 @@ create table model.coded.hmm_word (
     high_bits ubigint
 );
 
+-- Pairs whose links the user has corrected. Their text has one space between words, which the
+-- links count: 0-0 is sure, and 0?0 possible. The key is the macro pair_key's.
+create table model.coded.gold (
+    pair integer,
+    key uhugeint,
+    source integer[],
+    target integer[],
+    source_text varchar,
+    target_text varchar,
+    links varchar
+);
+
+-- What an HMM has learnt from them: a network's weights, and what each of their words tends to do.
+create table model.coded.classifier (model_id integer, feature varchar, unit integer, weight float);
+create table model.coded.habit (
+    model_id integer,
+    side varchar,
+    word_id integer,
+    unlinked float,
+    with_previous float,
+    with_next float,
+    several float
+);
+
 -- Prior counts from the user's dictionary. Its words need not be in the corpus yet.
 create table model.coded.dictionary_entry (source varchar, target varchar, count double);
 

@@ -145,5 +145,27 @@ inner join coded.word using (side, word_id);
 
 create view given_links as select line, source::int as source, target::int as target from coded.link;
 
+create view gold as select pair, source_text as source, target_text as target, links from coded.gold;
+
+create view gold_links as
+select
+    pair,
+    source,
+    target,
+    string_split(source_text, ' ')[source + 1] as source_word,
+    string_split(target_text, ' ')[target + 1] as target_word,
+    sure
+from (
+    select pair, source_text, target_text, regexp_extract(link, '^[0-9]+')::int as source, regexp_extract(link, '[0-9]+$')::int as target, contains(link, '-') as sure
+    from (select pair, source_text, target_text, unnest(regexp_extract_all(links, '[^ ]+')) as link from coded.gold)
+);
+
+create view link_classifier as select feature, unit, weight from coded.classifier;
+
+create view word_habits as
+select side, word, unlinked, with_previous, with_next, several
+from coded.habit
+inner join coded.word using (side, word_id);
+
 create view weights as from coded.weight;
 

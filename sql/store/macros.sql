@@ -35,4 +35,7 @@ where
     and least(len(source), len(target)) > 0
     and greatest(len(source), len(target)) <= longest;
 
+-- Identifies a pair of lines, from which the spaces have been taken.
+create macro pair_key(source, target) as md5_number(source::varchar || ' ' || target::varchar);
+
 create macro digits(text) as regexp_replace(text, '&#\d+;|\D', '', 'g');

@@ -87,11 +87,19 @@ def thot(source, target, output, last):
     write_links(output, (zip(*grid.T.nonzero(), strict=True) for grid in best))
 
 
+def simalign(source, target, output, model):
+    from simalign import SentenceAligner
+
+    aligner = SentenceAligner(model, token_type="bpe", matching_methods="ai")
+    texts = (Path(path).read_text("utf-8").split("\n")[:-1] for path in (source, target))
+    found = [aligner.get_word_aligns(f.split(), e.split()) for f, e in zip(*texts, strict=True)]
+    for method in ("inter", "itermax"):
+        write_links(f"{output}.{method}", (own[method] for own in found))
+
+
 if __name__ == "__main__":
     name, *files = sys.argv[1:]
     if name.startswith("thot-"):
         thot(*files, last=name.removeprefix("thot-"))
     else:
-        {"fast_align": fast_align, "fast_align-links": fast_align_links, "eflomal": eflomal}[name](
-            *files
-        )
+        globals()[name.replace("-", "_")](*files)

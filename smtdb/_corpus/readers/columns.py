@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from smtdb._corpus import languages
 from smtdb._corpus.languages import Pair
+from smtdb._corpus.readers.links import looks_like_links
 from smtdb._corpus.wanted import Wanted
 from smtdb._errors import SmtError
 from smtdb._report import log
@@ -67,7 +68,7 @@ class Heading(NamedTuple):
 def is_header(cells: Sequence[str], wanted: Wanted) -> bool:
     """Does it name languages or roles, or the columns that were asked for?"""
     filled = [cell.strip() for cell in cells if cell.strip()]
-    if len(filled) < 2:
+    if len(filled) < 2 or wanted.with_links and any(map(looks_like_links, filled)):
         return False
     for names in (wanted.flags, wanted.languages):
         asked = [name.lower() for name in names if name and not name.isdecimal()]
@@ -109,6 +110,7 @@ def choose(
         [row[k].strip() for row in sample if k < len(row) and row[k].strip()] for k in range(width)
     ]
     headings = [(given or {}).get(h) or Heading.of(h) for h in header or [""] * width]
+    links = _take_links(name, headings, values) if wanted.with_links else []
     ids, texts = _sorted_out(headings, values, 1 if wanted.side is not None else 2)
     for k in texts:
         if labels[k].lower() == "id":  # Indonesian, as it holds text.
@@ -148,11 +150,23 @@ def choose(
             f"{name}: needs two different columns of text, and has {', '.join(labels) or 'none'}.\n"
             "Choose them with --source and --target, or give two parallel files."
         )
-    id_column = next((k for k in ids if k not in (source, target)), None)
-    kept = "" if id_column is None else f", id: {labels[id_column] or 'unnamed'}"
+    id_column = next((k for k in (*links, *ids) if k not in (source, target)), None)
+    role = "links" if links else "id"
+    kept = "" if id_column is None else f", {role}: {labels[id_column] or 'unnamed'}"
     log.info(f"{name}: source: {labels[source]}, target: {labels[target]}{kept}")
     wanted.found = headings[source].language, headings[target].language
     return Columns(source, target, id_column)
+
+
+def _take_links(name: str, headings: list[Heading], values: list[list[str]]) -> list[int]:
+    own = [k for k, some in enumerate(values) if 2 * sum(map(looks_like_links, some)) > len(some)]
+    if len(own) != 1:
+        raise SmtError(
+            f"{name} has {len(own) or 'no'} columns of links.\n"
+            "Give three columns: the source, the target, and links such as 0-0 1-2."
+        )
+    headings[own[0]], values[own[0]] = Heading(), []
+    return own
 
 
 def _sorted_out(

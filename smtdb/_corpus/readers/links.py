@@ -33,15 +33,59 @@ class LinkSet(NamedTuple):
     def swapped(self) -> "LinkSet":
         return LinkSet({(j, i) for i, j in self.sure}, {(j, i) for i, j in self.possible})
 
+    def source_first(self, source: str, target: str) -> "LinkSet":
+        """An A3 file shows by its words which way round it is."""
+        if self.first_side is None:
+            return self
+        words = " ".join(self.first_side).lower()
+        is_source, is_target = (words == " ".join(s.split()).lower() for s in (source, target))
+        return self.swapped() if is_target and not is_source else self
+
+    def __str__(self) -> str:
+        return " ".join(
+            f"{i}{'-' if (i, j) in self.sure else '?'}{j}" for i, j in sorted(self.possible)
+        )
+
+
+def links_in(text: str, place: str, one_based: bool) -> LinkSet:
+    links = LinkSet(set(), set())
+    for item in text.split():
+        if not (link := _LINK.fullmatch(item)):
+            raise SmtError(
+                f"{place}: {item[:40]!r} is not a link.\n"
+                "Write a sure link as 3-4 and a possible one as 3?4, counting from 0."
+            )
+        i, j = int(link[1]) - one_based, int(link[3]) - one_based
+        if i < 0 or j < 0:
+            raise SmtError(f"{place}: {item} does not count from 1. Leave --one-based out.")
+        links.possible.add((i, j))
+        if link[2] == "-":
+            links.sure.add((i, j))
+    return links
+
+
+def looks_like_links(text: str) -> bool:
+    items = text.split()
+    return 2 * sum(map(bool, map(_LINK.fullmatch, items))) > len(items)
+
+
+def has_links_alone(head: list[str]) -> bool:
+    """Rather than text in the columns before them."""
+    first = next((line for line in head if line.strip()), "")
+    is_plain = looks_like_links(first) and _LINK.fullmatch(first.split()[0])
+    return bool(
+        is_plain or not first or first.startswith(_GIZA_HEADER) or _NUMBERED.fullmatch(first)
+    )
+
 
 def read_links(
-    text: Text, one_based: bool = False, size: Callable[[], int] | None = None
+    text: Text, one_based: bool = False, size: Callable[[], int] | None = None, name: str = ""
 ) -> Iterator[LinkSet]:
     """The links of each pair in turn. The first line with anything on it shows the format.
 
     `size` gives the number of pairs, if numbered sentences may be an extract that starts past 1.
     """
-    lines, head, name = enumerate(all_lines(text), 1), [], name_of(text)
+    lines, head, name = enumerate(all_lines(text), 1), [], name or name_of(text)
     for number, line in lines:
         head.append((number, line))
         if line.strip():
@@ -82,24 +126,13 @@ def _pair_on_each_line(
 ) -> Iterator[LinkSet]:
     count, has_zero = 0, False
     for number, line in lines:
-        links, columns = LinkSet(set(), set()), _SCORE.sub("", line).split("\t")
+        columns = _SCORE.sub("", line).split("\t")
         # Some gold sets put the two sentences in front, in columns of their own.
         has_text = len(columns) == 3 and not _LINK.match(columns[0]) and columns[0].strip()
-        for item in " ".join(columns[2:] if has_text else columns).split():
-            if not (link := _LINK.fullmatch(item)):
-                raise SmtError(
-                    f"{name}, line {number}: {item[:40]!r} is not a link.\n"
-                    "Write a sure link as 3-4 and a possible one as 3?4, counting from 0."
-                )
-            i, j = int(link[1]) - one_based, int(link[3]) - one_based
-            if i < 0 or j < 0:
-                raise SmtError(
-                    f"{name}, line {number}: {item} does not count from 1. Leave --one-based out."
-                )
-            count, has_zero = count + 1, has_zero or not i or not j
-            links.possible.add((i, j))
-            if link[2] == "-":
-                links.sure.add((i, j))
+        own = " ".join(columns[2:] if has_text else columns)
+        links = links_in(own, f"{name}, line {number}", one_based)
+        count += len(links.possible)
+        has_zero = has_zero or not all(map(all, links.possible))
         yield links
     if may_warn and count > 2 and not has_zero and not one_based:
         log.warning(f"{name} has no position 0, so it looks 1-based. If it is, give --one-based.")

@@ -12,6 +12,8 @@ from smtdb._em.cells import Pairs
 from smtdb._em.pair_table import Chains, PairTable
 from smtdb._em.shards import dense
 from smtdb._intrinsics import LANES
+from smtdb._models.classifier.inputs import traits_of
+from smtdb._models.classifier.saved import Classifier
 from smtdb._models.hmm import passes
 from smtdb._models.hmm.chain import OTHER, Chain, Jumps
 from smtdb._models.hmm.passes import (
@@ -111,6 +113,26 @@ def jumps_of(
     return [Jumps.of(language.jumps, *shares, is_counted) for language in languages]
 
 
+def inferred(
+    pairs: Pairs, evidence: Evidence, ways: list[str], purpose: Purpose
+) -> dict[str, Posteriors]:
+    sizes = {way: pairs.facing(way).first_cell[-1] for way in ways}
+    cells = {w: np.empty((1, sizes.get(w, 0) + LANES), np.float32) for w in ("forward", "reverse")}
+    whose = AGREE if ways[1:] else REVERSE if ways == ["reverse"] else FORWARD
+    passes.infer(evidence, VITERBI if purpose == "viterbi" else HMM, whose, *cells.values())
+    found = {}
+    for way in ways:
+        side = evidence.target if way == "reverse" else evidence.source
+        best = side.best if purpose == "viterbi" else None
+        found[way] = Posteriors(cells[way][0, :-LANES], side.log_probability, best)
+    return found
+
+
+def traits(words: Sequence[Array], languages: list[Language]) -> list[Array]:
+    rarest = (language.words["frequency"][UNKNOWN] for language in languages)
+    return list(map(traits_of, words, rarest))
+
+
 class _Parameters:
     """One training run's counts. A run that agrees serves both directions."""
 
@@ -137,14 +159,17 @@ class _Parameters:
         new["low_bits"], new["high_bits"] = signatures(words, constants).T
         self._new[side] = first, new
 
-    def evidence(self, pairs: Pairs, discount: float) -> Evidence:
+    def words(self, pairs: Pairs) -> list[Array]:
         words = []
         for side, language, (first, new) in zip(pairs[:2], self.languages, self._new, strict=True):
             words.append(own := language.words.take(side.values, mode="clip"))
             is_new = side.values >= first
             own[is_new] = new[side.values[is_new] - first]
+        return words
+
+    def evidence(self, pairs: Pairs, discount: float) -> Evidence:
         priors = priors_of(self._record.constants, discount)
-        return evidence_of(pairs, words, [self._tables], self._jumps, priors)
+        return evidence_of(pairs, self.words(pairs), [self._tables], self._jumps, priors)
 
 
 class HmmAligner(Aligner):
@@ -158,6 +183,22 @@ class HmmAligner(Aligner):
             for record in records
             if not record.reverse or record.settings["independent"]
         }
+        record = self.records["forward"]
+        self.has_gold, self.is_slow = "gold" in record.settings, "encoder" in record.settings
+        self.refines = self.is_slow or bool(record.facts.get("trust"))
+        if self.refines:
+            self.threshold, self._classifier = (
+                record.constants["link_threshold"],
+                Classifier(store, record),
+            )
+
+    def refine(
+        self, pairs: Pairs, posteriors: list[Array], text: tuple[Tokens, Tokens], rows: Array
+    ) -> None:
+        run = self._runs["forward"]
+        self._classifier.decide(
+            pairs, posteriors, traits(run.words(pairs), run.languages), text, rows
+        )
 
     def ids(self, tokens: Tokens, side: str) -> Ragged:
         # The directions differ only if training them apart was cut off between the two.
@@ -176,22 +217,12 @@ class HmmAligner(Aligner):
     def posteriors(
         self, pairs: Pairs, directions: Sequence[str], purpose: Purpose
     ) -> list[Posteriors]:
-        found = {}
+        found: dict[str, Posteriors] = {}
         for own, run in self._runs.items():
             served = [way for way in directions if way == own or way not in self._runs]
             if not served:
                 continue
             own_count = float(self.records[own].constants["own_count"])
             evidence = run.evidence(pairs, own_count if purpose == "score" else 0.0)
-            sizes = {way: pairs.facing(way).first_cell[-1] for way in served}
-            cells = {
-                w: np.empty((1, sizes.get(w, 0) + LANES), np.float32)
-                for w in ("forward", "reverse")
-            }
-            whose = AGREE if served[1:] else REVERSE if served == ["reverse"] else FORWARD
-            passes.infer(evidence, VITERBI if purpose == "viterbi" else HMM, whose, *cells.values())
-            for way in served:
-                side = evidence.target if way == "reverse" else evidence.source
-                best = side.best if purpose == "viterbi" else None
-                found[way] = Posteriors(cells[way][0, :-LANES], side.log_probability, best)
+            found |= inferred(pairs, evidence, served, purpose)
         return [found[way] for way in directions]

@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 
 from smtdb._aligning.linking import Links
-from smtdb._aligning.pinning import pinned
 from smtdb._aligning.use import Linker, LinkOptions
 from smtdb._arrays import Array, Ragged, starts
+from smtdb._corpus.pairs import PairBatch
 from smtdb._corpus.stored import coded_pairs
-from smtdb._corpus.tokeniser import Tokeniser
 from smtdb._em import sizes
 from smtdb._em.executor import Task
 from smtdb._em.job import prune_for
@@ -103,8 +102,8 @@ def _link(task: Task, lines: tuple[int, int]) -> int:
     else:
         aligner = HmmAligner(store, catalogue.records(store, task.job.record.settings["links"]))
         options = LinkOptions(threshold=constants["threshold"])
-        links = Linker(aligner, ["forward", "reverse"], options).links(source, target)
-        pair, i, j, _ = _with_spans_pinned(store, links, numbers, source)
+        linker = Linker(aligner, ["forward", "reverse"], options)
+        pair, i, j, _ = _links(linker, numbers, source, target)
     with (
         store.given("link", i=source.start[pair] + i, j=target.start[pair] + j),
         store.given("source_token", i=np.arange(len(source.values)), f=source.values),
@@ -119,22 +118,24 @@ def _link(task: Task, lines: tuple[int, int]) -> int:
     return _BYTES_PER_PAIR * len(found.previous) + _BYTES_PER_LETTER * letters
 
 
-def _with_spans_pinned(store: Store, links: Links, numbers: Array, source: Ragged) -> Links:
-    """Ids show a span's kind alone, so the pairs that have spans are read again."""
-    tokeniser = Tokeniser(store)
-    kinds = store.arrays("corpus/word_ids", side="source", words=list(tokeniser.settings.kinds))
-    rows = np.unique(source.owners()[np.isin(source.values, kinds["word_id"])])
-    if not len(rows):
-        return links
-    with store.given("batch_line", line=numbers[rows]):
-        text = store.arrays("phrases/text", first=int(numbers[0]), last=int(numbers[-1]))
-    sides = {side: np.full(len(numbers), "", object) for side in text}
-    for side, lines in sides.items():
-        lines[rows] = text[side]
-    own = np.isin(links.pair, rows)
-    tokens = (tokeniser.encode(lines.tolist(), side) for side, lines in sides.items())
-    changed = pinned(Links(*(column[own] for column in links)), *tokens)
-    return Links(*(np.append(a[~own], b) for a, b in zip(links, changed, strict=True)))
+def _links(linker: Linker, numbers: Array, source: Ragged, target: Ragged) -> Links:
+    """Ids are enough, but for gold links, an encoder and spans, whose pairs are read again."""
+    aligner, store = linker.aligner, linker.aligner.store
+    kinds = list(aligner.tokeniser.settings.kinds)
+    spans = store.arrays("corpus/word_ids", side="source", words=kinds)["word_id"]
+    needs_text = np.full(len(numbers), aligner.has_gold or aligner.refines)
+    needs_text[source.owners()[np.isin(source.values, spans)]] = True
+    parts = []
+    if len(rows := np.flatnonzero(needs_text)):
+        with store.given("batch_line", line=numbers[rows]):
+            text = store.arrays("phrases/text", first=int(numbers[0]), last=int(numbers[-1]))
+        batch = linker.linked(PairBatch.numbered(1, *(x.tolist() for x in text.values())), True)
+        for own, stored in ((batch.source, source), (batch.target, target)):
+            needs_text[rows] &= own.ids.lengths() == stored.lengths()[rows]  # As release 1 cut it.
+        kept = needs_text[rows][batch.links.pair]
+        parts.append([x[kept] for x in (rows[batch.links.pair], *batch.links[1:])])
+    links = linker.links(source.take(rows := np.flatnonzero(~needs_text)), target.take(rows))
+    return Links(*map(np.concatenate, zip(*parts, (rows[links.pair], *links[1:]), strict=True)))
 
 
 def _extract(task: Task, lines: tuple[int, int], stripes: int) -> None:

@@ -1,0 +1,62 @@
+from itertools import product
+
+import numpy as np
+import pytest
+
+from smtdb._arrays import Ragged, starts
+from smtdb._em.cells import Pairs
+from smtdb._models.classifier import features, fitting
+from smtdb._models.classifier.features import FEATURES, TRAITS, UNITS, Network
+from smtdb._models.classifier.inputs import batch_of
+from tests.oracles import classifier as oracle
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_kernel_agrees_with_the_definitions(seed):
+    rng = np.random.default_rng(seed)
+    sizes = rng.integers(1, 9, (2, 4))
+    pairs = Pairs.of(*(Ragged(starts(own), np.zeros(own.sum(), np.int32)) for own in sizes))
+    grids = [
+        [rng.dirichlet([0.3] + [0.03] * l, m).astype(np.float32) for m, l in zip(*way, strict=True)]
+        for way in (sizes, sizes[::-1])
+    ]
+    traits = [rng.normal(size=(own.sum(), len(TRAITS))).astype(np.float32) for own in sizes]
+    batch = batch_of(pairs, [np.concatenate([g.ravel() for g in way]) for way in grids], traits)
+    weights = rng.normal(0, 0.2, (len(FEATURES) + 1, UNITS))
+    named = dict(zip(product([*FEATURES, "output"], range(UNITS)), weights.ravel(), strict=True))
+
+    rows = dict(zip(*features.describe(batch), strict=True))
+    features.decide(batch, Network.of(weights[:-1], weights[-1], 0.5))
+    for k, (m, l) in enumerate(sizes.T):
+        tokens = [
+            [dict(zip(TRAITS, x, strict=True)) for x in own[side.start[k] : side.start[k + 1]]]
+            for own, side in zip(traits, pairs[:2], strict=True)
+        ]
+        for i, j in product(range(m), range(l)):
+            found = oracle.features(grids[0][k][:, 1:], grids[1][k][:, 1:].T, *tokens, i, j)
+            cell, p = pairs.first_cell[k] + i * (l + 1) + j + 1, found["prior"]
+            assert (cell in rows) == oracle.is_likely(found)
+            if cell in rows:
+                own = dict(zip(FEATURES, rows[cell], strict=True))
+                assert own == pytest.approx(found, abs=1e-3)
+                p = (p + oracle.network(named, found)) / 2
+            reverse = batch.reverse[batch.first_reverse[k] + j * (m + 1) + i + 1]
+            assert batch.forward[cell] == reverse == pytest.approx(p, abs=1e-3)
+
+
+def test_the_gradient_is_the_slope_of_the_log_loss():
+    rng = np.random.default_rng(0)
+    rows, is_link = rng.normal(size=(30, 3)), rng.random(30) < 0.4
+    weights, names = rng.normal(0, 0.3, (4, UNITS)), ["a", "b", "c", "output"]
+
+    def loss(values):
+        named = dict(zip(product(names, range(UNITS)), values.ravel(), strict=True))
+        p = np.array([oracle.network(named, dict(zip(names, row, strict=False))) for row in rows])
+        return -np.log(np.where(is_link, p, 1 - p)).sum()
+
+    gradient = fitting.loss_gradient(weights, rows, is_link)
+    for place in product(range(4), (0, 1, 17)):
+        step = np.zeros_like(weights)
+        step[place] = 1e-6
+        slope = (loss(weights + step) - loss(weights - step)) / 2e-6
+        assert gradient[place] == pytest.approx(slope, abs=1e-4)

@@ -1,0 +1,130 @@
+import importlib.util
+import shutil
+import string
+
+import numpy as np
+import pytest
+
+from smtdb import SmtError, evaluate_alignment
+from smtdb._aligning import encoder
+from smtdb._corpus.tokeniser import locate
+from tests.support import demo_sides, links_of
+
+QUICK = {"model": "hmm", "iterations": {"ibm1": 1, "hmm": 1}}
+
+
+def test_without_the_extra_one_message_says_what_to_install(db, monkeypatch):
+    monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
+    with pytest.raises(SmtError, match=r"pip install 'smtdb\[encoder\]'"):
+        db.train(["a"], ["x"], model="hmm", encoder="some/model")
+    assert not db.path.exists()
+
+
+@pytest.fixture(scope="module")
+def tiny(tmp_path_factory):
+    """A BERT with random weights, which knows the letters a to z and has room for 32 pieces."""
+    transformers, folder = pytest.importorskip("transformers"), tmp_path_factory.mktemp("tiny")
+    letters = [*string.ascii_lowercase, *(f"##{c}" for c in string.ascii_lowercase)]
+    (folder / "vocab.txt").write_text(
+        "\n".join(["[PAD]", "[UNK]", "[CLS]", "[SEP]", "[MASK]", *letters])
+    )
+    transformers.set_seed(0)
+    sizes = {"hidden_size": 64, "intermediate_size": 64, "max_position_embeddings": 32}
+    config = transformers.BertConfig(
+        vocab_size=57, num_hidden_layers=3, num_attention_heads=2, initializer_range=0.1, **sizes
+    )
+    transformers.BertModel(config).save_pretrained(folder)
+    return folder
+
+
+def cosines(name, lines):
+    tokens = [locate(line.split(), line) for line in lines]
+    return list(encoder.encoder_of(str(name), 0.58).similarities(lines, tokens, 1))
+
+
+def test_batches_in_8_bits_agree_with_single_sentences_in_floats(tiny):
+    import torch
+    import transformers
+
+    model, cutter = (
+        x.from_pretrained(tiny) for x in (transformers.AutoModel, transformers.AutoTokenizer)
+    )
+
+    def words(line):
+        cut = cutter(line, return_tensors="pt")
+        pieces = model(**cut, output_hidden_states=True).hidden_states[2][0, 1:-1].detach()
+        return (pieces - pieces.mean(0)).split([len(word) for word in line.split()])
+
+    def cosine(f, e):
+        return float(torch.cosine_similarity(f, e, 0))
+
+    lines = ["the cat sleeps", "le chat dort bien", "a dog", "un tres grand chien noir"]
+    for found, source, target in zip(cosines(tiny, lines), lines[::2], lines[1::2], strict=True):
+        expected = [
+            [
+                (max(cosine(a, b) for a in f for b in e) + cosine(f.mean(0), e.mean(0))) / 2
+                for e in words(target)
+            ]
+            for f in words(source)
+        ]
+        assert found == pytest.approx(np.array(expected), abs=0.03)
+
+
+def test_long_lines_are_read_to_their_end_and_unknown_letters_are_not(tiny):
+    line = " ".join(f"{a}{b}" for a in "abcdefgh" for b in "stuvwxyz")
+    long, unknown = cosines(tiny, [line, line, "ab ᏣᎳᎩ \u200b cd", "ᏣᎳᎩ ab"])
+    assert list(long.argmax(1)) == list(range(64))
+    assert np.argwhere(~np.isnan(unknown)).tolist() == [[0, 1], [3, 1]]
+
+
+def test_a_script_that_it_cannot_read_is_aligned_by_the_hmm(tiny, db):
+    cherokee = {ord(c): 0x13A0 + k for k, c in enumerate(string.ascii_lowercase)}
+    french, english = demo_sides()
+    french = [
+        " ".join(w for w in x.lower().split() if w.isalpha()).translate(cherokee) for x in french
+    ]
+    db.train(french, english, **QUICK)
+    before = list(map(str, db.align(threshold=0.4)))
+    db.train(encoder=tiny, **QUICK)
+    assert evaluate_alignment(links_of(db), before).aer < 0.01
+
+
+def test_the_encoder_is_kept_until_it_is_removed_and_is_never_fetched_unasked(
+    tiny, db, tmp_path, monkeypatch
+):
+    shutil.copytree(tiny, tmp_path / "own")
+    db.train(*demo_sides(), **QUICK)
+    plain = links_of(db)
+    with monkeypatch.context() as patch:
+        patch.chdir(tmp_path)
+        db.train(encoder="own", **QUICK)
+    db.train(model="phrase")
+    assert links_of(db) != plain
+    shutil.rmtree(tmp_path / "own")
+    encoder._last_encoder.cache_clear()
+    with pytest.raises(SmtError, match="not on this machine.*\n.*--no-encoder"):
+        links_of(db)
+    assert db.lookup("chat")[0]["examples"]
+    db.train(no_encoder=True, **QUICK)
+    assert links_of(db) == plain
+
+
+@pytest.mark.parametrize("lacks", ["config.json", "model.safetensors", "vocab.txt"])
+def test_a_folder_that_lacks_a_part_is_refused(tiny, db, tmp_path, lacks):
+    shutil.copytree(tiny, tmp_path / "own", ignore=shutil.ignore_patterns(lacks))
+    with pytest.raises(SmtError, match="cannot be loaded"):
+        db.train(["a"], ["x"], encoder=tmp_path / "own", **QUICK)
+
+
+@pytest.mark.parametrize(
+    "name", ["google-bert/bert-base-multilingual-cased", "FacebookAI/xlm-roberta-base"]
+)
+def test_real_encoders_take_much_of_the_error_off(data, db, name):
+    pytest.importorskip("transformers")
+    train, dev = ((data / f"xlwa/ru/{x}.tsv").read_text().splitlines() for x in ("train", "dev"))
+    db.load(train + dev, source_column="1", target_column="2", tokenized=True)
+    db.train(model="hmm", encoder=name, gold=dev[:50])
+    source, target, gold = zip(*(line.split("\t") for line in dev[50:]), strict=True)
+    facts = db.info()["models"][0]["facts"]
+    assert facts["error_gold"] < facts["error_encoder"] < facts["error_plain"] - 0.04
+    assert evaluate_alignment(map(str, db.align(source, target)), gold).aer < 0.14
