@@ -6,10 +6,11 @@ DATA ?= $(SMTDB_DATA)
 DB ?= thesis.duckdb
 ONLY ?=
 KILLS ?= 1000
+ENCODER := torch==2.13.0 transformers==5.27.1
 
 need = $(if $($(1)),,$(error $(1) is not set. Run: make $@ $(2)))
 
-.PHONY: demo test lint thesis reproduce bench soak lock
+.PHONY: demo test lint thesis reproduce bench bench-gold encoder soak lock
 
 demo: $(READY)
 	$(BIN)/smtdb demo
@@ -34,13 +35,23 @@ thesis: $(READY)
 reproduce: $(READY)
 	$(call need,DATA,DATA=folder-of-corpora)
 	$(BIN)/python -m tests.benchmarks.reproduce "$(DATA)" --only $(ONLY)
-	$(if $(ONLY),,$(MAKE) bench)
+	$(if $(ONLY),,$(MAKE) bench bench-gold)
 
 # Those of docs/performance.md, which need the peers.
 bench: $(READY)
 	$(call need,DATA,DATA=folder-of-corpora)
 	test -x .peers/release/bin/smtdb || sh tests/benchmarks/peers.sh .peers
 	$(BIN)/python -m tests.benchmarks.bench "$(DATA)" --only $(ONLY)
+
+# Those of docs/gold.md, which need the extra too.
+bench-gold: encoder
+	$(call need,DATA,DATA=folder-of-corpora)
+	test -x .peers/release/bin/smtdb || sh tests/benchmarks/peers.sh .peers
+	$(BIN)/python -m tests.benchmarks.gold "$(DATA)" --only $(ONLY)
+
+# The extra, whose tests are skipped without it.
+encoder: $(READY)
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile $(ENCODER)
 
 # Needs uv.
 lock:

@@ -282,13 +282,15 @@ class Database:
         symmetrize: str | None = None,
         positions: str = "words",
         with_words: bool = False,
+        review: int | None = None,
         **options: Unpack[Reading],
     ) -> Iterator[Alignment]:
-        """The links of each pair of the given text, or else of the loaded corpus."""
+        """The links of each pair of the given text, or else of the loaded corpus. With `review`,
+        of just so many pairs, whose correction should teach most."""
         words = (
             (Tokens.located if positions == "tokens" else Tokens.written) if with_words else None
         )
-        how = model, direction, links, threshold, symmetrize, positions
+        how = model, direction, links, threshold, symmetrize, positions, review
         return self._align(lambda batch: batch.alignments(words), source, target, *how, **options)
 
     def _align(
@@ -302,9 +304,11 @@ class Database:
         threshold: float | None = None,
         symmetrize: str | None = None,
         positions: str = "words",
+        review: int | None = None,
         **options: Unpack[Reading],
     ) -> Iterator[Result]:
         from smtdb._aligning import use
+        from smtdb._aligning.review import MOST_PAIRS, chosen
 
         require_choice("--positions", positions, ("words", "tokens"))
         rule, store = use.LinkOptions(links, threshold, symmetrize), self._reader()
@@ -312,6 +316,9 @@ class Database:
             raise SmtError("--symmetrize combines two directions. Leave --direction out.")
         aligner, directions = using.open_aligner(store, model, "both" if symmetrize else direction)
         pairs = pairs_to_use(store, source, target, options, aligner.is_slow)
+        if review is not None:
+            require_range("--review", review, 1, MOST_PAIRS)
+            pairs = chosen(aligner, directions, pairs, review)
         return use.align(aligner, directions, rule, pairs, positions == "tokens", finish)
 
     def score(

@@ -36,6 +36,7 @@ COMMANDS = {
     "diagonal": ("load", "train db --model diagonal"),
     "bayes": ("new", "train db --model bayes --iterations 120"),
     "hmm": ("load", f"train db --model hmm --dictionary dictionary {FEW}"),
+    "gold": ("hmm", "train db --model hmm --gold gold"),
     "apart": ("hmm", "train db --model hmm --independent"),
     "ibm3": ("hmm", "train db --model ibm3 --iterations ibm3=2"),
     "ibm5": ("ibm3", "train db --model ibm5 --iterations ibm4=1,ibm5=1"),
@@ -64,6 +65,11 @@ def write_inputs(folder):
     for k in (250, 275):
         write(folder / f"more/{k}.tsv", map("\t".join, zip(*sides(pairs[k : k + 25]), strict=True)))
     write(folder / "links", ["0-0"] * 220)
+    gold = [
+        (*pair, " ".join(f"{i}-{i}" for i in range(0, len(f), 2)))
+        for (f, _), pair in zip(pairs, zip(*sides(pairs), strict=True), strict=True)
+    ]
+    write(folder / "gold", map("\t".join, gold[200:240]))
     write(folder / "dictionary", ["f1 e1", "f9 e9"])
 
 

@@ -30,7 +30,7 @@ class Aligner(ABC):
     bytes_per_word = 0  # Of the vocabulary.
     links, threshold = "best", 0.5  # The defaults for --links and --threshold.
     has_gold = False  # If so, pairs with gold links are given those.
-    refines = False  # If so, links are chosen from what `refine` makes of the posteriors.
+    refines = False  # If so, links are chosen from what `refined` gives.
     is_slow = False
 
     def __init__(self, store: Store, records: list[Record]) -> None:
@@ -44,10 +44,8 @@ class Aligner(ABC):
         """A model that reads spellings gives unknown words their own ids, until the next call."""
         return tokens.ids
 
-    def refine(
-        self, pairs: Pairs, posteriors: list[Array], text: tuple[Tokens, Tokens], rows: Array
-    ) -> None:
-        """Improve both directions' cells in place. `pairs` are these rows of the text."""
+    def refined(self, pairs: Pairs, text: tuple[Tokens, Tokens], rows: Array) -> list[Array]:
+        """Better posteriors for both directions' cells. `pairs` are these rows of the text."""
         raise NotImplementedError
 
     @abstractmethod

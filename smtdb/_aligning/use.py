@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from smtdb._aligning import linking
-from smtdb._aligning.aligner import Aligner, Purpose
+from smtdb._aligning.aligner import Aligner, Posteriors, Purpose
 from smtdb._aligning.corrected import corrected, gold_among
 from smtdb._aligning.linking import SYMMETRISATIONS, Links, Rule
 from smtdb._aligning.pinning import pinned
@@ -65,17 +65,16 @@ class Linker:
     ) -> Links:
         """The links between tokens, for every pair that can be aligned. Without the text, they are
         not refined."""
-        refines = self.aligner.refines and text and self._purpose != "viterbi"
-        ways = ["forward", "reverse"] if refines else self._directions
         none = np.zeros(0, np.int64)
         parts = [Links(none, none, none, np.zeros(0, np.float32))]
         for rows, pairs in _usable(self.aligner.store, source, target):
-            posteriors = self.aligner.posteriors(pairs, ways, self._purpose)
-            if refines and text:
-                self.aligner.refine(pairs, [own.cell for own in posteriors], text, rows)
-            found = {
-                w: own for w, own in zip(ways, posteriors, strict=True) if w in self._directions
-            }
+            if self.aligner.refines and text and self._purpose != "viterbi":
+                cells = self.aligner.refined(pairs, text, rows)
+                posteriors = [Posteriors(cells[w == "reverse"], none) for w in self._directions]
+                del cells
+            else:
+                posteriors = self.aligner.posteriors(pairs, self._directions, self._purpose)
+            found = dict(zip(self._directions, posteriors, strict=True))
             links = linking.choose(pairs, found.get("forward"), found.get("reverse"), self._rule)
             parts.append(links._replace(pair=rows[links.pair]))
             del posteriors, found

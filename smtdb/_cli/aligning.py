@@ -46,18 +46,23 @@ def align(
         str, option("links (default), json with words and offsets, or grid.")
     ] = "links",
     html: Html = None,
+    review: Annotated[
+        int | None,
+        option("Print the N pairs most worth correcting, as --gold reads them.", metavar="N"),
+    ] = None,
     **options: Any,
 ) -> None:
     """Print each pair's links as 0-based source-target. Without files, the loaded corpus's.
 
     Example: smtdb align fr-en.duckdb dev.fr dev.en
     """
-    printers = {"links": str, "json": _as_json, "grid": _as_grid}
+    printers = {"links": str if review is None else _as_gold, "json": _as_json, "grid": _as_grid}
     require_choice("--format", format, printers)
     options["format"] = options.pop("input_format")
     shared: dict[str, Any] = {"model": model, "direction": direction, "positions": positions}
     rule: dict[str, Any] = {"links": links, "threshold": threshold, "symmetrize": symmetrize}
-    with_words, shown, count = format != "links" or bool(html), [], 0
+    rule["review"] = review
+    with_words, shown, count = format != "links" or bool(html) or review is not None, [], 0
     if not with_words:
         how = shared | rule | options
         sys.stdout.writelines(
@@ -67,7 +72,7 @@ def align(
     for alignment in db.align(
         source_file, target_file, with_words=with_words, **shared, **rule, **options
     ):
-        print(printers[format](alignment))  # type: ignore[operator]
+        print(printers[format](alignment))
         count += 1
         if html and count <= _PAIRS_ON_A_PAGE:
             shown.append(alignment)
@@ -78,6 +83,13 @@ def align(
         faint = db.align(source, target, threshold=_FAINTEST, format="text", **shared)
         note = f"These are the first {len(shown)} of {count:,} pairs." * (count > len(shown))
         pages.write_alignments(html, zip(shown, faint, strict=True), note)
+
+
+def _as_gold(alignment: smtdb.Alignment) -> str:
+    """A token may be a span with spaces in it, which would then count as several words."""
+    sides = alignment.source or [], alignment.target or []
+    words = (" ".join("".join(word.text.split()) or word.text for word in side) for side in sides)
+    return "\t".join([*words, str(alignment)])
 
 
 def _as_json(alignment: smtdb.Alignment) -> str:

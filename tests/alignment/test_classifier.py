@@ -8,6 +8,7 @@ from smtdb._em.cells import Pairs
 from smtdb._models.classifier import features, fitting
 from smtdb._models.classifier.features import FEATURES, TRAITS, UNITS, Network
 from smtdb._models.classifier.inputs import batch_of
+from smtdb._models.hmm.passes import WORD
 from tests.oracles import classifier as oracle
 
 
@@ -21,7 +22,14 @@ def test_the_kernel_agrees_with_the_definitions(seed):
         for way in (sizes, sizes[::-1])
     ]
     traits = [rng.normal(size=(own.sum(), len(TRAITS))).astype(np.float32) for own in sizes]
-    batch = batch_of(pairs, [np.concatenate([g.ravel() for g in way]) for way in grids], traits)
+    counts = list(rng.random((2, pairs.first_cell[-1]), np.float32))
+    words = [np.ones(own.sum(), WORD) for own in sizes]
+    for own in words:
+        own["linked"], own["prefix_linked"] = 5 * rng.random((2, len(own)))
+    cells = [np.concatenate([grid.ravel() for grid in way]) for way in grids]
+    batch = batch_of(pairs, cells, counts, words, [1, 1])._replace(
+        source=traits[0], target=traits[1]
+    )
     weights = rng.normal(0, 0.2, (len(FEATURES) + 1, UNITS))
     named = dict(zip(product([*FEATURES, "output"], range(UNITS)), weights.ravel(), strict=True))
 
@@ -35,6 +43,8 @@ def test_the_kernel_agrees_with_the_definitions(seed):
         for i, j in product(range(m), range(l)):
             found = oracle.features(grids[0][k][:, 1:], grids[1][k][:, 1:].T, *tokens, i, j)
             cell, p = pairs.first_cell[k] + i * (l + 1) + j + 1, found["prior"]
+            f, e = words[0][pairs.generated.start[k] + i], words[1][pairs.given.start[k] + j]
+            found |= oracle.count_features(counts[0][cell], counts[1][cell], f, e)
             assert (cell in rows) == oracle.is_likely(found)
             if cell in rows:
                 own = dict(zip(FEATURES, rows[cell], strict=True))

@@ -84,7 +84,7 @@ def test_a_script_that_it_cannot_read_is_aligned_by_the_hmm(tiny, db):
         " ".join(w for w in x.lower().split() if w.isalpha()).translate(cherokee) for x in french
     ]
     db.train(french, english, **QUICK)
-    before = list(map(str, db.align(threshold=0.4)))
+    before = list(map(str, db.align(threshold=0.45)))
     db.train(encoder=tiny, **QUICK)
     assert evaluate_alignment(links_of(db), before).aer < 0.01
 

@@ -224,10 +224,12 @@ def test_review_writes_what_gold_reads(db, tmp_path):
     db.train(source, [*TARGET[:30], *['"Yes," he said'] * 3, "x"], gold=LINKS[:4], **QUICK)
     result = run("align", db.path, "--review", 50)
     chosen = write(tmp_path / "review.tsv", result.stdout.splitlines())
-    before, first = links_of(db), result.stdout.splitlines()[:5]
+    before = links_of(db)
     assert len(result.stdout.splitlines()) == 27 and SOURCE[0] not in result.stdout
-    assert [" ".join(w.text for w in pair.source) for pair in db.review(5)] == [
-        line.split("\t")[0] for line in first
+    numbers = [pair.line for pair in db.align(review=50)]
+    assert sorted(numbers) == list(range(5, 32))
+    assert [line.split("\t")[2] for line in result.stdout.splitlines()] == [
+        before[k - 1] for k in numbers
     ]
     assert run("train", db.path, "--model", "hmm", "--gold", chosen).returncode == 0
     assert len(stored(db)) == 27 and links_of(db)[4:] == before[4:]

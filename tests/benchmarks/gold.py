@@ -158,6 +158,26 @@ def learning_curves(lab):
     (ROOT / "docs/curves.svg").write_text(_plot(curves))
 
 
+def review(lab):
+    """Pairs are chosen among three quarters of the gold ones, and scored on the rest."""
+    yield ["Change in AER after 10 pairs", "At random", "By `--review`", "Words, as a multiple"]
+    for corpus in dev_sets(lab)[:-1]:
+        db, changes, words = loaded(lab, corpus), ([], []), [0, 0]
+        for draw in range(2 * DRAWS):
+            order = random.Random(draw).sample(corpus.gold, len(corpus.gold))
+            rest, pool = order[: len(order) // 4], order[len(order) // 4 :]
+            before = error(links(db, [], rest), rest)
+            chosen = db.align(*list(zip(*pool, strict=True))[:2], review=10)
+            for k, taught in enumerate([pool[:10], [pool[pair.line - 1] for pair in chosen]]):
+                changes[k].append(error(links(db, taught, rest), rest) - before)
+                words[k] += sum(len(row[0].split()) for row in taught)
+        yield [
+            corpus.name,
+            *(f"{fmean(own):+.1f}" for own in changes),
+            f"{words[1] / words[0]:.1f}",
+        ]
+
+
 def _plot(curves):
     def point(size, change):
         return f"{50 + 4 * size},{60 - 36 * change:.0f}"
@@ -191,9 +211,10 @@ def _plot(curves):
 
 def gold_speed(lab):
     """The encoders align 1,000 of the pairs, and the others all."""
-    files, gold = lab.hansards("100k", 100_000), xlwa(lab, "es")
+    files, gold = lab.hansards("100k", 100_000), hansards(lab, 0)
     pairs = write(lab.folder / "gold.tsv", map("\t".join, gold.gold))
     some = [write(lab.folder / f"some{f.suffix}", lab.lines(f.name)[::100][:1000]) for f in files]
+    lab.compile_kernels("hmm")
     lab.smtdb("load", "db", *files, "--tokenized")
     yield ["Hansards 100k", "Training CPU s", *COST_COLUMNS[::2], "Pairs per CPU s"]
     for label, options in {
@@ -213,4 +234,4 @@ def gold_speed(lab):
 
 
 if __name__ == "__main__":
-    main(gold_speed, learning_curves, simalign, gold_accuracy)
+    main(gold_speed, learning_curves, review, simalign, gold_accuracy)

@@ -47,6 +47,18 @@ def features(forward, reverse, source, target, i, j):
     return found
 
 
+def count_features(count, prefix_count, source, target):
+    return {
+        "count": log(1 + count) / 2,
+        "share of source": count / (source["linked"] + 1),
+        "share of target": count / (target["linked"] + 1),
+        "prefix count": log(1 + prefix_count) / 2,
+        "share of prefixes": 2
+        * prefix_count
+        / (source["prefix_linked"] + target["prefix_linked"] + 1),
+    }
+
+
 def is_likely(found):
     joins = max(value for name, value in found.items() if name.startswith("joins"))
     return found["prior"] > 0.005 or joins > 0.08 or found["fills a gap"] > 0.15

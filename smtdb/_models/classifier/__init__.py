@@ -9,13 +9,14 @@ Cross-validation on the gold pairs sets the trust, which is 0 without any.
 
 GOLD = {
     "gold_count": 2.0,  # What EM adds to c(f, e) for a gold link.
-    "link_threshold": 0.4,  # For calibrated confidences, F1 is highest a little under a half.
+    "link_threshold": 0.45,  # For calibrated confidences, F1 is highest a little under a half.
 }
 ENCODER_DEPTH = 0.58  # Layer 7 of 12.
 ENCODER = {
     "encoder_depth": ENCODER_DEPTH,
     "temperature": 0.06,
-    "hmm_share": [0.25, 0.65],  # Of the prior: where the encoder is sure, and where it is lost.
-    "calibration": [1.3, 0.4],  # The slope and the shift of the prior's log odds.
+    "sureness": [0.35, 0.6],  # The mean of each word's best link: where it is lost, and at home.
+    "hmm_share": [0.8, 0.28],  # Of the prior, at those two.
+    "calibration": 1.5,  # Multiplies the prior's odds.
     "link_threshold": GOLD["link_threshold"],
 }

@@ -26,6 +26,7 @@ FEATURES = (
     *(f"{verb} {way}" for way in _WAYS for verb in ("joins", "tends to join")),
     *(f"{side} {trait}" for trait in TRAITS for side in ("source", "target")),
     *("frequencies differ", "lengths differ"),
+    *("count", "share of source", "share of target", "prefix count", "share of prefixes"),
 )
 # The rows of Batch.views, which come after the prior.
 VIEWS = (
@@ -47,6 +48,10 @@ class Batch(NamedTuple):
     views: Array  # With an encoder, the prior and VIEWS, each laid out like `forward`.
     source: Array  # Each token's TRAITS.
     target: Array
+    word_count: Array  # The HMM's, for each cell.
+    prefix_count: Array
+    source_words: Array  # Its WORD for each token.
+    target_words: Array
 
 
 class Network(NamedTuple):
@@ -176,6 +181,12 @@ def _visit(
                         )
                     for t in range(2):
                         rows[r, n], n = abs(batch.source[u(f), t] - batch.target[u(e), t]), n + 1
+                    one, two = batch.source_words[u(f)], batch.target_words[u(e)]
+                    c, by_prefix = batch.word_count[u(row + j)], batch.prefix_count[u(row + j)]
+                    rows[r, n], rows[r, n + 3] = np.log(_ONE + c) / 2, np.log(_ONE + by_prefix) / 2
+                    rows[r, n + 1], rows[r, n + 2] = c / (one.linked + 1), c / (two.linked + 1)
+                    rows[r, n + 4] = 2 * by_prefix / (one.prefix_linked + two.prefix_linked + 1)
+                    n += 5
                     if len(views):
                         for t in range(1, len(views)):
                             rows[r, n], n = views[t, u(row + j)], n + 1

@@ -12,8 +12,8 @@ from smtdb._models.classifier.labels import Labels
 
 FOLDS = 5
 _STEPS, _RATE = 100, 0.04
-_DECAY, _LINEAR_DECAY = 8.0, 5.0  # Against the summed loss, so that few pairs move it little.
-_TRUSTS = (0.5, 1.0)
+_DECAY, _LINEAR_DECAY = 5.0, 3.0  # Against the summed loss, so that few pairs move it little.
+_TRUSTS = (0.5, 0.75, 1.0)
 _STANDARD_ERRORS = 1.0  # By which the classifier must beat the prior.
 _ODDS, _PRIOR = FEATURES.index("prior odds"), FEATURES.index("prior")
 

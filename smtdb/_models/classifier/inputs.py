@@ -24,7 +24,7 @@ class Habits(NamedTuple):
         return np.vstack([self.values, np.zeros(len(HABITS))]).astype(np.float32)[rows[ids]]
 
 
-def traits_of(words: Array, rarest: float) -> Array:
+def _traits(words: Array, rarest: float) -> Array:
     """From the HMM's WORD for each token. The habits are left at 0."""
     traits, count = np.zeros((len(words), len(TRAITS)), np.float32), words["frequency"] / rarest
     letter_pairs = np.bitwise_count(words["low_bits"]) + np.bitwise_count(words["high_bits"])
@@ -34,9 +34,18 @@ def traits_of(words: Array, rarest: float) -> Array:
     return traits
 
 
-def batch_of(pairs: Pairs, posteriors: list[Array], traits: list[Array]) -> Batch:
-    views = np.zeros((0, 1), np.float32)
-    return Batch(pairs, pairs.flipped().first_cell, posteriors[0], posteriors[1], views, *traits)
+def batch_of(
+    pairs: Pairs,
+    posteriors: list[Array],
+    counts: list[Array],
+    words: list[Array],
+    rarest: list[float],
+) -> Batch:
+    """Each list has two items: for the directions, for words and prefixes, or for the sides."""
+    views, traits = np.zeros((0, 1), np.float32), map(_traits, words, rarest)
+    return Batch._make(
+        [pairs, pairs.flipped().first_cell, *posteriors, views, *traits, *counts, *words]
+    )
 
 
 def with_encoder(
@@ -68,7 +77,7 @@ def with_encoder(
 
 def _views(cosines: Array, hmm: Array, constants: Mapping[str, Any]) -> list[Array]:
     """The encoder links two words if each is much the closest to the other. The less sure it is of
-    any link of theirs, the more say the HMM has; and all of it for a word that it cannot read."""
+    a pair, as in a language that it never saw, the more say the HMM has."""
     is_read, cosines = ~np.isnan(cosines), np.nan_to_num(cosines)
     below = [cosines - cosines.max(axis, keepdims=True) for axis in (1, 0)]
     ways = []
@@ -76,10 +85,10 @@ def _views(cosines: Array, hmm: Array, constants: Mapping[str, Any]) -> list[Arr
         weights = np.exp(gap / constants["temperature"])
         ways.append(is_read * weights / weights.sum(axis, keepdims=True))
     both = np.sqrt(ways[0] * ways[1])
-    sureness = np.maximum(both.max(1, keepdims=True), both.max(0, keepdims=True))
-    share = np.interp(1 - sureness, [0, 1], constants["hmm_share"])
-    slope, shift = constants["calibration"]
-    prior = 1 / (1 + np.exp(-slope * 4 * _odds(share * hmm + (1 - share) * both) - shift))
+    sureness = np.append(both.max(0), both.max(1)).mean()
+    share = np.interp(sureness, constants["sureness"], constants["hmm_share"])
+    mixed = share * hmm + (1 - share) * both
+    prior = mixed / (mixed + (1 - mixed) / constants["calibration"])
     odds = [view for p in (both, *ways) for view in (p, _odds(p))]
     return [np.where(is_read, prior, hmm), *odds, 2 * cosines, 2 * below[0], 2 * below[1]]
 

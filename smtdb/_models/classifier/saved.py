@@ -4,10 +4,9 @@ import numpy as np
 
 from smtdb._arrays import Array
 from smtdb._corpus.tokeniser import Tokens
-from smtdb._em.cells import Pairs
 from smtdb._models.classifier import features
-from smtdb._models.classifier.features import FEATURES, HABITS, UNITS, WITH_ENCODER, Network
-from smtdb._models.classifier.inputs import Habits, batch_of, with_encoder
+from smtdb._models.classifier.features import FEATURES, HABITS, UNITS, WITH_ENCODER, Batch, Network
+from smtdb._models.classifier.inputs import Habits, with_encoder
 from smtdb._store.catalogue import Record
 from smtdb._store.engine import Store
 
@@ -30,18 +29,12 @@ class Classifier:
             ids, *values = store.arrays("gold/habits", model_id=record.model_id, side=side).values()
             self._habits.append(Habits(ids, np.transpose(values)))
 
-    def decide(
-        self,
-        pairs: Pairs,
-        posteriors: list[Array],
-        traits: list[Array],
-        text: tuple[Tokens, Tokens],
-        rows: Array,
-    ) -> None:
+    def decide(self, batch: Batch, text: tuple[Tokens, Tokens], rows: Array) -> None:
         """Replace the two directions' posteriors with p(link)."""
-        for own, habits, side in zip(traits, self._habits, pairs[:2], strict=True):
-            own[:, -len(HABITS) :] = habits.of(side.values)
-        batch = batch_of(pairs, posteriors, traits)
+        for side, habits, ids in zip(
+            (batch.source, batch.target), self._habits, batch.pairs[:2], strict=True
+        ):
+            side[:, -len(HABITS) :] = habits.of(ids.values)
         if name := self._record.settings.get("encoder"):
             batch = with_encoder(batch, name, self._record.constants, text, rows, self._threads)
         features.decide(batch, self._network)

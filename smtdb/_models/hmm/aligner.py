@@ -12,7 +12,8 @@ from smtdb._em.cells import Pairs
 from smtdb._em.pair_table import Chains, PairTable
 from smtdb._em.shards import dense
 from smtdb._intrinsics import LANES
-from smtdb._models.classifier.inputs import traits_of
+from smtdb._models.classifier.features import Batch
+from smtdb._models.classifier.inputs import batch_of
 from smtdb._models.classifier.saved import Classifier
 from smtdb._models.hmm import passes
 from smtdb._models.hmm.chain import OTHER, Chain, Jumps
@@ -128,9 +129,13 @@ def inferred(
     return found
 
 
-def traits(words: Sequence[Array], languages: list[Language]) -> list[Array]:
-    rarest = (language.words["frequency"][UNKNOWN] for language in languages)
-    return list(map(traits_of, words, rarest))
+def classifier_batch(pairs: Pairs, evidence: Evidence, languages: list[Language]) -> Batch:
+    cells = [
+        own.cell for own in inferred(pairs, evidence, ["forward", "reverse"], "posteriors").values()
+    ]
+    counts = [evidence.word_count[0], evidence.prefix_count[0]]
+    rarest = [language.words["frequency"][UNKNOWN] for language in languages]
+    return batch_of(pairs, cells, counts, [evidence.source.words, evidence.target.words], rarest)
 
 
 class _Parameters:
@@ -159,17 +164,14 @@ class _Parameters:
         new["low_bits"], new["high_bits"] = signatures(words, constants).T
         self._new[side] = first, new
 
-    def words(self, pairs: Pairs) -> list[Array]:
+    def evidence(self, pairs: Pairs, discount: float) -> Evidence:
         words = []
         for side, language, (first, new) in zip(pairs[:2], self.languages, self._new, strict=True):
             words.append(own := language.words.take(side.values, mode="clip"))
             is_new = side.values >= first
             own[is_new] = new[side.values[is_new] - first]
-        return words
-
-    def evidence(self, pairs: Pairs, discount: float) -> Evidence:
         priors = priors_of(self._record.constants, discount)
-        return evidence_of(pairs, self.words(pairs), [self._tables], self._jumps, priors)
+        return evidence_of(pairs, words, [self._tables], self._jumps, priors)
 
 
 class HmmAligner(Aligner):
@@ -192,13 +194,11 @@ class HmmAligner(Aligner):
                 Classifier(store, record),
             )
 
-    def refine(
-        self, pairs: Pairs, posteriors: list[Array], text: tuple[Tokens, Tokens], rows: Array
-    ) -> None:
+    def refined(self, pairs: Pairs, text: tuple[Tokens, Tokens], rows: Array) -> list[Array]:
         run = self._runs["forward"]
-        self._classifier.decide(
-            pairs, posteriors, traits(run.words(pairs), run.languages), text, rows
-        )
+        batch = classifier_batch(pairs, run.evidence(pairs, 0.0), run.languages)
+        self._classifier.decide(batch, text, rows)
+        return [batch.forward, batch.reverse]
 
     def ids(self, tokens: Tokens, side: str) -> Ragged:
         # The directions differ only if training them apart was cut off between the two.

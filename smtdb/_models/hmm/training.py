@@ -31,20 +31,18 @@ from smtdb._errors import SmtError
 from smtdb._models import classifier, hmm
 from smtdb._models.classifier import study
 from smtdb._models.classifier.features import Batch
-from smtdb._models.classifier.inputs import batch_of
 from smtdb._models.hmm import passes
 from smtdb._models.hmm.aligner import (
     SIDES,
     Counts,
     Language,
+    classifier_batch,
     evidence_of,
-    inferred,
     jump_shape,
     jumps_of,
     priors_of,
     read_languages,
     saved_tables,
-    traits,
 )
 from smtdb._models.hmm.passes import AGREE, FORWARD, HMM, MODEL_1, REVERSE, UNIFORM, Expected
 from smtdb._models.hmm.spelling import signatures
@@ -96,8 +94,10 @@ class Hmm(Trainer):
     def settings_of(
         cls, asked: dict[str, Any], parent: Record | None, size: sizes.Size
     ) -> dict[str, Any]:
-        if asked["independent"] and "gold" in asked:
-            raise SmtError("gold links need the directions to agree. Give --agree, or --no-gold.")
+        if asked["independent"] and (own := sorted(asked.keys() & {"gold", "encoder"})):
+            raise SmtError(
+                f"--{own[0]} needs the directions to agree. Give --agree, or --no-{own[0]}."
+            )
         return asked
 
     @classmethod
@@ -285,8 +285,7 @@ def _study(task: Task) -> Pass:
         words = [own.words[side.values] for own, side in zip(languages, pairs[:2], strict=True)]
         jumps = jumps_of(languages, constants, False)
         evidence = evidence_of(pairs, words, tables, jumps, priors_of(constants))
-        found = inferred(pairs, evidence, ["forward", "reverse"], "posteriors").values()
-        return batch_of(pairs, [own.cell for own in found], traits(words, languages))
+        return classifier_batch(pairs, evidence, languages)
 
     return study.study(task, batch)
 
