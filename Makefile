@@ -16,7 +16,7 @@ demo: $(READY)
 	$(BIN)/smtdb demo
 
 test: $(READY)
-	$(BIN)/pytest -n 2 --dist loadfile -rs
+	$(BIN)/pytest -n 2 --dist worksteal -rs
 
 soak: $(READY)
 	$(BIN)/python -m tests.soak $(KILLS)

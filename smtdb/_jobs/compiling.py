@@ -19,10 +19,10 @@ _LONG_LOAD = 5 * MB
 
 
 def compile_models(kind: Callable[..., Any], names: Iterable[str]) -> None:
-    """`kind` opens a database. Without names, all the models."""
+    """`kind` opens a database. Without names, all the models, and the link classifier."""
     from smtdb._corpus.numbering import numbered
 
-    names = list(names) or registry.having("trainer")
+    names = (asked := list(names)) or registry.having("trainer")
     for name in names:
         require_choice("compile", name, sorted(registry.having("trainer")))
     numbered("a")
@@ -33,6 +33,8 @@ def compile_models(kind: Callable[..., Any], names: Iterable[str]) -> None:
             log.setLevel(logging.ERROR)
             try:
                 db.train(_SOURCE, _TARGET, model=name)
+                if not asked and "gold" in registry.MODELS[name].settings:
+                    db.train(model=name, gold=["0-0"])
                 if registry.MODELS[name].aligner:
                     list(db.align(model=name))
                 if registry.MODELS[name].decoder:
