@@ -115,6 +115,7 @@ comment on column link_classifier.unit is 'Unit 0 is linear, and the rest are re
 comment on column link_classifier.weight is 'What it is multiplied by.';
 
 comment on view word_habits is 'How much more than others each word of the gold pairs tends to do these things.';
+comment on column word_habits.side is 'source or target.';
 comment on column word_habits.word is 'The word, as models see it.';
 comment on column word_habits.unlinked is 'Have no link.';
 comment on column word_habits.with_previous is 'Share a link with the word before.';
