@@ -43,6 +43,7 @@ from smtdb._types import (
     Loading,
     PairScore,
     Perplexity,
+    Projection,
     Reading,
     Table,
     Text,
@@ -337,6 +338,23 @@ class Database:
         aligner, directions = using.open_aligner(store, model, direction)
         return use.score(aligner, directions, pairs_to_use(store, source, target, options))
 
+    def project(
+        self,
+        source: Text,
+        target: Text,
+        *,
+        model: str | None = None,
+        format: str | None = None,
+        min_confidence: float = 0.0,
+        encoding: str | None = None,
+    ) -> Iterator[Projection]:
+        """Each line of a plain translation, with the labels or the tags of its source."""
+        from smtdb._jobs.project.projecting import project
+
+        require_range("--min-confidence", min_confidence, 0, 1)
+        aligner, directions = using.open_aligner(self._reader(), model, None)
+        return project(aligner, directions, source, target, format, encoding, min_confidence)
+
     def perplexity(self, text: Text, *, encoding: str | None = None) -> Perplexity:
         """The language model's perplexity on target-language text."""
         return perplexity.total(self.sentence_perplexities(text, encoding=encoding), text)
@@ -390,7 +408,6 @@ class Database:
         """Write a model or a view in another tool's format. Without a path, to stdout."""
         require_keywords(options, Exporting)
         file = None if path in (None, "-") else Path(path or "")
-        kind = "lexicon" if kind == "dictionary" else kind
         format = exporting.format_for(self._reader(), kind, file, options.get("format"))
         exporting.warn_of_unused(kind, options)
         if kind == "alignments":
@@ -400,7 +417,11 @@ class Database:
         else:
             self.close()
             exporting.export(
-                open_reader(self.path, self._budget, False), kind, file, format, options
+                open_reader(self.path, self._budget, kind == "dictionary"),
+                kind,
+                file,
+                format,
+                options,
             )
 
     def import_file(

@@ -33,6 +33,8 @@ class Exporting(TypedDict, total=False):
     direction: str | None
     top: int | None
     min_probability: float | None
+    min_count: int | None
+    examples: int | None
 
 
 class TextOptions(TypedDict, total=False):
@@ -114,6 +116,44 @@ class PairScore:
     forward_per_word: float | None
     reverse_per_word: float | None
     status: str
+
+
+class ProjectedSpan(NamedTuple):
+    """A label or a tag, the source text that had it, and its place: target[start:end].
+
+    A confidence of 0 means that no place was found.
+    """
+
+    label: str
+    source: str
+    start: int
+    end: int
+    confidence: float
+
+
+@dataclass(frozen=True)
+class Projection:
+    """One sentence's translation: as `text` with its labels or tags, and as the plain `target`."""
+
+    line: int
+    text: str
+    target: str
+    spans: list[ProjectedSpan]
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class Verdict(NamedTuple):
+    """Whether to keep one pair. Its quality is higher the better it is, and under 0 if it has any
+    reason to go."""
+
+    line: int
+    keep: bool
+    quality: float
+    reasons: tuple[str, ...]
+    source: str
+    target: str
 
 
 @dataclass(frozen=True)

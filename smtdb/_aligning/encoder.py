@@ -129,9 +129,10 @@ class Encoder:
         """A long line is cut into even windows. Windows of like length are encoded together."""
         import torch
 
+        different = dict.fromkeys(map(tuple, lines))
         windows = [
-            (k, part)
-            for k, ids in enumerate(lines)
+            (ids, part)
+            for ids in different
             for part in np.array_split(np.array(ids, int), max(1, -(-len(ids) // self._window)))
         ]
         order = sorted(range(len(windows)), key=lambda n: -len(windows[n][1]))
@@ -151,10 +152,10 @@ class Encoder:
                 found |= {n: out[row, 1 : sizes[row] - 1] for row, n in enumerate(some)}
         finally:
             torch.set_num_threads(before)
-        by_line: list[list[Array]] = [[] for _ in lines]
-        for n, (k, _) in enumerate(windows):
-            by_line[k].append(found[n])
-        return list(map(np.concatenate, by_line))
+        by_line: dict[tuple[int, ...], list[Array]] = {ids: [] for ids in different}
+        for n, (line, _) in enumerate(windows):
+            by_line[line].append(found[n])
+        return [np.concatenate(by_line[tuple(line)]) for line in lines]
 
 
 def _quantise(torch: Any, model: Any) -> None:

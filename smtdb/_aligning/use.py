@@ -67,7 +67,7 @@ class Linker:
         not refined."""
         none = np.zeros(0, np.int64)
         parts = [Links(none, none, none, np.zeros(0, np.float32))]
-        for rows, pairs in _usable(self.aligner.store, source, target):
+        for rows, pairs in usable(self.aligner.store, source, target):
             if self.aligner.refines and text and self._purpose != "viterbi":
                 cells = self.aligner.refined(pairs, text, rows)
                 posteriors = [Posteriors(cells[w == "reverse"], none) for w in self._directions]
@@ -81,7 +81,7 @@ class Linker:
         return Links(*map(np.concatenate, zip(*parts, strict=True)))
 
     def linked(self, text: PairBatch, by_token: bool) -> "Linked":
-        aligner, sides = self.aligner, _tokenised(self.aligner, text)
+        aligner, sides = self.aligner, tokenised(self.aligner, text)
         is_quick = self._is_quick and aligner.is_slow
         links = pinned(self.links(sides[0].ids, sides[1].ids, None if is_quick else sides), *sides)
         links = links if by_token else _between_words(links, aligner.tokeniser, *sides)
@@ -90,7 +90,7 @@ class Linker:
         return Linked(text.first_line, *sides, links, [gold.row for gold in golds])
 
 
-def _usable(store: Store, source: Ragged, target: Ragged) -> Iterator[tuple[Array, Pairs]]:
+def usable(store: Store, source: Ragged, target: Ragged) -> Iterator[tuple[Array, Pairs]]:
     m, l = source.lengths(), target.lengths()
     rows = np.flatnonzero((np.minimum(m, l) > 0) & (np.maximum(m, l) <= LONGEST_PAIR))
     limit = min(
@@ -101,14 +101,14 @@ def _usable(store: Store, source: Ragged, target: Ragged) -> Iterator[tuple[Arra
         yield some, Pairs.of(source.take(some), target.take(some))
 
 
-def _tokenised(aligner: Aligner, batch: PairBatch) -> tuple[Tokens, Tokens]:
+def tokenised(aligner: Aligner, batch: PairBatch, warns: bool = True) -> tuple[Tokens, Tokens]:
     def encode(lines: list[str], side: str) -> Tokens:
         tokens = aligner.tokeniser.encode(lines, side)
         return tokens._replace(ids=aligner.ids(tokens, side))
 
     source, target = encode(batch.source, "source"), encode(batch.target, "target")
     longer = np.maximum(source.ids.lengths(), target.ids.lengths())
-    for row in np.flatnonzero(longer > LONGEST_PAIR):
+    for row in np.flatnonzero(warns & (longer > LONGEST_PAIR)):
         log.warning(
             f"line {batch.first_line + row} is not aligned: it has {longer[row]:,} tokens, "
             f"and the most is {LONGEST_PAIR:,}. Split it into sentences."
@@ -116,7 +116,7 @@ def _tokenised(aligner: Aligner, batch: PairBatch) -> tuple[Tokens, Tokens]:
     return source, target
 
 
-def _on_threads(
+def on_threads(
     aligner: Aligner,
     work: Callable[[Aligner, PairBatch], Iterable[Result]],
     batches: Iterable[PairBatch],
@@ -207,7 +207,7 @@ def align(
             _warn_if_unspaced(source=batch.source, target=batch.target)
         return finish(batch)
 
-    return _on_threads(aligner, work, batches)
+    return on_threads(aligner, work, batches)
 
 
 def _warn_if_unspaced(**sides: Tokens) -> None:
@@ -246,11 +246,11 @@ def score(
     aligner: Aligner, directions: list[str], batches: Iterable[PairBatch]
 ) -> Iterator[PairScore]:
     def work(own: Aligner, text: PairBatch) -> Iterator[PairScore]:
-        source, target = _tokenised(own, text)
+        source, target = tokenised(own, text)
         lengths = np.stack([source.ids.lengths(), target.ids.lengths()], axis=1)
         total = np.full(lengths.shape, np.nan)
         columns = [int(direction == "reverse") for direction in directions]
-        for rows, pairs in _usable(own.store, source.ids, target.ids):
+        for rows, pairs in usable(own.store, source.ids, target.ids):
             found = own.posteriors(pairs, directions, "score")
             total[rows[:, None], columns] = np.transpose([p.log_probability for p in found])
             del found
@@ -269,4 +269,4 @@ def score(
             status.tolist(),
         )
 
-    return _on_threads(aligner, work, batches)
+    return on_threads(aligner, work, batches)

@@ -18,13 +18,16 @@ from smtdb._cli.app import (
 _EXPORTING = {
     "format": valued(
         str,
-        "lexicon: tsv or csv. arpa: moses, with its escapes. alignments: links or giza. "
+        "dictionary: tsv, csv, tbx or html. lexicon: tsv or csv. arpa: moses, with its escapes. "
+        "alignments: links or giza. "
         "A view: csv or parquet.",
     ),
     "model": (Model, None),
     "direction": (Direction, None),
-    "top": valued(int, "lexicon: how many for each word. Default: 5; 0: all.", "--top", "--top-k"),
-    "min_probability": valued(float, "lexicon: leave out those less likely. Default: 0.01."),
+    "top": valued(int, "The most translations for each word; 0: all.", "--top", "--top-k"),
+    "min_probability": valued(float, "Leave out translations that are less likely."),
+    "min_count": valued(int, "dictionary: and those that were seen less often. Default: 2."),
+    "examples": valued(int, "dictionary: pairs to show for each.", metavar="N"),
 }
 
 
@@ -35,8 +38,8 @@ def export(
         str,
         argument(
             "KIND",
-            "lexicon, arpa, ngram-counts, phrase-table, reordering-table, alignments, or "
-            "a view such as t or q.",
+            "dictionary; lexicon, shortlist, bicleaner, priors; arpa, ngram-counts, phrase-table, "
+            "reordering-table, alignments; or a view such as t or q.",
         ),
     ],
     file: Annotated[
@@ -46,7 +49,7 @@ def export(
 ) -> None:
     """Write a dictionary, a model or a view for another tool.
 
-    Example: smtdb export fr-en.duckdb lexicon dictionary.csv --top 3
+    Example: smtdb export fr-en.duckdb dictionary terms.csv --top 3
     """
     db.export(kind, file, **options)
 

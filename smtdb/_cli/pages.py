@@ -1,58 +1,21 @@
-"""Self-contained HTML pages. Every text goes through `tag`, which escapes it."""
+"""The pages that commands write with --html."""
 
 from collections.abc import Iterable, Sequence
-from html import escape
 from pathlib import Path
 from typing import Any
 
 import smtdb
 from smtdb._cli.tables import cell_text
+from smtdb._jobs.html import Markup, tag, write_page
 
-_STYLE = """
-body { font: 15px/1.45 system-ui, sans-serif; color: #1c2530; margin: 2em auto; padding: 0 1em;
-  max-width: 70em }
-h1 { font-size: 1.5em } h2 { font-size: 1.1em; margin: 1.8em 0 .4em }
-p { margin: .3em 0 } p[dir] { text-align: left } .note { color: #5a6675 }
-section { overflow-x: auto } table { border-collapse: collapse; margin: .6em 0 }
-th, td { padding: .2em .7em; text-align: left; border-bottom: 1px solid #dfe4ea }
-.number { text-align: right; font-variant-numeric: tabular-nums }
-.map th { font-weight: normal; border: 0; white-space: nowrap; text-align: right; padding: 0 .5em }
-.map .top { vertical-align: bottom; padding: .5em 0; text-align: center }
-.map .top bdi { writing-mode: vertical-rl; text-orientation: sideways; rotate: 180deg }
-.map .top .upright { text-orientation: mixed; rotate: none }
-.map td { min-width: 22px; width: 22px; height: 22px; padding: 0; border: 1px solid #dfe4ea }
-.map .link { outline: 2px solid #10223a; outline-offset: -2px }
-figure { display: inline-block; margin: .5em 1.5em .5em 0 }
-svg text { font-size: 11px; fill: #5a6675 }
-"""
 _BLUE = "31, 111, 208"
-
-
-class Markup(str):
-    """Text that is safe to put in a page as it is."""
-
-
-def tag(name: str, *content: object, **attributes: object) -> Markup:
-    pairs = (
-        f' {k.strip("_").replace("_", "-")}="{escape(str(v))}"'
-        for k, v in attributes.items()
-        if v != ""
-    )
-    inside = (item if isinstance(item, Markup) else escape(str(item)) for item in content)
-    return Markup(f"<{name}{''.join(pairs)}>{''.join(inside)}</{name}>")
 
 
 def _write(path: str, title: str, parts: Iterable[Markup]) -> None:
     from smtdb._jobs.output import text_output
 
-    policy = "default-src 'none'; style-src 'unsafe-inline'"
     with text_output(Path(path)) as file:
-        file.write('<!doctype html>\n<html lang="en"><meta charset="utf-8">\n')
-        file.write(f'<meta http-equiv="Content-Security-Policy" content="{policy}">\n')
-        file.write('<meta name="viewport" content="width=device-width">\n')
-        file.write(f"{tag('title', title)}<style>{_STYLE}</style>{tag('h1', title)}\n")
-        file.writelines(part + "\n" for part in parts)
-        file.write("</html>\n")
+        write_page(file, title, parts)
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Markup:

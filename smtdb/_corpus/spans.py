@@ -68,7 +68,7 @@ _ADDRESS = rf"""
     )
     | `[^`\s]{{1,200}}`
 """
-_TAG = r"""
+TAG = r"""
     </?(?P<name>[A-Za-z][\w:.-]{0,50}+|\d{1,3})
     (?:\s(?:"[^"<]{0,2000}+"|'[^'<]{0,2000}+'|[^<>]){0,2000}+)?/?>
 """
@@ -78,7 +78,7 @@ _BREAK = rf"""
 """
 _ENTITY = r"&(?:[A-Za-z][A-Za-z0-9]{1,31}|\#\d{1,7}|\#[xX][0-9a-fA-F]{1,6});"
 _SPAN = rf"""
-    (?P<BREAK>{_BREAK}) | (?P<tag>{_TAG}) | (?P<ENTITY>{_ENTITY})
+    (?P<BREAK>{_BREAK}) | (?P<tag>{TAG}) | (?P<ENTITY>{_ENTITY})
     | (?P<PLACEHOLDER>{_PLACEHOLDER}) | (?P<ADDRESS>{_ADDRESS})
 """
 # ICU's {n, plural, one {# file} other {# files}}: the frame is kept, and each message translated.
@@ -96,44 +96,9 @@ _CLASSES = bytes(
 _FILE_ENDING = re.compile(rf"(?:{_EXTENSION}|[/_][\w-]++)++")
 _JOINS = re.compile(r"x|[!-/:-@\[-`{-~]{0,3}")  # Two spans with just this between are one.
 _MOSES = {"&amp;", "&#124;", "&lt;", "&gt;", "&apos;", "&quot;", "&#91;", "&#93;"}
-_BLOCKS = [
-    "article",
-    "blockquote",
-    "body",
-    "br",
-    "caption",
-    "dd",
-    "div",
-    "dl",
-    "dt",
-    "footer",
-    "form",
-    "h1",
-    "h2",
-    "h3",
-    "h4",
-    "h5",
-    "h6",
-    "head",
-    "header",
-    "hr",
-    "html",
-    "li",
-    "nav",
-    "ol",
-    "option",
-    "p",
-    "pre",
-    "section",
-    "table",
-    "tbody",
-    "td",
-    "th",
-    "thead",
-    "title",
-    "tr",
-    "ul",
-]
+_BLOCKS = """article blockquote body br caption dd div dl dt footer form h1 h2 h3 h4 h5 h6 head
+    header hr html li nav ol option p pre section table tbody td th thead title tr ul"""
+BLOCKS = frozenset(_BLOCKS.split())
 _POSITIONAL = re.compile(rf"%{_CONVERSION}[a-zA-Z@]|\{{(?:[:!][^{{}}]*)?\}}")
 
 
@@ -245,7 +210,7 @@ def _with_tags_paired(matches: Iterator[re.Match[str]]) -> list[Span]:
         if group != "tag":
             kind = Kind[{"frame": "BREAK", "number": "PLACEHOLDER"}.get(group, group)]
             kind = Kind.LETTER if _is_letter(match) else kind
-        elif (name := match["name"].lower()) in _BLOCKS:
+        elif (name := match["name"].lower()) in BLOCKS:
             kind = Kind.BREAK
         elif match[0][1] == "/":
             kind = Kind.BREAK

@@ -4,9 +4,21 @@ import hashlib
 import os
 import pickle
 from collections.abc import Iterable, Iterator
-from typing import IO, NamedTuple
+from typing import IO, Any, NamedTuple
 
 from smtdb._corpus.pairs import PairBatch
+
+
+def put(batch: object, file: IO[bytes]) -> None:
+    pickle.dump(batch, file)
+
+
+def taken(file: IO[bytes]) -> Iterator[Any]:
+    """All that has been put in a temporary file."""
+    end = file.seek(0, os.SEEK_END)
+    file.seek(0)
+    while file.tell() < end:
+        yield pickle.load(file)
 
 
 class Spool(NamedTuple):

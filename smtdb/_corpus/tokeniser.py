@@ -1,6 +1,6 @@
 """The one tokeniser, for training and for use: text to the ids of a database's words."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from operator import itemgetter
 from typing import NamedTuple
@@ -18,6 +18,7 @@ from smtdb._types import Word
 
 _SMALL_VOCABULARY = 50_000  # It is read whole, which spares each new line a query.
 _LONG_LINE = 100_000
+_IS_SPACE = np.array([chr(code).isspace() for code in range(0x3002)])
 
 
 class Tokens(NamedTuple):
@@ -35,6 +36,14 @@ class Tokens(NamedTuple):
     def words(self) -> Ragged:
         numbers, index = np.unique(self.cut.pieces.values, return_inverse=True)
         return Ragged(self.ids.start, texts([self.pieces[k].word for k in numbers.tolist()])[index])
+
+    def of_pieces(self, *functions: Callable[[Piece], int]) -> Array:
+        """A row for each function, of its value for each token. It sees each piece once."""
+        numbers = np.flatnonzero(np.bincount(self.cut.pieces.values))
+        pieces = list(map(self.pieces.__getitem__, numbers.tolist()))
+        values = np.zeros((len(functions), len(self.pieces)), np.int64)
+        values[:, numbers] = [np.fromiter(map(own, pieces), np.int64) for own in functions]
+        return values.take(self.cut.pieces.values, axis=1)
 
     def spans(self) -> list[Span]:
         """One for each token that has a kind."""
@@ -56,6 +65,26 @@ class Tokens(NamedTuple):
         ends = np.array([word[1:] for word in words], int).reshape(-1, 2)
         ends += longer[np.searchsorted(marks, ends)]
         return [Word(line[start:end], start, end) for start, end in ends.tolist()]
+
+    def offsets(self) -> tuple[Array, Array]:
+        """Where each token starts and ends in its line. Most lines are just tokens and spaces."""
+        codes, first = code_points(self.lines)
+        visible = np.flatnonzero(~_IS_SPACE.take(codes, mode="clip"))
+        (sizes,) = self.of_pieces(lambda piece: len(piece.written))
+        before, owners, bounds = starts(sizes), self.ids.owners(), np.searchsorted(visible, first)
+        at = before[:-1] + (bounds - before[self.ids.start])[owners]
+        start, last = (visible.take(x, mode="clip") - first[owners] for x in (at, at + sizes - 1))
+        is_odd = np.diff(bounds) != np.diff(before[self.ids.start])
+        for row in {*np.flatnonzero(is_odd).tolist(), *self.found}:
+            own, words = slice(*self.ids.start[row : row + 2]), self.located(row)
+            start[own], last[own] = [word.start for word in words], [word.end - 1 for word in words]
+        return start, last + 1
+
+
+def code_points(lines: list[str]) -> tuple[Array, Array]:
+    """Of the lines with a space after each, and where each starts."""
+    text = " ".join([*lines, "."]).encode("utf-32-le")
+    return np.frombuffer(text, np.uint32), starts(np.fromiter(map(len, lines), int, len(lines)) + 1)
 
 
 def locate(words: Iterable[str], line: str) -> list[Word]:

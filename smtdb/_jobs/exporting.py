@@ -2,14 +2,15 @@
 
 import shutil
 from collections.abc import Iterable
+from itertools import chain
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 from smtdb._corpus.settings import TextSettings
 from smtdb._errors import SmtError, require_choice, require_range
 from smtdb._jobs import lexicon
 from smtdb._jobs.output import replacing, streamed, text_output, write_lines
-from smtdb._jobs.spreadsheet import write_csv
+from smtdb._jobs.spreadsheet import write_csv, write_table
 from smtdb._models.lm import training as lm
 from smtdb._pipeline import using
 from smtdb._pipeline.request import DIRECTIONS
@@ -25,6 +26,18 @@ _FORMATS = {
     "reordering-table": (),
     "alignments": ("links", "giza"),
     "lexicon": ("tsv", "csv"),
+    "dictionary": ("tsv", "csv", "tbx", "html"),
+    "shortlist": (),
+    "bicleaner": (),
+    "priors": (),
+}
+# Lists of words, with their default --top and --min-probability.
+_WORD_LISTS = {
+    "lexicon": (5, 0.01),
+    "dictionary": (5, 0.05),
+    "shortlist": (100, 0.0),
+    "bicleaner": (100, 0.0001),
+    "priors": (0, 0.001),
 }
 _PLAIN = ("arpa", "ngram-counts", "phrase-table", "reordering-table")  # A database has one of each.
 _VIEW_FORMATS = ("csv", "parquet")
@@ -44,8 +57,9 @@ def format_for(store: Store, kind: str, path: Path | None, asked: str | None) ->
 
 def warn_of_unused(kind: str, options: Exporting) -> None:
     used = {"format", *(("model", "direction") if kind not in _PLAIN else ())}
+    used |= {"top", "min_probability"} if kind in _WORD_LISTS else set()
     for name, value in options.items():
-        if value is not None and name not in used and kind != "lexicon":
+        if value is not None and name not in used and kind != "dictionary":
             log.warning(f"--{name.replace('_', '-')} has no effect on {kind}")
 
 
@@ -70,8 +84,8 @@ def export(store: Store, kind: str, path: Path | None, format: str, options: Exp
                     "an imported language model has no counts. Build one with: smtdb lm DB"
                 )
             write_lines(file, store, "exchange/ngram_counts", n=record.settings["order"])
-        elif kind == "lexicon":
-            _write_lexicon(store, file, format, options)
+        elif kind in _WORD_LISTS:
+            _write_words(store, file, kind, format, options)
         else:
             using.required(store, "phrase")
             is_table = kind == "phrase-table"
@@ -93,16 +107,31 @@ def _write_arpa(store: Store, file: TextIO) -> None:
     file.write("\n\\end\\\n")
 
 
-def _write_lexicon(store: Store, file: TextIO, format: str, options: Exporting) -> None:
-    top, least = options.get("top"), options.get("min_probability")
+def _write_words(store: Store, file: TextIO, kind: str, format: str, options: Exporting) -> None:
+    top, least, direction = (
+        options.get("top"),
+        options.get("min_probability"),
+        options.get("direction"),
+    )
     require_range("--top", top, 0)
     require_range("--min-probability", least, 0, 1)
-    require_choice("--direction", options.get("direction"), DIRECTIONS)
-    given = {"forward": ["target"], "both": ["source", "target"]}.get(
-        options.get("direction") or "", ["source"]
-    )
+    require_choice("--direction", direction, DIRECTIONS if _FORMATS[kind] else DIRECTIONS[:2])
+    given = {"forward": ["target"], "both": ["source", "target"]}.get(direction or "", ["source"])
+    top = _WORD_LISTS[kind][0] if top is None else top
+    least = _WORD_LISTS[kind][1] if least is None else least
+    limits = {"top": top or 2**31, "least": least}
+    if kind == "dictionary" and (store.value("corpus/size") or format in ("tbx", "html")):
+        from smtdb._jobs.dictionary import writing
+
+        require_range("--min-count", min_count := options.get("min_count"), 1)
+        require_range("--examples", examples := options.get("examples"), 0, 20)
+        limits |= {
+            "min_count": min_count or 2,
+            "examples": int(format == "html") if examples is None else examples,
+        }
+        writing.write(store, file, format, options.get("model"), given, **limits)
+        return
     models = lexicon.models(store, options.get("model"))
-    limits = {"top": 5 if top is None else top or 2**31, "least": 0.01 if least is None else least}
     rows = (
         row
         for side in given
@@ -110,12 +139,22 @@ def _write_lexicon(store: Store, file: TextIO, format: str, options: Exporting) 
             store, "inspect/lexicon", _SPELLED_OUT, **models[side], **limits, word_id=None
         )
     )
-    header = ["source", "target", "p", "count", "given"]
-    if format == "csv":
-        write_csv(file, header, rows)
-    else:
-        file.write("\t".join(header) + "\n")
-        file.writelines("\t".join("" if x is None else str(x) for x in row) + "\n" for row in rows)
+    if _FORMATS[kind]:
+        write_table(file, format, ["source", "target", "p", "count", "given"], rows)
+        return
+    every: Iterable[tuple[Any, ...]] = rows
+    if kind == "bicleaner":
+        every = chain(
+            rows, streamed(store, "exchange/null_words", _SPELLED_OUT, **models[given[0]], **limits)
+        )
+    for source, target, p, count, side in every:
+        own, other = (source, target) if side == "source" else (target, source)
+        if len(f"{own} {other}".split()) == 2 and (
+            kind != "priors" or count
+        ):  # None has a no-break space.
+            file.write(
+                f"LEX\t{own}\t{other}\t{count}\n" if kind == "priors" else f"{other} {own} {p}\n"
+            )
 
 
 def _write_view(

@@ -1,5 +1,6 @@
 """A word's translations, phrases and examples."""
 
+import re
 from typing import Any
 
 from smtdb._arrays import UNKNOWN
@@ -7,10 +8,11 @@ from smtdb._corpus.pairs import PairBatch
 from smtdb._corpus.tokeniser import Tokeniser, Tokens
 from smtdb._errors import SmtError
 from smtdb._pipeline import registry, staleness, using
+from smtdb._report import log
 from smtdb._store import catalogue
 from smtdb._store.engine import Store
 
-_TRANSLATIONS, _PHRASES, _EXAMPLES = 8, 8, 3
+_TRANSLATIONS, _PHRASES, _EXAMPLES, _MATCHES = 8, 8, 3, 12
 
 
 def models(store: Store, model: str | None) -> dict[str, dict[str, Any]]:
@@ -33,12 +35,33 @@ def models(store: Store, model: str | None) -> dict[str, dict[str, Any]]:
 
 
 def look_up(store: Store, text: str, model: str | None) -> list[dict[str, Any]]:
-    """An entry for each side that has the word, or the words."""
+    """An entry for each side that has the word, or the words; or else for each word that its
+    wildcards match."""
     has_aligner = model or any(
         record.name in registry.having("aligner") for record in catalogue.records(store)
     )
-    by_side, entries = models(store, model) if has_aligner else {}, []
-    for side in ("source", "target"):
+    by_side = models(store, model) if has_aligner else {}
+    entries = _entries(store, [("source", text), ("target", text)], by_side)
+    if {*text} & {*"*?"} and not any(entry["count"] or entry["examples"] for entry in entries):
+        pattern = re.sub(r"[\\%_]", r"\\\g<0>", text.strip()).replace("*", "%").replace("?", "_")
+        matches = store.rows("inspect/matching_words", pattern=pattern, most=_MATCHES)
+        entries = _entries(store, [row[:2] for row in matches], by_side) or entries
+        if matches and matches[0][2] > _MATCHES:
+            log.warning(
+                f"these are the commonest {_MATCHES} of the {matches[0][2]:,} words that match"
+            )
+    if not entries:
+        raise SmtError(
+            f"neither language has {text!r}.\nTo search, put * for any letters, or ? for one."
+        )
+    return entries
+
+
+def _entries(
+    store: Store, wanted: list[Any], by_side: dict[str, dict[str, Any]]
+) -> list[dict[str, Any]]:
+    entries = []
+    for side, text in wanted:
         tokens = Tokeniser(store).encode([text], side)
         ids, words = tokens.ids.values.tolist(), " ".join(tokens.words().values)
         if not ids or UNKNOWN in ids:
@@ -60,11 +83,6 @@ def look_up(store: Store, text: str, model: str | None) -> list[dict[str, Any]]:
         ]
         entry["examples"] = _examples(store, side, ids, by_side[side]["name"] if by_side else None)
         entries.append(entry)
-    if not entries:
-        raise SmtError(
-            f'neither language has {text!r}.\nTo search, try: smtdb sql DB "from '
-            "vocabulary where word like 'abc%'\""
-        )
     return entries
 
 

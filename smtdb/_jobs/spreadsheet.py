@@ -21,3 +21,16 @@ def write_csv(file: TextIO, columns: Sequence[str], rows: Iterable[Sequence[Any]
         cells = list(map(_as_text, row))
         is_risky = any(isinstance(cell, str) and re.search("[;\t\r]", cell) for cell in cells)
         (quoting if is_risky else writer).writerow(cells)
+
+
+def write_table(
+    file: TextIO, format: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]
+) -> None:
+    """CSV, or TSV without quoting."""
+    if format == "csv":
+        write_csv(file, columns, rows)
+        return
+    for row in chain([columns], rows):
+        file.write(
+            "\t".join("" if x is None else re.sub("[\t\r]", " ", str(x)) for x in row) + "\n"
+        )

@@ -28,9 +28,10 @@ def choose(store: Store, wanted: str | None, part: str) -> str:
             if not wanted:
                 log.info(f"using model {name}")
             return name
+    best = wanted or (preference[0] if part == "aligner" else "ibm2")
     raise SmtError(
         f"the database has no {wanted or 'suitable'} model.\n"
-        f"Train one with: smtdb train DB --model {wanted or 'ibm2'}"
+        f"Train one with: smtdb train DB --model {best}"
     )
 
 

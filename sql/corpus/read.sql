@@ -40,6 +40,9 @@ select coalesce(max(word_id), unknown_word()) + 1 from model.coded.word where si
 -- corpus/paired_words: The number of different words on one side of the parallel text.
 select count(*) from model.coded.paired_word where side = $side;
 
+-- corpus/word_counts: Their counts there.
+select word_id, count from model.coded.paired_word where side = $side;
+
 -- corpus/look_up: The ids of a batch's words. One that Moses has escaped may be known without that.
 with tried as (
     select number, word, 0 as rank from batch_word

@@ -77,3 +77,10 @@ select printf(
 )
 from model.phrases
 order by all;
+
+-- exchange/null_words: What NULL translates to, in the columns of inspect/lexicon.
+select if($given = 'source', 'NULL', word) as source, if($given = 'source', word, 'NULL') as target, printf('%.6g', p)::double, 0, $given
+from (from model.coded.t where model_id = $model_id and e = null_word() and $is_direct and p >= $least)
+inner join (from model.coded.word where side != $given) on f = word_id
+order by p desc, word
+limit $top;

@@ -62,3 +62,10 @@ where
 group by source_text, target_text
 order by abs(min(len(own)) - 10), min(line)
 limit $most;
+
+-- inspect/matching_words: The commonest words that are like a pattern, and how many there are.
+select side, word, count(*) over ()
+from model.coded.word
+where count is not null and word ilike nfc_normalize($pattern) escape '\'
+order by count desc, side, word
+limit $most;

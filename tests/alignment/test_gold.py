@@ -248,3 +248,11 @@ def test_spanish_gains_and_its_confidences_are_calibrated(data, db):
         for (i, j), p in zip(pair.links, pair.confidences, strict=True):
             bins[int(2.99 * p)].append(p - (f"{i}-{j}" in own.split()))
     assert all(abs(sum(own) / len(own)) < 0.12 for own in bins)
+
+
+def test_estonian_gains_on_text_that_the_model_has_not_seen(data, db):
+    train, dev = ((data / f"xlwa/et/{x}.tsv").read_text().splitlines() for x in ("train", "dev"))
+    db.train(train, model="hmm", source_column="1", target_column="2", tokenized=True)
+    before = error(db, held_out := [line.split("\t") for line in dev[1::2]])
+    db.train(model="hmm", gold=dev[::2])
+    assert error(db, held_out) < before - 0.01

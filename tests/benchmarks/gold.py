@@ -1,5 +1,6 @@
 """Learning from gold links and from an encoder: the tables and the plot of docs/gold.md."""
 
+import logging
 import random
 from functools import cache
 from pathlib import Path
@@ -72,6 +73,7 @@ def loaded(lab, corpus):
 
 def links(db, taught, rows, name=None):
     options = {"gold": ["\t".join(row) for row in taught]} if taught else {"no_gold": True}
+    logging.disable(logging.WARNING)  # Each draw replaces the last.
     db.train(model="hmm", **options, **{"encoder": name} if name else {"no_encoder": True})
     return list(map(str, db.align([row[0] for row in rows], [row[1] for row in rows])))
 

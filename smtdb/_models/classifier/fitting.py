@@ -1,4 +1,7 @@
-"""Fit the network to gold links, and find by cross-validation how far to trust it."""
+"""Fit the network to gold links, and find by cross-validation how far to trust it.
+
+Each pair comes twice, and errors are those of its first copy.
+"""
 
 from typing import NamedTuple
 
@@ -12,7 +15,7 @@ from smtdb._models.classifier.labels import Labels
 
 FOLDS = 5
 _STEPS, _RATE = 100, 0.04
-_DECAY, _LINEAR_DECAY = 5.0, 3.0  # Against the summed loss, so that few pairs move it little.
+_DECAY, _LINEAR_DECAY = 8.0, 5.0  # Against the summed loss, so that few pairs move it little.
 _TRUSTS = (0.5, 0.75, 1.0)
 _STANDARD_ERRORS = 1.0  # By which the classifier must beat the prior.
 _ODDS, _PRIOR = FEATURES.index("prior odds"), FEATURES.index("prior")
@@ -59,10 +62,10 @@ def _described(batch: Batch, labels: Labels, is_taught: Array) -> tuple[Array, A
     found = []
     sides = zip(batch.pairs[:2], (batch.source, batch.target), labels.deeds(), strict=True)
     for side, traits, (deeds, is_known) in sides:
-        counts = is_taught[side.owners()] & is_known
+        counts = is_taught[side.owners()] & is_known & (side.owners() % 2 == 0)
         excess = (deeds - deeds[counts].sum(0) / max(1, counts.sum())) * counts[:, None]
         ids, word = np.unique(side.values, return_inverse=True)
-        own = np.unique(side.owners().astype(int) * len(ids) + word, return_inverse=True)[1]
+        own = np.unique(side.owners().astype(int) // 2 * len(ids) + word, return_inverse=True)[1]
         by_word, by_own = (
             np.transpose([np.bincount(key, column) for column in (*excess.T, counts)])
             for key in (word, own)
@@ -86,12 +89,12 @@ def cross_validated(
     batch: Batch, labels: Labels, prior: Array, threshold: float, before: Array
 ) -> tuple[float, Array]:
     """The trust, and its Labels.errors. `before` has those of doing without the classifier."""
-    fold, held_out = np.arange(len(before)) % FOLDS, prior.copy()
+    fold, held_out = np.arange(2 * len(before)) // 2 % FOLDS, prior.copy()
     for k in range(FOLDS):
         _, cells, p = trained(batch, labels, fold != k)
         own = fold[labels.pair_of(cells)] == k
         held_out[cells[own]] = p[own]
-    found = [(t, labels.errors(t * held_out + (1 - t) * prior > threshold)) for t in _TRUSTS]
+    found = [(t, labels.errors(t * held_out + (1 - t) * prior > threshold)[::2]) for t in _TRUSTS]
     trust, errors = min(found, key=lambda one: rate(one[1]))
     gains = _shares(before) - _shares(errors)
     doubt = gains.std(ddof=1) * np.sqrt(len(gains))

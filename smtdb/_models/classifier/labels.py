@@ -57,9 +57,9 @@ class Labels:
         )
 
     def evidence(self) -> dict[str, Array]:
-        """A count for each sure link. The links of one token share 1."""
+        """A count for each sure link, half from each copy. The links of one token share 1."""
         _, f, e = self.tokens_of(self.sure)
-        count = 1 / np.maximum(np.bincount(f)[f], np.bincount(e)[e])
+        count = 0.5 / np.maximum(np.bincount(f)[f], np.bincount(e)[e])
         return {
             "f": self._pairs.generated.values[f],
             "e": self._pairs.given.values[e],

@@ -1,4 +1,8 @@
-"""The task that learns from the gold pairs, given an HMM that has seen their text but no links."""
+"""The task that learns from the gold pairs, given an HMM that has seen their text but no links.
+
+Text that a model was trained on looks unlike new text, whose rare words have no counts. So each
+gold pair comes twice in a batch: as it is, and then without the counts that it has added itself.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -18,8 +22,8 @@ from smtdb._models.classifier.labels import Labels
 from smtdb._models.classifier.saved import names_for
 from smtdb._report import counted, log
 
-BYTES = 80_000_000
-MOST_CELLS = 500_000  # That the classifier is fitted on: about a thousand pairs.
+BYTES = 120_000_000
+MOST_CELLS = 400_000  # That the classifier is fitted on: about a thousand pairs.
 _LEAST_PAIR = 300  # A shorter pair counts as so many cells.
 _UNRELATED = 0.8  # An error that only links for other sentences, or random ones, would give.
 
@@ -31,6 +35,7 @@ def study(task: Task, inferred: Callable[[Pairs], Batch]) -> dict[str, Any]:
     facts: dict[str, Any] = {"gold_pairs": len(sizes), "trust": 0.0}
     for first, end in spans(np.maximum(sizes, _LEAST_PAIR), MOST_CELLS):
         rows = store.rows("gold/usable_text", first=first, after=end)
+        rows = [row for row in rows for _ in range(2)]
         source, target, _ = map(list, zip(*rows, strict=True))
         text = tokeniser.encode(source, "source"), tokeniser.encode(target, "target")
         batch = inferred(Pairs.of(text[0].ids, text[1].ids))
@@ -61,10 +66,10 @@ def _classify(
     task: Task, batch: Batch, labels: Labels, plain: Array, prior: Array
 ) -> dict[str, Any]:
     threshold, trust = task.job.record.constants["link_threshold"], 0.0
-    errors = labels.errors(plain > 0.5)
+    errors = labels.errors(plain > 0.5)[::2]
     facts = {"error_plain": fitting.rate(errors)}
     if len(batch.views):
-        errors = labels.errors(prior > threshold)
+        errors = labels.errors(prior > threshold)[::2]
         facts["error_encoder"] = fitting.rate(errors)
     has_enough = len(errors) >= fitting.FOLDS
     is_unrelated = has_enough and min(facts.values()) > _UNRELATED
@@ -72,7 +77,7 @@ def _classify(
         trust, errors = fitting.cross_validated(batch, labels, prior, threshold, errors)
         facts["error_gold"] = fitting.rate(errors)
     if trust:
-        _save(task, fitting.trained(batch, labels, np.ones(len(errors), bool))[0])
+        _save(task, fitting.trained(batch, labels, np.ones(2 * len(errors), bool))[0])
     rounded = {name: round(value, 4) for name, value in facts.items()}
     return rounded | {"trust": trust, "fitted_pairs": len(errors), "is_unrelated": is_unrelated}
 

@@ -38,6 +38,7 @@ from smtdb._models.hmm.aligner import (
     Language,
     classifier_batch,
     evidence_of,
+    forget_odd_pairs,
     jump_shape,
     jumps_of,
     priors_of,
@@ -285,6 +286,7 @@ def _study(task: Task) -> Pass:
         words = [own.words[side.values] for own, side in zip(languages, pairs[:2], strict=True)]
         jumps = jumps_of(languages, constants, False)
         evidence = evidence_of(pairs, words, tables, jumps, priors_of(constants))
+        forget_odd_pairs(pairs, evidence, languages)
         return classifier_batch(pairs, evidence, languages)
 
     return study.study(task, batch)

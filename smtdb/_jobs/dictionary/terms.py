@@ -1,0 +1,115 @@
+"""Find the terms that a batch of pairs links, and count them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from smtdb._aligning.linking import Links
+from smtdb._aligning.use import Linked
+from smtdb._arrays import Array, starts
+from smtdb._corpus.tokeniser import Tokens
+from smtdb._jobs.word_kinds import CONTENT, FUNCTION, WordKinds
+from smtdb._kernel import inner_kernel
+
+THRESHOLD = 0.3  # Low enough for a link that only one direction makes.
+LONGEST = 4  # Tokens.
+_MIX = np.uint64(0x9E3779B97F4A7C15)
+
+
+class _Side(NamedTuple):
+    kind: Array  # For each token, as are the rest.
+    low: Array  # The first token that it is linked to,
+    high: Array  # and the last, or -1.
+    row: Array
+
+
+def _sides(text: tuple[Tokens, Tokens], kinds: list[Array], links: Links) -> list[_Side]:
+    """A word that has a link to a content word loses its links to anything else."""
+    ends = [own.ids.start[links.pair] + links[k + 1] for k, own in enumerate(text)]
+    stays, sides = np.ones(len(links.pair), bool), []
+    for k in (0, 1):
+        is_content = kinds[1 - k][ends[1 - k]] == CONTENT
+        stays &= is_content | (np.bincount(ends[k], is_content)[ends[k]] == 0)
+    for k, own in enumerate(text):
+        low, high = np.full(len(kinds[k]), 1 << 40), np.full(len(kinds[k]), -1)
+        np.minimum.at(low, ends[k][stays], ends[1 - k][stays])
+        np.maximum.at(high, ends[k][stays], ends[1 - k][stays])
+        sides.append(_Side(kinds[k], low, high, own.ids.owners()))
+    return sides
+
+
+@inner_kernel
+def _find(source: _Side, target: _Side, out: Array) -> int:
+    """The first and last tokens of each two runs that have links to each other alone.
+    A run has only words, and no function word at an end, unless that is all of it."""
+    size = 0
+    for first in range(len(source.kind)):
+        low, high = source.low[first], source.high[first]
+        for last in range(first, min(first + LONGEST, len(source.kind)) * (high >= 0)):
+            low, high = min(low, source.low[last]), max(high, source.high[last])
+            if (
+                source.kind[last] > FUNCTION
+                or source.row[last] != source.row[first]
+                or high - low >= LONGEST
+            ):
+                break
+            fits = source.high[last] >= 0
+            fits &= first == last or source.kind[first] == source.kind[last] == CONTENT
+            fits &= low == high or target.kind[low] == target.kind[high] == CONTENT
+            for j in range(low, high + 1):
+                fits &= (
+                    target.kind[j] <= FUNCTION and target.low[j] >= first and target.high[j] <= last
+                )
+            out[0, size], out[1, size], out[2, size], out[3, size] = first, last, low, high
+            size += fits
+    return size
+
+
+def _hashed(values: Array, first: Array, last: Array) -> Array:
+    found = np.zeros(len(first), np.uint64)
+    for step in range(LONGEST):
+        more = (found + values.take(first + step, mode="clip").view(np.uint64)) * _MIX
+        found = np.where(first + step <= last, more ^ more >> np.uint64(29), found)
+    return found
+
+
+def counted_terms(batch: Linked, vocabulary: list[WordKinds], examples: int) -> dict[str, Array]:
+    """For each two spellings, a row with their count and best example; then any more examples."""
+    text, columns = (batch.source, batch.target), dict[str, Array]()
+    counts = [own.counts(side) for own, side in zip(vocabulary, text, strict=True)]
+    kinds = [own.of(side) for own, side in zip(vocabulary, text, strict=True)]
+    source, target = _sides(text, kinds, batch.links)
+    found: Array = np.empty((4, LONGEST * len(source.kind) + 1), np.int32)
+    found = found[:, : _find(source, target, found)].reshape(2, 2, -1)
+    row = source.row[found[0, 0]]
+    for name, side, own, kind, (first, last) in zip(
+        ("source", "target"), text, counts, kinds, found, strict=True
+    ):
+        words, forms = side.of_pieces(lambda p: hash(p.word), lambda p: hash(p.written))
+        (start, end), before = side.offsets(), starts(kind <= FUNCTION)
+        columns |= {
+            f"{name}_key": _hashed(words, first, last),
+            f"{name}_form": _hashed(forms, first, last),
+            f"{name}_start": start[first].astype(np.int32),
+            f"{name}_end": end[last].astype(np.int32),
+            f"{name}_is_word": first == last,
+            f"{name}_rarer": np.minimum(own[first], own[last]),
+            f"{name}_inside": before[first] > before[side.ids.start[row]],
+        }
+    columns["line"] = (batch.first_line + row).astype(np.int32)
+    columns["unwieldy"] = np.abs(batch.source.ids.lengths() - 10).astype(np.int16)[row]
+
+    key = columns["source_form"] * _MIX + columns["target_form"]
+    order = np.argsort(
+        key >> np.uint64(12) << np.uint64(12) | columns["unwieldy"].astype(np.uint64), kind="stable"
+    )
+    is_first = np.append(True, key[order][1:] != key[order][:-1])[: len(key)]
+    heads, group = np.flatnonzero(is_first), np.cumsum(is_first) - 1
+    kept = np.arange(len(key)) - heads[group] < max(1, 2 * examples)
+    for name, values in (
+        ("count", np.ones(len(key))),
+        *((x, columns[x]) for x in ("source_inside", "target_inside")),
+    ):
+        columns[name] = np.empty(len(key), np.int32)
+        columns[name][order] = np.bincount(group, values[order])[group] * is_first
+    return {name: values[order[kept]] for name, values in columns.items()}

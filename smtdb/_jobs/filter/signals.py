@@ -1,0 +1,148 @@
+"""Measure a batch of pairs."""
+
+import re
+import unicodedata
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from smtdb._aligning import linking, use
+from smtdb._aligning.aligner import Aligner
+from smtdb._arrays import Array
+from smtdb._corpus.pairs import PairBatch
+from smtdb._corpus.spans import Kind, Span
+from smtdb._corpus.tokeniser import Tokens
+from smtdb._jobs.filter.language import Language
+
+_THOUSANDS = re.compile(r"(?<=\d)[.,'’\s](?=\d{3}(?!\d))")
+_DIGITS = re.compile(r"\d+")
+_RULE = linking.Rule(False, 0.5, linking.SYMMETRISATIONS.index("mean"))
+_MIX = np.uint64(0x9E3779B97F4A7C15)
+
+
+class Signals(NamedTuple):
+    """Each has a value for each pair; or a row for each side."""
+
+    key: Array  # A hash of its tokens.
+    tokens: Array
+    letters: Array
+    words: Array  # Tokens that have a letter.
+    copied: Array  # Those that the other side has too.
+    copied_lower: Array  # Likewise, without a capital.
+    gain: Array  # In log p, from knowing the other side.
+    linked: Array  # Tokens.
+    loose: Array  # Tokens before the first link or after the last, whichever are more.
+    at_home: Array
+    own_side: Array
+    has_stop: Array
+    numbers_differ: Array
+    spans_differ: Array
+
+
+def _by_piece(tokens: Tokens) -> list[Array]:
+    """For each token: a hash, its length, and whether it has a letter, a digit, a capital."""
+    key, size, is_word, has_digit, is_upper = tokens.of_pieces(
+        lambda piece: hash(piece.word),
+        lambda piece: len(piece.word),
+        lambda piece: piece.word.isalpha() or any(map(str.isalpha, piece.word)),
+        lambda piece: not piece.word.isalpha() and any(map(str.isdecimal, piece.word)),
+        lambda piece: piece.spelling[0].isupper(),
+    )
+    key[tokens.kind > 0] = [hash(span.text) for span in tokens.spans()]
+    return [
+        key.view(np.uint64),
+        size,
+        (is_word > 0) & (tokens.kind == 0),
+        has_digit > 0,
+        is_upper > 0,
+    ]
+
+
+def measure(
+    aligner: Aligner, directions: list[str], languages: list[Language], batch: PairBatch
+) -> Signals:
+    store, size, sides = aligner.store, len(batch.source), use.tokenised(aligner, batch, False)
+    pieces, owners = list(map(_by_piece, sides)), [side.ids.owners() for side in sides]
+
+    def total(side: int, values: Array) -> Array:
+        return np.bincount(owners[side], values, size)
+
+    rows, key, has_digits = [], np.zeros(size, np.uint64), np.zeros(size, bool)
+    in_pair = [own[0] + owners[k].astype(np.uint64) * _MIX for k, own in enumerate(pieces)]
+    log_p, linked, loose = _aligned(aligner, directions, sides)
+    for k, (side, (hashes, letters, is_word, has_digit, is_upper)) in enumerate(
+        zip(sides, pieces, strict=True)
+    ):
+        mixed = (hashes + (2 * side.ids.places() + k).astype(np.uint64)) * _MIX
+        np.add.at(key, owners[k], (mixed ^ mixed >> np.uint64(29)) * _MIX)
+        has_digits |= total(k, has_digit) > 0
+        copied, lengths = np.isin(in_pair[k], in_pair[1 - k]) & is_word, side.ids.lengths()
+        alone, at_home, own_side = languages[k].measure(store, side, is_word)
+        has_stop = ~np.append(is_word | has_digit, True)[side.ids.start[1:] - 1]
+        counts = (total(k, x) for x in (letters, is_word, copied, copied & ~is_upper))
+        rows.append(
+            [lengths, *counts, log_p[k] - alone, linked[k], loose[k], at_home, own_side, has_stop]
+        )
+
+    differ = np.zeros((2, size), bool)
+    found = [
+        own.found if own.settings.learns_spans else aligner.tokeniser.finder.in_lines(own.lines)
+        for own in sides
+    ]
+    for row in found[0].keys() | found[1].keys():
+        differ[1, row] = _codes(found[0].get(row, [])) != _codes(found[1].get(row, []))
+    for row in np.flatnonzero(has_digits).tolist():
+        differ[0, row] = _numbers_differ(
+            *(
+                _numbers(own.lines[row], spans.get(row, []))
+                for own, spans in zip(sides, found, strict=True)
+            )
+        )
+    return Signals._make([key, *np.array(rows, np.float32).transpose(1, 0, 2), *differ])
+
+
+def _aligned(aligner: Aligner, directions: list[str], sides: tuple[Tokens, Tokens]) -> Array:
+    """Without what a pair has added to the model's counts. A direction that it lacks has NaN."""
+    found = np.zeros((3, 2, len(sides[0].lines)))
+    found[0] = np.nan
+    for rows, pairs in use.usable(aligner.store, sides[0].ids, sides[1].ids):
+        ways = dict(zip(directions, aligner.posteriors(pairs, directions, "score"), strict=True))
+        links = linking.choose(pairs, ways.get("forward"), ways.get("reverse"), _RULE)
+        for k, (way, places) in enumerate((("forward", links.source), ("reverse", links.target))):
+            side = pairs.facing(way).generated
+            found[0, k, rows] = ways[way].log_probability if way in ways else np.nan
+            is_linked = np.bincount(side.start[links.pair] + places, minlength=len(side.values)) > 0
+            before = np.where(is_linked, side.places(), 1 << 20)
+            after = np.maximum.reduceat(np.where(is_linked, side.places(), -1), side.start[:-1])
+            ends = np.minimum.reduceat(before, side.start[:-1]), side.lengths() - 1 - after
+            found[1, k, rows] = np.add.reduceat(is_linked, side.start[:-1], dtype=int)
+            found[2, k, rows] = np.minimum(np.maximum(*ends), side.lengths())
+    return found
+
+
+def _codes(spans: list[Span]) -> Counter[str]:
+    """Placeholders may be numbered to change their order, and a tag's attributes translated."""
+    kinds = Kind.PLACEHOLDER, Kind.OPEN, Kind.CLOSE, Kind.BREAK, Kind.PROTECTED
+    texts = (re.sub(r"(?<=%)\d+\$|^(<\S+)\s.*", r"\1", s.text) for s in spans if s.kind in kinds)
+    return Counter(x for text in texts for x in re.findall(r"[%{$<\\][^%{$<\\]*|.+", text))
+
+
+def _numbers(line: str, spans: list[Span]) -> set[str]:
+    for span in reversed(spans):
+        line = f"{line[: span.start]} {line[span.end :]}"
+    found = _DIGITS.findall(_THOUSANDS.sub("", line))
+    plain = (x if x.isascii() else "".join(str(unicodedata.decimal(c)) for c in x) for x in found)
+    return {x.lstrip("0") for x in plain} - {""}
+
+
+def _numbers_differ(source: set[str], target: set[str]) -> bool:
+    """A small or round number on one side alone may be spelled out on the other."""
+    left, right = source - target, target - source
+    if left and right:  # But 5 p.m. is 17 h.
+        hours = [
+            {int(x) % 12 if len(x) < 3 and int(x) <= 24 else x for x in own}
+            for own in (left, right)
+        ]
+        return hours[0] != hours[1] or any(len(x) > 2 for x in left)
+    return any(len(x.rstrip("0")) > 1 and (len(x) > 2 or x > "20") for x in left | right)

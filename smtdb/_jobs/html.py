@@ -1,0 +1,55 @@
+"""Self-contained HTML pages. Every text goes through `tag`, which escapes it."""
+
+import base64
+import hashlib
+from collections.abc import Iterable
+from html import escape
+from typing import TextIO
+
+_STYLE = """
+body { font: 15px/1.45 system-ui, sans-serif; color: #1c2530; margin: 2em auto; padding: 0 1em;
+  max-width: 70em }
+h1 { font-size: 1.5em } h2 { font-size: 1.1em; margin: 1.8em 0 .4em }
+p { margin: .3em 0 } p[dir] { text-align: left } .note { color: #5a6675 }
+section { overflow-x: auto } table { border-collapse: collapse; margin: .6em 0 }
+th, td { padding: .2em .7em; text-align: left; border-bottom: 1px solid #dfe4ea }
+.number { text-align: right; font-variant-numeric: tabular-nums }
+.map th { font-weight: normal; border: 0; white-space: nowrap; text-align: right; padding: 0 .5em }
+.map .top { vertical-align: bottom; padding: .5em 0; text-align: center }
+.map .top bdi { writing-mode: vertical-rl; text-orientation: sideways; rotate: 180deg }
+.map .top .upright { text-orientation: mixed; rotate: none }
+.map td { min-width: 22px; width: 22px; height: 22px; padding: 0; border: 1px solid #dfe4ea }
+.map .link { outline: 2px solid #10223a; outline-offset: -2px }
+figure { display: inline-block; margin: .5em 1.5em .5em 0 }
+input { font: inherit; padding: .4em; width: 20em; max-width: 90%; position: sticky; top: .5em }
+dl > div { margin: .7em 0; content-visibility: auto } dt { font-size: 1.1em }
+svg text { font-size: 11px; fill: #5a6675 }
+"""
+
+
+class Markup(str):
+    """Text that is safe to put in a page as it is."""
+
+
+def tag(name: str, *content: object, **attributes: object) -> Markup:
+    pairs = (
+        f' {k.strip("_").replace("_", "-")}="{escape(str(v))}"'
+        for k, v in attributes.items()
+        if v != ""
+    )
+    inside = (item if isinstance(item, Markup) else escape(str(item)) for item in content)
+    end = f"</{name}>" * (name != "input")
+    return Markup(f"<{name}{''.join(pairs)}>{''.join(inside)}{end}")
+
+
+def write_page(file: TextIO, title: str, parts: Iterable[Markup], script: str = "") -> None:
+    """No script but this one may run in it, and it fetches nothing."""
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    policy = "default-src 'none'; style-src 'unsafe-inline'"
+    policy += f"; script-src 'sha256-{digest}'" * bool(script)
+    file.write('<!doctype html>\n<html lang="en"><meta charset="utf-8">\n')
+    file.write(f'<meta http-equiv="Content-Security-Policy" content="{policy}">\n')
+    file.write('<meta name="viewport" content="width=device-width">\n')
+    file.write(f"{tag('title', title)}<style>{_STYLE}</style>{tag('h1', title)}\n")
+    file.writelines(part + "\n" for part in parts)
+    file.write(f"<script>{script}</script>" * bool(script) + "</html>\n")

@@ -1,0 +1,248 @@
+"""Projecting, filtering and dictionaries: the tables of docs/jobs.md."""
+
+import csv
+import random
+import re
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+
+from smtdb import Database, evaluate_translation
+from tests.benchmarks.bench import ONE_THREAD
+from tests.benchmarks.gold import ENCODERS, xlwa
+from tests.benchmarks.harness import COST_COLUMNS, main
+from tests.support import write
+
+TAG = re.compile(r"<[^<>]*>")
+NOISE = ("wrong partner", "copy", "repeat", "wrong language", "swapped", "cut", "padded", "numbers")
+
+
+def lines_of(path):
+    return Path(path).read_text(encoding="utf-8").split("\n")[:-1]
+
+
+def conll(lines):
+    blocks = "\n".join(lines).strip().split("\n\n")
+    return [[row.split("\t") for row in block.split("\n")] for block in blocks]
+
+
+def entities(sentences):
+    found = set()
+    for n, rows in enumerate(sentences):
+        labels = [row[1] for row in rows] + ["O"]
+        for k, label in enumerate(labels):
+            if label[0] == "B" or label[0] == "I" and labels[k - 1][2:] != label[2:]:
+                end = next(e for e in range(k + 1, len(labels)) if labels[e] != f"I{label[1:]}")
+                found.add((n, k, end, label[2:]))
+    return found
+
+
+def entity_scores(db, folder, **options):
+    english, spanish = (conll(lines_of(folder / f"{x}.conll")) for x in ("en", "es"))
+    texts = [[" ".join(row[0] for row in rows) for rows in side] for side in (english, spanish)]
+    db.train(*texts, model="hmm", **options)
+    found = entities(conll(map(str, db.project(folder / "en.conll", texts[1]))))
+    right = len(found & (wanted := entities(spanish)))
+    return (
+        100 * right / len(found),
+        100 * right / len(wanted),
+        200 * right / (len(found) + len(wanted)),
+    )
+
+
+def entity_projection(lab):
+    db = Database(lab.folder / "db")
+    yield ["Entities, English to Spanish", "Precision", "Recall", "F1"]
+    for label, name in {"`hmm`": None, **{f"With {k}": v for k, v in ENCODERS.items()}}.items():
+        yield [label, *(f"{x:.1f}" for x in entity_scores(db, lab.data / "entities", encoder=name))]
+
+
+def tag_places(line):
+    """Each tag, named with the tag that it closes, and the letters before it but for spaces."""
+    places, opened = {}, []
+    for tag in TAG.finditer(line):
+        name = tag[0] + (opened.pop() if tag[0][1] == "/" and opened else "")
+        opened += [name] * (name[1] != "/" and name[-2] != "/")
+        before, after = (TAG.sub("", x) for x in (line[: tag.start()], line[tag.end() :]))
+        places[name] = len("".join(before.split())), bool(before.strip() and after.strip())
+    return places
+
+
+def tag_scores(db, folder, language, **options):
+    sides = [
+        [*lines_of(folder / f"eurlex.{x}"), *lines_of(folder / f"glossary.{x}")]
+        for x in ("en", language)
+    ]
+    plain = [[TAG.sub("", line) for line in side] for side in sides]
+    db.train(*plain, model="hmm", **options)
+    for source, reference, own in zip(*sides, db.project(sides[0], plain[1]), strict=True):
+        assert TAG.sub("", own.text) == own.target and sorted(TAG.findall(own.text)) == sorted(
+            TAG.findall(source)
+        )
+        found, wanted = tag_places(own.text), tag_places(reference)
+        yield from (
+            (own.line, found[x][0] == wanted[x][0])
+            for x, (_, is_inner) in tag_places(source).items()
+            if is_inner and x in wanted
+        )
+
+
+def tag_projection(lab):
+    yield ["Tags among words that are in place, %", "French", "German"]
+    for label, name in {"`hmm`": None, "With XLM-R": ENCODERS["XLM-R"]}.items():
+        scores = (
+            tag_scores(Database(lab.folder / x), lab.data / "markup", x, encoder=name)
+            for x in ("fr", "de")
+        )
+        yield [label, *(f"{100 * np.mean([right for _, right in own]):.1f}" for own in scores)]
+
+
+def auc(values, is_good, is_bad):
+    good, bad = np.array(values)[is_good], np.array(values)[is_bad][:, None]
+    return (bad < good).mean() + (bad == good).mean() / 2
+
+
+def crawl(lab):
+    yield ["AUC", "`score`'s sum", "`filter`'s quality", "Good pairs kept, %", "Bad pairs kept, %"]
+    for language, name in (("it", "Italian"), ("nl", "Dutch")):
+        source, target, verdicts = zip(
+            *(x.split("\t") for x in lines_of(lab.data / f"crawl/en-{language}.tsv")), strict=True
+        )
+        db = Database(lab.folder / language)
+        db.train(source, target, model="hmm")
+        classes = [
+            np.flatnonzero(np.isin(verdicts[:2000], own)) for own in (["V", "F"], ["A", "L"])
+        ]
+        scores = [
+            pair.forward_per_word + pair.reverse_per_word if pair.status == "ok" else -99
+            for pair in db.score()
+        ]
+        _, keep, quality, *_ = map(np.array, list(zip(*db.filter(), strict=True))[:3])
+        yield [
+            name,
+            *(f"{auc(x, *classes):.3f}" for x in (scores, quality)),
+            *(f"{100 * keep[own].mean():.0f}" for own in classes),
+        ]
+
+
+def noisy(lab, source="fr", target="en", third="de", seed=0):
+    """Multi30k, with a fortieth of it spoilt in each way. Returns source, target and kind."""
+    f, e, other = (lines_of(lab.data / f"multi30k/raw/train.{x}") for x in (source, target, third))
+    rng, rows = random.Random(seed), [[*pair, "clean"] for pair in zip(f, e, strict=True)]
+    spoilt = rng.sample(range(100, len(rows)), len(rows) // 5)
+    for n, k in enumerate(spoilt):
+        kind, side, pair, far = NOISE[n % 8], rng.randrange(2), [f[k], e[k]], rng.randrange(len(f))
+        words = pair[side].split()
+        if kind == "numbers":
+            marks = rng.choice([rng.sample(range(2, 500), 2), ["%s", "%d"], ["{name}", ""]])
+            pair = [f"{x[:-1]} {mark}." for x, mark in zip(pair, marks, strict=True)]
+        elif kind in ("repeat", "swapped"):
+            pair = [f[far % 100], e[far % 100]] if kind == "repeat" else pair[::-1]
+        else:
+            pair[side] = {
+                "wrong partner": (f, e)[side][far],
+                "copy": pair[1 - side],
+                "wrong language": other[k],
+                "cut": " ".join(words[: max(1, round(len(words) * rng.uniform(0.3, 0.6)))]),
+                "padded": f"{pair[side]} {(f, e)[side][far]}",
+            }[kind]
+        rows[k] = [*pair, kind]
+    return rows
+
+
+def noise(lab):
+    yield ["Multi30k: dropped, %", *NOISE, "clean", "BLEU before", "BLEU after"]
+    for languages in (("fr", "en", "de"), ("de", "en", "fr")):
+        source, target, kinds = zip(*noisy(lab, *languages, seed=1), strict=True)
+        before, after = (Database(lab.folder / f"{languages[0]}-{x}") for x in ("before", "after"))
+        before.train(source, target, model="phrase")
+        verdicts = list(before.filter())
+        after.train(*zip(*(own[-2:] for own in verdicts if own.keep), strict=True), model="phrase")
+        dropped, sizes = (
+            Counter(kind for kind, own in zip(kinds, verdicts, strict=True) if not own.keep),
+            Counter(kinds),
+        )
+        test, reference = (lab.data / f"multi30k/raw/test2016.{x}" for x in languages[:2])
+        bleu = (evaluate_translation(db.decode(test), reference).bleu for db in (before, after))
+        yield [
+            "-".join(languages[:2]),
+            *(f"{100 * dropped[x] / sizes[x]:.1f}" for x in (*NOISE, "clean")),
+            *(f"{x:.1f}" for x in bleu),
+        ]
+
+
+def dictionary_precision(lab):
+    """Wherever both sides of an entry are in a gold pair, are they linked?"""
+    yield ["XL-WA: entries, and precision", "es", "ru", "et"]
+    rows = {"`lexicon`": [], "`dictionary`": [], "`dictionary --min-count 1`": []}
+    for language in ("es", "ru", "et"):
+        corpus, db = xlwa(lab, language), Database(lab.folder / language)
+        db.train(*zip(*corpus.text, strict=True), model="hmm", tokenized=True)
+        for label, cells in rows.items():
+            db.export(
+                label.strip("`").split()[0],
+                lab.folder / "out.csv",
+                min_count=1 if "1" in label else None,
+            )
+            with (lab.folder / "out.csv").open(encoding="utf-8") as file:
+                entries = [(r["source"].lower(), r["target"].lower()) for r in csv.DictReader(file)]
+            entries = [own for own in entries if all(re.search(r"[^\W\d]", x) for x in own)]
+            judged = [
+                own for entry in entries if (own := _is_linked(entry, corpus.gold)) is not None
+            ]
+            cells.append(f"{len(entries):,}; {100 * np.mean(judged):.1f}%")
+    yield from ([label, *cells] for label, cells in rows.items())
+
+
+def _is_linked(entry, gold):
+    """The share of its occurrences in which every word of its shorter side is; None without any."""
+    found = []
+    for *texts, links in gold:
+        if all(f" {term} " in f" {text.lower()} " for term, text in zip(entry, texts, strict=True)):
+            terms, sides = (
+                [term.split() for term in entry],
+                [text.lower().split() for text in texts],
+            )
+            f, e = (
+                [range(k, k + len(t)) for k in range(len(s)) if s[k : k + len(t)] == t]
+                for t, s in zip(terms, sides, strict=True)
+            )
+            linked = (sum(f"{i}-{j}" in links.split() for i in a for j in b) for a in f for b in e)
+            found.append(max(linked) >= min(map(len, terms)))
+    return np.mean(found) if found else None
+
+
+def job_speed(lab):
+    """Each source line has two tagged words, or two entities."""
+    files = lab.hansards("300k", 300_000, gold=False)
+    lab.smtdb("compile")
+    lab.smtdb("train", "db", *files, "--tokenized", "--model", "hmm")
+    source = [line.split() or ["_"] for line in lab.lines(files[0].name)]
+    pairs = write(
+        lab.folder / "pairs.tsv",
+        map("\t".join, zip(*(lab.lines(f.name) for f in files), strict=True)),
+    )
+    tagged = (
+        " ".join(f"<b>{x}</b>" if k in (1, 5) else x for k, x in enumerate(own)) for own in source
+    )
+    labelled = (
+        "".join(f"{x}\t{'B-X' if k in (1, 5) else 'O'}\n" for k, x in enumerate(own))
+        for own in source
+    )
+    yield ["Hansards 300k, 512MB", *COST_COLUMNS[::2], "Speed beside `align`"]
+    base = None
+    for label, (verb, *rest) in {
+        "`align`": ("align", pairs),
+        "`project`, tags": ("project", write(lab.folder / "tagged", tagged), files[1]),
+        "`project`, CoNLL": ("project", write(lab.folder / "conll", labelled), files[1]),
+        "`filter`": ("filter", pairs),
+        "`export dictionary`": ("export", "dictionary"),
+    }.items():
+        cost = lab.smtdb(verb, "db", *rest, *ONE_THREAD, "--memory", "512MB")
+        base = base or cost
+        yield [label, *cost.cells()[::2], f"{base.cpu / cost.cpu:.2f}"]
+
+
+if __name__ == "__main__":
+    main(entity_projection, tag_projection, crawl, noise, dictionary_precision, job_speed)
