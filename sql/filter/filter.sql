@@ -36,7 +36,7 @@ where
     and (line * 2654435761 >> 12) % $every = 0
     and least(len(source), len(target)) > 0
     and greatest(len(source), len(target)) <= 200
-group by all
+group by source_text, target_text
 order by md5(source_text || target_text);
 
 -- filter/begin_keys: Room for a hash of each pair that is filtered.
