@@ -10,7 +10,7 @@ ENCODER := torch==2.13.0 transformers==5.27.1
 
 need = $(if $($(1)),,$(error $(1) is not set. Run: make $@ $(2)))
 
-.PHONY: demo test lint thesis reproduce bench bench-gold encoder soak lock
+.PHONY: demo test lint thesis reproduce bench bench-gold bench-jobs encoder soak lock
 
 demo: $(READY)
 	$(BIN)/smtdb demo
@@ -35,7 +35,7 @@ thesis: $(READY)
 reproduce: $(READY)
 	$(call need,DATA,DATA=folder-of-corpora)
 	$(BIN)/python -m tests.benchmarks.reproduce "$(DATA)" --only $(ONLY)
-	$(if $(ONLY),,$(MAKE) bench bench-gold)
+	$(if $(ONLY),,$(MAKE) bench bench-gold bench-jobs)
 
 # Those of docs/performance.md, which need the peers.
 bench: $(READY)
@@ -48,6 +48,12 @@ bench-gold: encoder
 	$(call need,DATA,DATA=folder-of-corpora)
 	test -x .peers/release/bin/smtdb || sh tests/benchmarks/peers.sh .peers
 	$(BIN)/python -m tests.benchmarks.gold "$(DATA)" --only $(ONLY)
+
+# Those of docs/jobs.md, likewise.
+bench-jobs: encoder
+	$(call need,DATA,DATA=folder-of-corpora)
+	test -x .peers/release/bin/smtdb || sh tests/benchmarks/peers.sh .peers
+	$(BIN)/python -m tests.benchmarks.jobs "$(DATA)" --only $(ONLY)
 
 # The extra, whose tests are skipped without it.
 encoder: $(READY)

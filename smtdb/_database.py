@@ -4,6 +4,7 @@ Modules that compile kernels are imported where they are needed, since numba is 
 """
 
 import os
+import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
@@ -18,11 +19,13 @@ from smtdb._corpus import loading, unloading
 from smtdb._corpus.dictionary import store_dictionary
 from smtdb._corpus.gold import forget_gold, store_gold
 from smtdb._corpus.lines import checked_string, is_path
-from smtdb._corpus.matching import wanted_by
+from smtdb._corpus.matching import matched_pairs, wanted_by
+from smtdb._corpus.pairs import PairBatch, batched
 from smtdb._corpus.settings import patterns_of
 from smtdb._corpus.sources import messages, sentence_groups
-from smtdb._corpus.stored import pairs_to_use
+from smtdb._corpus.stored import loaded_pairs, pairs_to_use
 from smtdb._corpus.tokeniser import Tokeniser, Tokens
+from smtdb._corpus.wanted import Wanted
 from smtdb._errors import SmtError, require_choice, require_keywords, require_range
 from smtdb._jobs import compiling, exporting, importing, lexicon, queries
 from smtdb._models import classifier
@@ -48,11 +51,13 @@ from smtdb._types import (
     Table,
     Text,
     Translation,
+    Verdict,
 )
 
 if TYPE_CHECKING:
     from smtdb._aligning.use import Linked
     from smtdb._decoding.decoder import Decoder
+    from smtdb._jobs.filter.filtering import Judged
 
 Result = TypeVar("Result")
 
@@ -354,6 +359,52 @@ class Database:
         require_range("--min-confidence", min_confidence, 0, 1)
         aligner, directions = using.open_aligner(self._reader(), model, None)
         return project(aligner, directions, source, target, format, encoding, min_confidence)
+
+    def filter(
+        self,
+        source: Text | None = None,
+        target: Text | None = None,
+        *,
+        model: str | None = None,
+        keep: float | None = None,
+        **options: Unpack[Reading],
+    ) -> Iterator[Verdict]:
+        """Whether to keep each pair of the given text, or else of the loaded corpus."""
+        with self._filtering(source, target, model, keep, options) as (batches, _):
+            for batch in batches:
+                yield from batch.verdicts()
+
+    @contextmanager
+    def _filtering(
+        self,
+        source: Text | None,
+        target: Text | None,
+        model: str | None,
+        keep: float | None,
+        options: Reading,
+    ) -> Iterator[tuple[Iterator["Judged"], Wanted]]:
+        from smtdb._jobs.filter.filtering import judged
+
+        require_keywords(options, Reading)
+        require_range("--keep", keep, 0, 1)
+        aligner, directions = using.open_aligner(store := self._reader(), model, None)
+        with tempfile.TemporaryFile(
+            "w+", encoding="utf-8", errors="surrogatepass", newline="", dir=store.budget.temp_dir
+        ) as copy:
+            wanted, pairs = (
+                replace(wanted_by(store, options), copy=copy),
+                loaded_pairs(store, 1_000_000),
+            )
+            if source is not None:
+                pairs = batched(matched_pairs(store, source, target, options, wanted), 1_000_000)
+            yield judged(aligner, directions, pairs, keep), wanted
+
+    def _qualities(self, source: list[str], target: list[str]) -> list[float]:
+        from smtdb._jobs.filter.filtering import qualities
+
+        return qualities(
+            *using.open_aligner(self._reader(), None, None), PairBatch.numbered(1, source, target)
+        )
 
     def perplexity(self, text: Text, *, encoding: str | None = None) -> Perplexity:
         """The language model's perplexity on target-language text."""

@@ -46,7 +46,8 @@ def test_every_view_and_column_has_a_comment_and_docs(phrased):
 
 
 def test_every_query_of_the_cookbook_runs_in_plain_duckdb(db):
-    db.train(*demo_sides(), direction="both", keep_iterations=True)
+    db.load(*demo_sides())
+    db.train(["Le chat dort."], ["The cat is asleep."], direction="both", keep_iterations=True)
     db.train(model="phrase")
     db.train(model="ibm4")
     queries = re.findall(r"```sql\n(.*?)```", page("cookbook.md"), re.DOTALL)

@@ -3,16 +3,16 @@
 import os
 import sys
 
-from smtdb._cli import aligning, exchanging, inspecting, terminal, training, translating
+from smtdb._cli import aligning, exchanging, inspecting, jobs, terminal, training, translating
 from smtdb._cli.app import app
 from smtdb._cli.terminal import error_text, printable
 from smtdb._errors import SmtError
 
-__all__ = ["aligning", "app", "exchanging", "inspecting", "main", "training", "translating"]
+__all__ = ["aligning", "app", "exchanging", "inspecting", "jobs", "main", "training", "translating"]
 
 
 def main() -> None:
-    # No step uses BLAS, whose idle threads would spin at start-up.
+    # Little uses BLAS, whose idle threads would spin at start-up.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     terminal.set_up()
     try:

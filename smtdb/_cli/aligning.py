@@ -43,7 +43,7 @@ def align(
     ] = None,
     positions: Annotated[str, option("Count words as written (default), or tokens.")] = "words",
     format: Annotated[
-        str, option("links (default), json with words and offsets, or grid.")
+        str, option("links (default); tsv, after the text; json, with offsets; or grid.")
     ] = "links",
     html: Html = None,
     review: Annotated[
@@ -56,7 +56,12 @@ def align(
 
     Example: smtdb align fr-en.duckdb dev.fr dev.en
     """
-    printers = {"links": str if review is None else _as_gold, "json": _as_json, "grid": _as_grid}
+    printers = {
+        "links": str if review is None else _as_gold,
+        "tsv": _as_gold,
+        "json": _as_json,
+        "grid": _as_grid,
+    }
     require_choice("--format", format, printers)
     options["format"] = options.pop("input_format")
     shared: dict[str, Any] = {"model": model, "direction": direction, "positions": positions}

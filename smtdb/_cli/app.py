@@ -20,6 +20,7 @@ GROUPS = {
     "Try it": ("demo", "compile"),
     "Load and train": ("load", "unload", "train", "lm"),
     "Align": ("align", "score"),
+    "Put links to work": ("project", "filter"),
     "Translate": ("decode", "tune", "weights"),
     "Measure": ("evaluate", "perplexity"),
     "Look inside": ("info", "lookup", "explain", "tokenize", "sql"),

@@ -23,9 +23,9 @@ def wanted_by(store: Store, options: Reading) -> Wanted:
 
 
 def matched_pairs(
-    store: Store, source: Text, target: Text | None, options: Reading
+    store: Store, source: Text, target: Text | None, options: Reading, wanted: Wanted | None = None
 ) -> Iterator[PairBatch]:
-    wanted = wanted_by(store, options)
+    wanted = wanted or wanted_by(store, options)
     for batch in read_pairs(source, target, options, wanted):
         if batch.first_line == 1:  # A pair or two from a program are not worth a query.
             fits(

@@ -42,12 +42,15 @@ def read_pairs(
         raise SmtError(f"--format {format} has one language. Give two files.")
     faults = _faults(source, options)
     with formats.opened(source, faults, format, wanted) as document:
+        wanted.format = document.format
         if document.format != "zip":
+            document.chunks = wanted.copied(document.chunks)
             yield from pairs.of_rows(document.rows(wanted))
             return
         done = 0
         for one, other in formats.zipped(document, wanted):
-            own = replace(wanted, source=None, target=None) if other else wanted
+            own = replace(wanted, copy=None)
+            own = replace(own, source=None, target=None) if other else own
             for batch in read_pairs(one, other, options, own):
                 yield batch._replace(first_line=done + 1)
                 done += len(batch.source)

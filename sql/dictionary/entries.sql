@@ -46,8 +46,8 @@ inner join target_total using (target_key)
 where
     case
         when source_is_word and target_is_word then true
-        when source_is_word then count >= 0.1 * source_rarer
-        when target_is_word then count >= 0.1 * target_rarer
+        when source_is_word then count >= 0.15 * source_rarer
+        when target_is_word then count >= 0.15 * target_rarer
         else count >= greatest(3, 0.2 * source_rarer, 0.2 * target_rarer)
     end;
 

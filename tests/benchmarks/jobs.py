@@ -1,8 +1,10 @@
 """Projecting, filtering and dictionaries: the tables of docs/jobs.md."""
 
 import csv
+import json
 import random
 import re
+import subprocess
 from collections import Counter
 from pathlib import Path
 
@@ -10,9 +12,9 @@ import numpy as np
 
 from smtdb import Database, evaluate_translation
 from tests.benchmarks.bench import ONE_THREAD
-from tests.benchmarks.gold import ENCODERS, xlwa
+from tests.benchmarks.gold import ENCODERS, error, xlwa
 from tests.benchmarks.harness import COST_COLUMNS, main
-from tests.support import write
+from tests.support import ROOT, write
 
 TAG = re.compile(r"<[^<>]*>")
 NOISE = ("wrong partner", "copy", "repeat", "wrong language", "swapped", "cut", "padded", "numbers")
@@ -213,6 +215,33 @@ def _is_linked(entry, gold):
     return np.mean(found) if found else None
 
 
+def other_tools(lab):
+    """eflomal aligns the gold pairs alone. OpusFilter runs from its own command."""
+    corpus, db = xlwa(lab, "es"), Database(lab.folder / "db")
+    db.train(*zip(*corpus.text, strict=True), model="hmm", tokenized=True)
+    db.export("priors", lab.folder / "priors")
+    files = [write(lab.folder / x, [row[k] for row in corpus.gold]) for k, x in enumerate("fe")]
+    yield ["", "Without", "With"]
+    errors = []
+    for priors in ([], ["priors"]):
+        lab.peer("eflomal", *files, "links", *priors)
+        errors.append(f"{error(lab.lines('links'), corpus.gold):.1f}")
+    yield ["eflomal's AER on 105 Spanish pairs, and our priors", *errors]
+    write(files[1], [*lab.lines("f")[:5], *lab.lines("e")[5:]])
+    own = {"SmtdbFilter": {"database": "db"}, "module": "smtdb.opusfilter"}
+    step = {"inputs": ["f", "e"], "outputs": ["kept.f", "kept.e"], "filters": [own]}
+    config = write(
+        lab.folder / "steps.yaml", [json.dumps({"steps": [{"type": "filter", "parameters": step}]})]
+    )
+    subprocess.run([lab.peers / "bin/pip", "install", "--quiet", ROOT], check=True)
+    lab.measure(lab.peers / "bin/opusfilter", config, path=False)
+    yield [
+        "Pairs after OpusFilter, five being copies, and our filter",
+        len(corpus.gold),
+        len(lab.lines("kept.f")),
+    ]
+
+
 def job_speed(lab):
     """Each source line has two tagged words, or two entities."""
     files = lab.hansards("300k", 300_000, gold=False)
@@ -245,4 +274,12 @@ def job_speed(lab):
 
 
 if __name__ == "__main__":
-    main(entity_projection, tag_projection, crawl, noise, dictionary_precision, job_speed)
+    main(
+        entity_projection,
+        tag_projection,
+        crawl,
+        noise,
+        dictionary_precision,
+        other_tools,
+        job_speed,
+    )

@@ -47,7 +47,7 @@ def fast_align_links(source, target, output):
     write_links(output, ([(i, j) for j, i in aligner.align(e, f)["alignments"]] for f, e in pairs))
 
 
-def eflomal(source, target, output):
+def eflomal(source, target, output, priors=None):
     """The intersection of its two directions."""
     from eflomal import Aligner
 
@@ -56,6 +56,7 @@ def eflomal(source, target, output):
         [" ".join(words) for words in sentences(target)],
         links_filename_fwd=output + ".forward",
         links_filename_rev=output + ".reverse",
+        priors_input=priors and Path(priors).read_text("utf-8").splitlines(),
     )
     one, other = (Path(output + end).read_text().splitlines() for end in (".forward", ".reverse"))
     both = (set(a.split()) & set(b.split()) for a, b in zip(one, other, strict=True))

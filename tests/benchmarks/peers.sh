@@ -4,7 +4,7 @@
 set -eu
 folder=$1
 python3 -m venv "$folder"
-"$folder/bin/pip" install --quiet systran-align eflomal 'sil-machine[thot]' simalign torch==2.13.0 'transformers<5'
+"$folder/bin/pip" install --quiet systran-align eflomal 'sil-machine[thot]' opusfilter simalign torch==2.13.0 'transformers<5'
 "$folder/bin/pip" download --quiet --no-deps --no-binary kenlm kenlm==0.3.0 --dest "$folder"
 tar -xf "$folder/kenlm-0.3.0.tar.gz" -C "$folder"
 cmake -S "$folder/kenlm-0.3.0" -B "$folder/build" -DCMAKE_CXX_FLAGS=-w >/dev/null

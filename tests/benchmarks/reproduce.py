@@ -1,9 +1,5 @@
 """Accuracy on real corpora: the tables of docs/results.md."""
 
-import random
-
-import numpy as np
-
 from smtdb import Database, evaluate_alignment, evaluate_translation
 from tests.benchmarks.bench import ONE_THREAD, file_size
 from tests.benchmarks.harness import COST_COLUMNS, main
@@ -123,25 +119,6 @@ def upper_models(lab):
         ]
 
 
-def filtering(lab):
-    french, english = (lab.lines(f.name) for f in lab.hansards("20k", 20_000, gold=False))
-    wrong, original = random.Random(0).sample(range(20_000), 2000), list(english)
-    for line, other in zip(wrong, wrong[1:] + wrong[:1], strict=True):
-        english[line] = original[other]
-    db = Database(lab.folder / "db")
-    db.train(french, english, model="hmm", tokenized=True)
-    scores = np.array(
-        [(pair.forward_per_word, pair.reverse_per_word) for pair in db.score()], float
-    )
-
-    def auc(values):
-        bad, good = values[wrong][:, None], np.delete(values, wrong)
-        return f"{(bad < good).mean() + (bad == good).mean() / 2:.3f}"
-
-    yield ["", "`forward_per_word`", "`reverse_per_word`", "Their sum"]
-    yield ["AUC", auc(scores[:, 0]), auc(scores[:, 1]), auc(scores.sum(axis=1))]
-
-
 def translated(lab, name, source, reference, *options):
     """BLEU, and sentences per CPU second, start-up included."""
     cost = lab.smtdb("decode", name, source, *ONE_THREAD, *options)
@@ -238,7 +215,6 @@ if __name__ == "__main__":
         small_corpora,
         link_rules,
         upper_models,
-        filtering,
         word_translation,
         phrase_translation,
         news_training,

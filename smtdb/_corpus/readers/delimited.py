@@ -42,6 +42,7 @@ def read(
     if declared := re.fullmatch(r'"?sep=(.)"?\W*', head[0], re.IGNORECASE):
         separators, head[0] = [declared[1]], ""
     dialect = _dialect(head, separators, wanted, faults, is_sure=bool(format or declared))
+    wanted.format, wanted.separator = "columns", dialect.separator
     sample = [record for record in _records(head, dialect, None) if record.filled]
     records = _records(chain(head, lines), dialect, faults)
     name = _NAMES.get(dialect.separator, dialect.separator)

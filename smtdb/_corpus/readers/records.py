@@ -168,7 +168,7 @@ def read_parquet(file: Path, faults: Faults, wanted: Wanted) -> Iterator[Row]:
             result = store.run("corpus/parquet", file=glob.escape(str(file.resolve())))
             lines = (line for some in iter(lambda: result.fetchmany(256), []) for (line,) in some)
             checked = (x if faults.is_sound(k, x) else BLANKED for k, x in enumerate(lines, 1))
-            yield from read_lines(checked, faults, wanted)
+            yield from read_lines(wanted.copied(checked, "\n"), faults, wanted)
         except (duckdb.Error, FileError) as error:
             reason = getattr(error, "reason", str(error).partition("\n")[0])
             raise SmtError(

@@ -9,7 +9,7 @@ from smtdb._aligning.use import Linked
 from smtdb._arrays import Array, starts
 from smtdb._corpus.tokeniser import Tokens
 from smtdb._jobs.word_kinds import CONTENT, FUNCTION, WordKinds
-from smtdb._kernel import inner_kernel
+from smtdb._kernel import helper, inner_kernel
 
 THRESHOLD = 0.3  # Low enough for a link that only one direction makes.
 LONGEST = 4  # Tokens.
@@ -40,29 +40,36 @@ def _sides(text: tuple[Tokens, Tokens], kinds: list[Array], links: Links) -> lis
 
 @inner_kernel
 def _find(source: _Side, target: _Side, out: Array) -> int:
-    """The first and last tokens of each two runs that have links to each other alone.
-    A run has only words, and no function word at an end, unless that is all of it."""
+    """The first and last tokens of each two runs that have links to each other alone. One of them
+    may also have unlinked words at its ends, as the `mot` of `mot de passe` often is. A run has
+    only words, and no function word at an end, unless that is all of it."""
     size = 0
     for first in range(len(source.kind)):
         low, high = source.low[first], source.high[first]
-        for last in range(first, min(first + LONGEST, len(source.kind)) * (high >= 0)):
-            low, high = min(low, source.low[last]), max(high, source.high[last])
-            if (
-                source.kind[last] > FUNCTION
-                or source.row[last] != source.row[first]
-                or high - low >= LONGEST
-            ):
-                break
-            fits = source.high[last] >= 0
-            fits &= first == last or source.kind[first] == source.kind[last] == CONTENT
-            fits &= low == high or target.kind[low] == target.kind[high] == CONTENT
-            for j in range(low, high + 1):
-                fits &= (
-                    target.kind[j] <= FUNCTION and target.low[j] >= first and target.high[j] <= last
-                )
-            out[0, size], out[1, size], out[2, size], out[3, size] = first, last, low, high
-            size += fits
+        for last in range(first, min(first + LONGEST, len(source.kind))):
+            if source.kind[last] == CONTENT:
+                low, high = min(low, source.low[last]), max(high, source.high[last])
+            if high < 0 or high - low >= LONGEST or not _is_term(source, first, last, low, high):
+                continue
+            spare = (LONGEST - 1 - high + low) * (min(source.high[first], source.high[last]) >= 0)
+            for a in range(max(low - spare, 0), low + 1):
+                for b in range(high, min(high + spare - low + a + 1, len(target.kind))):
+                    out[0, size], out[1, size], out[2, size], out[3, size] = first, last, a, b
+                    size += _is_term(target, a, b, first, last)
     return size
+
+
+@helper
+def _is_term(side: _Side, first: int, last: int, low: int, high: int) -> bool:
+    """With no link beyond the other side's `low` and `high`, but for its function words'."""
+    fits = side.row[first] == side.row[last]
+    fits &= first == last or side.kind[first] == side.kind[last] == CONTENT
+    for k in range(first, last + 1):
+        is_within = side.low[k] >= low and side.high[k] <= high
+        fits &= side.kind[k] <= FUNCTION and (
+            is_within or side.kind[k] == FUNCTION and first < last
+        )
+    return bool(fits)
 
 
 def _hashed(values: Array, first: Array, last: Array) -> Array:
@@ -79,7 +86,7 @@ def counted_terms(batch: Linked, vocabulary: list[WordKinds], examples: int) -> 
     counts = [own.counts(side) for own, side in zip(vocabulary, text, strict=True)]
     kinds = [own.of(side) for own, side in zip(vocabulary, text, strict=True)]
     source, target = _sides(text, kinds, batch.links)
-    found: Array = np.empty((4, LONGEST * len(source.kind) + 1), np.int32)
+    found: Array = np.empty((4, LONGEST**3 // 2 * len(source.kind) + 1), np.int32)
     found = found[:, : _find(source, target, found)].reshape(2, 2, -1)
     row = source.row[found[0, 0]]
     for name, side, own, kind, (first, last) in zip(

@@ -119,9 +119,8 @@ def _write_tbx(file: TextIO, entries: Iterator[Entry], tags: languages.Pair) -> 
             ("target", target, entry.target),
         ):
             contexts = "".join(element("descrip", x[side], "context") for x in entry.examples)
-            file.write(
-                f" <langSet xml:lang={language}><tig>{element('term', term)}{contexts}</tig></langSet>\n"
-            )
+            inside = element("term", term) + contexts
+            file.write(f" <langSet xml:lang={language}><tig>{inside}</tig></langSet>\n")
         file.write("</termEntry>\n")
     file.write("</body></text>\n</martif>\n")
 

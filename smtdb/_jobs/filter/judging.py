@@ -81,7 +81,9 @@ class Standard:
         """Each pair's quality, from 0 to 1, and the bits of its reasons."""
         tokens, words, ratio = signals.tokens, signals.words.sum(0), self._ratio.z(_ratio(signals))
         copied, linked = signals.copied.sum(0), _linked(signals)
-        longer_side = np.where(ratio > 0, self._linked[0].z(linked[0]), self._linked[1].z(linked[1]))
+        longer_side = np.where(
+            ratio > 0, self._linked[0].z(linked[0]), self._linked[1].z(linked[1])
+        )
         is_foreign = (signals.at_home < 0.55) & (signals.own_side < 0.35 * self._own_side)
         is_copy = (copied > (0.8 + 0.2 * self._copied) * words) & (signals.words.min(0) > 1)
         is_copy |= (signals.copied_lower == signals.words).all(0) & (words > 0)
@@ -104,6 +106,8 @@ class Standard:
             + 4 * signals.at_home.min(0)
             + 0.3 * np.log(tokens.sum(0) + 1)
             - 3 * (signals.loose / (tokens + 2)).max(0)
+            - 8 * (signals.stray_names / (signals.words + 2)).max(0)
+            - 1.5 * (signals.names / (signals.words + 1)).min(0)
             - 0.55 * abs(ratio)
             - 2 * copied / (words + 2)
             - 2 * signals.numbers_differ

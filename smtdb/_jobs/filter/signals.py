@@ -9,7 +9,7 @@ import numpy as np
 
 from smtdb._aligning import linking, use
 from smtdb._aligning.aligner import Aligner
-from smtdb._arrays import Array
+from smtdb._arrays import Array, Ragged
 from smtdb._corpus.pairs import PairBatch
 from smtdb._corpus.spans import Kind, Span
 from smtdb._corpus.tokeniser import Tokens
@@ -30,12 +30,13 @@ class Signals(NamedTuple):
     words: Array  # Tokens that have a letter.
     copied: Array  # Those that the other side has too.
     copied_lower: Array  # Likewise, without a capital.
-    gain: Array  # In log p, from knowing the other side.
+    names: Array  # Words with a capital, but for the first.
+    stray_names: Array  # Those that are neither copied nor linked.
     linked: Array  # Tokens.
     loose: Array  # Tokens before the first link or after the last, whichever are more.
+    gain: Array  # In log p, from knowing the other side.
     at_home: Array
     own_side: Array
-    has_stop: Array
     numbers_differ: Array
     spans_differ: Array
 
@@ -70,7 +71,7 @@ def measure(
 
     rows, key, has_digits = [], np.zeros(size, np.uint64), np.zeros(size, bool)
     in_pair = [own[0] + owners[k].astype(np.uint64) * _MIX for k, own in enumerate(pieces)]
-    log_p, linked, loose = _aligned(aligner, directions, sides)
+    log_p, linked = _aligned(aligner, directions, sides)
     for k, (side, (hashes, letters, is_word, has_digit, is_upper)) in enumerate(
         zip(sides, pieces, strict=True)
     ):
@@ -79,10 +80,18 @@ def measure(
         has_digits |= total(k, has_digit) > 0
         copied, lengths = np.isin(in_pair[k], in_pair[1 - k]) & is_word, side.ids.lengths()
         alone, at_home, own_side = languages[k].measure(store, side, is_word)
-        has_stop = ~np.append(is_word | has_digit, True)[side.ids.start[1:] - 1]
-        counts = (total(k, x) for x in (letters, is_word, copied, copied & ~is_upper))
+        is_name = is_upper & (side.ids.places() > 0)
+        marks = (
+            letters,
+            is_word,
+            copied,
+            copied & ~is_upper,
+            is_name,
+            is_name & ~copied & ~linked[k],
+        )
+        counts = [total(k, x) for x in (*marks, linked[k])]
         rows.append(
-            [lengths, *counts, log_p[k] - alone, linked[k], loose[k], at_home, own_side, has_stop]
+            [lengths, *counts, _loose(side.ids, linked[k]), log_p[k] - alone, at_home, own_side]
         )
 
     differ = np.zeros((2, size), bool)
@@ -102,23 +111,26 @@ def measure(
     return Signals._make([key, *np.array(rows, np.float32).transpose(1, 0, 2), *differ])
 
 
-def _aligned(aligner: Aligner, directions: list[str], sides: tuple[Tokens, Tokens]) -> Array:
-    """Without what a pair has added to the model's counts. A direction that it lacks has NaN."""
-    found = np.zeros((3, 2, len(sides[0].lines)))
-    found[0] = np.nan
+def _aligned(
+    aligner: Aligner, directions: list[str], sides: tuple[Tokens, Tokens]
+) -> tuple[Array, list[Array]]:
+    """Each side's log p, or NaN, and which tokens are linked; without the pair's own counts."""
+    log_p = np.full((2, len(sides[0].lines)), np.nan)
+    linked = [np.zeros(len(side.kind), bool) for side in sides]
     for rows, pairs in use.usable(aligner.store, sides[0].ids, sides[1].ids):
         ways = dict(zip(directions, aligner.posteriors(pairs, directions, "score"), strict=True))
         links = linking.choose(pairs, ways.get("forward"), ways.get("reverse"), _RULE)
-        for k, (way, places) in enumerate((("forward", links.source), ("reverse", links.target))):
-            side = pairs.facing(way).generated
-            found[0, k, rows] = ways[way].log_probability if way in ways else np.nan
-            is_linked = np.bincount(side.start[links.pair] + places, minlength=len(side.values)) > 0
-            before = np.where(is_linked, side.places(), 1 << 20)
-            after = np.maximum.reduceat(np.where(is_linked, side.places(), -1), side.start[:-1])
-            ends = np.minimum.reduceat(before, side.start[:-1]), side.lengths() - 1 - after
-            found[1, k, rows] = np.add.reduceat(is_linked, side.start[:-1], dtype=int)
-            found[2, k, rows] = np.minimum(np.maximum(*ends), side.lengths())
-    return found
+        for k, way in enumerate(("forward", "reverse")):
+            log_p[k, rows] = ways[way].log_probability if way in ways else np.nan
+            linked[k][sides[k].ids.start[rows[links.pair]] + links[k + 1]] = True
+    return log_p, linked
+
+
+def _loose(ids: Ragged, is_linked: Array) -> Array:
+    at, (first, end) = np.flatnonzero(is_linked), (ids.start[:-1], ids.start[1:])
+    before = np.append(at, ids.start[-1])[np.searchsorted(at, first)] - first
+    after = end - 1 - np.append(-1, at)[np.searchsorted(at, end)]
+    return np.asarray(np.minimum(np.maximum(before, after), end - first))
 
 
 def _codes(spans: list[Span]) -> Counter[str]:

@@ -1,7 +1,7 @@
 """A word on each line, with its labels in columns: CoNLL-2003 and its relatives, and CoNLL-U."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import accumulate, chain, groupby
 
@@ -15,16 +15,20 @@ _MOST_LABELS, _MOST_WORDS = 1000, 100_000
 
 
 def looks_like(head: list[str]) -> bool:
+    """Most lines have a label in the same column, and no markup."""
     rows = [
-        line.split("\t" if "\t" in line else None)
-        for line in head
-        if line.strip() and not _NOTE.match(line)
+        x.split("\t" if "\t" in x else None)
+        for x in map(str.strip, head)
+        if x and not _NOTE.match(x)
     ]
-    if not rows or min(map(len, rows)) < 2:
-        return False
-    is_labelled = all(_SPAN_LABEL.fullmatch(row[-1].strip()) or row[-1].isupper() for row in rows)
-    return len(set(map(len, rows))) == 1 and (
-        is_labelled or all("\t" in x for x in head if x.strip() and not _NOTE.match(x))
+    labelled = Counter(
+        (len(row), k)
+        for row in rows
+        for k, cell in enumerate(row[1:12])
+        if _SPAN_LABEL.fullmatch(cell) or re.fullmatch(r"[A-Z$]+[A-Z\d_+.$-]*", cell)
+    )
+    return max(labelled.values(), default=0) > 0.6 * len(rows) and not re.search(
+        r"</\w+>|\\v ", "".join(head)
     )
 
 
@@ -36,6 +40,7 @@ class Conll(Form):
     def __init__(self, faults: Faults) -> None:
         super().__init__(faults)
         self._separator, self._width, self._is_numbered = "", 0, False
+        self._first_number = 0
         self._by_word: set[int] = set()
         self._prefixes: dict[int, set[str]] = defaultdict(set)
         self._opens_with_i: set[int] = set()
@@ -61,10 +66,8 @@ class Conll(Form):
 
     def _is_note(self, line: str) -> bool:
         """A sentence may begin with the word #."""
-        cells = line.split(self._separator or None)
-        is_row = (
-            len(cells) == self._width and cells[0] == "#" and cells[-1].partition("-")[0].isupper()
-        )
+        cells = line.split("\t" if "\t" in line else None)
+        is_row = cells[:1] == ["#"] and len(cells) == self._width and cells[-1][:1].isupper()
         return bool(_NOTE.match(line)) and not is_row
 
     def _sentence(self, number: int, block: list[str], notes: list[str]) -> Sentence:

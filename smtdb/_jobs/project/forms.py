@@ -29,7 +29,7 @@ Place = tuple[int, int, float]  # In the target, with a confidence of 0 if it co
 
 class Form(ABC):
     whole_words = False  # Whether spans must end at spaces.
-    is_markup = False  # If so, spans that touch an end of the sentence tend to stay there.
+    is_markup = False  # If so, a span without a place is still written.
     labels_words = False  # Whether `written` needs each target word's partner.
 
     def __init__(self, faults: Faults) -> None:

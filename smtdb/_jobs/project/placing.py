@@ -16,7 +16,6 @@ from smtdb._jobs.word_kinds import CONTENT
 from smtdb._kernel import kernel
 
 _OUTSIDE, _TOKEN = 0.5, 0.1  # What a link to the rest costs, and a token by itself.
-_EDGE = 0.5  # The gain for staying at an end of its parent.
 _ENDS = (0.1, 0.3, 0.1, 0.4)  # What each kind of word costs there.
 _NAME = 0.45  # The gain for a word with a capital, if the span is a name.
 _LEAST_MASS = 0.05
@@ -44,21 +43,14 @@ class Target(NamedTuple):
 
 
 def placed(
-    links: Links, source_lengths: Array, target: Target, spans: Spans, is_markup: bool
+    links: Links, source_lengths: Array, target: Target, spans: Spans
 ) -> tuple[Array, Array, Array]:
     """Each span's first token, end and confidence. One that has no place is empty, with 0."""
     size, depth, above = len(spans.row), np.zeros(len(spans.row), int), spans.parent
     while (above >= 0).any():
         depth, above = depth + (above >= 0), np.where(above >= 0, spans.parent[above], -1)
     out, bounds = np.zeros((4, size)), np.searchsorted(links.pair, np.arange(len(target.start)))
-    given = (
-        links,
-        bounds,
-        source_lengths,
-        target,
-        spans,
-        _EDGE * is_markup,
-    )
+    given = links, bounds, source_lengths, target, spans
     for is_alone in (True, False):
         order = np.lexsort((-out[3], spans.first == spans.end, depth, spans.row))
         _place(*given, order, is_alone, out)
@@ -72,7 +64,6 @@ def _place(
     lengths: Array,
     target: Target,
     spans: Spans,
-    edge: float,
     order: Array,
     is_alone: bool,
     out: Array,
@@ -107,25 +98,22 @@ def _place(
             own[links.target[k]] += links.confidence[k]
 
         spare = _SPARE * min(1, max(0, end - first - inside.sum()))
-        a, b, best, summed, opened, opening = left, left, -1e9, 0.0, -1, 0.0
+        # The best run to end here starts at `anchor`, so that it has a link into the span.
+        a, b, best, summed, opened, opening, anchor, lead = left, left, -1e9, 0.0, -1, 0.0, -1, 0.0
         for j in range(left, right):
             kind = target.kind[target.start[row] + j]
             cost = _ENDS[CONTENT if spans.ends[s] >> kind & 1 else kind]
-            lead = summed + cost - edge * (j == left and first == low)
-            if not is_shut[j] and (opened < 0 or lead <= opening):
-                opened, opening = j, lead
+            if not is_shut[j] and (opened < 0 or summed + cost <= opening):
+                opened, opening = j, summed + cost
             summed += inside[j] * np.sqrt(min(inside[j], 1)) - _OUTSIDE * outside[j] - _TOKEN
             summed += spare * max(1 - inside[j] - outside[j], 0) * (kind == CONTENT)
             summed += _NAME * (spans.is_name[s] and target.has_capital[target.start[row] + j])
-            opened = -1 if is_taken[j] else opened
-            gain = summed - cost - opening + edge * (j + 1 == right and end == high)
-            if (
-                opened >= 0
-                and not is_shut[j + 1]
-                and gain > best
-                and inside[opened : j + 1].sum() >= _LEAST_MASS
-            ):
-                a, b, best = opened, j + 1, gain
+            if is_taken[j]:
+                opened = anchor = -1
+            elif inside[j] >= _LEAST_MASS:
+                anchor, lead = opened, opening
+            if anchor >= 0 and not is_shut[j + 1] and summed - cost - lead > best:
+                a, b, best = anchor, j + 1, summed - cost - lead
         mass, confidence = inside[a:b].sum(), 0.0
         if first == low and end == high and first < end and left < right and not is_taken.any():
             a, b, confidence = left, right, 1.0 if parent < 0 else out[2, parent]

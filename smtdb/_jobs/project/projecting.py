@@ -226,9 +226,7 @@ def _places(
     opens, closes = target.offsets()
     may_open = _may_open(target, opens, form.whole_words)
     allowed = placing.Target(target.ids.start, may_open, *_shapes(target, kinds[1]))
-    first, last, confidence = placing.placed(
-        links, source.ids.lengths(), allowed, spans, form.is_markup
-    )
+    first, last, confidence = placing.placed(links, source.ids.lengths(), allowed, spans)
     confidence = np.where(confidence > 0, np.maximum(confidence.round(4), 1e-4), 0)
     confidence[confidence < least] = 0
     for k in np.flatnonzero(parent >= 0):  # What is inside a span without a place has none.

@@ -82,7 +82,7 @@ class Tags(Form):
                         tag.text,
                         tags[partner[k]].text if k in partner else "",
                         partner.get(k),
-                        self._clings(tag, text),
+                        bool(text[-1:].strip()) and tag.text[-1] != " ",
                     )
                 )
                 opened += [len(spans) - 1] * (k in partner)
@@ -93,9 +93,6 @@ class Tags(Form):
             ):
                 text += " "
         return Sentence(number, (text + line[done:]).replace("\n", " "), spans, texts)
-
-    def _clings(self, tag: _Tag, before: str) -> bool:
-        return bool(before[-1:].strip())
 
     def written(
         self, sentence: Sentence, target: str, places: list[Place], partners: list[int]
@@ -131,9 +128,6 @@ class Usfm(Tags):
     def _tag(self, found: re.Match[str]) -> _Tag:
         name, closes = found["name"] or "", found["closes"] or ""
         return _Tag(found[0], name, closes, not name and not closes)
-
-    def _clings(self, tag: _Tag, before: str) -> bool:
-        return bool(before[-1:].strip()) and (tag.text[0] == "\n" or not tag.opens)
 
 
 class Verses(Usfm):

@@ -1,0 +1,244 @@
+import itertools
+import json
+import random
+import re
+
+import numpy as np
+import pytest
+
+from smtdb import Database, SmtError
+from smtdb._aligning.linking import Links
+from smtdb._corpus.tokeniser import Tokeniser
+from smtdb._jobs.project import placing
+from tests.benchmarks import jobs
+from tests.support import run, write
+
+FRENCH, ENGLISH = "Le chat noir dort dans le jardin.", "The black cat sleeps in the garden."
+
+
+def projected(db, source, target=(ENGLISH,), **options):
+    return "\n".join(map(str, db.project(source.split("\n"), target, **options)))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_span_takes_the_best_of_all_runs(seed):
+    rng = np.random.default_rng(seed)
+    p = (rng.random((6, 7)) ** 5).astype(np.float32)
+    (i, j), kinds = np.nonzero(p), rng.integers(0, 4, 7)
+    may_open = np.append(True, rng.random(6) < 0.8)
+    target = placing.Target(np.array([0, 7]), may_open, kinds, np.zeros(7, bool))
+    spans = placing.Spans(*np.array([[0], [1], [3], [-1], [0], [1]]), np.zeros(1, bool))
+    found = placing.placed(Links(0 * i, i, j, p[i, j]), np.array([6]), target, spans)
+    inside, outside = p[1:3].sum(0), p.sum(0) - p[1:3].sum(0)
+    spare = 0.4 * np.clip(2 - inside.sum(), 0, 1) * np.maximum(1 - p.sum(0), 0) * (kinds == 0)
+    gains, ends = (
+        inside * np.minimum(inside, 1) ** 0.5 - 0.5 * outside - 0.1 + spare,
+        np.take([0.1, 0.3, 0.1, 0.4], kinds),
+    )
+    bounds = [*np.flatnonzero(may_open), 7]
+    runs = [(a, b) for a, b in itertools.combinations(bounds, 2) if inside[a:b].max() >= 0.05]
+    assert (found[0][0], found[1][0]) == max(
+        runs, key=lambda x: gains[x[0] : x[1]].sum() - ends[x[0]] - ends[x[1] - 1]
+    )
+
+
+@pytest.mark.parametrize(
+    ("source", "target"),
+    [
+        (
+            "Le <b>chat</b> <i class='a>b'>noir</i> dort dans le jardin.",
+            "The <i class='a>b'>black</i> <b>cat</b> sleeps in the garden.",
+        ),
+        (
+            "<p><a>Le chat <b>noir</b></a> dort<br/> dans le jardin.</p>",
+            "<p><a>The <b>black</b> cat</a> sleeps<br/> in the garden.</p>",
+        ),
+        (
+            "Le <u>ch</u>at noir dort dans le <bx/>jardin<ex/>.<!-- x -->",
+            "The black <u>cat</u> sleeps in the <bx/>garden<ex/>.<!-- x -->",
+        ),
+        (
+            "</i>Le chat noir <ph>{1}</ph>dort dans <b>le jardin.",
+            "</i>The black cat <ph>{1}</ph>sleeps in <b>the garden.",
+        ),
+        (
+            r'\v 1 Le \w chat|lemma="c"\w* noir dort\f + \ft note\f* dans le \nd jardin\nd*.',
+            r'\v 1 The black \w cat|lemma="c"\w* sleeps\f + \ft note\f* in the \nd garden\nd*.',
+        ),
+    ],
+)
+def test_tags_and_markers_follow_their_words(aligned, source, target):
+    assert projected(aligned, source) == target
+
+
+def test_a_book_of_usfm_takes_a_line_for_each_verse(aligned):
+    book = "\\id GEN\n\\c 1\n\\s Titre\n\\p\n\\v 1 Le \\em chat\\em* dort\n"
+    book += "\\q1 dans le jardin. \\v 2 Le chien dort.\n\\p\n\\v 3 Le \\em chien\\em* dort."
+    verses = ["The cat sleeps in the garden.", "The dog sleeps.", "The dog sleeps."]
+    assert projected(aligned, book, verses) == (
+        "\\id GEN\n\\c 1\n\\s Titre\n\\p\n\\v 1 The \\em cat\\em* sleeps \n"
+        "\\q1 in the garden.\n\\v 2 The dog sleeps.\n\\p\n\\v 3 The \\em dog\\em* sleeps."
+    )
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_any_markup_is_kept_whole_and_nested_and_the_text_is_unchanged(aligned, seed):
+    rng, sources, targets = random.Random(seed), [], []
+    words = [
+        *FRENCH.split(),
+        *ENGLISH.split(),
+        "l'eau",
+        "%s",
+        "猫犬",
+        "well-known",
+        "&amp;",
+        "\u200b",
+        "e\u0301",
+    ]
+
+    def marked(depth):
+        parts = [
+            rng.choice(words) + rng.choice(["", " ", " ", "\t"]) for _ in range(rng.randint(0, 4))
+        ]
+        for _ in range(rng.randint(0, 2) * (depth < 3)):
+            name = f"t{next(numbers)}"
+            own = rng.choice([f"<{name}/>", f"<{name}>{marked(depth + 1)}</{name}>"])
+            parts.insert(rng.randint(0, len(parts)), own)
+        return "".join(parts)
+
+    def parents(line):
+        found, opened = {}, [""]
+        for closes, name, is_empty in re.findall(r"<(/?)(t\d+)(/?)>", line):
+            assert not closes or opened.pop() == name
+            if not closes:
+                found[name], opened = opened[-1], opened + [name] * (not is_empty)
+        return found
+
+    for _ in range(300):
+        numbers = itertools.count()
+        sources.append(marked(0))
+        targets.append(" ".join(rng.choices(words, k=rng.randint(0, 8))))
+    for source, target, own in zip(
+        sources, targets, aligned.project(sources, targets, format="tags"), strict=True
+    ):
+        assert jobs.TAG.sub("", own.text) == target and parents(own.text) == parents(source)
+        assert not re.search(r"[a-z](<[^>]*>)+[a-z]", own.text)
+    tokens = Tokeniser(aligned._reader()).encode(sources + targets, "source")
+    located = [word[1:] for row in range(600) for word in tokens.located(row)]
+    assert list(zip(*tokens.offsets(), strict=True)) == located
+
+
+@pytest.mark.parametrize(
+    ("source", "target"),
+    [
+        ("O B-A I-A O O O B-B O", "O B-A I-A O O O B-B O"),
+        ("O B-A B-B O O O O O", "O B-B B-A O O O O O"),
+        ("O I-A B-A O O O I-B O", "O I-A B-A O O O I-B O"),
+        ("B-A I-A E-A O O O S-B O", "B-A I-A E-A O O O S-B O"),
+        ("O U-A U-B O B-C I-C L-C O", "O U-B U-A O B-C I-C L-C O"),
+        ("DET NOUN ADJ VERB ADP DET NOUN PUNCT", "DET ADJ NOUN VERB ADP DET NOUN PUNCT"),
+    ],
+)
+@pytest.mark.parametrize("separator", [" ", "\t"])
+def test_columns_keep_their_scheme(aligned, source, target, separator):
+    def rows(text, labels):
+        return (
+            "\n".join(
+                map(
+                    separator.join,
+                    zip(text.replace(".", " .").split(), labels.split(), strict=True),
+                )
+            )
+            + "\n"
+        )
+
+    start = f"-DOCSTART-{separator}O\n\n"
+    assert projected(
+        aligned, start + rows(FRENCH, source), [ENGLISH.replace(".", " .")]
+    ) == start + rows(ENGLISH, target)
+
+
+def test_conll_u_keeps_its_notes_and_loses_its_tree(aligned):
+    rows = ["1-2 Lechat _ _", "1 Le le DET", "2 chat chat NOUN", "3 noir noir ADJ"]
+    source = [
+        "# sent_id = 1",
+        "# text = Le chat noir",
+        *(f"{x} _ A=b 0 dep _ _".replace(" ", "\t") for x in rows),
+    ]
+    found = projected(aligned, "\n".join(source), ["The black cat"]).split("\n")
+    assert found[:2] == ["# sent_id = 1", "# text = The black cat"]
+    assert found[3].split("\t") == ["2", "black", "_", "ADJ", "_", "A=b", "_", "dep", "_", "_"]
+
+
+def test_json_spans_nest_and_the_unplaced_are_reported(aligned, caplog):
+    spans = [
+        {"start": 0, "end": 12, "label": "NP"},
+        {"start": 8, "end": 12, "label": "A", "text": "noir"},
+    ]
+    record = {"id": 7, "text": FRENCH, "spans": spans, "label": [[26, 32, "N"]], "tokens": ["x"]}
+    lines = [json.dumps(record), "", json.dumps(record)]
+    found, blank, lost = aligned.project(lines, [ENGLISH, "", ""])
+    own = json.loads(found.text)
+    assert [span.pop("confidence") > 0.3 for span in own["spans"]] == [True, True]
+    assert own == {
+        "id": 7,
+        "text": ENGLISH,
+        "spans": [
+            {"start": 0, "end": 13, "label": "NP"},
+            {"start": 4, "end": 9, "label": "A", "text": "black"},
+        ],
+        "label": [[28, 34, "N"]],
+    }
+    assert not blank.text and len(json.loads(lost.text)["unplaced"]) == 3
+    assert "line 3: found no place for N 'jardin'" in caplog.text and "3 of 6 spans" in caplog.text
+
+
+def test_labels_may_be_on_the_database_s_target(aligned):
+    assert projected(
+        aligned, "The <b>black</b> cat sleeps in the garden.", [FRENCH]
+    ) == FRENCH.replace("noir", "<b>noir</b>")
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        (["<b>Le</b> chat", "Le chien", "Le loup"], "3 sentences but .* 2 lines"),
+        (["Le\tO", "", "Le\tO", "chat"], "line 4: 1 of 2 columns"),
+        (
+            ['{"text": "Le chat"}', '{"text": "Le", "spans": [[0, 3, "X"]]}'],
+            "line 2: item 1 of 'spans'",
+        ),
+        (['{"text": "Le chat"}', '{"text": '], "line 2: not a JSON object"),
+        (["Le chat", "<x/>" * 2001], "line 2: over 2,000 spans"),
+    ],
+)
+def test_a_fault_is_found_before_any_output(aligned, source, message):
+    with pytest.raises(SmtError, match=message):
+        next(aligned.project(source, ["The cat", "The dog"]))
+
+
+def test_the_command_prints_confidences(aligned, tmp_path):
+    files = (
+        write(tmp_path / "source", ["Le <b>chat</b> dort.", "<i>" * 2000 + "Le" + "</i>" * 2000]),
+        "-",
+    )
+    result = run(
+        "project", aligned.path, *files, "--format", "json", stdin="The cat sleeps.\r\nThe\r\n\r\n"
+    )
+    first, deep = map(json.loads, result.stdout.splitlines())
+    (span,) = first["spans"]
+    assert span.pop("confidence") > 0.8 and span == {
+        "label": "<b>",
+        "source": "chat",
+        "start": 4,
+        "end": 7,
+    }
+    assert deep["text"] == "<i>" * 2000 + "The" + "</i>" * 2000
+
+
+def test_real_entities_and_tags_are_projected(data, tmp_path):
+    assert jobs.entity_scores(Database(tmp_path / "entities"), data / "entities")[2] > 92
+    found = [
+        right for _, right in jobs.tag_scores(Database(tmp_path / "tags"), data / "markup", "fr")
+    ]
+    assert np.mean(found) > 0.92
