@@ -19,7 +19,7 @@ _LONG_LOAD = 5 * MB
 
 
 def compile_models(kind: Callable[..., Any], names: Iterable[str]) -> None:
-    """`kind` opens a database. Without names, all the models, and the link classifier."""
+    """`kind` opens a database. Without names, all the models, and every job."""
     from smtdb._corpus.numbering import numbered
 
     names = (asked := list(names)) or registry.having("trainer")
@@ -35,6 +35,8 @@ def compile_models(kind: Callable[..., Any], names: Iterable[str]) -> None:
                 db.train(_SOURCE, _TARGET, model=name)
                 if not asked and "gold" in registry.MODELS[name].settings:
                     db.train(model=name, gold=["0-0"])
+                    list(db.project(["<b>a</b> b"], ["x y"], model=name))
+                    db.export("dictionary", folder / "terms", model=name, min_count=1)
                 if registry.MODELS[name].aligner:
                     list(db.align(model=name))
                 if registry.MODELS[name].decoder:
