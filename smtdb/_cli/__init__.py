@@ -1,5 +1,6 @@
 """The `smtdb` command. Nothing here imports DuckDB or numba until a command runs."""
 
+import gc
 import os
 import sys
 
@@ -14,6 +15,7 @@ __all__ = ["aligning", "app", "exchanging", "inspecting", "jobs", "main", "train
 def main() -> None:
     # Little uses BLAS, whose idle threads would spin at start-up.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(50_000)  # Batches are many small objects, with no cycles among them.
     terminal.set_up()
     try:
         try:

@@ -100,6 +100,7 @@ class Cutter:
 
     def forget(self) -> None:
         self.pieces: list[Piece] = []
+        self.facts: dict[object, Array] = {}  # What others have worked out for each.
         self.kinds, self._is_plain, self._is_kept = array("b"), array("b"), array("b")
         self._forms, self._written, self.bytes = _Numbers({"\0": 0}), _Numbers(), 0
         self._of_forms = Ragged(np.zeros(2, np.int64), np.zeros(0, np.int32))

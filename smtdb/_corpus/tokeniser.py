@@ -32,18 +32,22 @@ class Tokens(NamedTuple):
     lines: list[str]
     found: dict[int, list[Span]]  # By line, with the entities that are letters.
     settings: TextSettings
+    facts: dict[object, Array]  # Of the pieces.
 
     def words(self) -> Ragged:
         numbers, index = np.unique(self.cut.pieces.values, return_inverse=True)
         return Ragged(self.ids.start, texts([self.pieces[k].word for k in numbers.tolist()])[index])
 
-    def of_pieces(self, *functions: Callable[[Piece], int]) -> Array:
-        """A row for each function, of its value for each token. It sees each piece once."""
-        numbers = np.flatnonzero(np.bincount(self.cut.pieces.values))
-        pieces = list(map(self.pieces.__getitem__, numbers.tolist()))
-        values = np.zeros((len(functions), len(self.pieces)), np.int64)
-        values[:, numbers] = [np.fromiter(map(own, pieces), np.int64) for own in functions]
-        return values.take(self.cut.pieces.values, axis=1)
+    def of_pieces(self, *functions: Callable[[Piece], int]) -> list[Array]:
+        """Each function's value for each token. It must be pure: it sees a piece only once."""
+        found = []
+        for own in functions:
+            known = self.facts.get(own.__code__, np.zeros(0, np.int64))
+            if len(known) < len(self.pieces):
+                more = np.fromiter(map(own, self.pieces[len(known) :]), np.int64)
+                known = self.facts[own.__code__] = np.append(known, more)
+            found.append(known[self.cut.pieces.values])
+        return found
 
     def spans(self) -> list[Span]:
         """One for each token that has a kind."""
@@ -137,7 +141,9 @@ class Tokeniser:
         self._sides[side] = cutter, known
         ids = Ragged(cut.pieces.start, known[cut.pieces.values])
         kind = np.frombuffer(cutter.kinds, np.int8)[cut.pieces.values]
-        tokens = Tokens(ids, cut.position, kind, cut, cutter.pieces, lines, found, self.settings)
+        tokens = Tokens(
+            ids, cut.position, kind, cut, cutter.pieces, lines, found, self.settings, cutter.facts
+        )
         if found:  # A span may hold spaces.
             inner = np.zeros(len(kind), np.int32)
             inner[kind > 0] = self.widths(tokens) - 1

@@ -31,7 +31,7 @@ class WordKinds:
     def of(self, tokens: Tokens) -> Array:
         letters, digits, size = tokens.of_pieces(
             lambda piece: piece.word.isalpha() or any(map(str.isalpha, piece.word)),
-            lambda piece: piece.word[-1].isalnum(),
+            lambda piece: piece.word[-1:].isalnum(),
             lambda piece: len(piece.word),
         )
         is_function = self._is_free.take(tokens.ids.values, mode="clip") & (size <= _SHORT)

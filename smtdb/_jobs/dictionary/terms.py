@@ -9,7 +9,7 @@ from smtdb._aligning.use import Linked
 from smtdb._arrays import Array, starts
 from smtdb._corpus.tokeniser import Tokens
 from smtdb._jobs.word_kinds import CONTENT, FUNCTION, WordKinds
-from smtdb._kernel import helper, inner_kernel
+from smtdb._kernel import inline, inner_kernel
 
 THRESHOLD = 0.3  # Low enough for a link that only one direction makes.
 LONGEST = 4  # Tokens.
@@ -47,6 +47,8 @@ def _find(source: _Side, target: _Side, out: Array) -> int:
     for first in range(len(source.kind)):
         low, high = source.low[first], source.high[first]
         for last in range(first, min(first + LONGEST, len(source.kind))):
+            if source.kind[last] > FUNCTION or last > first and source.kind[first] != CONTENT:
+                break
             if source.kind[last] == CONTENT:
                 low, high = min(low, source.low[last]), max(high, source.high[last])
             if high < 0 or high - low >= LONGEST or not _is_term(source, first, last, low, high):
@@ -59,7 +61,7 @@ def _find(source: _Side, target: _Side, out: Array) -> int:
     return size
 
 
-@helper
+@inline
 def _is_term(side: _Side, first: int, last: int, low: int, high: int) -> bool:
     """With no link beyond the other side's `low` and `high`, but for its function words'."""
     fits = side.row[first] == side.row[last]

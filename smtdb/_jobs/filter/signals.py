@@ -78,7 +78,7 @@ def measure(
         mixed = (hashes + (2 * side.ids.places() + k).astype(np.uint64)) * _MIX
         np.add.at(key, owners[k], (mixed ^ mixed >> np.uint64(29)) * _MIX)
         has_digits |= total(k, has_digit) > 0
-        copied, lengths = np.isin(in_pair[k], in_pair[1 - k]) & is_word, side.ids.lengths()
+        copied, lengths = _among(in_pair[k], in_pair[1 - k]) & is_word, side.ids.lengths()
         alone, at_home, own_side = languages[k].measure(store, side, is_word)
         is_name = is_upper & (side.ids.places() > 0)
         marks = (
@@ -124,6 +124,14 @@ def _aligned(
             log_p[k, rows] = ways[way].log_probability if way in ways else np.nan
             linked[k][sides[k].ids.start[rows[links.pair]] + links[k + 1]] = True
     return log_p, linked
+
+
+def _among(values: Array, others: Array) -> Array:
+    """Several times as fast as np.isin."""
+    order, others = np.argsort(values), np.sort(np.append(others, np.uint64(0)))
+    found = np.empty(len(values), bool)
+    found[order] = others.take(np.searchsorted(others, values[order]), mode="clip") == values[order]
+    return found
 
 
 def _loose(ids: Ragged, is_linked: Array) -> Array:

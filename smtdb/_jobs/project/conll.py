@@ -3,7 +3,8 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from itertools import accumulate, chain, groupby
+from functools import lru_cache
+from itertools import accumulate, compress, count, groupby, islice, repeat
 
 from smtdb._corpus.lines import Faults
 from smtdb._jobs.project.forms import Form, Place, Sentence, Span
@@ -11,7 +12,7 @@ from smtdb._jobs.project.forms import Form, Place, Sentence, Span
 _SPAN_LABEL = re.compile(r"[BIESLUM]-.+|[BIO]|_")
 _NOTE = re.compile(r"-DOCSTART-|#(?![ \t]+\S+$|\t)(?=\s|\w+\s*[=:])|#\s*\w+\s*=")
 _UNPROJECTED = (2, 6, 8, 9)  # CoNLL-U's lemma, head, graph and spacing belong to the source.
-_MOST_LABELS, _MOST_WORDS = 1000, 100_000
+_MOST_WORDS = 100_000
 
 
 def looks_like(head: list[str]) -> bool:
@@ -43,20 +44,20 @@ class Conll(Form):
         self._first_number = 0
         self._by_word: set[int] = set()
         self._prefixes: dict[int, set[str]] = defaultdict(set)
+        self._labels = lru_cache(1000)(self._labels)  # type: ignore[method-assign]
+        self._seen: dict[int, set[str]] = defaultdict(set)
         self._opens_with_i: set[int] = set()
         self._opens_with_b: set[int] = set()  # Other than just after a span of the same kind.
 
     def sentences(self, lines: Iterator[str]) -> Iterator[Sentence]:
         number, notes = 1, list[str]()
         for has_text, group in groupby(map(str.strip, lines), bool):
-            block = [line for line, _ in zip(group, range(_MOST_WORDS), strict=False)]
+            block, skipped = list(islice(group, _MOST_WORDS)), 0
             if has_text and len(block) == _MOST_WORDS:
-                raise self.faults.fatal(
-                    number, "a sentence that does not end", "Put an empty line after each."
-                )
-            skipped = next(
-                (k for k, line in enumerate(block) if not self._is_note(line)), len(block)
-            )
+                remedy = "Put an empty line after each."
+                raise self.faults.fatal(number, "a sentence that does not end", remedy)
+            while has_text and skipped < len(block) and self._is_note(block[skipped]):
+                skipped += 1
             if has_text and skipped < len(block):
                 yield self._sentence(number + skipped, block[skipped:], notes + block[:skipped])
                 notes = []
@@ -66,70 +67,69 @@ class Conll(Form):
 
     def _is_note(self, line: str) -> bool:
         """A sentence may begin with the word #."""
+        if line[0] not in "#-":
+            return False
         cells = line.split("\t" if "\t" in line else None)
-        is_row = cells[:1] == ["#"] and len(cells) == self._width and cells[-1][:1].isupper()
+        is_row = cells[0] == "#" and len(cells) == self._width and cells[-1][:1].isupper()
         return bool(_NOTE.match(line)) and not is_row
 
-    def _sentence(self, number: int, block: list[str], notes: list[str]) -> Sentence:
+    def _columns(self, number: int, block: list[str]) -> list[list[str]]:
         if not self._width:
             self._separator = "\t" if "\t" in block[0] else " "
-        rows = (
-            [x.split("\t") for x in block]
-            if self._separator == "\t"
-            else list(map(str.split, block))
-        )
-        if not self._width:
-            self._width = max(2, len(rows[0]))
-            self._is_numbered = (
-                self._width > 2
-                and all(re.fullmatch(r"\d+([-.]\d+)?", row[0]) for row in rows)
-                and rows[0][0][0] in "01"
+        if self._separator == " ":
+            block = list(map(" ".join, map(str.split, block)))
+        separator, is_first = self._separator, not self._width
+        width = self._width = self._width or max(2, block[0].count(separator) + 1)
+        if set(counts := list(map(str.count, block, repeat(separator)))) != {width - 1}:
+            k = next(k for k, count in enumerate(counts) if count != width - 1)
+            problem, remedy = (
+                f"{counts[k] + 1} of {width} columns",
+                "Give each word a line, with all its labels.",
             )
-            self._first_number = int(rows[0][0][0]) if self._is_numbered else 0
-        if set(map(len, rows)) != {self._width}:
-            k = next(k for k, row in enumerate(rows) if len(row) != self._width)
-            problem = f"{len(rows[k])} of {self._width} columns"
-            raise self.faults.fatal(
-                number + k, problem, "Give each word a line, with all its labels."
-            )
+            raise self.faults.fatal(number + k, problem, remedy)
+        cells = separator.join(block).split(separator)
+        if is_first and width > 2 and cells[0][0] in "01":
+            self._is_numbered = all(re.fullmatch(r"\d+([-.]\d+)?", x) for x in cells[::width])
+            self._first_number = int(cells[0][0])
         if self._is_numbered:  # Without CoNLL-U's contractions and empty nodes.
-            rows = [row for row in rows if row[0].isdecimal()] or rows
-        columns, spans = list(zip(*rows, strict=True)), []
+            are_words = list(map(str.isdecimal, cells[::width]))
+            return [list(compress(cells[k::width], are_words)) for k in range(width)]
+        return [cells[k::width] for k in range(width)]
+
+    def _sentence(self, number: int, block: list[str], notes: list[str]) -> Sentence:
+        columns, spans = self._columns(number, block), []
         words = columns[self._is_numbered]
         if len((text := " ".join(words)).split()) != len(words):
-            text = " ".join(words := tuple("_".join(word.split()) or "_" for word in words))
+            text = " ".join(words := ["_".join(word.split()) or "_" for word in words])
         for k in range(self._is_numbered + 1, self._width):
-            if k not in self._by_word and not all(map(_SPAN_LABEL.fullmatch, set(columns[k]))):
-                self._by_word.add(k)
-                self.labels_words = True
+            if k not in self._by_word and not self._seen[k].issuperset(columns[k]):
+                self._seen[k].update(columns[k])
+                self._prefixes[k].update(label[:1] for label in columns[k])
+                if not all(map(_SPAN_LABEL.fullmatch, columns[k])):
+                    self._by_word.add(k)
+                    self.labels_words = True
             if k not in self._by_word:
                 spans += self._spans(k, words, columns[k])
-        return Sentence(
-            number,
-            text,
-            spans,
-            (notes, {k: columns[k] for k in range(self._is_numbered + 1, self._width)}),
-        )
+        return number, text, spans, (notes, list(map("\n".join, columns[self._is_numbered + 1 :])))
 
-    def _spans(self, column: int, words: tuple[str, ...], labels: tuple[str, ...]) -> list[Span]:
-        marked = [k for k, label in enumerate(labels) if label not in ("O", "_")]
-        spans, before = list[Span](), list(accumulate(map(len, words), initial=0)) if marked else []
-        self._prefixes[column] |= {label[0] for label in set(labels)}
-        for k in marked:
+    def _spans(self, column: int, words: list[str], labels: list[str]) -> list[Span]:
+        spans, before = list[Span](), list(accumulate(map(len, words), initial=0))
+        for k in compress(count(), map("O".__ne__, labels)):
             prefix, kind, last = labels[k][0], labels[k][1:], labels[k - 1] if k else "O"
             follows = last[1:] == kind and last[0] not in "O_"
             if follows and prefix in "IMEL" and last[0] in "BIM":
-                spans[-1] = spans[-1]._replace(end=before[k + 1] + k)
-                continue
-            spans.append(Span(before[k] + k, before[k + 1] + k, kind[1:], -1, column))
-            if prefix == "I":
-                self._opens_with_i.add(column)
-            elif prefix == "B" and not follows:
-                self._opens_with_b.add(column)
+                spans[-1] = (spans[-1][0], before[k + 1] + k, kind[1:], -1, column)
+            elif prefix != "_":
+                spans.append((before[k] + k, before[k + 1] + k, kind[1:], -1, column))
+                if prefix == "I":
+                    self._opens_with_i.add(column)
+                elif prefix == "B" and not follows:
+                    self._opens_with_b.add(column)
         return spans
 
-    def has(self, span: Span) -> bool:
-        return span.layer not in self._by_word
+    def settled(self, sentence: Sentence) -> Sentence:
+        number, text, spans, rest = sentence
+        return number, text, [span for span in spans if span[4] not in self._by_word], rest
 
     def _labels(self, column: int, kind: str, size: int, follows: bool) -> list[str]:
         """In the column's own scheme."""
@@ -150,32 +150,27 @@ class Conll(Form):
     def written(
         self, sentence: Sentence, target: str, places: list[Place], partners: list[int]
     ) -> str:
-        (notes, labels), words = sentence.rest, self.split(target)
-        columns = {
-            k: ["_" if self._prefixes[k] - {*"BIESLUM"} == {"_"} else "O"] * len(words)
-            for k in labels
-        }
-        for (start, end, confidence), span in sorted(zip(places, sentence.spans, strict=True)):
+        _, _, spans, (notes, labels) = sentence
+        # An empty sentence would vanish, and shift those after it.
+        words, first_label = self.split(target) or ["_"], self._is_numbered + 1
+        columns = [words] * first_label
+        for k, own in enumerate(labels, first_label):
+            if k not in self._by_word:
+                columns.append(
+                    ["O" if "O" in self._seen[k] or "_" not in self._seen[k] else "_"] * len(words)
+                )
+            elif self._is_numbered and self._width == 10 and k in _UNPROJECTED:
+                columns.append(["_"] * len(words))
+            else:
+                columns.append(list(map([*own.split("\n"), "_"].__getitem__, partners or [-1])))
+        for (start, end, confidence), (_, _, label, _, k) in sorted(
+            zip(places, spans, strict=True)
+        ):
             if confidence:
                 first, size = len(self.split(target[:start])), len(self.split(target[start:end]))
-                own = columns[span.layer]
-                follows = first > 0 and own[first - 1][2:] == span.label
-                own[first : first + size] = self._labels(span.layer, span.label, size, follows)
-        for k in self._by_word:
-            is_kept = not (self._is_numbered and self._width == 10 and k in _UNPROJECTED)
-            columns[k] = (
-                list(map([*labels[k], "_"].__getitem__, partners))
-                if is_kept
-                else ["_"] * len(words)
-            )
-        numbers = [list(map(str, range(self._first_number, self._first_number + len(words))))]
-        rows = zip(*numbers * self._is_numbered, words, *columns.values(), strict=True)
+                follows = first > 0 and columns[k][first - 1][2:] == label
+                columns[k][first : first + size] = self._labels(k, label, size, follows)
+        if self._is_numbered:
+            columns[0] = list(map(str, range(self._first_number, self._first_number + len(words))))
         notes = [f"# text = {target}" if re.match(r"#\s*text\s*=", x) else x for x in notes]
-        lines = list(map(self._separator.join, rows))
-        # An empty sentence would vanish, and shift those after it.
-        blank = [
-            *map(str, [self._first_number] * self._is_numbered),
-            "_",
-            *("_" if k in self._by_word else "O" for k in labels),
-        ]
-        return "\n".join(chain(notes, lines or [self._separator.join(blank)], [""]))
+        return "\n".join([*notes, *map(self._separator.join, zip(*columns, strict=True)), ""])

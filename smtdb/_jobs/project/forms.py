@@ -2,28 +2,16 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 from smtdb._corpus.lines import Faults
 
-
-class Span(NamedTuple):
-    """Characters of a source sentence. Spans of one layer with the same parent do not overlap."""
-
-    start: int
-    end: int
-    label: str
-    parent: int = -1  # Its index in the sentence's list.
-    layer: int = 0
-
-
-class Sentence(NamedTuple):
-    file_line: int
-    text: str
-    spans: list[Span]
-    rest: Any  # Whatever else its form needs to write it.
-
-
+# These are plain tuples, which are several times as quick to make and to spool.
+# A span's start and end in the source's characters, label, parent's index or -1, and layer. Spans
+# of one layer with the same parent do not overlap.
+Span = tuple[int, int, str, int, int]
+# A sentence's line in its file, plain text, spans, and whatever else its form needs to write it.
+Sentence = tuple[int, str, list[Span], Any]
 Place = tuple[int, int, float]  # In the target, with a confidence of 0 if it could not be placed.
 
 
@@ -36,9 +24,9 @@ class Form(ABC):
         self.faults = faults
         self.split: Callable[[str], list[str]] = str.split  # Into words, as the database does.
 
-    def has(self, span: Span) -> bool:
-        """False if the rest of the file has shown that it was no span after all."""
-        return True
+    def settled(self, sentence: Sentence) -> Sentence:
+        """Without what the rest of the file has shown to be no spans after all."""
+        return sentence
 
     @abstractmethod
     def sentences(self, lines: Iterator[str]) -> Iterator[Sentence]:

@@ -4,6 +4,7 @@ import re
 import tempfile
 from collections.abc import Iterator
 from itertools import chain, islice, zip_longest
+from operator import itemgetter
 from typing import IO, TypeAlias
 
 import numpy as np
@@ -12,7 +13,7 @@ from smtdb._aligning import use
 from smtdb._aligning.aligner import Aligner
 from smtdb._aligning.linking import Links
 from smtdb._aligning.use import Linked
-from smtdb._arrays import Array, starts
+from smtdb._arrays import Array, Ragged, starts
 from smtdb._corpus.languages import UNSPACED
 from smtdb._corpus.lines import Faults, all_lines, is_path, name_of
 from smtdb._corpus.matching import looks_swapped
@@ -109,15 +110,15 @@ def _read(
     for sentence, line in zip_longest(form.sentences(chain(head, lines)), targets):
         counts = [counts[0] + (sentence is not None), counts[1] + (line is not None)]
         if sentence is None or line is None:
-            if (line or "").strip() or sentence and (sentence.text.strip() or sentence.spans):
+            if (line or "").strip() or sentence and (sentence[1].strip() or sentence[2]):
                 room = -1  # More than a blank line at the end.
             continue
-        if len(sentence.spans) > MOST_SPANS:
+        if len(sentence[2]) > MOST_SPANS:
             raise faults.fatal(
-                sentence.file_line, f"over {MOST_SPANS:,} spans", "Split it into sentences."
+                sentence[0], f"over {MOST_SPANS:,} spans", "Split it into sentences."
             )
         batch.append((sentence, line))
-        if (room := room - len(sentence.text) - len(line) - 50 * len(sentence.spans) - 20) < 0:
+        if (room := room - len(sentence[1]) - len(line) - 50 * len(sentence[2]) - 20) < 0:
             put(batch, file)
             batch, room = [], most
     if room < 0:
@@ -141,7 +142,7 @@ def _projected(
         nonlocal is_turned
         line = 1
         for batch in batches:
-            sides = [sentence.text for sentence, _ in batch], [target for _, target in batch]
+            sides = [sentence[1] for sentence, _ in batch], [target for _, target in batch]
             if not form.whole_words:
                 sides = (
                     [_JOINS.sub(" ", x) for x in sides[0]],
@@ -163,28 +164,24 @@ def _projected(
                 source,
                 links._replace(source=links.target, target=links.source),
             )
-        batch = [
-            (sentence._replace(spans=list(filter(form.has, sentence.spans))), line)
-            for sentence, line in waiting.pop(first_line)
-        ]
-        places, found = (
-            iter(_places(form, batch, source, target, links, kinds[:: 1 - 2 * is_turned], least)),
+        batch = [(form.settled(sentence), line) for sentence, line in waiting.pop(first_line)]
+        places = _places(form, batch, source, target, links, kinds[:: 1 - 2 * is_turned], least)
+        partners, found, done = (
+            _partners(source, target, links) if form.labels_words else None,
             [],
+            0,
         )
-        partners = _partners(source, target, links) if form.labels_words else {}
         for row, (sentence, line) in enumerate(batch):
-            own, words = (
-                list(islice(places, len(sentence.spans))),
-                len(form.split(line)) if form.labels_words else 0,
+            file_line, text, spans, _ = sentence
+            own, done = places[done : done + len(spans)], done + len(spans)
+            written = form.written(
+                sentence, line, own, partners.row(row).tolist() if partners else []
             )
-            text = form.written(
-                sentence, line, own, [partners.get(row << 32 | j, -1) for j in range(words)]
-            )
-            spans = [
-                ProjectedSpan(span.label, sentence.text[span.start : span.end], *place)
-                for span, place in zip(sentence.spans, own, strict=True)
+            shown = [
+                ProjectedSpan(x[2], text[x[0] : x[1]], *place)
+                for x, place in zip(spans, own, strict=True)
             ]
-            found.append((Projection(first_line + row, text, line, spans), sentence.file_line))
+            found.append((Projection(first_line + row, written, line, shown), file_line))
         return [found]
 
     return use.align(
@@ -201,9 +198,11 @@ def _places(
     kinds: list[WordKinds],
     least: float,
 ) -> list[Place]:
-    sizes = np.array([len(sentence.spans) for sentence, _ in batch])
-    every = [(s.start, s.end, s.parent, s.layer) for sentence, _ in batch for s in sentence.spans]
-    start, end, parent, layer = np.array(every, np.int64).reshape(-1, 4).T
+    sizes = np.array([len(sentence[2]) for sentence, _ in batch])
+    every = [span for sentence, _ in batch for span in sentence[2]]
+    start, end, parent, layer = (
+        np.fromiter(map(itemgetter(k), every), np.int64) for k in (0, 1, 3, 4)
+    )
     row, (opens, closes) = np.repeat(np.arange(len(batch)), sizes), source.offsets()
     owners = source.ids.owners().astype(np.int64) << 32
     first = np.searchsorted(owners | closes, row << 32 | start, "right") - source.ids.start[row]
@@ -218,7 +217,7 @@ def _places(
         first,
         last,
         parent,
-        layer.copy(),
+        layer,
         1 << kind[0] | 1 << kind[1],
         capital[0] * capital[1] > 0,
     )
@@ -229,8 +228,8 @@ def _places(
     first, last, confidence = placing.placed(links, source.ids.lengths(), allowed, spans)
     confidence = np.where(confidence > 0, np.maximum(confidence.round(4), 1e-4), 0)
     confidence[confidence < least] = 0
-    for k in np.flatnonzero(parent >= 0):  # What is inside a span without a place has none.
-        confidence[k] *= confidence[parent[k]] > 0
+    while (orphans := (confidence > 0) & (parent >= 0) & (confidence[parent] == 0)).any():
+        confidence[orphans] = 0
     last, lengths = (
         np.where(confidence > 0, last, first),
         np.array(list(map(len, target.lines)))[row],
@@ -259,11 +258,12 @@ def _may_open(target: Tokens, opens: Array, whole_words: bool) -> Array:
     return np.asarray(~is_letter[index].reshape(2, -1).all(0))
 
 
-def _partners(source: Tokens, target: Tokens, links: Links) -> dict[int, int]:
-    """By row and target word, the source word that it is most surely linked to."""
-    order = np.argsort(links.confidence, kind="stable")
+def _partners(source: Tokens, target: Tokens, links: Links) -> Ragged:
+    """For each target word, the source word that it is most surely linked to, or -1."""
+    start = starts(np.array([len(target.settings.written_words(line)) for line in target.lines]))
+    order, found = np.argsort(links.confidence, kind="stable"), np.full(start[-1], -1)
     pair, i, j, _ = (column[order[links.confidence[order] > _PARTNER]] for column in links)
-    keys = pair << 32 | target.position[target.ids.start[pair] + j]
-    return dict(
-        zip(keys.tolist(), source.position[source.ids.start[pair] + i].tolist(), strict=True)
-    )
+    found[start[pair] + target.position[target.ids.start[pair] + j]] = source.position[
+        source.ids.start[pair] + i
+    ]
+    return Ragged(start, found)

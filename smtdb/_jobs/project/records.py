@@ -30,7 +30,7 @@ class Records(Form):
 
     def sentences(self, lines: Iterator[str]) -> Iterator[Sentence]:
         for number, line in enumerate(lines, 1):
-            yield self._sentence(number, line) if line.strip() else Sentence(number, "", [], None)
+            yield self._sentence(number, line) if line.strip() else (number, "", [], None)
 
     def _sentence(self, number: int, line: str) -> Sentence:
         try:
@@ -52,28 +52,30 @@ class Records(Form):
                     found.append((layer, start, -end, name, k))
         spans, opened = list[Span](), list[int]()
         for layer, start, end, name, k in (found := sorted(found)):
-            while opened and (spans[opened[-1]].end <= start or spans[opened[-1]].layer != layer):
+            while opened and (spans[opened[-1]][1] <= start or spans[opened[-1]][4] != layer):
                 opened.pop()
             item = record[name][k]
             labels = item[2:] if isinstance(item, list) else [item[x] for x in _LABELS if x in item]
-            span = Span(
-                start, -end, str(labels[0]) if labels else "", opened[-1] if opened else -1, layer
+            span = (
+                start,
+                -end,
+                str(labels[0]) if labels else "",
+                opened[-1] if opened else -1,
+                layer,
             )
-            if opened and spans[opened[-1]].end < span.end:
-                span = span._replace(parent=-1, layer=-1 - len(spans))
+            if opened and spans[opened[-1]][1] < -end:
+                span = (*span[:3], -1, -1 - len(spans))
             else:
                 opened.append(len(spans))
             spans.append(span)
-        return Sentence(
-            number, text.replace("\n", " "), spans, (record, key, [x[3:] for x in found])
-        )
+        return (number, text.replace("\n", " "), spans, (record, key, [x[3:] for x in found]))
 
     def written(
         self, sentence: Sentence, target: str, places: list[Place], partners: list[int]
     ) -> str:
-        if sentence.rest is None:
+        if sentence[3] is None:
             return json.dumps({"text": target}, ensure_ascii=False) if target else ""
-        record, key, items = sentence.rest
+        record, key, items = sentence[3]
         new: dict[str, Any] = {k: v for k, v in record.items() if k not in _OF_THE_SOURCE} | {
             key: target
         }

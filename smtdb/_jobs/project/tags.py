@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
+from itertools import starmap
+from typing import Any
 
+from smtdb._corpus.lines import Faults
 from smtdb._corpus.spans import BLOCKS, TAG
 from smtdb._jobs.project.forms import Form, Place, Sentence, Span
 
@@ -26,6 +28,7 @@ _HEADING = r"(?:id|ide|usfm|sts|rem|h|toca?|mte?|ms|mr|s|sr|sp|r|d|cl|cp|cd|qa|i
 _IN_VERSES = re.compile(
     rf"(?:^|\n++)\\{_HEADING}\b[^\n]* | \n*+(?:{_MARKER}) | \n++$", re.VERBOSE | re.DOTALL
 )
+_PARAGRAPH = re.compile(r"(p|pi|pc|pm[ocr]?|m|mi|nb|b|q[rcm]?|li|tr|t[ch]r?)\d?")
 _VERSE = re.compile(r"(?=\\v +\d)")
 
 
@@ -34,11 +37,8 @@ def has_markers(head: list[str]) -> bool:
     return bool(re.search(r"(?m)^\\(id|[cv] \d|[pqms]\d?\b)|\\\+?[a-z]\w*\*", text))
 
 
-class _Tag(NamedTuple):
-    text: str
-    opens: str  # The name, if it may open a pair.
-    closes: str
-    parts_words: bool
+# A tag's name if it may open a pair; the name that it closes; and whether it parts two words.
+_Role = tuple[str, str, bool]
 
 
 class Tags(Form):
@@ -47,77 +47,70 @@ class Tags(Form):
 
     is_markup, pattern = True, _XML
 
-    def _tag(self, found: re.Match[str]) -> _Tag:
+    def __init__(self, faults: Faults) -> None:
+        super().__init__(faults)
+        self._roles: dict[str, _Role] = {}
+
+    def _role(self, found: re.Match[str]) -> _Role:
         text, name = found[0], (found["name"] or found["code"] or "").lower()
         if text[1] == "/" or name in _OPENERS:
-            return _Tag(text, "", _OPENERS.get(name, name), name in BLOCKS)
+            return "", _OPENERS.get(name, name), name in BLOCKS
         may_open = name in _OPENERS.values() or found["name"] and not text.endswith("/>")
-        return _Tag(text, name if may_open else "", "", name in BLOCKS or not may_open)
+        return name if may_open else "", "", name in BLOCKS or not may_open
 
     def sentences(self, lines: Iterator[str]) -> Iterator[Sentence]:
-        return (self._sentence(number, line) for number, line in enumerate(lines, 1))
+        return starmap(self._sentence, enumerate(lines, 1))
 
     def _sentence(self, number: int, line: str) -> Sentence:
-        found = list(self.pattern.finditer(line))
-        tags, opened, partner = list(map(self._tag, found)), list[int](), {}
-        for k, tag in enumerate(tags):
-            own = [n for n in opened[-50:] if tags[n].opens == tag.closes] if tag.closes else []
-            if own:
-                partner[own[-1]], opened = k, opened[: opened.index(own[-1])]
-            elif tag.opens:
-                opened.append(k)
-        text, done, spans, opened = "", 0, list[Span](), []
-        texts: list[tuple[str, str, int | None, bool]] = []
-        for k, (tag, match) in enumerate(zip(tags, found, strict=True)):
-            text, done = text + line[done : match.start()], match.end()
-            if opened and texts[opened[-1]][2] == k:
-                last = opened.pop()
-                spans[last] = spans[last]._replace(end=len(text))
+        roles = self._roles = self._roles if len(self._roles) < 10_000 else {}
+        text, done, opened = "", 0, list[tuple[str, int]]()
+        tags: list[list[Any]] = []  # Start, end, the opening, the closing, and whether it clings.
+        inside: list[int] = []  # For each, how many tags come before it ends.
+        for found in self.pattern.finditer(line):
+            start, end = found.span()
+            text, done, tag = text + line[done:start], end, found[0]
+            opens, closes, parts = roles.get(tag) or roles.setdefault(tag, self._role(found))
+            if closes and any(name == closes for name, _ in opened[:-50:-1]):
+                while (last := opened.pop())[0] != closes:
+                    pass
+                tags[last[1]][1], tags[last[1]][3], inside[last[1]] = len(text), tag, len(tags)
             else:
-                spans.append(
-                    Span(len(text), len(text), tag.text.strip(), opened[-1] if opened else -1)
-                )
-                texts.append(
-                    (
-                        tag.text,
-                        tags[partner[k]].text if k in partner else "",
-                        partner.get(k),
-                        bool(text[-1:].strip()) and tag.text[-1] != " ",
-                    )
-                )
-                opened += [len(spans) - 1] * (k in partner)
-            if (
-                (tag.parts_words or tag.opens and k not in partner)
-                and text[-1:].strip()
-                and line[done : done + 1].isalnum()
-            ):
+                if opens:
+                    opened.append((opens, len(tags)))
+                clings = bool(text[-1:].strip()) and tag[-1] != " "
+                tags.append([len(text), len(text), tag, "", clings])
+                inside.append(0)
+            if parts and text[-1:].strip() and line[end : end + 1].isalnum():
                 text += " "
-        return Sentence(number, (text + line[done:]).replace("\n", " "), spans, texts)
+        spans, parents = list[Span](), [-1]
+        for k, own in enumerate(tags):
+            while parents[-1] >= 0 and inside[parents[-1]] <= k:
+                parents.pop()
+            spans.append((own[0], own[1], own[2].strip(), parents[-1], 0))
+            parents.append(k)
+        return number, (text + line[done:]).replace("\n", " "), spans, tags
 
     def written(
         self, sentence: Sentence, target: str, places: list[Place], partners: list[int]
     ) -> str:
-        children: dict[int, list[tuple[int, int, int]]] = {}
-        for k, (span, (start, end, _)) in enumerate(zip(sentence.spans, places, strict=True)):
-            if start == end and sentence.rest[k][3]:
+        _, _, spans, tags = sentence
+        # Each tag sorts by the places of the spans around it, and then by its own.
+        paths, bounds = list[tuple[int, ...]](), list[tuple[int, int]]()
+        marks: list[tuple[tuple[int, ...], int, str]] = []
+        for k, (start, end, _) in enumerate(places):
+            if start == end and tags[k][4]:
                 start = end = len(target[:start].rstrip())
-            children.setdefault(span.parent, []).append((start, end, k))
-        parts, done, to_do = [], 0, [(0, len(target), -1)]
-        while to_do:  # A closing tag waits there as ~k - 1.
-            start, end, k = to_do.pop()
-            parts.append(target[done : (done := max(done, start))])
-            if k < -1:
-                parts.append(sentence.rest[~k - 1][1])
-                continue
-            if k >= 0:
-                parts.append(sentence.rest[k][0])
-                to_do.append((end, end, ~k - 1))
-            own = (
-                (max(start, min(a, end)), max(start, min(b, end)), n)
-                for a, b, n in children.get(k, ())
-            )
-            to_do += sorted(own, reverse=True)
-        return "".join(parts) + target[done:]
+            if (parent := spans[k][3]) >= 0:
+                low, high = bounds[parent]
+                start, end = max(low, min(start, high)), max(low, min(end, high))
+            path = (*paths[parent], start, end, k) if parent >= 0 else (start, end, k)
+            paths.append(path)
+            bounds.append((start, end))
+            marks += (path, start, tags[k][2]), ((*path, 1 << 40), end, tags[k][3])
+        text, done = "", 0
+        for _, at, tag in sorted(marks):
+            text, done = text + target[done:at] + tag, max(done, at)
+        return text + target[done:]
 
 
 class Usfm(Tags):
@@ -125,9 +118,9 @@ class Usfm(Tags):
 
     pattern = _USFM
 
-    def _tag(self, found: re.Match[str]) -> _Tag:
+    def _role(self, found: re.Match[str]) -> _Role:
         name, closes = found["name"] or "", found["closes"] or ""
-        return _Tag(found[0], name, closes, not name and not closes)
+        return name, closes, not closes and (not name or bool(_PARAGRAPH.fullmatch(name)))
 
 
 class Verses(Usfm):
