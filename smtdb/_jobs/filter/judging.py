@@ -104,6 +104,8 @@ class Standard:
             0.4 * np.minimum(np.nan_to_num(np.fmin(*signals.gain / (tokens + 1))), 5)
             + 2 * linked.min(0)
             + 4 * signals.at_home.min(0)
+            + 0.6 * signals.has_stop.min(0)
+            + 1.5 * (signals.words / (tokens + 1)).min(0)
             + 0.3 * np.log(tokens.sum(0) + 1)
             - 3 * (signals.loose / (tokens + 2)).max(0)
             - 8 * (signals.stray_names / (signals.words + 2)).max(0)
@@ -113,7 +115,7 @@ class Standard:
             - 2 * signals.numbers_differ
             - 4 * (reasons & (bit("empty") | bit("too-long") | bit("copy")) > 0)
         )
-        return 0.5 + np.tanh((odds - 5) / 4) / 2, reasons
+        return 0.5 + np.tanh((odds - 6) / 4) / 2, reasons
 
 
 class Judge:

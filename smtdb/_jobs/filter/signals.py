@@ -6,6 +6,7 @@ from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
+import regex
 
 from smtdb._aligning import linking, use
 from smtdb._aligning.aligner import Aligner
@@ -16,6 +17,7 @@ from smtdb._corpus.tokeniser import Tokens
 from smtdb._jobs.filter.language import Language
 
 _THOUSANDS = re.compile(r"(?<=\d)[.,'’\s](?=\d{3}(?!\d))")
+_STOP = regex.compile(r"\p{Sentence_Terminal}$")
 _DIGITS = re.compile(r"\d+")
 _RULE = linking.Rule(False, 0.5, linking.SYMMETRISATIONS.index("mean"))
 _MIX = np.uint64(0x9E3779B97F4A7C15)
@@ -37,6 +39,7 @@ class Signals(NamedTuple):
     gain: Array  # In log p, from knowing the other side.
     at_home: Array
     own_side: Array
+    has_stop: Array  # Whether it ends as a sentence does.
     numbers_differ: Array
     spans_differ: Array
 
@@ -80,6 +83,8 @@ def measure(
         has_digits |= total(k, has_digit) > 0
         copied, lengths = _among(in_pair[k], in_pair[1 - k]) & is_word, side.ids.lengths()
         alone, at_home, own_side = languages[k].measure(store, side, is_word)
+        (is_stop,) = side.of_pieces(lambda piece: bool(_STOP.search(piece.word)))
+        has_stop = np.append(is_stop, 0)[side.ids.start[1:] - 1]
         is_name = is_upper & (side.ids.places() > 0)
         marks = (
             letters,
@@ -91,7 +96,15 @@ def measure(
         )
         counts = [total(k, x) for x in (*marks, linked[k])]
         rows.append(
-            [lengths, *counts, _loose(side.ids, linked[k]), log_p[k] - alone, at_home, own_side]
+            [
+                lengths,
+                *counts,
+                _loose(side.ids, linked[k]),
+                log_p[k] - alone,
+                at_home,
+                own_side,
+                has_stop,
+            ]
         )
 
     differ = np.zeros((2, size), bool)
