@@ -104,7 +104,8 @@ def _read(
             if turned := turned or matching.looks_swapped(store, sample):
                 log.info(f"{name} has the database's target first, and is read so")
         for number, source, target, cell in chain(first, rows):
-            if source or target or cell:
+            is_header = number == first[0].file_line and cell.replace(" ", "").isalpha()
+            if (source and target or cell) and not is_header:  # Else a title or a gap.
                 links = links_in(cell, f"{name}, line {number}", one_based)
                 source, target = (target, source) if turned else (source, target)
                 links = links.swapped() if swap or turned else links

@@ -186,6 +186,8 @@ def test_every_form_of_a_gold_file_reads_alike(taught, tmp_path, monkeypatch):
         (lines(zip(TARGET, SOURCE, turned, strict=False)), {}),
         (lines(zip(TARGET, SOURCE, turned, strict=False)), {"swap": True}),
         (lines(zip(SOURCE, TARGET, turned, strict=False)), {"swap": True}),
+        (["Our corrections\t\t", "", *lines(rows)], {}),
+        (["Words\tGlosses\tWhich goes where", *lines(rows)], {}),
         (from_one, {"one_based": True}),
         (numbered, {}),
     ):

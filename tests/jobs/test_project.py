@@ -175,7 +175,7 @@ def test_json_spans_nest_and_the_unplaced_are_reported(aligned, caplog):
         {"start": 0, "end": 12, "label": "NP"},
         {"start": 8, "end": 12, "label": "A", "text": "noir"},
     ]
-    record = {"id": 7, "text": FRENCH, "spans": spans, "label": [[26, 32, "N"]], "tokens": ["x"]}
+    record = {"id": 7, "text": FRENCH, "spans": spans, "label": [[26.0, 32, "N"]], "tokens": ["x"]}
     lines = [json.dumps(record), "", json.dumps(record)]
     found, blank, lost = aligned.project(lines, [ENGLISH, "", ""])
     own = json.loads(found.text)
@@ -202,7 +202,7 @@ def test_labels_may_be_on_the_database_s_target(aligned):
 @pytest.mark.parametrize(
     ("source", "message"),
     [
-        (["<b>Le</b> chat", "Le chien", "Le loup"], "3 sentences but .* 2 lines"),
+        (["<b>Le</b> chat", "Le chien", "Le loup"], "3 sentences, read as tags, but .* 2 lines"),
         (["Le\tO", "", "Le\tO", "chat"], "line 4: 1 of 2 columns"),
         (
             ['{"text": "Le chat"}', '{"text": "Le", "spans": [[0, 3, "X"]]}'],

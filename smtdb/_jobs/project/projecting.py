@@ -98,7 +98,7 @@ def _read(
     """Puts batches in the file."""
     lines, faults = all_lines(source, encoding), Faults(name_of(source))
     head, targets = list(islice(lines, 300)), all_lines(target, encoding)
-    form = FORMS[format or _recognised(head)](faults)
+    form = FORMS[name := format or _recognised(head)](faults)
     if isinstance(form, tags.Usfm) and any(re.match(r"\\(id|c) ", line) for line in head):
         first = list(islice(targets, len(head)))  # Line for line, these would have no text.
         if not all(
@@ -124,8 +124,9 @@ def _read(
     if room < 0:
         unit = "verse" if isinstance(form, tags.Verses) else "sentence"
         raise SmtError(
-            f"{name_of(source)} has {counted(counts[0], unit)} but {name_of(target)} has "
-            f"{counted(counts[1], 'line')}.\nGive the translation of each on a line of its own."
+            f"{name_of(source)} has {counted(counts[0], unit)}, read as {name}, but "
+            f"{name_of(target)} has {counted(counts[1], 'line')}.\n"
+            "Give the translation of each on a line of its own, or give --input-format."
         )
     if batch:
         put(batch, file)

@@ -25,6 +25,11 @@ def _ends(item: Any) -> tuple[Any, Any] | None:
     return next((own for own in _ENDS if isinstance(item, dict) and {*own} <= item.keys()), None)
 
 
+def _number(text: str) -> float:
+    """Data frames write offsets as 3.0."""
+    return int(text[:-2]) if text.endswith(".0") else float(text)
+
+
 class Records(Form):
     """Each list of spans is a layer; so is a span that crosses another."""
 
@@ -34,7 +39,7 @@ class Records(Form):
 
     def _sentence(self, number: int, line: str) -> Sentence:
         try:
-            record = json.loads(line)
+            record = json.loads(line, parse_float=_number)
             key = next(key for key in _TEXTS if isinstance(record.get(key), str))
             record[key].encode()
         except (ValueError, RecursionError, AttributeError, StopIteration):
