@@ -12,6 +12,12 @@ _FREQUENT, _OFTEN, _SHORT = 0.0025, 20, 4  # A share of the text, a count, and l
 _BOUND, _SAMPLE = 0.7, 10_000  # It does not have one neighbour so often, in so many pairs.
 
 
+def clitics(tokens: Tokens) -> Array:
+    """As 'll and qu' are, unless an apostrophe is a letter."""
+    (found,) = tokens.of_pieces(lambda piece: "'" in (piece.word[:1], piece.word[-1:]))
+    return (found > 0) & (not {*"'’"} & {*tokens.settings.word_characters})
+
+
 class WordKinds:
     def __init__(self, store: Store, side: str) -> None:
         ids, counts = store.arrays("corpus/word_counts", side=side).values()
@@ -34,6 +40,8 @@ class WordKinds:
             lambda piece: piece.word[-1:].isalnum(),
             lambda piece: len(piece.word),
         )
-        is_function = self._is_free.take(tokens.ids.values, mode="clip") & (size <= _SHORT)
+        is_function = self._is_free.take(tokens.ids.values, mode="clip") & (
+            size <= _SHORT
+        ) | clitics(tokens)
         cases = [tokens.kind > 0, (letters > 0) & is_function, letters > 0, digits > 0]
         return np.select(cases, [NUMBER, FUNCTION, CONTENT, NUMBER], SIGN)

@@ -1,6 +1,7 @@
 -- What `filter` needs to know of the corpus.
 
--- filter/words: A range of one side's words, with their counts there and on the other side.
+-- filter/words: A range of one side's words, with their counts there and on the other side,
+-- and whether they are ever written without a capital.
 with own as (
     select word_id, word, paired_word.count as own
     from model.coded.word
@@ -15,7 +16,11 @@ other as (
     where side != $side
 )
 
-select word_id, own, coalesce(other, 0) as other, regexp_matches(word, '\pL') and not regexp_matches(word, '^<.*>$') as is_word
+select word_id, own, coalesce(other, 0) as other, regexp_matches(word, '\pL') and not regexp_matches(word, '^<.*>$') as is_word,
+    word_id in (
+        select word_id from model.coded.spelling
+        where side = $side and word_id between $first and $last and count > 0 and spelling = lower(spelling)
+    ) as is_lower
 from own
 left join other using (word);
 

@@ -8,7 +8,7 @@ from smtdb._aligning.linking import Links
 from smtdb._aligning.use import Linked
 from smtdb._arrays import Array, starts
 from smtdb._corpus.tokeniser import Tokens
-from smtdb._jobs.word_kinds import CONTENT, FUNCTION, WordKinds
+from smtdb._jobs.word_kinds import CONTENT, FUNCTION, WordKinds, clitics
 from smtdb._kernel import inline, inner_kernel
 
 THRESHOLD = 0.3  # Low enough for a link that only one direction makes.
@@ -90,6 +90,7 @@ def counted_terms(batch: Linked, vocabulary: list[WordKinds], examples: int) -> 
     source, target = _sides(text, kinds, batch.links)
     found: Array = np.empty((4, LONGEST**3 // 2 * len(source.kind) + 1), np.int32)
     found = found[:, : _find(source, target, found)].reshape(2, 2, -1)
+    found = found[..., ~(clitics(text[0])[found[0, 0]] | clitics(text[1])[found[1, 0]])]
     row = source.row[found[0, 0]]
     for name, side, own, kind, (first, last) in zip(
         ("source", "target"), text, counts, kinds, found, strict=True

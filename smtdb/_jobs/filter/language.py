@@ -16,10 +16,12 @@ class Language:
     def __init__(self, store: Store, side: str) -> None:
         self._side, size = side, store.value("corpus/vocabulary_size", side=side)
         self._counts, self._is_word = np.zeros((2, size), np.float32), np.zeros(size, bool)
+        self.is_lower = np.zeros(size + 1, bool)  # Ever. The last stands for new words.
         for first in range(0, size, 200_000):
             some = store.arrays("filter/words", side=side, first=first, last=first + 199_999)
             self._counts[:, some["word_id"]] = some["own"], some["other"]
             self._is_word[some["word_id"]] = some["is_word"]
+            self.is_lower[some["word_id"]] = some["is_lower"]
         self._totals = np.maximum(store.row("filter/totals", side=side), 1)
         counts = self._counts[0] * self._is_word
         order = np.argsort(-counts, kind="stable")

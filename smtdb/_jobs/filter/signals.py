@@ -33,7 +33,7 @@ class Signals(NamedTuple):
     copied: Array  # Those that the other side has too.
     copied_lower: Array  # Likewise, without a capital.
     names: Array  # Words with a capital, but for the first.
-    stray_names: Array  # Those that are neither copied nor linked.
+    stray_names: Array  # Those that always have one, and are neither copied nor linked.
     linked: Array  # Tokens.
     loose: Array  # Tokens before the first link or after the last, whichever are more.
     gain: Array  # In log p, from knowing the other side.
@@ -86,13 +86,14 @@ def measure(
         (is_stop,) = side.of_pieces(lambda piece: bool(_STOP.search(piece.word)))
         has_stop = np.append(is_stop, 0)[side.ids.start[1:] - 1]
         is_name = is_upper & (side.ids.places() > 0)
+        is_stray = ~(languages[k].is_lower.take(side.ids.values, mode="clip") | copied | linked[k])
         marks = (
             letters,
             is_word,
             copied,
             copied & ~is_upper,
             is_name,
-            is_name & ~copied & ~linked[k],
+            is_name & is_stray,
         )
         counts = [total(k, x) for x in (*marks, linked[k])]
         rows.append(
