@@ -87,7 +87,7 @@ class Linker:
         links = links if by_token else _between_words(links, aligner.tokeniser, *sides)
         golds = gold_among(aligner.store, text.source, text.target) if aligner.has_gold else []
         links = corrected(links, golds, *sides, Tokens.located if by_token else Tokens.written)
-        return Linked(text.first_line, *sides, links, [gold.row for gold in golds])
+        return Linked(text.first_line, *sides, links)
 
 
 def usable(store: Store, source: Ragged, target: Ragged) -> Iterator[tuple[Array, Pairs]]:
@@ -159,7 +159,6 @@ class Linked(NamedTuple):
     source: Tokens
     target: Tokens
     links: Links
-    gold_rows: list[int]
 
     def alignments(self, words: Callable[[Tokens, int], list[Word]] | None) -> Iterator[Alignment]:
         links, size = self.links, len(self.source.lines)

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TextIO, cast
 
 import smtdb
-from smtdb._cli import pages
 from smtdb._cli.app import (
     READING,
     Encoding,
@@ -20,6 +19,7 @@ from smtdb._cli.app import (
     command,
     option,
 )
+from smtdb._cli.distribution import Distribution
 from smtdb._cli.tables import to_json
 from smtdb._errors import SmtError, require_choice
 from smtdb._types import Reading
@@ -113,7 +113,7 @@ def filter_pairs(
         batches, wanted = stack.enter_context(
             db._filtering(source_file, target_file, model, keep, cast(Reading, options))
         )
-        spread = pages.Distribution()
+        spread = Distribution()
         batches = map(spread.noting, batches) if html else batches
         if format == "json":
             batches, kept = _printed(batches, kept[0]), []

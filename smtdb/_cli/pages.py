@@ -1,21 +1,14 @@
 """The pages that commands write with --html."""
 
-import heapq
-import math
-from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TextIO
+from typing import Any
 
 import smtdb
 from smtdb._cli.tables import cell_text
 from smtdb._jobs.html import Markup, tag, write_page
 
-if TYPE_CHECKING:
-    from smtdb._jobs.filter.filtering import Judged
-
-_BLUE = "31, 111, 208"
+BLUE = "31, 111, 208"
 
 
 def _write(path: str, title: str, parts: Iterable[Markup]) -> None:
@@ -25,7 +18,7 @@ def _write(path: str, title: str, parts: Iterable[Markup]) -> None:
         write_page(file, title, parts)
 
 
-def _table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Markup:
+def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Markup:
     rows = list(rows)
     kinds = [
         "number" * any(isinstance(r[k], int | float) for r in rows) for k in range(len(header))
@@ -50,7 +43,7 @@ def _heat_map(
         if (i, j) not in heat:
             return tag("td")
         colour, tip = (
-            f"background: rgba({_BLUE}, {heat[i, j]:.2f})",
+            f"background: rgba({BLUE}, {heat[i, j]:.2f})",
             f"{rows[i]} / {columns[j]}: {heat[i, j]:.2f}",
         )
         return tag("td", class_="link" * ((i, j) in links), style=colour, title=tip)
@@ -77,7 +70,7 @@ def _chart(title: str, points: dict[int, float], has_bars: bool) -> Markup:
             high - low or 1
         )
 
-    spots, colour = [place(x, y) for x, y in points.items()], f"rgb({_BLUE})"
+    spots, colour = [place(x, y) for x, y in points.items()], f"rgb({BLUE})"
     if has_bars:
         marks = [tag("rect", x=x - 2, y=y, width=4, height=130 - y, fill=colour) for x, y in spots]
     else:
@@ -127,63 +120,6 @@ def write_alignments(
     _write(path, "Word alignments", parts)
 
 
-class Distribution:
-    """What `filter` decided: the qualities, the reasons, and pairs on each side of the cut."""
-
-    def __init__(self) -> None:
-        self._bins, self._reasons = Counter[tuple[int, bool]](), Counter[str]()
-        self._near: dict[bool, list[smtdb.Verdict]] = {True: [], False: []}
-        self._examples: dict[str, list[smtdb.Verdict]] = {}
-
-    def noting(self, batch: "Judged") -> "Judged":
-        verdicts = list(batch.verdicts())
-        self._bins.update((math.floor(20 * own.quality), own.keep) for own in verdicts)
-        for keep, near in self._near.items():
-            own = (x for x in chain(near, verdicts) if x.keep == keep)
-            near[:] = (heapq.nsmallest if keep else heapq.nlargest)(15, own, lambda x: x.quality)
-        for verdict in verdicts:
-            for reason in () if verdict.keep else verdict.reasons:
-                self._reasons[reason] += 1
-                if self._reasons[reason] <= 5:
-                    self._examples.setdefault(reason, []).append(verdict)
-        return batch
-
-    def write(self, file: TextIO) -> None:
-        def examples(title: str, some: list[smtdb.Verdict]) -> list[Markup]:
-            rows = (
-                [x.line, x.quality, " ".join(x.reasons), x.source[:400], x.target[:400]]
-                for x in some
-            )
-            return [
-                tag("h2", title),
-                _table(["Pair", "Quality", "Reasons", "Source", "Target"], rows),
-            ]
-
-        kept = sum(count for (_, keep), count in self._bins.items() if keep)
-        top = max((self._bins[k, True] + self._bins[k, False] for k, _ in self._bins), default=1)
-        marks = [tag("text", x, x=330 + 320 * x, y=175, text_anchor="middle") for x in (-1, 0, 1)]
-        for (k, keep), count in self._bins.items():
-            height, below = (150 * x / top for x in (count, self._bins[k, False] * keep))
-            place = {"x": 331 + 16 * k, "y": 160 - below - height, "width": 14, "height": height}
-            colour = f"rgb({_BLUE})" if keep else "#d55e00"
-            marks.append(tag("rect", tag("title", f"{count:,}"), fill=colour, **place))
-        caption = "Pairs by quality: kept in blue, and dropped in orange"
-        parts = [
-            tag("p", f"Kept {kept:,} of {self._bins.total():,} pairs."),
-            tag(
-                "figure",
-                tag("figcaption", caption),
-                tag("svg", *marks, width=660, height=180, role="img", aria_label=caption),
-            ),
-            _table(["Reason", "Pairs"], self._reasons.most_common()),
-            *examples("The worst that were kept", self._near[True]),
-            *examples("The best that were dropped", self._near[False]),
-        ]
-        for reason, _ in self._reasons.most_common():
-            parts += examples(f"Dropped: {reason}", self._examples[reason])
-        write_page(file, "Filtered pairs", parts)
-
-
 def write_explanation(
     path: str, about: dict[str, Any], tables: Iterable[tuple[str, list[str], list[Any]]]
 ) -> None:
@@ -194,7 +130,7 @@ def write_explanation(
     if about["reference"]:
         parts.append(tag("p", about["reference"]["reason"], class_="note"))
     for title, header, rows in tables:
-        parts += [tag("h2", title), _table(header, rows)]
+        parts += [tag("h2", title), table(header, rows)]
     _write(path, f"Why this translation ({about['model']})", parts)
 
 
@@ -204,9 +140,9 @@ def write_info(path: str, about: dict[str, Any], models: list[tuple[str, str, st
         [c["name"], "pairs" if c["parallel"] else "monolingual", c["lines"]]
         for c in about["corpora"]
     )
-    parts = [tag("h2", "Corpus"), _table(["Files", "Kind", "Lines"], corpora)]
+    parts = [tag("h2", "Corpus"), table(["Files", "Kind", "Lines"], corpora)]
     parts.append(
-        _table(
+        table(
             ["Side", "Tokens", "Different words"], ([s, x["tokens"], x["words"]] for s, x in sides)
         )
     )
@@ -221,7 +157,7 @@ def write_info(path: str, about: dict[str, Any], models: list[tuple[str, str, st
         for side, x in sides
         if x["lengths"]
     ]
-    parts += [tag("h2", "Models"), _table(["Model", "Settings", "Result"], models)]
+    parts += [tag("h2", "Models"), table(["Model", "Settings", "Result"], models)]
     for (name, _, _), model in zip(models, about["models"], strict=True):
         if model["log_likelihoods"]:
             parts.append(

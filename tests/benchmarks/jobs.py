@@ -154,19 +154,23 @@ def noisy(lab, source="fr", target="en", third="de", seed=0):
 
 
 def noise(lab):
-    yield ["Multi30k: dropped, %", *NOISE, "clean", "BLEU before", "BLEU after"]
+    yield ["Multi30k: dropped, %", *NOISE, "clean", "BLEU before", "After", "Clean pairs alone"]
     for languages in (("fr", "en", "de"), ("de", "en", "fr")):
         source, target, kinds = zip(*noisy(lab, *languages, seed=1), strict=True)
-        before, after = (Database(lab.folder / f"{languages[0]}-{x}") for x in ("before", "after"))
+        before, after, ideal = (Database(lab.folder / f"{languages[0]}-{k}") for k in range(3))
         before.train(source, target, model="phrase")
         verdicts = list(before.filter())
         after.train(*zip(*(own[-2:] for own in verdicts if own.keep), strict=True), model="phrase")
+        clean = (own[-2:] for own, kind in zip(verdicts, kinds, strict=True) if kind == "clean")
+        ideal.train(*zip(*clean, strict=True), model="phrase")
         dropped, sizes = (
             Counter(kind for kind, own in zip(kinds, verdicts, strict=True) if not own.keep),
             Counter(kinds),
         )
         test, reference = (lab.data / f"multi30k/raw/test2016.{x}" for x in languages[:2])
-        bleu = (evaluate_translation(db.decode(test), reference).bleu for db in (before, after))
+        bleu = (
+            evaluate_translation(db.decode(test), reference).bleu for db in (before, after, ideal)
+        )
         yield [
             "-".join(languages[:2]),
             *(f"{100 * dropped[x] / sizes[x]:.1f}" for x in (*NOISE, "clean")),

@@ -12,6 +12,7 @@ from smtdb._corpus.lines import Faults
 Span = tuple[int, int, str, int, int]
 # A sentence's line in its file, plain text, spans, and whatever else its form needs to write it.
 Sentence = tuple[int, str, list[Span], Any]
+Batch = list[tuple[Sentence, str]]  # With their translations.
 Place = tuple[int, int, float]  # In the target, with a confidence of 0 if it could not be placed.
 
 

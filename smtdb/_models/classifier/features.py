@@ -152,11 +152,8 @@ def _visit(
                 p, other = grids[_PRIOR, u(at)], sums[3, u(j)]
                 joins = free * max(grids[_JOINS, u(at)], grids[_JOINS + 1, u(at)])
                 joins = max(joins, other * max(grids[_JOINS + 2, u(at)], grids[_JOINS + 3, u(at)]))
-                gap = (
-                    max(grids[_PRIOR, u(at - width - 1)], grids[_PRIOR, u(at + width + 1)])
-                    * free
-                    * other
-                )
+                gap = max(grids[_PRIOR, u(at - width - 1)], grids[_PRIOR, u(at + width + 1)])
+                gap *= free * other
                 if network.trust != 0 and (p > 0.005 or joins > 0.08 or gap > 0.15):
                     r, e = u(min(count, len(rows) - 1)), target[k] + j - 1
                     a, b = forward[u(row + j)], reverse[null + u(i)]
@@ -168,17 +165,11 @@ def _visit(
                     for way in range(4):
                         joins, habit = grids[_JOINS + way, u(at)], _NEXT if way % 2 else _PREVIOUS
                         tends = batch.source[u(f), habit] if way < 2 else batch.target[u(e), habit]
-                        rows[r, n], rows[r, n + 1], n = (
-                            joins * (free if way < 2 else other),
-                            joins * tends,
-                            n + 2,
-                        )
+                        rows[r, n] = joins * (free if way < 2 else other)
+                        rows[r, n + 1], n = joins * tends, n + 2
                     for t in range(len(TRAITS)):
-                        rows[r, n], rows[r, n + 1], n = (
-                            batch.source[u(f), t],
-                            batch.target[u(e), t],
-                            n + 2,
-                        )
+                        rows[r, n], rows[r, n + 1] = batch.source[u(f), t], batch.target[u(e), t]
+                        n += 2
                     for t in range(2):
                         rows[r, n], n = abs(batch.source[u(f), t] - batch.target[u(e), t]), n + 1
                     one, two = batch.source_words[u(f)], batch.target_words[u(e)]

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from smtdb._aligning.aligner import Aligner, Posteriors, Purpose
-from smtdb._arrays import UNKNOWN, Array, Ragged, starts
+from smtdb._arrays import UNKNOWN, Array, Ragged
 from smtdb._corpus.tokeniser import Tokens, texts
 from smtdb._em.cells import Pairs
 from smtdb._em.pair_table import Chains, PairTable
@@ -136,33 +136,6 @@ def classifier_batch(pairs: Pairs, evidence: Evidence, languages: list[Language]
     counts = [evidence.word_count[0], evidence.prefix_count[0]]
     rarest = [language.words["frequency"][UNKNOWN] for language in languages]
     return batch_of(pairs, cells, counts, [evidence.source.words, evidence.target.words], rarest)
-
-
-def forget_odd_pairs(pairs: Pairs, evidence: Evidence, languages: list[Language]) -> None:
-    """Take from the evidence what every second pair has added to it, as if that were new text."""
-    source, target, _ = pairs
-    forward, reverse = (
-        own.cell for own in inferred(pairs, evidence, ["forward", "reverse"], "posteriors").values()
-    )
-    cells = Ragged(starts((target.lengths() + 1)[source.owners()]), forward)
-    own = np.flatnonzero((cells.places() > 0) & (source.owners()[cells.owners()] % 2 == 1))
-    f, j = cells.owners()[own], cells.places()[own] - 1
-    pair, i = source.owners()[f], source.places()[f]
-    added = (
-        forward[own]
-        * reverse[pairs.flipped().first_cell[pair] + j * (source.lengths()[pair] + 1) + i + 1]
-    )
-    for counts in (evidence.word_count[0], evidence.prefix_count[0]):
-        counts[own] = np.maximum(counts[own] - added, 0)
-    sides = evidence.source.words, evidence.target.words
-    for words, side, token, language in zip(
-        sides, pairs[:2], (f, target.start[pair] + j), languages, strict=True
-    ):
-        for name in ("linked", "prefix_linked"):
-            words[name] = np.maximum(words[name] - np.bincount(token, added, len(words)), 0)
-        unknown = language.words[UNKNOWN]
-        is_new = (side.owners() % 2 == 1) & (words["frequency"] <= unknown["frequency"])
-        words["t_null"][is_new], words["linked"][is_new] = unknown["t_null"], 0
 
 
 class _Parameters:
