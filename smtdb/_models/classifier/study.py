@@ -14,7 +14,6 @@ from smtdb._arrays import Array, spans
 from smtdb._corpus.tokeniser import Tokeniser, texts
 from smtdb._em.cells import Pairs
 from smtdb._em.executor import Task
-from smtdb._em.sizes import LONGEST_PAIR
 from smtdb._models.classifier import features, fitting
 from smtdb._models.classifier.features import HABITS, UNITS, Batch, Network
 from smtdb._models.classifier.inputs import with_encoder
@@ -23,7 +22,8 @@ from smtdb._models.classifier.saved import names_for
 from smtdb._report import counted, log
 
 BYTES = 120_000_000
-MOST_CELLS = 400_000  # That the classifier is fitted on: about a thousand pairs.
+MOST_CELLS = 400_000  # That the classifier is fitted on.
+_LONGEST = 200  # Tokens. A longer pair is only given back.
 _LEAST_PAIR = 300  # A shorter pair counts as so many cells.
 _UNRELATED = 0.8  # An error that only links for other sentences, or random ones, would give.
 
@@ -31,7 +31,7 @@ _UNRELATED = 0.8  # An error that only links for other sentences, or random ones
 def study(task: Task, inferred: Callable[[Pairs], Batch]) -> dict[str, Any]:
     """Saves `evidence`, and the `classifier` and `habits` if they help. Returns the facts."""
     store, record = task.store, task.job.record
-    sizes, tokeniser = store.arrays("gold/usable", most=LONGEST_PAIR)["cells"], Tokeniser(store)
+    sizes, tokeniser = store.arrays("gold/usable", most=_LONGEST)["cells"], Tokeniser(store)
     facts: dict[str, Any] = {"gold_pairs": len(sizes), "trust": 0.0}
     for first, end in spans(np.maximum(sizes, _LEAST_PAIR), MOST_CELLS):
         rows = store.rows("gold/usable_text", first=first, after=end)
@@ -93,7 +93,9 @@ def _save(task: Task, fitted: fitting.Fitted) -> None:
 
 def report(label: str, facts: dict[str, Any]) -> None:
     if not facts["gold_pairs"]:
-        log.warning(f"{label}: no gold pair has a sure link, so there is nothing to learn")
+        log.warning(
+            f"{label}: no gold pair of up to {_LONGEST} tokens has a sure link to learn from"
+        )
         return
     names = {"plain": "plain", "encoder": "with the encoder", "gold": "with gold, cross-validated"}
     errors = [f"{facts[f'error_{k}']:.1%} {names[k]}" for k in names if f"error_{k}" in facts]
