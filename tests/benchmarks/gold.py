@@ -212,12 +212,15 @@ def _plot(curves):
 
 
 def gold_speed(lab):
-    """The encoders align 1,000 of the pairs, and the others all."""
-    files, gold = lab.hansards("100k", 100_000), hansards(lab, 0)
-    pairs = write(lab.folder / "gold.tsv", map("\t".join, gold.gold))
+    """The encoders align 1,000 of the pairs, and the others all. The gold links are made up, so
+    that the classifier has something to learn."""
+    files = lab.hansards("100k", 100_000)
     some = [write(lab.folder / f"some{f.suffix}", lab.lines(f.name)[::100][:1000]) for f in files]
     lab.compile_kernels("hmm")
     lab.smtdb("load", "db", *files, "--tokenized")
+    lab.smtdb("train", "few", *some, "--tokenized", "--model", "hmm")
+    lab.smtdb("align", "few", "--symmetrize", "union", "--review", 100, stdout="gold.tsv")
+    pairs = lab.folder / "gold.tsv"
     yield ["Hansards 100k", "Training CPU s", *COST_COLUMNS[::2], "Pairs per CPU s"]
     for label, options in {
         "`hmm`": [],
@@ -225,7 +228,9 @@ def gold_speed(lab):
         **{f"With {label}": ["--no-gold", "--encoder", name] for label, name in ENCODERS.items()},
     }.items():
         training = lab.smtdb("train", "db", "--model", "hmm", *options, *ONE_THREAD)
-        lab.smtdb("align", "db", pairs)
+        facts = Database(lab.folder / "db").info()["models"][0]["facts"]
+        assert bool(facts.get("trust")) == ("--gold" in options)
+        lab.smtdb("align", "db", *some if "--gold" in options else [pairs])
         cost = lab.smtdb("align", "db", *some * ("--encoder" in options), *ONE_THREAD)
         yield [
             label,

@@ -14,6 +14,7 @@ from smtdb import Database, SmtError
 from smtdb._cli import app
 from smtdb._corpus import pairs as batching
 from tests.benchmarks import jobs
+from tests.benchmarks.gold import xlwa
 from tests.benchmarks.harness import Lab
 from tests.support import demo_sides, run, write
 
@@ -175,3 +176,11 @@ def test_real_noise_of_every_kind_is_dropped(data, tmp_path):
     db.train(source, target, model="hmm")
     dropped = Counter(kind for kind, own in zip(kinds, db.filter(), strict=True) if not own.keep)
     assert dropped["clean"] < 0.03 * 23_200 and min(dropped[x] for x in jobs.NOISE) > 0.85 * 725
+
+
+@pytest.mark.parametrize("language", ["es", "ru"])
+def test_a_small_clean_corpus_is_left_nearly_whole(data, db, language):
+    corpus = xlwa(Lab(data, None, None), language)
+    db.train(*zip(*corpus.text, strict=True), model="hmm", tokenized=True)
+    dropped = [not own.keep for own in db.filter()]
+    assert sum(dropped) < 0.04 * len(dropped) and sum(dropped[-100:]) < 10

@@ -64,7 +64,9 @@ class Spread(NamedTuple):
 class Standard:
     """What is usual in a corpus. `wrong` has its pairs with other partners."""
 
-    def __init__(self, real: Signals, wrong: Signals) -> None:
+    def __init__(self, real: Signals, wrong: Signals, rare_shares: list[float]) -> None:
+        # Where most words are rare, a short sentence may well have no common one.
+        self._least_at_home = 0.55 * (1 - 1.5 * np.array(rare_shares)[:, None])
         # About half of the corpus's misaligned pairs fall below the median of those made so. The
         # cut is where the bad pairs that it drops most outweigh the good.
         fit, chance = np.sort(_fit(real)), np.sort(_fit(wrong))
@@ -72,8 +74,8 @@ class Standard:
         bad, dropped = np.arange(len(chance)) / len(chance), np.searchsorted(fit, chance) / len(fit)
         self._cut = chance[np.argmax((1 + _NOISE_COST) * noise * bad - dropped)]
         usual = _fit(real) >= min(self._cut, fit[-1])
-        self._ratio = Spread.of(_ratio(real)[usual], 0.08)
-        self._linked = [Spread.of(own[usual], 0.06) for own in _linked(real)]
+        self._ratio = Spread.of(_ratio(real)[usual], 0.13)
+        self._linked = [Spread.of(own[usual], 0.1) for own in _linked(real)]
         self._own_side = np.median(real.own_side, axis=1, keepdims=True)
         self._copied = np.median(real.copied.sum(0) / (real.words.sum(0) + 1))
 
@@ -84,7 +86,9 @@ class Standard:
         longer_side = np.where(
             ratio > 0, self._linked[0].z(linked[0]), self._linked[1].z(linked[1])
         )
-        is_foreign = (signals.at_home < 0.55) & (signals.own_side < 0.35 * self._own_side)
+        is_foreign = (signals.at_home < self._least_at_home) & (
+            signals.own_side < 0.35 * self._own_side
+        )
         is_copy = (copied > (0.8 + 0.2 * self._copied) * words) & (signals.words.min(0) > 1)
         is_copy |= (signals.copied_lower == signals.words).all(0) & (words > 0)
         # Only the first of these is given, since it explains the rest.
@@ -139,7 +143,9 @@ class Judge:
         real = self._signals(aligner, PairBatch.numbered(1, [*source], [*target]))
         order = np.argsort(real.tokens[1], kind="stable")  # Wrong partners of the right length.
         wrong = PairBatch.numbered(1, [*source[order]], [*target[np.roll(order, 1)]])
-        self._standard = Standard(real, self._signals(aligner, wrong))
+        self._standard = Standard(
+            real, self._signals(aligner, wrong), [own.rare_share for own in self._languages]
+        )
 
     def _signals(self, aligner: Aligner, batch: PairBatch) -> Signals:
         return measure(aligner, self._directions, self._languages, batch)

@@ -24,6 +24,7 @@ class Language:
             self.is_lower[some["word_id"]] = some["is_lower"]
         self._totals = np.maximum(store.row("filter/totals", side=side), 1)
         counts = self._counts[0] * self._is_word
+        self.rare_share = float((counts == 1).sum() / max(1, counts.sum()))  # Words seen once.
         order = np.argsort(-counts, kind="stable")
         enough = np.searchsorted(np.cumsum(counts[order], dtype=float), _COMMON * counts.sum())
         self._is_common = np.zeros(size, bool)
