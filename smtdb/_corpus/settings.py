@@ -71,6 +71,7 @@ class TextSettings:
         if (
             self.version > 1
             and self.tokenized
+            and not text.isascii()
             and any(map(text.__contains__, _TYPOGRAPHERS_SPACES))
         ):
             return _ASCII_WORD.findall(self.with_plain_spaces(text))

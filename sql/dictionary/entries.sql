@@ -18,21 +18,17 @@ insert into term by name from batch_term;
 -- linked or not. Several words that are one in the other language must be a usual translation of it.
 -- Several words on both sides must be a usual company for the rarer of them.
 create or replace temp table term_pair as
-select source_key, target_key, sum(count)::integer as count from term group by all having sum(count) >= $min_count;
+select source_key, target_key, sum(count)::integer as count, any_value(columns('_is_word|_rarer'))
+from term
+group by all
+having sum(count) >= $min_count;
 
-create or replace temp table term as from term semi join (select source_key from term_pair) using (source_key);
-
-create or replace temp table source_total as select source_key, sum(count) as source_linked from term group by all;
-
-create or replace temp table term as from term semi join term_pair using (source_key, target_key);
+create or replace temp table source_total as
+select source_key, sum(count) as source_linked from term semi join term_pair using (source_key) group by all;
 
 create or replace temp table target_total as select target_key, sum(count) as target_linked from term_pair group by all;
 
 create or replace temp table term_pair as
-with facts as (
-    select source_key, target_key, any_value(columns('_is_word|_rarer')) from term group by all
-)
-
 select
     source_key,
     target_key,
@@ -40,7 +36,6 @@ select
     greatest(count, if(source_is_word, source_rarer, source_linked)) as source_total,
     greatest(count, if(target_is_word, target_rarer, target_linked)) as target_total
 from term_pair
-inner join facts using (source_key, target_key)
 inner join source_total using (source_key)
 inner join target_total using (target_key)
 where

@@ -51,11 +51,17 @@ def _find(source: _Side, target: _Side, out: Array) -> int:
                 break
             if source.kind[last] == CONTENT:
                 low, high = min(low, source.low[last]), max(high, source.high[last])
-            if high < 0 or high - low >= LONGEST or not _is_term(source, first, last, low, high):
+            if high >= 0 and high - low >= LONGEST:
+                break
+            if high < 0 or last > first and source.kind[last] != CONTENT:
+                continue
+            if not _is_term(source, first, last, low, high):
                 continue
             spare = (LONGEST - 1 - high + low) * (min(source.high[first], source.high[last]) >= 0)
             for a in range(max(low - spare, 0), low + 1):
                 for b in range(high, min(high + spare - low + a + 1, len(target.kind))):
+                    if a < b and target.kind[a] + target.kind[b] != CONTENT:
+                        continue
                     out[0, size], out[1, size], out[2, size], out[3, size] = first, last, a, b
                     size += _is_term(target, a, b, first, last)
     return size
@@ -65,7 +71,6 @@ def _find(source: _Side, target: _Side, out: Array) -> int:
 def _is_term(side: _Side, first: int, last: int, low: int, high: int) -> bool:
     """With no link beyond the other side's `low` and `high`, but for its function words'."""
     fits = side.row[first] == side.row[last]
-    fits &= first == last or side.kind[first] == side.kind[last] == CONTENT
     for k in range(first, last + 1):
         is_within = side.low[k] >= low and side.high[k] <= high
         fits &= side.kind[k] <= FUNCTION and (
@@ -74,11 +79,16 @@ def _is_term(side: _Side, first: int, last: int, low: int, high: int) -> bool:
     return bool(fits)
 
 
+@inner_kernel
+def _hash(values: Array, first: Array, last: Array, out: Array) -> None:
+    for n in range(len(first)):
+        for k in range(first[n], last[n] + 1):
+            more = (out[n] + np.uint64(values[k])) * _MIX
+            out[n] = more ^ more >> np.uint64(29)
+
+
 def _hashed(values: Array, first: Array, last: Array) -> Array:
-    found = np.zeros(len(first), np.uint64)
-    for step in range(LONGEST):
-        more = (found + values.take(first + step, mode="clip").view(np.uint64)) * _MIX
-        found = np.where(first + step <= last, more ^ more >> np.uint64(29), found)
+    _hash(values, first.copy(), last.copy(), found := np.zeros(len(first), np.uint64))
     return found
 
 
