@@ -184,3 +184,17 @@ def test_a_small_clean_corpus_is_left_nearly_whole(data, db, language):
     db.train(*zip(*corpus.text, strict=True), model="hmm", tokenized=True)
     dropped = [not own.keep for own in db.filter()]
     assert sum(dropped) < 0.04 * len(dropped) and sum(dropped[-100:]) < 10
+
+
+def test_a_model_that_has_learnt_nothing_calls_no_pair_misaligned(db, caplog):
+    source, target = (
+        [f"{x}{k}a {x}{k}b {x}{k}c" for k in "abcdefghijklmnopqrst"] for x in ("foo", "έ")
+    )
+    db.train(
+        source,
+        [line.translate({97 + k: 0x430 + k for k in range(26)}) for line in target[::-1]],
+        model="hmm",
+    )
+    assert (
+        not any("misaligned" in own.reasons for own in db.filter()) and "hardly tell" in caplog.text
+    )

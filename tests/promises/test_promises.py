@@ -180,3 +180,15 @@ def test_a_newer_format_is_refused(db):
     for attempt in (db.info, db.train):
         with pytest.raises(SmtError, match="has format 999(?s:.*)Upgrade smtdb"):
             attempt()
+
+
+def test_release_1_s_file_does_the_later_jobs(tmp_path):
+    db, (french, english) = unpacked(tmp_path, 1), release_1.PAIRS[0]
+    first, rest = french.split(" ", 1)
+    (found,) = db.project([f"<b>{first}</b> {rest}"], [english])
+    assert found.text == f"<b>{english.replace(' ', '</b> ', 1)}"
+    assert [own.reasons for own in db.filter([french] * 2, [english, french])] == [(), ("copy",)]
+    db.export("dictionary", tmp_path / "terms")
+    assert "\nchat\tcat\t" in (tmp_path / "terms").read_text()
+    db.train(model="hmm", gold=["0-1 1-0"])
+    assert links_of(db)[0] == "0-1 1-0"

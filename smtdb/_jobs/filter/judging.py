@@ -12,6 +12,7 @@ from smtdb._em.sizes import LONGEST_PAIR
 from smtdb._errors import SmtError
 from smtdb._jobs.filter.language import Language
 from smtdb._jobs.filter.signals import Signals, measure
+from smtdb._report import log
 
 _SAMPLE, _LANGUAGE_SAMPLE, _LEAST_SAMPLE = 4000, 200_000, 10  # Pairs.
 
@@ -73,6 +74,12 @@ class Standard:
         noise = np.clip(2 * (fit < np.median(chance)).mean(), _LEAST_NOISE, 0.8)
         bad, dropped = np.arange(len(chance)) / len(chance), np.searchsorted(fit, chance) / len(fit)
         self._cut = chance[np.argmax((1 + _NOISE_COST) * noise * bad - dropped)]
+        if np.quantile(fit, 0.7) <= np.quantile(chance, 0.97):
+            log.warning(
+                "the model can hardly tell its own pairs from wrong ones, so none is dropped as "
+                "misaligned. Train it on more text."
+            )
+            self._cut = -np.inf
         usual = _fit(real) >= min(self._cut, fit[-1])
         self._ratio = Spread.of(_ratio(real)[usual], 0.13)
         self._linked = [Spread.of(own[usual], 0.1) for own in _linked(real)]
