@@ -7,6 +7,11 @@ from smtdb import Database
 from tests.support import demo_sides
 
 
+def pytest_collection_modifyitems(items):
+    """The longest come first, so that no worker is left to finish one alone."""
+    items.sort(key=lambda item: item.path.stem not in ("test_soak", "test_limits"))
+
+
 @pytest.fixture
 def db(tmp_path):
     with Database(tmp_path / "test.duckdb") as database:
