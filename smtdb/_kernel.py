@@ -33,7 +33,8 @@ def sources() -> dict[Path, bytes]:
     return {
         path: text
         for path, text in texts.items()
-        if b"smtdb._kernel" in text or path.stem in ("_arrays", "_intrinsics", "cells")
+        if b"smtdb._kernel" in text
+        or path.stem in ("_arrays", "_intrinsics", "cells", "word_kinds")
     }
 
 

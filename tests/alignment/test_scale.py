@@ -9,6 +9,7 @@ from smtdb import Database, SmtError, _report, evaluate_alignment
 from smtdb._corpus import cutting, stored
 from smtdb._corpus.settings import TextSettings
 from smtdb._em import pair_table
+from smtdb._models.hmm import tasks
 from smtdb._models.hmm import training as hmm
 from smtdb._store.engine import Store
 from tests.support import demo_sides, links_of, run, sides, t_of, toy_pairs
@@ -87,8 +88,8 @@ def test_an_update_reads_only_the_new_pairs_and_comes_close_to_training_afresh(
 ):
     old, new = toy_pairs(1, 400, 10, 6), toy_pairs(2, 150, 14, 6)
     db.train(*sides(old), model="hmm", independent=independent)
-    read, original = [], hmm.coded_pairs
-    monkeypatch.setattr(hmm, "coded_pairs", lambda *x: read.append(x[1]) or original(*x))
+    read, original = [], tasks.coded_pairs
+    monkeypatch.setattr(tasks, "coded_pairs", lambda *x: read.append(x[1]) or original(*x))
     db.train(*sides(new), model="hmm", update=True)
     assert min(read) == 401 and db.info()["models"][0]["up_to_date"]
     links, t = links_of(db), t_of(db, "hmm")

@@ -23,6 +23,10 @@ RECORDED = json.loads(lzma.decompress((HERE / "release-1.json.xz").read_bytes())
 NUMBER = re.compile(r"(-?\d+\.\d+(?:e-?\d+)?)")
 # Where release 1 was wrong: it lower-cased chrF, and gave a capital that the source did not have.
 CORRECTED = [r"!evaluate .*case:lc.* became .*case:mixed", r"!explain .*'Cat' became 'cat'"]
+# `dictionary` was an undocumented name for `lexicon`. It has its own entries now, in those columns.
+CORRECTED += [
+    r"(?s)!export c.duckdb dictionary .*became \['source\\ttarget\\tp\\tcount\\tgiven\\tscore"
+]
 
 
 def unpacked(folder, version):
