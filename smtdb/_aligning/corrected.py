@@ -1,6 +1,6 @@
 """Gold links hold wherever their pair turns up, whatever a model says."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -28,12 +28,15 @@ class Gold(NamedTuple):
     def of(cls, row: int, source: str, target: str, links: str) -> "Gold":
         return cls(row, source.split(" "), target.split(" "), links_in(links, "", False))
 
-    def covered(self, source: Tokens, target: Tokens, units: Units) -> list[list[list[int]]]:
-        """For each side and each of its gold words, the units that share a character with it."""
-        return [
-            _covered(words, tokens.lines[self.row], units(tokens, self.row))
-            for words, tokens in ((self.source, source), (self.target, target))
-        ]
+    def covered(
+        self, source: Tokens, target: Tokens, units: Units
+    ) -> Iterator[tuple[list[list[int]], list[bool]]]:
+        """For each side: the units that share a character with each gold word, and which units
+        are words rather than punctuation."""
+        for words, tokens in ((self.source, source), (self.target, target)):
+            own = units(tokens, self.row)
+            are_words = [any(map(str.isalnum, unit.text)) for unit in own]
+            yield _covered(words, tokens.lines[self.row], own), are_words
 
 
 def _covered(words: list[str], line: str, units: list[Word]) -> list[list[int]]:
@@ -57,10 +60,6 @@ def gold_among(store: Store, source: list[str], target: list[str]) -> list[Gold]
         return [Gold.of(*row) for row in store.rows("gold/matches")]
 
 
-def is_word(unit: Word) -> bool:
-    return any(map(str.isalnum, unit.text))
-
-
 def corrected(
     links: Links, golds: list[Gold], source: Tokens, target: Tokens, units: Units
 ) -> Links:
@@ -69,8 +68,7 @@ def corrected(
         return links
     new = set[tuple[int, int, int]]()
     for gold in golds:
-        left, right = gold.covered(source, target, units)
-        f, e = (list(map(is_word, units(tokens, gold.row))) for tokens in (source, target))
+        (left, f), (right, e) = gold.covered(source, target, units)
         for a, b in gold.links.sure:
             every = [(gold.row, i, j) for i in left[a] for j in right[b]]
             new.update([link for link in every if f[link[1]] == e[link[2]]] or every)

@@ -57,9 +57,13 @@ def read_pairs(
             wanted.found = own.found
 
 
-def _parallel(source: Text, target: Text, options: Reading, wanted: Wanted) -> Iterator[PairBatch]:
+def require_one_stdin(source: Text, target: Text) -> None:
     if is_path(source) and str(source) == str(target) == STDIN:
         raise SmtError("only one of the two files can be stdin. Give a file name for the other.")
+
+
+def _parallel(source: Text, target: Text, options: Reading, wanted: Wanted) -> Iterator[PairBatch]:
+    require_one_stdin(source, target)
     if is_path(source) and is_path(target):
         wanted.found = languages.of_files(name_of(source), name_of(target))
     if languages.is_reversed(wanted.found, wanted.languages):

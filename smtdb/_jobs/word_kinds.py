@@ -3,6 +3,7 @@
 import numpy as np
 
 from smtdb._arrays import Array
+from smtdb._corpus.cutting import Piece
 from smtdb._corpus.stored import coded_pairs
 from smtdb._corpus.tokeniser import Tokens
 from smtdb._store.engine import Store
@@ -10,6 +11,14 @@ from smtdb._store.engine import Store
 CONTENT, FUNCTION, NUMBER, SIGN = range(4)  # A protected span counts as a number.
 _FREQUENT, _OFTEN, _SHORT = 0.0025, 20, 4  # A share of the text, a count, and letters.
 _BOUND, _SAMPLE = 0.7, 10_000  # It does not have one neighbour so often, in so many pairs.
+
+
+def has_letter(piece: Piece) -> bool:
+    return piece.word.isalpha() or any(map(str.isalpha, piece.word))
+
+
+def has_capital(piece: Piece) -> bool:
+    return piece.spelling[0].isupper()
 
 
 def clitics(tokens: Tokens) -> Array:
@@ -36,7 +45,7 @@ class WordKinds:
 
     def of(self, tokens: Tokens) -> Array:
         letters, digits, size = tokens.of_pieces(
-            lambda piece: piece.word.isalpha() or any(map(str.isalpha, piece.word)),
+            has_letter,
             lambda piece: piece.word[-1:].isalnum(),
             lambda piece: len(piece.word),
         )

@@ -15,6 +15,7 @@ from smtdb._corpus.pairs import PairBatch
 from smtdb._corpus.spans import Kind, Span
 from smtdb._corpus.tokeniser import Tokens
 from smtdb._jobs.filter.language import Language
+from smtdb._jobs.word_kinds import has_capital, has_letter
 
 _THOUSANDS = re.compile(r"(?<=\d)[.,'’\s](?=\d{3}(?!\d))")
 _STOP = regex.compile(r"\p{Sentence_Terminal}$")
@@ -49,9 +50,9 @@ def _by_piece(tokens: Tokens) -> list[Array]:
     key, size, is_word, has_digit, is_upper = tokens.of_pieces(
         lambda piece: hash(piece.word),
         lambda piece: len(piece.word),
-        lambda piece: piece.word.isalpha() or any(map(str.isalpha, piece.word)),
+        has_letter,
         lambda piece: not piece.word.isalpha() and any(map(str.isdecimal, piece.word)),
-        lambda piece: piece.spelling[0].isupper(),
+        has_capital,
     )
     key[tokens.kind > 0] = [hash(span.text) for span in tokens.spans()]
     return [

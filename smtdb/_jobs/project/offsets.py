@@ -10,7 +10,7 @@ from smtdb._corpus.languages import UNSPACED
 from smtdb._corpus.tokeniser import Tokens, code_points
 from smtdb._jobs.project import placing
 from smtdb._jobs.project.forms import Batch, Form, Place
-from smtdb._jobs.word_kinds import WordKinds
+from smtdb._jobs.word_kinds import WordKinds, has_capital
 
 _PARTNER = 0.2  # The least posterior that gives a word its labels.
 
@@ -68,7 +68,7 @@ def places_of(
 
 def _shapes(tokens: Tokens, kinds: WordKinds) -> tuple[Array, Array]:
     """Each token's kind, and whether it has a capital that its place does not explain."""
-    (is_upper,) = tokens.of_pieces(lambda piece: piece.spelling[0].isupper())
+    (is_upper,) = tokens.of_pieces(has_capital)
     return kinds.of(tokens), (is_upper > 0) & (tokens.ids.places() > 0)
 
 

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from smtdb._aligning import use
 from smtdb._aligning.aligner import Aligner
 from smtdb._aligning.use import Linked
-from smtdb._corpus.lines import is_path, name_of
+from smtdb._corpus.lines import name_of
 from smtdb._corpus.matching import looks_swapped
 from smtdb._corpus.pairs import PairBatch
+from smtdb._corpus.sources import require_one_stdin
 from smtdb._corpus.spool import taken
-from smtdb._corpus.streams import STDIN
-from smtdb._errors import SmtError, require_choice
+from smtdb._errors import require_choice
 from smtdb._jobs.project.forms import Batch, Form
 from smtdb._jobs.project.offsets import partners_of, places_of
 from smtdb._jobs.project.reading import FORMS, read
@@ -37,8 +37,7 @@ def project(
     least: float,
 ) -> Iterator[Projection]:
     require_choice("--input-format", format, FORMS)
-    if is_path(source) and str(source) == str(target) == STDIN:
-        raise SmtError("only one of the two files can be stdin. Give a file name for the other.")
+    require_one_stdin(source, target)
     folder = aligner.store.budget.temp_dir
     with explained_failures(), tempfile.TemporaryFile(dir=folder) as file:
         form, size = read(

@@ -43,12 +43,12 @@ def read(
         ) or len(first) < len(head):
             form = tags.Verses(faults)
         targets = chain(first, targets)
-    counts, batch, room = [0, 0], Batch(), most
+    counts, batch, room, is_uneven = [0, 0], Batch(), most, False
     for sentence, line in zip_longest(form.sentences(chain(head, lines)), targets):
         counts = [counts[0] + (sentence is not None), counts[1] + (line is not None)]
         if sentence is None or line is None:
             if (line or "").strip() or sentence and (sentence[1].strip() or sentence[2]):
-                room = -1  # More than a blank line at the end.
+                is_uneven = True  # More than a blank line at the end.
             continue
         if len(sentence[2]) > MOST_SPANS:
             raise faults.fatal(
@@ -58,7 +58,7 @@ def read(
         if (room := room - len(sentence[1]) - len(line) - 50 * len(sentence[2]) - 20) < 0:
             put(batch, file)
             batch, room = [], most
-    if room < 0:
+    if is_uneven:
         unit = "verse" if isinstance(form, tags.Verses) else "sentence"
         raise SmtError(
             f"{name_of(source)} has {counted(counts[0], unit)}, read as {name}, but "

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from smtdb._aligning.corrected import Gold, is_word
+from smtdb._aligning.corrected import Gold
 from smtdb._arrays import Array
 from smtdb._corpus.tokeniser import Tokens
 from smtdb._em.cells import Pairs
@@ -19,11 +19,9 @@ class Labels:
     ) -> None:
         self._pairs, self._positions = pairs, [tokens.position for tokens in text]
         self.sure, self.possible = np.zeros((2, pairs.first_cell[-1]), bool)
-        self._links = np.zeros((2, 0), np.int64)
         sure, possible = list[int](), list[int]()
         for gold in golds:
-            left, right = gold.covered(*text, Tokens.located)
-            f, e = (list(map(is_word, tokens.located(gold.row))) for tokens in text)
+            (left, f), (right, e) = gold.covered(*text, Tokens.located)
             first = int(pairs.first_cell[gold.row]) + 1
             for a, b in gold.links.possible:
                 cells = {

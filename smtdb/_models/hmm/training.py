@@ -63,7 +63,8 @@ class Hmm(Trainer):
         else:
             del self._warm_up[warm_up:]
         self._plan = [(_START, 100), *self._warm_up]
-        if "gold" in self.settings and not job.updates:
+        self._learns_gold = "gold" in self.settings and not job.updates
+        if self._learns_gold:
             rehearsal = [(HMM, self._sample(k + 1, _REHEARSALS)) for k in range(_REHEARSALS)]
             self._plan += [*rehearsal, (_STUDY, 100), *self._warm_up]
         self.preparations = len(self._plan)
@@ -161,7 +162,7 @@ class Hmm(Trainer):
         parts: dict[int, dict[str, Any]] = {
             k: {"batches": batches[k : k + each]} for k in range(0, len(batches), each)
         }
-        if "gold" in self.settings and not self.job.updates:
+        if self._learns_gold:
             line, cells = self.store.arrays("gold/outside_cells").values()
             for k, (a, b) in enumerate(spans(cells, BATCH_CELLS), len(batches)):
                 parts[k] = {"batches": [(int(line[a]), int(line[b - 1]))], "table": "outside"}
