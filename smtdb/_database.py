@@ -249,17 +249,22 @@ class Database:
         rounds: int = 6,
         seed: int = 0,
         encoding: str | None = None,
+        metric: str = "bleu",
     ) -> dict[str, float]:
         """Fit the decoder's weights to held-out text, store them, and return them."""
+        from smtdb._decoding.tuning.metrics import METRICS
         from smtdb._decoding.tuning.rounds import tune
 
+        require_choice("--metric", metric, tuple(METRICS))
         require_range("--rounds", rounds, 1)
         require_range("--seed", seed, 0)
         with self._writing() as workspace:
             decoder = using.open_decoder(
                 workspace.store, using.choose(workspace.store, model, "decoder")
             )
-            return tune(workspace, decoder, (source, reference), encoding, rounds, seed)
+            return tune(
+                workspace, decoder, (source, reference), encoding, rounds, seed, METRICS[metric]
+            )
 
     def weights(self, *, model: str | None = None) -> dict[str, float]:
         """The decoder's weights: those stored, or else the defaults."""

@@ -173,15 +173,22 @@ def tune(
     reference: Annotated[str, argument("REFERENCE", "Its translation, line for line.")],
     model: Model = None,
     rounds: Annotated[int, option("How often to translate and optimise. Default: 6.")] = 6,
-    seed: Annotated[int, option("The optimiser's seed. Default: 0.")] = 0,
+    seed: Annotated[int, option("For the test of whether it helped. Default: 0.")] = 0,
+    metric: Annotated[str, option("bleu (default), or chrf for rich morphology.")] = "bleu",
     encoding: Encoding = None,
 ) -> None:
-    """Fit the decoder's weights for BLEU, store them and print them.
+    """Fit the decoder's weights for BLEU or chrF, store them and print them.
 
     Example: smtdb tune fr-en.duckdb val.fr val.en
     """
     found = db.tune(
-        source_file, reference, model=model, rounds=rounds, seed=seed, encoding=encoding
+        source_file,
+        reference,
+        model=model,
+        rounds=rounds,
+        seed=seed,
+        encoding=encoding,
+        metric=metric,
     )
     print_rows(["feature", "weight"], found.items())
 

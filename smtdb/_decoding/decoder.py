@@ -55,7 +55,8 @@ class Decoder:
     def weights(self, changes: Mapping[str, float] | None = None) -> Array:
         """The defaults, overridden by the stored weights and then by `changes`."""
         weights = dict(zip(self.search.features, self.search.default_weights, strict=True))
-        weights |= self.store.steady("decode/weights", model=self.name)
+        stored = self.store.steady("decode/weights", model=self.name)
+        weights |= {name: weight for name, weight in stored if name in weights}
         for name, value in (changes or {}).items():
             require_choice("the weight", name, self.search.features)
             if not math.isfinite(value) or abs(value) > 1e6:

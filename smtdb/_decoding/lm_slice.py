@@ -15,7 +15,6 @@ from smtdb._models.lm import training
 from smtdb._store.engine import Store
 
 MOST_SENTENCES = 63  # Each has a bit in a 64-bit mask.
-_FEW = 4
 _ROWS_AT_ONCE = 300_000
 _LOG_FLOOR = -20.0  # Stands in for log 0, so that an unsmoothed model still translates.
 _MOST_LOAD = 0.75
@@ -36,22 +35,15 @@ class LanguageModel:
         self._store, self.record = store, training.required(store)
         self._most_slots = capacity // _ENTRY.itemsize
         self._whole: LmSlice | None = None
-        self._small_calls = 0
+        self._calls = 0
 
     def slice(self, vocabularies: Sequence[Array]) -> LmSlice | None:
         """The n-grams within any one of these sets of words; None if that is too many to hold."""
-        if len(vocabularies) <= _FEW and not self._whole and self._is_asked_often():
+        self._calls += 1  # From the second on, the whole model is kept if it fits.
+        if self._calls == 2 and sum(self.record.facts["ngrams"]) < _MOST_LOAD * self._most_slots:
             size = self._store.value("corpus/vocabulary_size", side="target")
             self._whole = self._slice([np.arange(size)])
         return self._whole or self._slice(vocabularies)
-
-    def _is_asked_often(self) -> bool:
-        """For a sentence at a time. Then the whole model is kept, if it fits."""
-        self._small_calls += 1
-        return (
-            self._small_calls > 1
-            and sum(self.record.facts["ngrams"]) < _MOST_LOAD * self._most_slots
-        )
 
     def _slice(self, vocabularies: Sequence[Array]) -> LmSlice | None:
         mask = np.zeros(max(int(v.max(initial=UNKNOWN)) for v in vocabularies) + 1, np.int64)

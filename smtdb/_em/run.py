@@ -21,7 +21,7 @@ from smtdb._report import log
 from smtdb._store import folders
 from smtdb._store.workspace import JOURNAL, Workspace
 
-_LAYOUT = 2  # Raise it when any run's files change their meaning.
+_LAYOUT = 3  # Raise it when any run's files change their meaning.
 
 
 class Run(Tables):

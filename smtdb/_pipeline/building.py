@@ -51,7 +51,10 @@ def build(workspace: Workspace, request: Request, language_model: bool) -> None:
                 training.train(workspace, job, kind, share * seconds)
             run.discard(workspace, training.run_name(wanted))
         if has_lm:
-            lm.ensure(workspace, request.model.lm_order)
+            record = catalogue.find(store, request.model.name)
+            lm.ensure(
+                workspace, request.model.lm_order, bool(record and "compact" in record.settings)
+            )
     finally:
         forecast.reset(token)
 
@@ -81,7 +84,7 @@ def _as_update(store: Store, job: Job) -> Job:
     new, old = job.record, catalogue.find(store, job.record.name, job.record.direction)
     if old is None or job.continues:
         return job
-    ignored = {"parent": None, "pruned": None}
+    ignored = dict.fromkeys(("parent", "pruned", "context", "compact"))
     first = catalogue.first_new_line(store, old)
     if first is None:
         reason = "pairs that it learnt from have been replaced or unloaded"

@@ -1,7 +1,6 @@
--- decode/phrases: The translations of a batch's source phrases. A
--- translation must keep its phrase's protected spans, and its digits, except that a single digit may
--- become a word.
-create or replace temp table option as from model.coded.phrase_pair inner join batch_phrase using (source);
+-- decode/phrases: The translations of a batch's source phrases. A translation must keep its phrase's
+-- content words, protected spans and digits, except that a single digit may become a word.
+create or replace temp table option as from model.coded.phrase_pair inner join batch_phrase using (source) where drops is not true;
 
 -- Only a table that was imported or updated has more than $most for a phrase.
 create or replace temp table found as
@@ -21,7 +20,9 @@ select
     p_source, lex_source, p_target, lex_target,
     previous_monotone, previous_swap, 1 - previous_monotone - previous_swap as previous_discontinuous,
     next_monotone, next_swap, 1 - next_monotone - next_swap as next_discontinuous,
-    coalesce(1 / count, 0)::float as rarity
+    coalesce(1 / count, 0)::float as rarity,
+    (length(target) / 5)::float as letters,
+    coalesce(origins, 0) as origins
 from options
 where
     case
@@ -31,7 +32,7 @@ where
         else digits(source) = digits(target)
     end;
 
-select number, len(words) as length, ln(greatest(columns('^(p|lex|previous|next)_'), 1e-30))::float, rarity
+select number, len(words) as length, origins, ln(greatest(columns('^(p|lex|previous|next)_'), 1e-30))::float, rarity, letters
 from found
 order by option;
 
@@ -43,3 +44,19 @@ order by option, place;
 
 -- decode/sources: The source phrases of a run of the table's rows.
 select distinct source from (select source from model.coded.phrase_pair limit $rows offset $first);
+
+-- decode/subwords: The translations of the subwords that a batch's words have, likeliest first.
+select subword, e, word, p
+from model.coded.subword
+semi join (select unnest(pieces(word, $shortest)) as subword from batch_word) using (subword)
+inner join model.coded.word on side = 'target' and word_id = e
+order by subword, p desc, word;
+
+-- decode/corrections: The translations of words that corrections have taken out.
+select f, e, ln(p) from model.coded.correction;
+
+-- decode/context_words: One side's words, as the context network knows them.
+select word_id, rank, class from model.coded.context_word where side = $side;
+
+-- decode/context_vectors: All its weights, in order.
+select unnest(vector) as value from (from model.coded.context_vector order by place, number);

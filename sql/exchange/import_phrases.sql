@@ -47,7 +47,7 @@ delete from model.coded.phrase_pair;
 insert into model.coded.phrase_pair
 select
     source, target, counts[3], scores[1], scores[2], scores[3], scores[4], 1 / 3, 1 / 3, 1 / 3, 1 / 3,
-    counts[2], counts[1]
+    counts[2], counts[1], null, null
 from parsed
 qualify row_number() over (partition by source, target order by scores[3] desc, line) = 1
 order by source, target;

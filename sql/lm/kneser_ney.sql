@@ -5,7 +5,8 @@ where adjusted between 1 and 4
 group by n, adjusted;
 
 -- lm/kneser_ney_contexts: For each context of the order-$n n-grams: its total, and the share that
--- the discounts $d1, $d2 and $d3 (for counts of 3 or more) set aside for the order below.
+-- the discounts $d1, $d2 and $d3 (for counts of 3 or more) set aside for the order below. A pruned model
+-- leaves out n-grams with a count under $least, and sets all of their share aside.
 with totals as (
     select
         if($n > 4, h4, 0) as h4,
@@ -13,15 +14,18 @@ with totals as (
         if($n > 2, h2, 0) as h2,
         h1,
         sum(adjusted)::double as total,
-        count_if(adjusted = 1)::double as n1,
-        count_if(adjusted = 2)::double as n2,
-        count_if(adjusted > 2)::double as n3
+        count_if(count >= $least and adjusted = 1)::double as n1,
+        count_if(count >= $least and adjusted = 2)::double as n2,
+        count_if(count >= $least and adjusted > 2)::double as n3,
+        count_if(count < $least)::double as pruned
     from counted
     where n = $n
     group by all
 )
 
-select h4, h3, h2, h1, total, ($d1 * n1 + $d2 * n2 + $d3 * n3) / total as backoff from totals;
+select h4, h3, h2, h1, total, ($d1 * n1 + $d2 * n2 + $d3 * n3 + pruned) / total as backoff
+from totals
+where n1 + n2 + n3 > 0;
 
 -- lm/kneser_ney: Interpolated, modified Kneser-Ney (Chen and Goodman) at order $n:
 -- p(w | h) = (adjusted count - discount) / total(h) + backoff(h) * p(w | h less its oldest word).
@@ -31,7 +35,7 @@ with own_share as (
         h4, h3, h2, h1, word, count, backoff,
         (adjusted - case adjusted when 0 then 0 when 1 then $d1 when 2 then $d2 else $d3 end)
         / total as p
-    from (from counted where n = $n)
+    from (from counted where n = $n and count >= $least)
     inner join contexts using (h4, h3, h2, h1)
 )
 

@@ -1,5 +1,6 @@
 -- phrases/count: One stripe's phrase pairs and their orientations: 0 is monotone, 1 swapped.
--- A pair that occurs with different links inside takes its best lexical weights.
+-- A pair that occurs with different links inside takes its best lexical weights, and the links that
+-- leave fewest words out.
 select
     source,
     target,
@@ -11,7 +12,9 @@ select
     count_if(previous = 0)::int as previous_monotone,
     count_if(previous = 1)::int as previous_swap,
     count_if(following = 0)::int as next_monotone,
-    count_if(following = 1)::int as next_swap
+    count_if(following = 1)::int as next_swap,
+    min(inside) & 2097151 as origins,
+    min(inside >> 21 & 1) = 1 as drops
 from occurrences
 where stripe = $part
 group by source, target;
@@ -39,4 +42,7 @@ select
 from counted
 left join source_total using (source_key)
 anti join outranked using (source_key, target_key)
-where not $pruned or source_total.source_count > 1 or len(string_split(source, ' ')) <= $longest_singleton;
+where
+    not $pruned
+    or if($compact, count, source_total.source_count) > 1
+    or len(string_split(source, ' ')) <= $longest_singleton;

@@ -16,10 +16,28 @@ select i, j from links where i is not null and j is not null order by i, j;
 -- phrases/lexicon: Word translation probabilities both ways, as relative frequencies of the links.
 with counts as (select f, e, count(*) as count from links group by f, e)
 
-select f, e, count / e_total as f_given_e, count / f_total as e_given_f
+select f, e, count, count / e_total as f_given_e, count / f_total as e_given_f
 from counts
 inner join (select e, sum(count) as e_total from counts group by e) using (e)
 inner join (select f, sum(count) as f_total from counts group by f) using (f);
+
+-- phrases/optional_words: Those that a translation can do without: signs, and short or common words
+-- that often go unlinked. Any other is a content word.
+with linked as (
+    select 'source' as side, f as word_id, sum(count) as uses, sum(if(e = null_word(), count, 0)) as unlinked from lexicon group by f
+    union all
+    select 'target', e, sum(count), sum(if(f = null_word(), count, 0)) from lexicon group by e
+)
+
+select side, word_id
+from linked
+inner join model.coded.word using (side, word_id)
+qualify
+    not regexp_matches(word, '[\pL\pN]')
+    or unlinked >= 3 and unlinked >= 0.08 * uses and (length(word) <= 4 or uses > 0.001 * sum(uses) over (partition by side));
+
+-- phrases/optional_ids: Those of one side.
+select word_id from optional_words where side = $side;
 
 -- phrases/token_weights: Each token's factor in the lexical weight: its mean probability given
 -- the words linked to it. A consistent phrase holds all those words, so its lexical weight is the
@@ -52,7 +70,8 @@ select
     lex_source::float as lex_source,
     lex_target::float as lex_target,
     previous::utinyint as previous,
-    following::utinyint as following
+    following::utinyint as following,
+    inside::int as inside
 from phrase_text
 positional join phrase_facts;
 

@@ -38,7 +38,9 @@ select
     ((next_monotone + 0.5) / (count + 1.5))::float as next_monotone,
     ((next_swap + 0.5) / (count + 1.5))::float as next_swap,
     source_count::int as source_count,
-    coalesce(target_count, 1)::int as target_count
+    coalesce(target_count, 1)::int as target_count,
+    origins,
+    drops
 from smoothed;
 
 -- phrases/size: The number of phrase pairs.

@@ -18,6 +18,7 @@ totals as (select side, word_id, count as total from model.coded.paired_word)
 select
     f,
     e,
+    count,
     greatest(t_f, count / coalesce(of_e.total, 10 * sum(count) over ())) as f_given_e,
     greatest(t_e, count / coalesce(of_f.total, 10 * sum(count) over ())) as e_given_f
 from counts
@@ -43,7 +44,9 @@ select
     coalesce(old.previous_swap * (old.count + 1.5), 0.5) + coalesce(pairs.previous_swap, 0) as previous_swap,
     coalesce(old.next_monotone * (old.count + 1.5), 0.5) + coalesce(pairs.next_monotone, 0) as next_monotone,
     coalesce(old.next_swap * (old.count + 1.5), 0.5) + coalesce(pairs.next_swap, 0) as next_swap,
-    coalesce(max(old.source_count) over by_source, 0) + max(pairs.source_count) over by_source as source_count
+    coalesce(max(old.source_count) over by_source, 0) + max(pairs.source_count) over by_source as source_count,
+    coalesce(old.origins, pairs.origins) as origins,
+    least(old.drops, pairs.drops) as drops
 from pairs
 full join old using (source, target)
 cross join (
@@ -68,7 +71,9 @@ select
     lex_target::float as lex_target,
     (columns('^(previous|next)_') / (count + 1.5))::float,
     source_count::int as source_count,
-    (coalesce(old_total, 0) + coalesce(new_total, 0))::int as target_count
+    (coalesce(old_total, 0) + coalesce(new_total, 0))::int as target_count,
+    origins,
+    drops
 from merged
 left join before using (target)
 left join added on target_key = hash(target);

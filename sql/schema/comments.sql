@@ -67,6 +67,35 @@ comment on column phrases.next_monotone is 'The probability that the next phrase
 comment on column phrases.next_swap is 'The probability that the next phrase''s source is adjacent and swapped.';
 comment on column phrases.next_discontinuous is 'The probability that the next phrase''s source is not adjacent.';
 
+comment on view subwords is 'Parts of source words, from which the phrase model guesses a word that it lacks.';
+comment on column subwords.subword is 'The beginning or the ending of some source words.';
+comment on column subwords.target is 'A target word.';
+comment on column subwords.p is 'About the share of those words that give it.';
+
+comment on view corrections is 'Translations of words that newer pairs have taken out, and that the phrase model now avoids.';
+comment on column corrections.source is 'The source word.';
+comment on column corrections.target is 'The translation that was taken out.';
+comment on column corrections.removed is 'By how many corrections.';
+comment on column corrections.kept is 'How many pairs have had it since the first of them.';
+comment on column corrections.p is 'The probability that it still holds.';
+
+comment on view context_words is 'The words that the phrase model''s context network knows.';
+comment on column context_words.side is 'source or target.';
+comment on column context_words.word is 'The word.';
+comment on column context_words.rank is 'From 4, by frequency. All rare words have 3.';
+comment on column context_words.class is '1 to 149.';
+
+comment on view context_vectors is 'That network''s weights.';
+comment on column context_vectors.input is 'What the vector stands for, as in: source word -1.';
+comment on column context_vectors.number is 'The rank, class or other value of that input.';
+comment on column context_vectors.vector is '64 numbers, in 48ths.';
+
+comment on view messages is 'Entries of catalogues and memories, where a pair in sentences is not all of one.';
+comment on column messages.line is 'That pair.';
+comment on column messages.source is 'The source, exactly.';
+comment on column messages.plural is 'Its plural, if it has one.';
+comment on column messages.targets is 'The translation, exactly; or each of its plural forms.';
+
 comment on view jumps is 'The HMM''s jumps between given positions.';
 comment on column jumps.kind is 'first, last, word (from a frequent word) or other.';
 comment on column jumps.word is 'The frequent word that is jumped from.';

@@ -74,8 +74,9 @@ select model_id, kind[:6] as side, a as word_id, p::int as class
 from model.coded.parameter
 where kind like '% class';
 
--- schema/phrase_pair_2: It did not keep how often each phrase was seen.
-select *, null::integer as source_count, null::integer as target_count from model.coded.phrase;
+-- schema/phrase_pair_2: It did not keep how often each phrase was seen, nor the links inside.
+select *, null::integer as source_count, null::integer as target_count, null::integer as origins, null::boolean as drops
+from model.coded.phrase;
 
 -- schema/gold_2: It had no gold links,
 select 0 as pair, 0::uhugeint as key, [0] as source, [0] as target, '' as source_text, '' as target_text, '' as links limit 0;
@@ -85,3 +86,18 @@ select 0 as model_id, '' as feature, 0 as unit, 0::float as weight limit 0;
 
 -- schema/habit_2: nor its words' habits.
 select 0 as model_id, '' as side, 0 as word_id, 0::float as unlinked, 0::float as with_previous, 0::float as with_next, 0::float as several limit 0;
+
+-- schema/context_word_2: It had no context network,
+select 0 as model_id, '' as side, 0 as word_id, 0 as rank, 0 as class limit 0;
+
+-- schema/context_vector_2: nor its vectors,
+select 0 as model_id, 0 as place, '' as input, 0 as number, [0::tinyint] as vector limit 0;
+
+-- schema/subword_2: nor subwords,
+select 0 as model_id, '' as subword, 0 as e, 0::float as p limit 0;
+
+-- schema/correction_2: nor corrections,
+select 0 as model_id, 0 as f, 0 as e, 0 as removed, 0 as kept, 0::float as p limit 0;
+
+-- schema/message_2: and it read no catalogues.
+select 0 as line, '' as source, '' as plural, [''] as targets limit 0;

@@ -30,6 +30,10 @@ create table model.coded.sentence (
     target_text varchar using compression zstd
 );
 
+-- What a line of `sentence` cannot hold of a catalogue's entry or a memory's unit: its breaks, edges
+-- and inline codes, and its plural forms in their order. Most lines have no row.
+create table model.coded.message (line integer, source varchar, plural varchar, targets varchar[]);
+
 -- The count is 0 for a word that only an imported model has. It is NULL for one whose text has
 -- been unloaded, which stays for the models that were trained on it.
 create table model.coded.word (side varchar, word_id integer, word varchar, count bigint);
@@ -135,6 +139,8 @@ create table model.coded.habit (
 create table model.coded.dictionary_entry (source varchar, target varchar, count double);
 
 -- Phrases are words joined by spaces. The discontinuous orientation has what the other two leave.
+-- `origins` has three bits for each target word, from the lowest: which source word gave it. A pair
+-- `drops` if it has a content word with no counterpart. Both are NULL where the links are not known.
 create table model.coded.phrase_pair (
     source varchar,
     target varchar,
@@ -148,8 +154,18 @@ create table model.coded.phrase_pair (
     next_monotone float,
     next_swap float,
     source_count integer,
-    target_count integer
+    target_count integer,
+    origins integer,
+    drops boolean
 );
+
+-- The phrase model's context network. Vectors are in 48ths; words of rank 3 share one.
+create table model.coded.context_word (model_id integer, side varchar, word_id integer, rank integer, class integer);
+create table model.coded.context_vector (model_id integer, place integer, input varchar, number integer, vector tinyint[]);
+
+-- Its translations of parts of words, and those of whole words that corrections have taken out.
+create table model.coded.subword (model_id integer, subword varchar, e integer, p float);
+create table model.coded.correction (model_id integer, f integer, e integer, removed integer, kept integer, p float);
 
 create table model.coded.weight (model varchar, feature varchar, weight double);
 

@@ -88,12 +88,26 @@ left join coded.target_or_marker as w4 on h4 = w4.word_id;
 
 create view phrases as
 select
-    * exclude (next_monotone, next_swap, source_count, target_count),
+    * exclude (next_monotone, next_swap, source_count, target_count, origins, drops),
     1 - previous_monotone - previous_swap as previous_discontinuous,
     next_monotone,
     next_swap,
     1 - next_monotone - next_swap as next_discontinuous
 from coded.phrase_pair;
+
+create view subwords as select subword, word as target, p from coded.subword inner join coded.target_word on word_id = e;
+
+create view corrections as
+select source_word.word as source, target_word.word as target, removed, kept, p
+from coded.correction
+inner join coded.source_word on source_word.word_id = f
+inner join coded.target_word on target_word.word_id = e;
+
+create view context_words as select side, word, rank, class from coded.context_word inner join coded.word using (side, word_id);
+
+create view context_vectors as select input, number, vector from coded.context_vector;
+
+create view messages as from coded.message;
 
 create view jumps as
 with frequent as (

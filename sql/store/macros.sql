@@ -39,3 +39,9 @@ where
 create macro pair_key(source, target) as md5_number(source::varchar || ' ' || target::varchar);
 
 create macro digits(text) as regexp_replace(text, '&#\d+;|\D', '', 'g');
+
+create macro is_spelt(word) as regexp_full_match(word, '[^<\d]*\pL[^<\d]*');
+
+-- Every run of a word's letters that is at least so long.
+create macro pieces(word, shortest) as
+    flatten([[word[a:b] for b in range(a + shortest - 1, length(word) + 1)] for a in range(1, length(word) + 1)]);

@@ -1,83 +1,74 @@
-"""Slices of the phrase table, as the translation options of each sentence."""
+"""The phrase model as the decoder sees it: its features, and the search for each sentence."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from smtdb._arrays import UNKNOWN, Array, Ragged, starts
+from smtdb._arrays import Array, Ragged, starts
 from smtdb._decoding.cache import SliceCache
 from smtdb._decoding.lm_slice import LanguageModel, LmSlice
 from smtdb._decoding.phrase import search as phrase_search
 from smtdb._decoding.phrase.forcing import force
-from smtdb._decoding.phrase.table import Entry, PhraseTable
-from smtdb._decoding.phrase.task import FEATURES, Options, Task, features_of
+from smtdb._decoding.phrase.options import PhraseProblem, Supply
+from smtdb._decoding.phrase.task import FEATURES, Context, Task, features_of
 from smtdb._decoding.search import Choice, Found, Line, Reference, SearchOptions
+from smtdb._models.phrases import network
 from smtdb._store.catalogue import Record
 from smtdb._store.engine import Store
 
-_BEAM = 60
+_BEAM, _BEAM_WITH_NETWORK = 60, 30
 _DISTORTION_LIMIT = 6
-# Each feature's default weight, and what it measures.
+# Each feature's default weight without a context network and with one, and what it measures.
 _FEATURES = {
-    "p_source": (0.7, "the source phrases, given their translations"),
-    "lex_source": (0.3, "the same, word by word"),
-    "p_target": (1.0, "the translations, given their source phrases"),
-    "lex_target": (0.15, "the same, word by word"),
-    "previous_monotone": (0.4, "following the phrase before in order"),
-    "previous_swap": (0.5, "swapping places with the phrase before"),
-    "previous_discontinuous": (0.8, "jumping from the phrase before"),
-    "next_monotone": (1.2, "leading to the next phrase in order"),
-    "next_swap": (0.5, "swapping places with the next phrase"),
-    "next_discontinuous": (0.8, "jumping to the next phrase"),
-    "rarity": (-1.0, "how rare the phrase pairs are"),
-    "lm": (1.0, "fluency, by the language model"),
-    "distortion": (-0.35, "source words jumped over"),
-    "words": (0.8, "number of words"),
-    "phrases": (0.5, "number of phrases"),
-    "copies": (-10.0, "unknown words copied"),
+    "p_source": (0.7, 0.9, "the source phrases, given their translations"),
+    "lex_source": (0.3, 0.5, "the same, word by word"),
+    "p_target": (1.0, 1.4, "the translations, given their source phrases"),
+    "lex_target": (0.15, 0.6, "the same, word by word"),
+    "previous_monotone": (0.4, 0.5, "following the phrase before in order"),
+    "previous_swap": (0.5, 0.7, "swapping places with the phrase before"),
+    "previous_discontinuous": (0.8, 1.35, "jumping from the phrase before"),
+    "next_monotone": (1.2, 1.8, "leading to the next phrase in order"),
+    "next_swap": (0.5, 0.9, "swapping places with the next phrase"),
+    "next_discontinuous": (0.8, 1.25, "jumping to the next phrase"),
+    "rarity": (-1.0, -1.7, "how rare the phrase pairs are"),
+    "lm": (1.0, 1.07, "fluency, by the language model"),
+    "distortion": (-0.35, -0.5, "source words jumped over"),
+    "words": (0.8, -0.1, "number of words"),
+    "phrases": (0.5, 0.3, "number of phrases"),
+    "copies": (-10.0, -10.0, "unknown words copied"),
+    "context": (0.0, 1.7, "how the words suit their source and the words before, by the network"),
+    "letters": (0.0, 0.0, "number of letters, in fives"),
+    "guesses": (-6.0, -6.0, "unknown words guessed from their subwords"),
+    "unexplained": (-2.0, -2.0, "the share of those words that no subword covers"),
+    "outdated": (4.0, 8.0, "translations that corrections have taken out"),
 }
-_COPY_SCORES = np.log(np.array([[1, 1, 1, 1, 0.6, 0.2, 0.2, 0.6, 0.2, 0.2, 1]], np.float32))
-
-
-class PhraseProblem(NamedTuple):
-    length: int
-    options: Options
-    copies: Array  # For each of the options' words, the source span that it stands for, or -1.
-
-    @property
-    def vocabulary(self) -> Array:
-        return self.options.words.values
 
 
 class PhraseSearch:
-    features: tuple[str, ...] = FEATURES
-    default_weights = tuple(_FEATURES[name][0] for name in FEATURES)
-    meanings: Mapping[str, str] = {name: meaning for name, (_, meaning) in _FEATURES.items()}
     own_option = "distortion_limit"
     longest = 60  # A hypothesis's coverage is one 64-bit integer.
 
     def __init__(self, store: Store, record: Record, cache: SliceCache) -> None:
-        self._table = PhraseTable(store, record, cache)
-        self._longest_phrase = (record.constants | record.facts)["longest_phrase"]
+        self._supply, self._network = Supply(store, record, cache), network.stored(store, record)
+        has_network, has_subwords = "ranks" in record.facts, "subwords" in record.facts
+        has = {"context": has_network, "letters": has_network or has_subwords}
+        has |= dict.fromkeys(("guesses", "unexplained"), has_subwords)
+        has |= {"outdated": bool(self._supply.outdated)}
+        own = {name: facts for name, facts in _FEATURES.items() if has.get(name, True)}
+        self.features, self._columns = tuple(own), np.array(list(map(FEATURES.index, own)))
+        self.default_weights = tuple(b if has_network else a for a, b, _ in own.values())
+        self.meanings: Mapping[str, str] = {name: facts[2] for name, facts in own.items()}
+        self._beam = _BEAM_WITH_NETWORK if has_network else _BEAM
 
     def prepare(self, segments: Sequence[Line], options: SearchOptions) -> Iterator[PhraseProblem]:
-        spans = [self._spans(segment) for segment in segments]
-        wanted = [text for some in spans for text in some.values()]
-        entries = self._table.entries(wanted)
-        return (
-            _problem(segment, {span: entries[text] for span, text in some.items()})
-            for segment, some in zip(segments, spans, strict=True)
-        )
+        return self._supply.problems(segments)
 
     def solve(
         self, problem: PhraseProblem, lm: LmSlice, weights: Array, options: SearchOptions
     ) -> Found:
-        limit = _DISTORTION_LIMIT if options.distortion_limit is None else options.distortion_limit
-        task = Task(problem.options, problem.length, lm, weights, limit)
-        return _found(
-            problem, task, phrase_search.translate(task, options.beam or _BEAM, options.nbest)
-        )
+        task = self._task(problem, lm, weights, _limit(options))
+        chosen = phrase_search.translate(task, options.beam or self._beam, options.nbest)
+        return self._found(problem, task, chosen)
 
     def force(
         self, line: Line, wanted: Reference, lm: LanguageModel, weights: Array
@@ -85,17 +76,16 @@ class PhraseSearch:
         (problem,) = self.prepare([line], SearchOptions())
         language = lm.slice([problem.vocabulary])
         assert language is not None
-        task = Task(problem.options, problem.length, language, weights, _DISTORTION_LIMIT)
-        path = force(task, *wanted, weights[FEATURES.index("distortion")])
-        return (
-            _found(problem, task, Ragged(np.array([0, len(path)]), np.array(path, np.int32)))
-            if path
-            else None
+        task = self._task(problem, language, weights, _DISTORTION_LIMIT)
+        if not (path := force(task, *wanted)):
+            return None
+        return self._found(
+            problem, task, Ragged(np.array([0, len(path)]), np.array(path, np.int32))
         )
 
     def choices(self, line: Line, positions: list[int], output: Array, span: slice) -> list[Choice]:
         text = " ".join(line.pieces[i].word for i in positions)
-        entry = self._table.entries([text])[text]
+        entry = self._supply.table.entries([text])[text]
         if entry is None:
             return []
         words, p = Ragged(starts(entry.lengths), entry.words), np.exp(entry.scores.astype(float))
@@ -106,64 +96,32 @@ class PhraseSearch:
         return sorted(found, key=lambda choice: -choice.probabilities["p_target"])
 
     def work_space(self, length: int, options: SearchOptions) -> int:
-        limit = _DISTORTION_LIMIT if options.distortion_limit is None else options.distortion_limit
-        by_beam = (250 * length + 50 * self._longest_phrase * min(length, limit + 1)) * (
-            options.beam or _BEAM
-        )
+        edges = self._supply.longest_phrase * min(length, _limit(options) + 1)
+        by_beam = (350 * length + 50 * edges) * (options.beam or self._beam)
         return int(by_beam + (options.nbest > 1) * (options.nbest + 30) * (4000 + 100 * length))
 
-    def _spans(self, segment: Line) -> dict[tuple[int, int], str]:
-        """The text of each run of known words, with no tag and at most one protected span."""
-        pieces, words, spans = segment.pieces, [piece.word for piece in segment.pieces], {}
-        is_known = (segment.ids != UNKNOWN).tolist()
-        for first in range(len(words)):
-            protected = 0
-            for end in range(first + 1, min(first + self._longest_phrase, len(words)) + 1):
-                protected += bool((last := pieces[end - 1]).kind)
-                if not is_known[end - 1] or last.zone != pieces[first].zone or protected > 1:
-                    break
-                spans[first, end] = " ".join(words[first:end])
-        return spans
+    def _task(self, problem: PhraseProblem, lm: LmSlice, weights: Array, limit: int) -> Task:
+        every = np.zeros(len(FEATURES))
+        every[self._columns] = weights
+        context = Context.of(self._network, problem.source, problem.vocabulary)
+        return Task(problem.options, len(problem.source), lm, every, limit, context)
+
+    def _found(self, problem: PhraseProblem, task: Task, chosen: Ragged) -> Found:
+        """What is printed for a copy is the source token itself, whatever the models saw."""
+        first, end, words, _, is_copy, _ = task.options
+        sizes, copies = np.where(is_copy, 1, words.lengths())[chosen.values], is_copy[chosen.values]
+        words = words._replace(values=np.where(problem.copies < 0, words.values, ~problem.copies))
+        output = words.slices(words.start[chosen.values], sizes)
+        output.values[output.start[:-1][copies]] = ~first[chosen.values[copies]]
+
+        def steps(rank: int) -> list[tuple[list[int], int]]:
+            own = sizes[chosen.start[rank] : chosen.start[rank + 1]].tolist()
+            spans = (list(range(first[o], end[o])) for o in chosen.row(rank))
+            return list(zip(spans, own, strict=True))
+
+        features = features_of(task, chosen)[:, self._columns]
+        return Found(Ragged(output.start[chosen.start], output.values), features, steps)
 
 
-def _found(problem: PhraseProblem, task: Task, chosen: Ragged) -> Found:
-    """What is printed for a copy is the source token itself, whatever the language model saw."""
-    first, end, words, _, is_copy = task.options
-    sizes, copies = np.where(is_copy, 1, words.lengths())[chosen.values], is_copy[chosen.values]
-    words = words._replace(values=np.where(problem.copies < 0, words.values, ~problem.copies))
-    output = words.slices(words.start[chosen.values], sizes)
-    output.values[output.start[:-1][copies]] = ~first[chosen.values[copies]]
-
-    def steps(rank: int) -> list[tuple[list[int], int]]:
-        own = sizes[chosen.start[rank] : chosen.start[rank + 1]].tolist()
-        return [
-            (list(range(first[o], end[o])), n) for o, n in zip(chosen.row(rank), own, strict=True)
-        ]
-
-    features = features_of(task, chosen)
-    return Found(Ragged(output.start[chosen.start], output.values), features, steps)
-
-
-def _problem(segment: Line, entries: dict[tuple[int, int], Entry | None]) -> PhraseProblem:
-    """A word with no translation of its own can be copied, so every sentence has a translation."""
-    found = [(*span, False, entry) for span, entry in entries.items() if entry]
-    for i, piece in enumerate(segment.pieces):
-        if not entries.get((i, i + 1)):
-            words = np.array(piece.target_ids or [UNKNOWN], np.int32)
-            found.append((i, i + 1, True, Entry(np.array([len(words)]), words, _COPY_SCORES)))
-    first, end, is_copy, some = zip(*found, strict=True)
-    counts = [len(entry.lengths) for entry in some]
-    lengths, words, scores = map(np.concatenate, zip(*some, strict=True))
-    options = Options(
-        np.repeat(np.array(first, np.int32), counts),
-        np.repeat(np.array(end, np.int32), counts),
-        Ragged(starts(lengths), words),
-        scores,
-        np.repeat(is_copy, counts),
-    )
-    copies = np.full(len(words), -1, np.int32)
-    for i, piece in enumerate(segment.pieces):
-        if piece.kind and piece.target_ids:
-            covers = np.repeat((options.first <= i) & (i < options.end), lengths)
-            copies[covers & (words == piece.target_ids[0])] = i
-    return PhraseProblem(len(segment.ids), options, copies)
+def _limit(options: SearchOptions) -> int:
+    return _DISTORTION_LIMIT if options.distortion_limit is None else options.distortion_limit

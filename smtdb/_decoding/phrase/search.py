@@ -13,11 +13,13 @@ from smtdb._decoding.heap import push, replace_top
 from smtdb._decoding.lm_slice import advance
 from smtdb._decoding.phrase.paths import best_paths
 from smtdb._decoding.phrase.task import (
+    CONTEXT,
     DISTORTION,
     LM,
     NONE,
     Plan,
     Task,
+    in_context,
     language,
     orientation,
     plan_of,
@@ -25,6 +27,7 @@ from smtdb._decoding.phrase.task import (
 from smtdb._intrinsics import bit_count
 from smtdb._kernel import inline, kernel
 from smtdb._models.phrases.extraction import DISCONTINUOUS, MONOTONE
+from smtdb._models.phrases.network import START_CLASSES, START_HISTORY
 
 _TRIES = 6  # Extensions scored for each place in the beam.
 _NODE = np.dtype(
@@ -32,7 +35,10 @@ _NODE = np.dtype(
         ("score", "f8"),
         ("future", "f8"),
         ("covered", "i8"),
-        ("state", "i4"),
+        ("history", "i8"),  # This and the next two are the context network's state,
+        ("classes", "i4"),
+        ("origin", "i4"),
+        ("state", "i4"),  # and this is the language model's.
         ("option", "i4"),
         ("parent", "i4"),
         ("loser", "i4"),  # The next in the chain of hypotheses that were recombined with this one.
@@ -61,6 +67,7 @@ def _search(task: Task, plan: Plan, nodes: Array, beam: int) -> int:
     m, root = task.length, nodes[0]
     root.score, root.future, root.covered, root.state = 0.0, plan.future[0, m], 0, task.lm.start
     root.option = root.parent = root.loser = NONE
+    root.history, root.classes, root.origin = START_HISTORY, START_CLASSES, -1
     stacks, sizes, used = np.zeros((m + 1, beam), np.int32), np.zeros(m + 1, np.int64), 1
     sizes[0] = 1
     for covered in range(1, m + 1):
@@ -134,7 +141,7 @@ def _fill(
     task: Task, plan: Plan, nodes: Array, used: int, edges: Array, tries: int
 ) -> tuple[Array, int]:
     """Score the most promising extensions. Returns those that won their recombination."""
-    (firsts, ends, words, _, _), table, w = task.options, task.lm.table, task.weights
+    (firsts, ends, words, _, _, _), table, w = task.options, task.lm.table, task.weights
     own, estimate, ranked, _, _, reordering = plan
     priorities, queue, waiting = np.empty(len(edges)), np.empty(len(edges), np.int64), len(edges)
     for k in range(waiting):
@@ -163,9 +170,18 @@ def _fill(
         if is_finished:
             log_p += advance(table, new.state, END)[0]
             new.score += reordering[o, 3 + (MONOTONE if ends[o] == task.length else DISCONTINUOUS)]
-        new.score += w[LM] * log_p
+        fit, new.history, new.classes, new.origin = in_context(
+            task.context,
+            task.options,
+            o,
+            parent.history,
+            parent.classes,
+            parent.origin,
+            is_finished,
+        )
+        new.score += w[LM] * log_p + w[CONTEXT] * fit
 
-        key = (new.covered * 67 + ends[o]) * 1_000_003 + new.state
+        key = (new.covered * 67 + ends[o]) * 1_000_003 + new.state + new.history
         slot = (
             0
             if is_finished
@@ -197,6 +213,8 @@ def _is_alike(
 ) -> bool:
     a, b = one.option, other.option
     if one.covered != other.covered or one.state != other.state or ends[a] != ends[b]:
+        return False
+    if one.history != other.history or one.classes != other.classes or one.origin != other.origin:
         return False
     could_swap = one.covered & (one.covered + 1) != 0
     if reordering[a, 3] != reordering[b, 3] or reordering[a, 5] != reordering[b, 5]:

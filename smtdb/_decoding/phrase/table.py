@@ -14,7 +14,7 @@ from smtdb._store.engine import Store
 
 _FEW = 500
 _ROWS_AT_ONCE = 120_000
-_BYTES_PER_PAIR = 90
+_BYTES_PER_PAIR = 100
 
 
 class Entry(NamedTuple):
@@ -22,12 +22,14 @@ class Entry(NamedTuple):
 
     lengths: Array
     words: Array
+    origins: Array
     scores: Array
 
 
 class _Found(NamedTuple):
     bounds: Array  # Of each phrase's options.
     words: Ragged
+    origins: Array
     scores: Array
 
     def entry(self, number: int) -> Entry | None:
@@ -36,7 +38,9 @@ class _Found(NamedTuple):
             return None
         start = self.words.start[a : b + 1]
         words = self.words.values[start[0] : start[-1]]
-        return Entry(start[1:] - start[:-1], words.copy(), self.scores[a:b].copy())
+        return Entry(
+            np.diff(start), words.copy(), self.origins[a:b].copy(), self.scores[a:b].copy()
+        )
 
 
 class PhraseTable:
@@ -83,4 +87,5 @@ class PhraseTable:
             found = store.arrays("decode/phrases", most=most, kinds=self._kinds)
         scores = np.stack(list(found.values())[-STORED_SCORES:], axis=1)
         words = Ragged(starts(found["length"]), store.arrays("decode/phrase_words")["word_id"])
-        return _Found(np.searchsorted(found["number"], np.arange(len(phrases) + 1)), words, scores)
+        bounds = np.searchsorted(found["number"], np.arange(len(phrases) + 1))
+        return _Found(bounds, words, found["origins"], scores)

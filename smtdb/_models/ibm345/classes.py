@@ -67,6 +67,9 @@ def _exchange(words: Array, classes: Array, joint: Array, after: Ragged, before:
                 own[way, classes[other]] += count * (other != word)
                 sums[way] += count
                 repeats += count * (other == word) / 2
+        met, kinds = np.zeros(size, np.int64), 0
+        for k in range(size):
+            met[kinds], kinds = k, kinds + (own[0, k] + own[1, k] > 0)
         for sign in (-1, 1):  # Take the word out, choose its class, and put it back.
             c = classes[word]
             joint[c, c] += sign * repeats
@@ -79,7 +82,7 @@ def _exchange(words: Array, classes: Array, joint: Array, after: Ragged, before:
             for c in range(1, size if sign < 0 else 0):
                 gain = _gain(joint[c, c], own[0, c] + own[1, c] + repeats)
                 gain -= _gain(margins[0, c], sums[0]) + _gain(margins[1, c], sums[1])
-                for k in range(size):
+                for k in met[:kinds]:
                     if k != c:
                         gain += _gain(joint[c, k], own[0, k]) + _gain(joint[k, c], own[1, k])
                 if gain > best:

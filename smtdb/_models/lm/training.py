@@ -27,6 +27,11 @@ class LmSettings:
     smoothing: str = "kneser-ney"
     alpha: float | str | None = None
     automatic: bool = False
+    pruned: bool = False  # Of the n-grams of three words or more that were seen once.
+
+    @property
+    def recorded(self) -> dict[str, Any]:
+        return {name: value for name, value in asdict(self).items() if value or name != "pruned"}
 
     @classmethod
     def checked(cls, order: int, smoothing: str | None, alpha: float | str | None) -> "LmSettings":
@@ -62,29 +67,29 @@ def required(store: Store) -> Record:
     return record
 
 
-def ensure(workspace: Workspace, order: int) -> None:
-    """Bring it up to date. One that the user did not choose gets `order` or more."""
+def ensure(workspace: Workspace, order: int, pruned: bool) -> None:
+    """Bring it up to date. One that the user did not choose gets these, unless its order is higher."""
     record = stored(workspace.store)
     if record and "imported" in record.settings:
         return
     settings = LmSettings(**record.settings) if record else LmSettings(order, automatic=True)
-    if settings.automatic:
-        settings = replace(settings, order=max(order, settings.order))
+    if settings.automatic and order >= settings.order:
+        settings = replace(settings, order=order, pruned=pruned)
     build(workspace, settings)
 
 
 def build(workspace: Workspace, settings: LmSettings) -> None:
     old, corpus = stored(workspace.store), catalogue.fingerprint(workspace.store, LANGUAGE_MODEL)
-    if old and (old.corpus, old.settings) == (corpus, asdict(settings)):
+    if old and (old.corpus, old.settings) == (corpus, settings.recorded):
         log.info("language model: up to date")
         discard(workspace, LANGUAGE_MODEL)
         return
-    with running(workspace, LANGUAGE_MODEL, [corpus, asdict(settings)]) as run:
+    with running(workspace, LANGUAGE_MODEL, [corpus, settings.recorded]) as run:
         if not run.passes:
             run.finish_pass(**_estimate(run, settings))
         with workspace.changing() as store:
             facts = run.passes[0] | _save(run, settings.order)
-            catalogue.save(store, Record(LANGUAGE_MODEL, "", corpus, asdict(settings), facts))
+            catalogue.save(store, Record(LANGUAGE_MODEL, "", corpus, settings.recorded, facts))
     alpha = f", alpha {facts['alpha']:g}" if settings.smoothing == "add-alpha" else ""
     sizes = ", ".join(f"{size:,} {n}-grams" for n, size in enumerate(facts["ngrams"], 1))
     log.info(f"language model: {settings.smoothing}{alpha}; {sizes}")
@@ -123,6 +128,7 @@ def _estimate(run: Run, settings: LmSettings) -> dict[str, Any]:
             by_order = [{"alpha": alpha}] * order
         run.save("estimates", "lm/order_zero")
         for n, smoothing in enumerate(by_order, 1):
+            shared["least"] = 2 * (settings.pruned and n >= 3)
             run.save("contexts", contexts, part=n, n=n, **shared, **smoothing)
             run.show("lower_order", "estimates", n - 1)
             run.save("estimates", estimates, part=n, n=n, **shared, **smoothing)

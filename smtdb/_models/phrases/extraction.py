@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtdb._arrays import Array, Ragged
-from smtdb._kernel import inline, kernel
+from smtdb._arrays import Array, Ragged, grouped
+from smtdb._kernel import inline, inner_kernel, kernel
 
 MONOTONE, SWAP, DISCONTINUOUS = range(3)
 
@@ -86,6 +86,35 @@ def _extract(aligned: Aligned, longest: int, found: Array) -> int:
                             row[5] = _orientation(linked[i2 + 1, j2 + 1], linked[i1 - 1, j2 + 1])
                         size += 1
     return size
+
+
+def origins_of(aligned: Aligned) -> Array:
+    """The source position that gave each target token: the middle one of its links; else that of
+    the next token with a link, or of the last one."""
+    owners, size = aligned.target.owners(), len(aligned.target.values)
+    tokens = aligned.target.start[aligned.link_source.owners()] + aligned.link_target
+    links = grouped(tokens, aligned.link_source.values, size)
+    linked = np.flatnonzero(links.lengths())
+    origins = np.zeros(size, np.int64)
+    for shift in (-1, 0) if len(linked) else ():
+        near = linked.take(np.searchsorted(linked, np.arange(size)) + shift, mode="clip")
+        middle = links.values[(links.start[near] + links.start[near + 1] - 1) // 2]
+        origins = np.where(owners[near] == owners, middle, origins)
+    return origins
+
+
+@inner_kernel
+def insides(found: Occurrences, origins: Array, source: Array, target: Array, out: Array) -> None:
+    """Each pair's origins, three bits each; above them whether it drops a content word, and above
+    that its unlinked words. A token is 0 if it has a link, else 1, or 2 if it is a content word."""
+    for k in range(len(out)):
+        first, end, unlinked, lost, out[k] = found.source_start[k], found.source_end[k], 0, 0, 0
+        for i in range(first, end):
+            unlinked, lost = unlinked + (source[i] > 0), lost + (source[i] > 1)
+        for j in range(found.target_start[k], found.target_end[k]):
+            unlinked, lost = unlinked + (target[j] > 0), lost - (target[j] > 1)
+            out[k] |= max(0, min(origins[j], end - 1) - first) << 3 * (j - found.target_start[k])
+        out[k] |= unlinked << 22 | (lost > 0) << 21
 
 
 def spelled(words: Ragged, ids: Array, first: Array, end: Array) -> Ragged:
