@@ -1,6 +1,9 @@
 -- decode/phrases: The translations of a batch's source phrases. A translation must keep its phrase's
 -- content words, protected spans and digits, except that a single digit may become a word.
-create or replace temp table option as from model.coded.phrase_pair inner join batch_phrase using (source) where drops is not true;
+create or replace temp table option as
+from model.coded.phrase_pair
+inner join batch_phrase using (source)
+where drops is not true or count >= 3 and p_target >= 0.03;
 
 -- Only a table that was imported or updated has more than $most for a phrase.
 create or replace temp table found as
