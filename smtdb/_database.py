@@ -21,7 +21,6 @@ from smtdb._corpus.gold import forget_gold, store_gold
 from smtdb._corpus.lines import checked_string, is_path
 from smtdb._corpus.matching import matched_pairs, wanted_by
 from smtdb._corpus.pairs import PairBatch, batched
-from smtdb._corpus.settings import patterns_of
 from smtdb._corpus.sources import messages, sentence_groups
 from smtdb._corpus.stored import loaded_pairs, pairs_to_use
 from smtdb._corpus.tokeniser import Tokeniser, Tokens
@@ -50,6 +49,7 @@ from smtdb._types import (
     Reading,
     Table,
     Text,
+    Translated,
     Translation,
     Verdict,
 )
@@ -57,6 +57,7 @@ from smtdb._types import (
 if TYPE_CHECKING:
     from smtdb._aligning.use import Linked
     from smtdb._decoding.decoder import Decoder
+    from smtdb._decoding.session import Session
     from smtdb._jobs.filter.filtering import Judged
 
 Result = TypeVar("Result")
@@ -217,28 +218,37 @@ class Database:
 
     def nbest(self, text: Text, n: int, **options: Unpack[Decoding]) -> Iterator[list[Translation]]:
         """Up to n different translations of each line, best first, with their scores."""
-        from smtdb._decoding.glossary import Glossary
-        from smtdb._decoding.search import SearchOptions
+        session = self._session(n, options)
+        reading: Reading = {"encoding": options.get("encoding"), "format": options.get("format")}
+        return session.nbest(messages(text, reading, wanted_by(session.decoder.store, {})))
+
+    def translate(
+        self,
+        text: Text,
+        output: str | os.PathLike[str] | None = None,
+        *,
+        min_similarity: float | None = None,
+        **options: Unpack[Decoding],
+    ) -> list[Translated]:
+        """Translate a document, or each of some strings, from the memory first."""
+        from smtdb._jobs.translate import files
+        from smtdb._jobs.translate.translator import Translator
+
+        require_choice("--input-format", format := options.get("format"), tuple(files.FORMATS))
+        require_range("--min-similarity", min_similarity, 0.3, 1)
+        session = self._session(1, options)
+        translator = Translator(session, using.any_aligner(session.decoder.store), min_similarity)
+        if isinstance(text, str | os.PathLike):
+            return files.translate_file(translator, text, output, format, options.get("encoding"))
+        if output is not None:
+            raise SmtError("output is for a document. Give its path, or use what is returned.")
+        return files.translate_strings(translator, text, format)
+
+    def _session(self, nbest: int, options: Decoding) -> "Session":
+        from smtdb._decoding.session import Session
 
         require_keywords(options, Decoding)
-        search = SearchOptions(
-            n, options.get("beam"), options.get("length_margin"), options.get("distortion_limit")
-        )
-        decoder, encoding = self._decoder_for(options.get("model")), options.get("encoding")
-        for name in options.keys() & {"length_margin", "distortion_limit"} - {
-            decoder.search.own_option
-        }:
-            if options.get(name) is not None:
-                log.warning(f"--{name.replace('_', '-')} has no effect on {decoder.name}")
-        protect = patterns_of(options.get("protect"))
-        tokeniser = Tokeniser(decoder.store, protect) if protect else decoder.tokeniser
-        glossary = Glossary(
-            tokeniser, options.get("glossary"), encoding, wanted_by(decoder.store, {})
-        )
-        weights = decoder.weights(options.get("weights"))
-        reading: Reading = {"encoding": encoding, "format": options.get("format")}
-        groups = messages(text, reading, wanted_by(decoder.store, {}))
-        return decoder.translate(groups, tokeniser, glossary, weights, search)
+        return Session(self._decoder_for(options.get("model")), nbest, options)
 
     def tune(
         self,

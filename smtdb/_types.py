@@ -79,6 +79,43 @@ class Translation:
     segments: list[tuple[str, str]] = field(default_factory=list)
 
 
+class StoredPair(NamedTuple):
+    """A pair of the memory. Its line is as in the view `sentences`."""
+
+    line: int
+    corpus: str
+    file_line: int
+    source: str
+    target: str
+
+
+@dataclass(frozen=True)
+class Translated:
+    """One text of a document. `match` is exact, near or decoded; or mixed, if its `parts` differ.
+
+    `pair` is the one that was used, and `similarity` how like this source its own is, up to 1.
+    """
+
+    line: int
+    id: str
+    source: str
+    target: str
+    match: str
+    review: bool
+    similarity: float | None = None
+    pair: StoredPair | None = None
+    parts: list["Translated"] = field(default_factory=list)
+
+    def __str__(self) -> str:
+        return self.target
+
+
+def report(result: Translated) -> dict[str, Any]:
+    """As JSON-like values."""
+    pair = result.pair and result.pair._asdict()
+    return vars(result) | {"pair": pair, "parts": list(map(report, result.parts))}
+
+
 class Word(NamedTuple):
     """A word as written: line[start:end]."""
 

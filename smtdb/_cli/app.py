@@ -21,7 +21,7 @@ GROUPS = {
     "Load and train": ("load", "unload", "train", "lm"),
     "Align": ("align", "score"),
     "Put links to work": ("project", "filter"),
-    "Translate": ("decode", "tune", "weights"),
+    "Translate": ("translate", "decode", "tune", "weights"),
     "Measure": ("evaluate", "perplexity"),
     "Look inside": ("info", "lookup", "explain", "tokenize", "sql"),
     "Work with other tools": ("export", "import"),

@@ -22,6 +22,7 @@ from smtdb._cli.app import (
 )
 from smtdb._cli.tables import tabbed, to_json
 from smtdb._errors import SmtError, require_choice
+from smtdb._types import report
 
 _SEARCHING = {
     "model": (Model, None),
@@ -33,6 +34,42 @@ _SEARCHING = {
     "input_format": READING["input_format"],
     "encoding": (Encoding, None),
 }
+
+
+_DOCUMENT = valued(
+    str, "po, xliff, json, html, srt or text. Default: by content.", "--input-format"
+)
+
+
+@command("translate", _SEARCHING | {"input_format": _DOCUMENT})
+def translate(
+    db: "smtdb.Database",
+    file: Annotated[str, argument("[FILE]", "The document. Default: stdin.")] = "-",
+    output: Annotated[
+        str | None, option("Default: stdout.", "--output", "-o", metavar="FILE")
+    ] = None,
+    min_similarity: Annotated[
+        float | None, option("Of a near match to repair, from 0.3 to 1.")
+    ] = None,
+    format: Annotated[
+        str, option("text (default), or json: how each text was translated.")
+    ] = "text",
+    **options: Any,
+) -> None:
+    """Translate a document into the same format, from the memory first.
+
+    Example: smtdb translate en-fr.duckdb messages.pot -o fr.po
+    """
+    require_choice("--format", format, ("text", "json"))
+    if format == "json" and output == "-":
+        raise SmtError("--format json takes stdout. Give -o a file for the document.")
+    options["format"], output = (
+        options.pop("input_format"),
+        output or ("-" if format == "text" else None),
+    )
+    for result in db.translate(file, output, min_similarity=min_similarity, **options):
+        if format == "json":
+            print(to_json(report(result)))
 
 
 @command("decode", _SEARCHING)

@@ -103,7 +103,7 @@ def _read(
             turned = languages.is_reversed(plain.found, wanted.languages)
             if turned := turned or matching.looks_swapped(store, sample):
                 log.info(f"{name} has the database's target first, and is read so")
-        for number, source, target, cell in chain(first, rows):
+        for number, source, target, cell, _ in chain(first, rows):
             is_header = number == first[0].file_line and cell.replace(" ", "").isalpha()
             if (source and target or cell) and not is_header:  # Else a title or a gap.
                 links = links_in(cell, f"{name}, line {number}", one_based)

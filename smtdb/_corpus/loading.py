@@ -1,5 +1,6 @@
 """Add corpora to the database, each beside or in place of what its files held before."""
 
+import json
 import os
 import tempfile
 from collections.abc import Iterator
@@ -236,5 +237,11 @@ def _insert_lines(
             ),
         ):
             store.run("corpus/add_sentences", corpus_id=corpus_id, parallel=len(learners) == 2)
+        if any(batch.messages):
+            rows = [k for k, message in enumerate(batch.messages) if message]
+            own = [json.dumps(message._asdict()) for message in batch.messages if message]
+            lines = first_line + batch.first_line - 1 + np.array(rows)
+            with store.given("batch_message", line=lines, message=texts(own)):
+                store.run("corpus/add_messages")
         advance(len(batch.target))
     return usable

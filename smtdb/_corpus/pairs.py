@@ -16,6 +16,17 @@ _BATCH_SIZE = 4_000_000
 _LINE_OVERHEAD = 10
 
 
+class Message(NamedTuple):
+    """What a pair of lines cannot hold: see the table of this name."""
+
+    source: str
+    target: str
+    context: str | None = None
+    plural: str | None = None
+    forms: list[str] | None = None
+    rule: str | None = None
+
+
 class Row(NamedTuple):
     """One pair, and the line of its file on which it starts."""
 
@@ -23,6 +34,13 @@ class Row(NamedTuple):
     source: str = ""
     target: str = ""
     id: str = ""
+    message: Message | None = None
+
+    def exactly(self, message: Message) -> "Row":
+        is_same = message == Message(self.source, self.target)
+        return (
+            self if is_same or not (self.source and self.target) else self._replace(message=message)
+        )
 
 
 class PairBatch(NamedTuple):
@@ -31,27 +49,29 @@ class PairBatch(NamedTuple):
     source: list[str]
     target: list[str]
     ids: list[str]
+    messages: list[Message | None]
 
     @classmethod
     def numbered(cls, first: int, source: list[str], target: list[str]) -> "PairBatch":
+        size = len(source)
         return cls(
-            first, list(range(first, first + len(source))), source, target, [""] * len(source)
+            first, list(range(first, first + size)), source, target, [""] * size, [None] * size
         )
-
-    def columns(self) -> tuple[list[int], list[str], list[str], list[str]]:
-        return self.file_lines, self.source, self.target, self.ids
 
 
 def of_rows(rows: Iterable[Row]) -> Iterator[PairBatch]:
     remaining, done = iter(rows), 0
     while some := list(islice(remaining, 50)):
-        file_lines, source, target, ids = zip(*some, strict=True)
-        one_line = (
-            [" ".join(text.splitlines()) if "\n" in text else text for text in side]
-            for side in (source, target)
-        )
-        yield PairBatch(done + 1, list(file_lines), next(one_line), next(one_line), list(ids))
+        some = [
+            _on_one_line(row) if "\n" in row.source or "\n" in row.target else row for row in some
+        ]
+        yield PairBatch(done + 1, *map(list, zip(*some, strict=True)))
         done += len(some)
+
+
+def _on_one_line(row: Row) -> Row:
+    source, target = (" ".join(x.splitlines()) if "\n" in x else x for x in row[1:3])
+    return row._replace(source=source, target=target).exactly(row.message or Message(*row[1:3]))
 
 
 def unequal(source: Text, target: Text, counts: list[int], noun: str = "line") -> SmtError:
@@ -107,7 +127,7 @@ def batched(groups: Iterable[PairBatch], size: int = _BATCH_SIZE) -> Iterator[Pa
         used, first = np.cumsum(_sizes(group.source) + _sizes(group.target)), 0
         while first < len(used):
             end = min(len(used), int(np.searchsorted(used, room)) + 1)
-            for column, more in zip(batch.columns(), group.columns(), strict=True):
+            for column, more in zip(batch[1:], group[1:], strict=True):
                 column.extend(more[first:end])  # type: ignore[attr-defined, index]
             first, room, used = end, room - int(used[end - 1]), used - used[end - 1]
             if room <= 0:

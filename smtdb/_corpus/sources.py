@@ -110,7 +110,9 @@ def read_side(text: Text, options: Reading, wanted: Wanted) -> Iterator[PairBatc
     with formats.opened(text, faults, options.get("format"), wanted, is_plain) as document:
         if document.format != "text":
             rows = sentences(document, wanted)
-            yield from pairs.of_rows(Row(k, "", line.strip(BLANKED), id) for k, line, _, id in rows)
+            yield from pairs.of_rows(
+                Row(k, "", line.strip(BLANKED), id) for k, line, _, id, _ in rows
+            )
             return
         done = 0
         for group in document.groups():

@@ -34,18 +34,22 @@ class Spool(NamedTuple):
         digests, offset, lines = (hashlib.sha256(), hashlib.sha256()), file.seek(0, os.SEEK_END), 0
         for batch in batches:
             sides = [("\n".join(side) + "\n").encode() for side in (batch.source, batch.target)]
-            pickle.dump((batch.first_line, batch.file_lines, sides, batch.ids), file)
+            pickle.dump(
+                (batch.first_line, batch.file_lines, sides, batch.ids, batch.messages), file
+            )
             lines += len(batch.source)
             for digest, side in zip(digests, sides, strict=True):
                 digest.update(side)
+            if any(batch.messages):
+                digests[1].update(ascii([tuple(own) for own in batch.messages if own]).encode())
         return cls(file, offset, lines, "".join(digest.hexdigest()[:32] for digest in digests))
 
     def batches(self) -> Iterator[PairBatch]:
         self.file.seek(self.offset)
         done = 0
         while done < self.lines:
-            first_line, file_lines, sides, ids = pickle.load(self.file)
+            first_line, file_lines, sides, ids, messages = pickle.load(self.file)
             source, target = (side.decode().split("\n")[:-1] for side in sides)
             assert len(source) == len(target) == len(ids), "no reader lets a newline through"
             done += len(source)
-            yield PairBatch(first_line, file_lines, source, target, ids)
+            yield PairBatch(first_line, file_lines, source, target, ids, messages)

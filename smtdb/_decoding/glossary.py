@@ -29,6 +29,9 @@ class Glossary:
                     self._terms.setdefault(tuple(terms.row(k)), entry)
         self._longest = max(map(len, self._terms), default=0)
 
+    def __len__(self) -> int:
+        return len(self._terms)
+
     def applied(self, line: Line) -> Line:
         """Make each term one token that can only be copied, and is written as its translation.
 

@@ -29,9 +29,9 @@ class Writer:
         self._store, self._cache, self._small_fetches = store, cache, 0
         habits = store.row("decode/writing_habits")
         self._capitalises, self._source_has_capitals, self._spaces_punctuation = habits
-        self._language = languages.base(languages.stored(store)[1])
-        if "target" in settings.dotless or self._language in languages.DOTLESS:
-            self._language = "tr"
+        self.language = languages.base(languages.stored(store)[1])
+        if "target" in settings.dotless or self.language in languages.DOTLESS:
+            self.language = "tr"
 
     def pieces(self, words: Array, side: str = "target") -> dict[int, Piece]:
         def fetch(word_ids: list[int]) -> dict[int, Piece]:
@@ -83,9 +83,9 @@ class Writer:
                 if piece.kind or is_copy and "&" in word:
                     pass
                 elif is_shouted and not piece.translation:
-                    word = casing.in_capitals(word, self._language)
+                    word = casing.in_capitals(word, self.language)
                 elif starts_sentence and case and word.islower():
-                    word = casing.capitalised(word, self._language)
+                    word = casing.capitalised(word, self.language)
                 before = " ".join(words[-1:])
                 starts_sentence = casing.opens_next(piece, before, starts_sentence)
                 case = case if starts_sentence else pattern.later

@@ -41,6 +41,7 @@ def compile_models(kind: Callable[..., Any], names: Iterable[str]) -> None:
                     list(db.align(model=name))
                 if registry.MODELS[name].decoder:
                     list(db.nbest(_SOURCE, 2, model=name))
+                    db.translate(["a b c a"], model=name)
                     db.tune(_SOURCE, _TARGET, model=name, rounds=1)
             finally:
                 log.setLevel(level)

@@ -62,6 +62,13 @@ def open_aligner(
     return aligner_of(store, records), wanted
 
 
+def any_aligner(store: Store) -> tuple["Aligner", list[str]] | None:
+    """The best that there is, without a word."""
+    for records in filter(None, (catalogue.records(store, x) for x in registry.having("aligner"))):
+        return aligner_of(store, records), sorted(record.direction for record in records)
+    return None
+
+
 def aligner_of(store: Store, records: list[Record]) -> "Aligner":
     kind: type[Aligner] = registry.resolve(MODELS[records[0].name].aligner)
 

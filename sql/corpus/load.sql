@@ -28,6 +28,11 @@ select
 from batch_lines
 positional join batch_ids;
 
+-- corpus/add_messages: Store what some of those lines have besides, from JSON.
+insert into model.coded.message
+select line, unnest(from_json(message::varchar, '{"source": "varchar", "target": "varchar", "context": "varchar", "plural": "varchar", "forms": ["varchar"], "rule": "varchar"}'))
+from batch_message;
+
 -- corpus/begin_comparing: Room for a hash of each line of a file that was loaded before.
 create or replace temp table new_line (key ubigint);
 
@@ -59,6 +64,9 @@ where not goes;
 
 delete from model.coded.link;
 insert into model.coded.link from kept_link order by all;
+
+delete from model.coded.message using shift where parallel and goes and line - first_line between 0 and lines - 1;
+update model.coded.message set line = line - gap from shift where parallel and gap > 0 and line - first_line between 0 and lines - 1;
 
 delete from model.coded.sentence where corpus_id in (select corpus_id from shift where goes);
 delete from model.coded.origin where corpus_id in (select corpus_id from shift where goes);

@@ -1,18 +1,26 @@
--- A pair corrects those of earlier loads that have its source and its id, and another translation.
+-- A pair corrects those of earlier loads that have its source and its context, and another translation.
 
 -- phrases/corrections: Each pair that corrects others, and their translations.
-create or replace temp table repeated_source as
-select hash(source, id) as key, max(line) as newest, max(corpus_id) as newest_load
+create or replace temp table source_key as
+select hash(sentence.source, context) as key, line, corpus_id
 from model.coded.sentence
-where parallel and least(len(source), len(target)) > 0 and (select count(*) > 1 from model.coded.corpus where parallel)
-group by key
-having min(corpus_id) < newest_load;
+left join model.coded.message using (line)
+where parallel and least(len(sentence.source), len(sentence.target)) > 0 and (select count(*) > 1 from model.coded.corpus where parallel);
+
+create or replace temp table older as
+with repeated as (
+    select key, max(line) as newest, max(corpus_id) as newest_load from source_key group by key having min(corpus_id) < newest_load
+)
+
+select newest, line from source_key inner join repeated using (key) where corpus_id < newest_load;
+
+drop table source_key;
 
 select new.line, new.corpus_id, new.source, new.target, old.target as old_target
-from repeated_source
+from older
 inner join model.coded.sentence as new on new.parallel and new.line = newest
-inner join model.coded.sentence as old on old.parallel and hash(old.source, old.id) = key
-where old.corpus_id < newest_load and old.target != new.target and len(old.target) > 0;
+inner join model.coded.sentence as old on old.parallel and old.line = older.line
+where old.target != new.target;
 
 -- phrases/repeats: How many times each of a shard's corrections counts: twice for each that it corrects.
 select line, least(1 + 2 * count(*), 9) as times from corrections where line between $first and $last group by line;

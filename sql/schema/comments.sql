@@ -92,9 +92,12 @@ comment on column context_vectors.vector is '64 numbers, in 48ths.';
 
 comment on view messages is 'Entries of catalogues and memories, where a pair in sentences is not all of one.';
 comment on column messages.line is 'That pair.';
-comment on column messages.source is 'The source, exactly.';
-comment on column messages.plural is 'Its plural, if it has one.';
-comment on column messages.targets is 'The translation, exactly; or each of its plural forms.';
+comment on column messages.source is 'The source, exactly. Inline codes are numbered tags, as in <g:1>.';
+comment on column messages.target is 'Its translation, likewise.';
+comment on column messages.context is 'gettext''s msgctxt.';
+comment on column messages.plural is 'The source''s plural, if it is a singular that has one.';
+comment on column messages.forms is 'The translation''s plural forms.';
+comment on column messages.rule is 'gettext''s expression for which form a number n takes.';
 
 comment on view jumps is 'The HMM''s jumps between given positions.';
 comment on column jumps.kind is 'first, last, word (from a frequent word) or other.';

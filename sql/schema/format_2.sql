@@ -100,4 +100,4 @@ select 0 as model_id, '' as subword, 0 as e, 0::float as p limit 0;
 select 0 as model_id, 0 as f, 0 as e, 0 as removed, 0 as kept, 0::float as p limit 0;
 
 -- schema/message_2: and it read no catalogues.
-select 0 as line, '' as source, '' as plural, [''] as targets limit 0;
+select 0 as line, '' as source, '' as target, '' as context, '' as plural, [''] as forms, '' as rule limit 0;

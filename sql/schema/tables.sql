@@ -31,8 +31,16 @@ create table model.coded.sentence (
 );
 
 -- What a line of `sentence` cannot hold of a catalogue's entry or a memory's unit: its breaks, edges
--- and inline codes, and its plural forms in their order. Most lines have no row.
-create table model.coded.message (line integer, source varchar, plural varchar, targets varchar[]);
+-- and inline codes, its context, and its plural forms with gettext's rule. Most lines have no row.
+create table model.coded.message (
+    line integer,
+    source varchar,
+    target varchar,
+    context varchar,
+    plural varchar,
+    forms varchar[],
+    rule varchar
+);
 
 -- The count is 0 for a word that only an imported model has. It is NULL for one whose text has
 -- been unloaded, which stays for the models that were trained on it.

@@ -45,3 +45,6 @@ create macro is_spelt(word) as regexp_full_match(word, '[^<\d]*\pL[^<\d]*');
 -- Every run of a word's letters that is at least so long.
 create macro pieces(word, shortest) as
     flatten([[word[a:b] for b in range(a + shortest - 1, length(word) + 1)] for a in range(1, length(word) + 1)]);
+
+-- Texts that differ only in their spaces, or in how accents are composed, have the same key.
+create macro text_key(text) as md5_number(nfc_normalize(trim(regexp_replace(text, '[\s\x{85}\x{2028}\x{2029}]+', ' ', 'g'))));

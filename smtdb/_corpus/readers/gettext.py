@@ -16,7 +16,7 @@ import polib
 
 from smtdb._corpus import languages
 from smtdb._corpus.lines import BLANKED, LONGEST_LINE, Faults
-from smtdb._corpus.pairs import Row
+from smtdb._corpus.pairs import Message, Row
 from smtdb._corpus.readers import columns
 from smtdb._corpus.wanted import Wanted
 from smtdb._report import log
@@ -26,56 +26,75 @@ _TOKEN = re.compile(
 )
 _BYTES = re.compile(r"""\\[\\"ntr]|((?:\\[0-3][0-7]{2}|\\[0-7]{1,2}|\\x[0-9a-fA-F]{1,2})+)|\\(.)""")
 _LINE_ENDS = re.compile("[\0-\x1f\x85\u2028\u2029]")
-_CREDITS = ("translator-credits", "translator_credits", "Your names", "Your emails")
+CREDITS = ("translator-credits", "translator_credits", "Your names", "Your emails")
 _REMEDY = 'Write it as msgid "text" or msgstr "text", or give --on-error blank.'
 _AT_ONCE = 200
 
 
 @dataclass
-class _Block:
+class Block:
     """One entry's keywords, each with its strings joined."""
 
     number: int = 0
     fields: dict[str, str] = field(default_factory=dict)
-    is_fuzzy: bool = False
+    flags: str = ""
     is_bad: bool = False
+    # Where it is: the line of its flags; and lines and columns, which do not count any indent.
+    flags_line: int = 0
+    answer_start: tuple[int, int] = (0, 0)
+    answer_end: tuple[int, int] = (0, 0)
+
+    @property
+    def is_fuzzy(self) -> bool:
+        return "fuzzy" in self.flags
 
     def text(self, charset: str) -> str:
-        def unescaped(found: re.Match[str]) -> str:
-            if found[1]:
-                codes = found[1].split("\\")[1:]
-                raw = bytes(int(x[1:], 16) if x[0] == "x" else int(x, 8) for x in codes)
-                return re.sub(r'["\\]', r"\\\g<0>", raw.decode(charset, "smtdb-mark"))
-            return found[0] if not found[2] else " " if found[2] in "abfv" else found[2]
-
-        return "".join(
-            f'{key} "{_LINE_ENDS.sub(" ", _BYTES.sub(unescaped, value))}"\n'
-            for key, value in self.fields.items()
-        )
+        fields = ((key, _unescaped(value, charset)) for key, value in self.fields.items())
+        return "".join(f'{key} "{_LINE_ENDS.sub(" ", value)}"\n' for key, value in fields)
 
 
-def _blocks(lines: Iterator[str], faults: Faults) -> Iterator[_Block]:
-    block, key = _Block(), ""
+def _unescaped(text: str, charset: str) -> str:
+    def plain(found: re.Match[str]) -> str:
+        if found[1]:
+            codes = found[1].split("\\")[1:]
+            raw = bytes(int(x[1:], 16) if x[0] == "x" else int(x, 8) for x in codes)
+            return polib.escape(raw.decode(charset, "smtdb-mark"))
+        return found[0] if not found[2] else " " if found[2] in "abfv" else found[2]
+
+    return _BYTES.sub(plain, text).replace("\t", "\\t")
+
+
+def blocks(lines: Iterator[str], faults: Faults) -> Iterator[Block]:
+    block, key = Block(), ""
     for number, line in enumerate(map(str.strip, lines), 1):
         if block.is_bad and not line:
             yield block
-            block, key = _Block(), ""
+            block, key = Block(), ""
         end = 0
         while token := _TOKEN.match(line, end):
             word, string, comment = token.groups()
             if key.startswith("msgstr") and (word in ("msgid", "msgctxt") or comment and not end):
                 yield block
-                block, key = _Block(), ""
+                block, key = Block(), ""
             if word and (word := "".join(word.split())) not in block.fields:
                 key = word
                 if key != "domain":
                     block.fields[key], block.number = "", block.number or number
+                if key.startswith("msgstr") and not block.answer_start[0]:
+                    block.answer_start = number, token.start(1)
+                block.answer_end = number, token.end()
             elif string is not None and key:
                 if key != "domain":
                     block.fields[key] = (block.fields[key] + string)[: LONGEST_LINE + 1]
+                    block.answer_end = number, token.end()
             elif comment:  # The flags before an obsolete entry were its own.
-                is_fuzzy = block.is_fuzzy or comment.startswith("#,") and "fuzzy" in comment
-                block.is_fuzzy = is_fuzzy and not comment.startswith("#~") or is_fuzzy and end > 0
+                if comment.startswith("#,"):
+                    block.flags, block.flags_line = (
+                        (block.flags + comment)[-1000:],
+                        number * (not end),
+                    )
+                elif comment.startswith("#~") and not end:
+                    block.flags, block.flags_line = "", 0
             else:
                 break
             end = token.end()
@@ -89,13 +108,16 @@ def _blocks(lines: Iterator[str], faults: Faults) -> Iterator[_Block]:
         yield block
 
 
-class _Catalogue:
+class Catalogue:
     def __init__(self, faults: Faults) -> None:
         self._faults, self._charset = faults, faults.encoding or "utf-8"
         self.language: str | None = None
+        self.header: Block | None = None
+        self.about: dict[str, str] = {}
+        self.rule: str | None = None
         self.forms = 0, 1  # Those for one and for a few.
 
-    def entries(self, blocks: Iterator[_Block]) -> Iterator[tuple[_Block, polib.POEntry | None]]:
+    def entries(self, blocks: Iterator[Block]) -> Iterator[tuple[Block, polib.POEntry | None]]:
         """None for a bad one."""
         while some := list(islice(blocks, _AT_ONCE)):
             texts = {}
@@ -109,7 +131,13 @@ class _Catalogue:
                 if block.fields.get("msgid") != "" or block.is_bad:
                     yield block, parsed.get(k)
 
-    def _checked(self, block: _Block) -> str:
+    def in_unicode(self, text: str) -> str:
+        """The catalogue's text, without bytes that were escaped in another character set."""
+        if codecs.lookup(self._charset).name == "utf-8":
+            return text
+        return re.sub(r"(?m)^(?!\s*#).*\\[0-7x].*", lambda x: _unescaped(x[0], self._charset), text)
+
+    def _checked(self, block: Block) -> str:
         shape = " ".join(block.fields)
         if block.is_bad or not all(
             self._faults.is_sound(block.number, v) for v in block.fields.values()
@@ -126,23 +154,23 @@ class _Catalogue:
         )
         return text * is_sound
 
-    def _read_header(self, block: _Block) -> None:
+    def _read_header(self, block: Block) -> None:
         if "msgctxt" in block.fields:
             return
-        header = _Block(
+        header = Block(
             fields={"msgid": "", "msgstr": block.fields.get("msgstr", "")[:50_000].rstrip("\\")}
         )
         about = polib.pofile(header.text("latin-1"), encoding="utf-8").metadata
+        self.header, self.about = block, about
         self.language = languages.declared(about.get("Language", "").partition("\n")[0])
         with suppress(LookupError, ValueError):
             charset = about.get("Content-Type", "").partition("charset=")[2].strip()
             if codecs.lookup(charset).name != "ascii" and b"a".decode(charset) == "a":
                 self._charset = charset
         with suppress(ValueError, ArithmeticError, SyntaxError, RecursionError):
-            rule: Callable[[int], int] = c2py(
-                about.get("Plural-Forms", "").partition("plural=")[2].strip("; ")
-            )
-            self.forms = rule(1), rule(3)
+            text = re.split(r"\bplural\s*=", about.get("Plural-Forms", ""))[-1].strip("; ")
+            rule: Callable[[int], int] = c2py(text)
+            self.forms, self.rule = (rule(1), rule(3)), text
 
 
 def _parsed(text: str) -> list[polib.POEntry]:
@@ -151,8 +179,8 @@ def _parsed(text: str) -> list[polib.POEntry]:
 
 def read(lines: Iterator[str], faults: Faults, wanted: Wanted) -> Iterator[Row]:
     """A plural is a second pair. A msgid is taken to be English, unless the translation is."""
-    catalogue, skipped, is_swapped = _Catalogue(faults), 0, None
-    for block, entry in catalogue.entries(_blocks(lines, faults)):
+    catalogue, skipped, is_swapped = Catalogue(faults), 0, None
+    for block, entry in catalogue.entries(blocks(lines, faults)):
         if is_swapped is None:
             own, labels = (None, catalogue.language), ("msgid", "msgstr")
             guess = None if languages.base(catalogue.language) == "en" else "en"
@@ -162,12 +190,18 @@ def read(lines: Iterator[str], faults: Faults, wanted: Wanted) -> Iterator[Row]:
             continue
         one, few = (entry.msgstr_plural.get(form, "") for form in catalogue.forms)
         forms = [(entry.msgid, entry.msgstr or one), (entry.msgid_plural, few)]
-        is_usable = not block.is_fuzzy and entry.msgid not in _CREDITS
-        pairs = [(a.strip(), b.strip() * is_usable) for a, b in forms if a]
-        pairs = [pair for pair in pairs if pair[1] or wanted.keeps_all]
+        is_usable = not block.is_fuzzy and entry.msgid not in CREDITS
+        pairs = [(a, b * is_usable) for a, b in forms if a]
+        pairs = [pair for pair in pairs if pair[1].strip() or wanted.keeps_all]
         skipped += not pairs
+        every = [form for _, form in sorted(entry.msgstr_plural.items())]
         for pair in pairs:
-            a, b = (re.sub("[\n\t\r]", " ", text) for text in pair)
-            yield Row(block.number, *((b, a) if is_swapped else (a, b)), entry.msgctxt or "")
+            source, target = pair[:: -1 if is_swapped else 1]
+            message = Message(source, target, entry.msgctxt or None)
+            if every and not is_swapped:
+                plural = entry.msgid_plural if pair is pairs[0] else None
+                message = message._replace(plural=plural, forms=every, rule=catalogue.rule)
+            a, b = (re.sub("[\n\t\r]", " ", text.strip()) for text in message[:2])
+            yield Row(block.number, a, b, entry.msgctxt or "").exactly(message)
     if skipped:
         log.info(f"{faults.name}: left out {skipped:,} fuzzy or untranslated")

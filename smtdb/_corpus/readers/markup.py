@@ -21,6 +21,7 @@ _CONTROL = re.compile(
     r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]"
     r"|&#(?:x0{0,4}(?:[0-8bcefBCEF]|1[0-9a-fA-F])|0{0,4}(?:[0-8]|1[124-9]|2\d|3[01]));"
 )
+FORBIDDEN = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _CODES = {"bpt", "ept", "it", "ut", "bx", "ex", "sc", "ec"}  # The source document's markup.
 
 
@@ -46,6 +47,10 @@ class Node:
 
     def text(self) -> str:
         return "".join(item if isinstance(item, str) else item.text() for item in self.content)
+
+    def size(self) -> int:
+        own = 50 + sum(map(len, self.attributes.values()))
+        return own + sum(len(x) if isinstance(x, str) else x.size() for x in self.content)
 
     def sentence(self) -> str:
         """Without formatting codes. A lone one parts words, unless it is a placeholder."""

@@ -107,7 +107,8 @@ def _rows(records: Iterator[_Record], faults: Faults, wanted: Wanted) -> Iterato
                 texts = []
                 break
         filled = [text or "" for text in texts]
-        yield Row(number, *filled) if faults.is_sound(number, "".join(filled)) else Row(number)
+        is_sound = faults.is_sound(number, "".join(filled))
+        yield Row(number, *filled * is_sound)  # type: ignore[arg-type]
 
 
 def _text(value: object) -> str | None:

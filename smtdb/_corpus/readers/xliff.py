@@ -8,6 +8,7 @@ from smtdb._corpus.languages import Pair
 from smtdb._corpus.lines import Faults
 from smtdb._corpus.pairs import Row
 from smtdb._corpus.readers import columns, markup
+from smtdb._corpus.readers.codes import with_codes
 from smtdb._corpus.readers.markup import Node
 from smtdb._corpus.wanted import Wanted
 from smtdb._errors import SmtError
@@ -63,7 +64,9 @@ def read(chunks: Iterator[str], faults: Faults, wanted: Wanted) -> Iterator[Row]
             if ways[own] is None:
                 foreign += 1
             else:
-                yield Row(source.line, texts[bool(ways[own])], texts[not ways[own]], id)
+                row = Row(source.line, texts[bool(ways[own])], texts[not ways[own]], id)
+                nodes = (target, source) if ways[own] else (source, target)
+                yield with_codes(row, *nodes)
     if refusals and not is_decided:
         raise refusals[0]
     if skipped:

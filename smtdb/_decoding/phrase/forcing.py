@@ -20,7 +20,7 @@ _Way = tuple[float, list[int], tuple[int, int, int]]
 def force(task: Task, ids: Array, matches: Array) -> list[int] | None:
     """The options in order, or None if no choice of them gives these words."""
     plan, (firsts, ends, words, _, is_copy, _) = plan_of(task), task.options
-    # stacks[k] maps (coverage, last option) to the best (score, options, context) that gives k words.
+    # stacks[k] maps (coverage, last option) to the best (score, options, context) for k words.
     stacks: defaultdict[int, dict[tuple[int, int], _Way]] = defaultdict(dict)
     stacks[0][0, -1] = 0.0, [], (START_HISTORY, START_CLASSES, -1)
     for k in range(len(ids)):

@@ -41,7 +41,7 @@ def _chrf(matches: Array, own: Array, wanted: Array, softness: float) -> Array:
     return np.asarray(5 * precision * recall / (4 * precision + recall))
 
 
-METRICS = {"bleu": Metric("BLEU", 4, False, _bleu, 5), "chrf": Metric("chrF", 6, True, _chrf, 2)}
+METRICS = {"bleu": Metric("BLEU", 4, False, _bleu, 1), "chrf": Metric("chrF", 6, True, _chrf, 0.03)}
 
 
 @kernel

@@ -117,9 +117,10 @@ def tune(
             found = dev.translated(tried[-1], nbest if number < rounds else 1)
             results.append(found.counts[found.start[:-1]])
             totals = results[-1].sum(0)
+            length = totals[metric.order] / max(1, totals[2 * metric.order])
             log.info(
                 f"tuning round {number}: {metric.name} {100 * metric.score(totals):.2f}, at "
-                f"{totals[metric.order] / max(1, totals[2 * metric.order]):.0%} of the reference's length"
+                f"{length:.0%} of the reference's length"
             )
             if number < rounds:
                 pool = _merged(found, pool or found)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from smtdb._aligning import use
 from smtdb._aligning.aligner import Aligner
 from smtdb._aligning.use import Linked
-from smtdb._corpus.lines import name_of
+from smtdb._corpus.lines import Faults, name_of
 from smtdb._corpus.matching import looks_swapped
 from smtdb._corpus.pairs import PairBatch
 from smtdb._corpus.sources import require_one_stdin
@@ -16,6 +16,7 @@ from smtdb._errors import require_choice
 from smtdb._jobs.project.forms import Batch, Form
 from smtdb._jobs.project.offsets import partners_of, places_of
 from smtdb._jobs.project.reading import FORMS, read
+from smtdb._jobs.project.tags import Tags
 from smtdb._jobs.word_kinds import WordKinds
 from smtdb._report import counted, log, progress
 from smtdb._store.engine import explained_failures
@@ -64,6 +65,14 @@ def project(
         (log.warning if missed else log.info)(
             f"placed {spans - missed:,} of {counted(spans, 'span')}{rest}"
         )
+
+
+def with_tags(aligner: Aligner, directions: list[str], source: str, target: str) -> str | None:
+    """One line's translation with its tags, if all find a place."""
+    form = Tags(Faults(""))
+    batch = [(next(form.sentences(iter([source]))), target)]
+    (((found, _),),) = _projected(aligner, directions, form, iter([batch]), 0)
+    return found.text if all(span.confidence for span in found.spans if span.source) else None
 
 
 def _projected(

@@ -68,7 +68,7 @@ def required(store: Store) -> Record:
 
 
 def ensure(workspace: Workspace, order: int, pruned: bool) -> None:
-    """Bring it up to date. One that the user did not choose gets these, unless its order is higher."""
+    """Bring it up to date. One that the user did not choose gets these, or a higher order."""
     record = stored(workspace.store)
     if record and "imported" in record.settings:
         return

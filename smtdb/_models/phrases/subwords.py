@@ -61,7 +61,7 @@ def guesses(word: str, table: Table, shortest: int, least_p: float) -> list[Gues
     return sorted(found.values(), key=lambda guess: -guess.log_p)[:_MOST_GUESSES]
 
 
-def _likeness(one: str, other: str) -> float:
+def likeness(one: str, other: str) -> float:
     """Dice's coefficient of their runs of three letters."""
     a, b = (Counter(f" {x} "[k : k + 3] for k in range(len(x))) for x in (one, other))
     return 2 * (a & b).total() / (a.total() + b.total())
@@ -75,13 +75,13 @@ def learn(task: Task) -> dict[str, Any] | None:
     if len(held_out) < _LEAST_HELD_OUT:
         return None
     table = table_of(store.rows("phrases/subwords", is_trial=True, shortest=min(_SHORTEST)))
-    copied = [max(_COPY_CREDIT, _likeness(word, linked)) for word, linked, _ in held_out]
+    copied = [max(_COPY_CREDIT, likeness(word, linked)) for word, linked, _ in held_out]
     best, chosen = 0.0, None
     for shortest, least_p in product(_SHORTEST, _LEAST_P):
         gains = [0.0, 0.0]  # In small letters, and with a capital: those may be names.
         for (word, linked, is_capital), copy in zip(held_out, copied, strict=True):
             for guess in guesses(word, table, shortest, least_p)[:1]:
-                gains[is_capital] += _likeness(guess.text, linked) - copy
+                gains[is_capital] += likeness(guess.text, linked) - copy
         if (gain := gains[0] + gains[1] * (gains[1] > 2)) > max(best, 2):
             best, chosen = (
                 gain,
