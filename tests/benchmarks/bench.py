@@ -7,7 +7,6 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from functools import partial
 
 from smtdb import Database
 from tests.benchmarks.harness import COST_COLUMNS, main
@@ -123,7 +122,7 @@ def file_size(lab, name):
 def programs(lab):
     """Functions that run a command of release 1, and of this checkout."""
     return {
-        "Release 1": partial(lab.measure, lab.peers / "release/bin/smtdb", path=False),
+        "Release 1": lab.release,
         "Now": lab.smtdb,
     }
 

@@ -89,6 +89,9 @@ class Lab:
     def smtdb(self, *arguments, **streams):
         return self.measure(*COMMAND, *arguments, **streams)
 
+    def release(self, *arguments, **streams):
+        return self.measure(self.peers / "release/bin/smtdb", *arguments, **streams, path=False)
+
     def peer(self, name, *files):
         return self.measure(
             self.peers / "bin/python", Path(__file__).parent / "peer.py", name, *files

@@ -1,7 +1,7 @@
-"""Accuracy on real corpora: the tables of docs/results.md."""
+"""Alignment on real corpora: the first tables of docs/results.md."""
 
-from smtdb import Database, evaluate_alignment, evaluate_translation
-from tests.benchmarks.bench import ONE_THREAD, file_size
+from smtdb import Database, evaluate_alignment
+from tests.benchmarks.bench import ONE_THREAD
 from tests.benchmarks.harness import COST_COLUMNS, main
 
 PUBLISHED_F1 = {
@@ -119,104 +119,10 @@ def upper_models(lab):
         ]
 
 
-def translated(lab, name, source, reference, *options):
-    """BLEU, and sentences per CPU second, start-up included."""
-    cost = lab.smtdb("decode", name, source, *ONE_THREAD, *options)
-    tokenize = "none" if source.parent.name == "tok" else "13a"
-    found = evaluate_translation(lab.lines(), reference, tokenize=tokenize)
-    return f"{found.bleu:.1f}", f"{len(lab.lines()) / cost.cpu:.0f}"
-
-
-def multi30k(lab, kind, part, source, target):
-    return [lab.data / f"multi30k/{kind}/{part}.{language}" for language in (source, target)]
-
-
-def word_translation(lab):
-    lab.compile_kernels("ibm2")
-    yield ["Multi30k test2016, `ibm2`", "BLEU", "Sentences per CPU s"]
-    for kind, source in (("tok", "fr"), ("raw", "fr"), ("tok", "de"), ("raw", "de")):
-        name, test = f"{kind}-{source}.db", multi30k(lab, kind, "test2016", source, "en")
-        lab.smtdb(
-            "train",
-            name,
-            *multi30k(lab, kind, "train", source, "en"),
-            *["--tokenized"] * (kind == "tok"),
-        )
-        yield [f"{source}-en, {kind}", *translated(lab, name, *test)]
-    lab.smtdb("lm", "tok-fr.db", "--alpha", "auto")
-    yield [
-        "fr-en, tok, add-α",
-        *translated(lab, "tok-fr.db", *multi30k(lab, "tok", "test2016", "fr", "en")),
-    ]
-
-
-def phrase_translation(lab):
-    lab.compile_kernels("phrase")
-    lab.smtdb("tune", "warm.db", "warm.f", "warm.e")
-    yield [
-        "Multi30k test2016, `phrase`",
-        "BLEU untuned",
-        "BLEU tuned",
-        "Sentences per CPU s",
-        "Training CPU s",
-        "Tuning CPU s",
-    ]
-    for kind, *pair in (
-        ("tok", "fr", "en"),
-        ("tok", "de", "en"),
-        ("tok", "en", "de"),
-        ("raw", "fr", "en"),
-    ):
-        name, test = f"{kind}-{pair[0]}.db", multi30k(lab, kind, "test2016", *pair)
-        options = ["--model", "phrase", *ONE_THREAD, *["--tokenized"] * (kind == "tok")]
-        training = lab.smtdb("train", name, *multi30k(lab, kind, "train", *pair), *options)
-        untuned = translated(lab, name, *test)[0]
-        tuning = lab.smtdb("tune", name, *multi30k(lab, kind, "val", *pair), *ONE_THREAD)
-        costs = f"{training.cpu:.0f}", f"{tuning.cpu:.0f}"
-        yield [f"{'-'.join(pair)}, {kind}", untuned, *translated(lab, name, *test), *costs]
-
-
-def news_training(lab):
-    lab.compile_kernels("hmm", "phrase")
-    commentary = sorted((lab.data / "news").glob("*commentary*"), reverse=True)
-    yield ["All Hansards and the commentary, 1GB", *COST_COLUMNS, "File MB", "Result"]
-    lab.smtdb("load", "news.db", *commentary)
-    cost = lab.smtdb("train", "news.db", *lab.hansards("all"), "--model", "hmm")
-    lab.smtdb("align", "news.db", *(lab.data / f"hansards/dev.{x}" for x in ("fr", "en")))
-    yield [
-        "`train --model hmm`",
-        *cost.cells(),
-        file_size(lab, "news.db"),
-        f"AER {lab.hansards_aer()}",
-    ]
-    cost = lab.smtdb("train", "news.db", "--model", "phrase")
-    yield ["then `--model phrase`", *cost.cells(), file_size(lab, "news.db"), ""]
-
-
-def news_translation(lab):
-    if not (lab.folder / "news.db").exists():
-        list(news_training(lab))
-    dev, test = ([lab.data / f"news/newstest{y}.{x}" for x in ("fr", "en")] for y in (2008, 2009))
-    yield ["With that model", *COST_COLUMNS, "Result"]
-    yield [
-        "`tune --rounds 2` on newstest2008",
-        *lab.smtdb("tune", "news.db", *dev, "--rounds", 2).cells(),
-        "",
-    ]
-    cost = lab.smtdb("decode", "news.db", test[0])
-    cased, lower = (evaluate_translation(lab.lines(), test[1], lowercase=x) for x in (False, True))
-    result = f"BLEU {cased.bleu:.1f} ({lower.bleu:.1f} ignoring case), chrF {cased.chrf:.1f}"
-    yield ["`decode` newstest2009", *cost.cells(), result]
-
-
 if __name__ == "__main__":
     main(
         europarl,
         small_corpora,
         link_rules,
         upper_models,
-        word_translation,
-        phrase_translation,
-        news_training,
-        news_translation,
     )

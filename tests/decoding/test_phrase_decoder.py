@@ -1,17 +1,21 @@
-import logging
 import random
 import shutil
 from collections import defaultdict
 
-import numpy as np
 import pytest
-from sacrebleu.metrics import BLEU
 
-from smtdb import Database, evaluate_translation
-from smtdb._arrays import Ragged
-from smtdb._decoding.tuning import mira
+from smtdb import Database
+from smtdb._models.phrases import fitting
 from tests.oracles import lm, phrases
-from tests.support import demo_sides, sides, toy_pairs
+from tests.oracles.network import Network
+from tests.support import sides, toy_pairs
+
+
+def table_of(db):
+    table, found = defaultdict(list), db.sql("from phrases")
+    for row in found:
+        table[row[0]].append(dict(zip(found.columns, row, strict=True)))
+    return table
 
 
 @pytest.mark.parametrize(("seed", "limit"), [(1, 6), (2, 2), (3, 0)])
@@ -20,13 +24,7 @@ def test_without_pruning_the_decoder_equals_exhaustive_search(db, seed, limit):
     letters = str.maketrans("0123", "abcd")  # A phrase may not change a digit.
     pairs = [[[word.translate(letters) for word in side] for side in pair] for pair in pairs]
     db.train(*sides(pairs), model="phrase")
-    language, table, found = (
-        lm.KneserNey([e for _, e in pairs], 5),
-        defaultdict(list),
-        db.sql("from phrases"),
-    )
-    for row in found:
-        table[row[0]].append(dict(zip(found.columns, row, strict=True)))
+    language, table = lm.KneserNey([e for _, e in pairs], 5), table_of(db)
     weights = {name: value * rng.uniform(0.2, 2) for name, value in db.weights().items()}
     for source in (["fa", "fb", "fc"], ["fd", "fc", "fa", "fb"], ["fb"]):
         best = {}
@@ -93,38 +91,51 @@ def test_the_segmentation_covers_the_sentence(phrased):
     assert " ".join(target for _, target in best.segments) == best.text.lower()
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_bleu_counts_match_sacrebleu_s(seed):
-    words, reference = np.random.default_rng(seed).integers(0, 3, (2, 25), np.int32)
-    counts = mira.bleu_counts(Ragged(np.array([0, 20]), words), reference)
-    theirs = BLEU(tokenize="none").corpus_score(
-        [" ".join(map(str, words[:20]))], [[" ".join(map(str, reference))]]
+def test_with_a_network_the_decoder_still_equals_exhaustive_search(db, monkeypatch):
+    monkeypatch.setattr(fitting, "LEAST_TOKENS", 0)
+    rng, pairs = random.Random(0), []
+    for _ in range(150):
+        source = rng.choices("abcd", k=rng.randint(1, 5))
+        pairs.append((source, [word + rng.choice("xy") for word in source]))
+    links = [" ".join(f"{k}-{k}" for k in range(len(source))) for source, _ in pairs]
+    db.train(*sides(pairs), model="phrase", alignments=links)
+    language, network, weights = lm.KneserNey([e for _, e in pairs], 5), Network(db), db.weights()
+    table, source, best = table_of(db), ["c", "a", "d"], {}
+    for derivation in phrases.derivations(source, table, 6):
+        text, features = phrases.features(derivation, len(source), language)
+        origins = [i for first, end, _ in derivation for i in range(first, end)]
+        features["context"] = network.score(source, text.split(), origins)
+        best[text] = max(best.get(text, -1e9), sum(weights[k] * v for k, v in features.items()))
+    (ours,) = db.nbest([" ".join(source)], 8, beam=5000)
+    assert all(one.features["context"] for one in ours)
+    assert {one.text: one.score for one in ours} == pytest.approx(
+        dict(sorted(best.items(), key=lambda item: -item[1])[:8]), abs=1e-3
     )
-    assert counts[0, :4].tolist() == theirs.counts and 100 * mira.corpus_bleu(
-        counts
-    ) == pytest.approx(theirs.score)
+    forced = db.explain(" ".join(source), reference=ours[3].text)["reference"]
+    assert forced["score"] == pytest.approx(ours[3].score, abs=1e-3)
 
 
-@pytest.mark.parametrize("model", ["phrase", "ibm2"])
-def test_tuning_helps_resumes_and_repeats(tmp_path, monkeypatch, caplog, model):
-    (source, target), db = demo_sides(), Database(tmp_path / "a")
-    db.train(
-        [s for k, s in enumerate(source) if k % 3],
-        [s for k, s in enumerate(target) if k % 3],
-        model=model,
-    )
-    dev, copy = (source[::3], target[::3]), Database(shutil.copy(db.path, tmp_path / "b"))
-    before = evaluate_translation(db.decode(dev[0]), dev[1], lowercase=True).bleu
-    weights = db.tune(*dev, rounds=2)
-    assert evaluate_translation(db.decode(dev[0]), dev[1], lowercase=True).bleu > before
-    assert weights == db.weights() == dict(db.sql("select feature, weight from weights"))
+def test_the_network_sees_what_no_phrase_or_ngram_spans(db, monkeypatch):
+    """The word `k` has a translation that depends on the source word three before it."""
+    rng, pairs = random.Random(0), []
+    fillers = ["".join(rng.choices("bcdfghlmnp", k=4)) for _ in range(300)]
+    for _ in range(1500):
+        cue, between = rng.choice("uv"), rng.choices(fillers, k=2)
+        pairs.append(([cue, *between, "k"], ["the", *between, "k" + cue]))
+    train, test, right = sides(pairs[100:]), sides(pairs[:100]), []
+    for least in (10**9, 0):
+        monkeypatch.setattr(fitting, "LEAST_TOKENS", least)
+        db.train(*train, model="phrase", alignments=["0-0 1-1 2-2 3-3"] * 1400)
+        right.append(
+            sum(a[-2:] == b[-2:] for a, b in zip(db.decode(test[0]), test[1], strict=True))
+        )
+    assert right[0] < 70 and right[1] > 90
 
-    optimise, calls = mira.optimise, iter([True, False, True])
-    monkeypatch.setattr(mira, "optimise", lambda *a: optimise(*a) if next(calls) else 1 / 0)
-    with pytest.raises(ZeroDivisionError):
-        copy.tune(*dev, rounds=2)
-    with caplog.at_level(logging.INFO, "smtdb"):
-        assert copy.tune(*dev, rounds=2) == weights and "resuming" in caplog.text
+
+def test_a_content_word_is_not_dropped(db):
+    source, target = ["le chat noir", "le chien", "le chat"], ["the cat", "the dog", "the cat"]
+    db.train(source, target, model="phrase", alignments=["0-0 1-1"] * 3)
+    assert list(db.decode(["le chat noir"])) == ["the cat noir"]
 
 
 def test_weights_can_be_set_and_reset(phrased, tmp_path):

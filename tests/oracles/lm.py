@@ -38,7 +38,7 @@ class AddAlpha(Model):
 class KneserNey(Model):
     """Heafield, Pouzyrevsky, Clark and Koehn (2013), section 3."""
 
-    def __init__(self, sentences, order):
+    def __init__(self, sentences, order, pruned=False):
         self.order = order
         self.words = {word for sentence in sentences for word in sentence} | {END, UNKNOWN}
         raw = Counter()
@@ -47,6 +47,7 @@ class KneserNey(Model):
             for n in range(1, order + 1):
                 raw.update(words[k : k + n] for k in range(len(words) - n + 1))
         del raw[START,]
+        self.dropped = {ngram for ngram in raw if pruned and len(ngram) > 2 and raw[ngram] == 1}
         before = Counter(ngram[1:] for ngram in raw)
         self.adjusted = {
             ngram: count if len(ngram) == order or ngram[0] == START else before[ngram]
@@ -68,6 +69,7 @@ class KneserNey(Model):
         lower = self.p(context[1:], word) if context else 1 / len(self.words)
         counts = {w: self.adjusted.get((*context, w), 0) for w in self.words}
         taken = {w: self.discounts[len(context) + 1][min(c, 3)] for w, c in counts.items()}
+        taken |= {w: c for w, c in counts.items() if (*context, w) in self.dropped}
         if not any(counts.values()):
             return lower
         return (counts[word] - taken[word] + sum(taken.values()) * lower) / sum(counts.values())

@@ -23,7 +23,7 @@ from smtdb._models.phrases.subwords import likeness
 from smtdb._types import Translated
 
 # Of a near match. The better the decoder, the nearer one must be to beat it.
-_LEAST_SIMILARITY, _LEAST_WITH_NETWORK = 0.5, 0.8
+_LEAST_SIMILARITY, _LEAST_WITH_NETWORK = 0.6, 0.8
 _AS_NEAR = 0.1
 _AT_ONCE = 2000
 _TAGS = (Kind.OPEN, Kind.CLOSE)

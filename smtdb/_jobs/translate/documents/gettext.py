@@ -6,6 +6,7 @@ from itertools import accumulate
 
 import polib
 
+from smtdb._corpus import languages
 from smtdb._corpus.readers.gettext import CREDITS, Block, Catalogue, blocks
 from smtdb._errors import SmtError
 from smtdb._jobs.translate import plurals
@@ -22,7 +23,12 @@ class Gettext(Document):
         # Each entry's forms, with None for those to fill.
         self._entries: list[tuple[Block, polib.POEntry, list[str | None]]] = []
         entries = list(catalogue.entries(blocks(iter(self._lines), self.faults)))
-        self.declared, self._rule = (None, catalogue.language), self._chosen_rule()
+        self._has_plurals = any(x and any(x.msgstr_plural.values()) for _, x in entries)
+        self._language = catalogue.language
+        source, target = (languages.closeness(self._language, own) for own in self.languages)
+        if source > target:  # A template that names the language of its msgids.
+            self._language = None
+        self.declared, self._rule = (None, self._language), self._chosen_rule()
         for block, entry in entries:
             assert entry is not None
             unit = Unit(block.number, entry.msgid, entry.msgctxt or "", entry.msgctxt or "")
@@ -42,9 +48,11 @@ class Gettext(Document):
     def _chosen_rule(self) -> tuple[str, int] | None:
         own = self._catalogue.about.get("Plural-Forms", "")
         count = re.search(r"nplurals\s*=\s*([1-9])\b", own)
-        if count and plurals.rule_of(self._catalogue.rule or ""):
+        usual = self.rule or plurals.usual_rule(self._language or self.languages[1])
+        is_template = not self._language and not self._has_plurals
+        if count and plurals.rule_of(self._catalogue.rule or "") and not (is_template and usual):
             return self._catalogue.rule or "", int(count[1])
-        return self.rule or plurals.usual_rule(self._catalogue.language or self.languages[1])
+        return usual
 
     def _forms(self, unit: Unit, plural: str) -> Iterator[Unit]:
         if not self._rule or not (rule := plurals.rule_of(self._rule[0])):
@@ -91,7 +99,7 @@ class Gettext(Document):
         new = {"Content-Type": "text/plain; charset=UTF-8"}
         if "utf-8" in about.get("Content-Type", "").lower():
             new = {}
-        if not self._catalogue.language and self.languages[1]:
+        if not self._language and self.languages[1]:
             new["Language"] = self.languages[1].replace("-", "_")
         if self._rule and self._rule[0] != self._catalogue.rule:
             new["Plural-Forms"] = f"nplurals={self._rule[1]}; plural={self._rule[0]};"
