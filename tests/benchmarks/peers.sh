@@ -11,6 +11,9 @@ cmake -S "$folder/kenlm-0.3.0" -B "$folder/build" -DCMAKE_CXX_FLAGS=-w >/dev/nul
 cmake --build "$folder/build" --parallel 2 --target lmplz query >/dev/null
 cp "$folder/build/bin/lmplz" "$folder/build/bin/query" "$folder/bin/"
 
+# Its catalogues are the documents that are translated.
+"$folder/bin/pip" install --quiet --no-deps --target "$folder/catalogues" django==5.2
+
 # The last release, to compare with.
 release=$folder/release
 python3 -m venv "$release"

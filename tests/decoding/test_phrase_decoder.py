@@ -12,7 +12,11 @@ from tests.support import sides, toy_pairs
 
 
 def table_of(db):
-    table, found = defaultdict(list), db.sql("from phrases")
+    """Without the rare pairs that drop a word."""
+    query = """from phrases anti join (
+        from coded.phrase_pair where drops and (count < 3 or p_target < 0.03)
+    ) using (source, target)"""
+    table, found = defaultdict(list), db.sql(query)
     for row in found:
         table[row[0]].append(dict(zip(found.columns, row, strict=True)))
     return table
@@ -112,7 +116,7 @@ def test_with_a_network_the_decoder_still_equals_exhaustive_search(db, monkeypat
         dict(sorted(best.items(), key=lambda item: -item[1])[:8]), abs=1e-3
     )
     forced = db.explain(" ".join(source), reference=ours[3].text)["reference"]
-    assert forced["score"] == pytest.approx(ours[3].score, abs=1e-3)
+    assert forced["translation"]["score"] == pytest.approx(ours[3].score, abs=1e-3)
 
 
 def test_the_network_sees_what_no_phrase_or_ngram_spans(db, monkeypatch):

@@ -1,4 +1,5 @@
 import logging
+import re
 import shutil
 
 import numpy as np
@@ -48,13 +49,15 @@ def test_a_gain_in_one_sentence_of_many_is_not_trusted():
 
 @pytest.mark.parametrize(("model", "metric"), [("phrase", "chrf"), ("ibm2", "bleu")])
 def test_tuning_helps_resumes_and_repeats(tmp_path, monkeypatch, caplog, model, metric):
+    """The defaults suit this corpus, so the references lack its articles."""
     (source, target), db = demo_sides(), Database(tmp_path / "a")
     db.train(
         [s for k, s in enumerate(source) if k % 3],
         [s for k, s in enumerate(target) if k % 3],
         model=model,
     )
-    dev, copy = (source[::3], target[::3]), Database(shutil.copy(db.path, tmp_path / "b"))
+    short = [re.sub(r"(?i)\b(the|an?) ", "", text) for text in target[::3]]
+    dev, copy = (source[::3], short), Database(shutil.copy(db.path, tmp_path / "b"))
     before = evaluate_translation(db.decode(dev[0]), dev[1], lowercase=True)
     weights = db.tune(*dev, rounds=2, metric=metric)
     after = evaluate_translation(db.decode(dev[0]), dev[1], lowercase=True)

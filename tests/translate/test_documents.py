@@ -172,8 +172,8 @@ def test_subtitles_keep_their_times_and_the_file_its_line_ends(translated):
 
 
 def test_wrapped_paragraphs_are_joined_and_lists_are_not(russian):
-    text = "Open file. Save file. Delete this file right\nnow. Open file.\n\n  - Save file\n  - Open file"
-    (found,) = russian.translate([text], format="text")
+    text = "Open file. Save file. Delete this file right\nnow. Open file.\n\n"
+    (found,) = russian.translate([text + "  - Save file\n  - Open file"], format="text")
     assert [part.line for part in found.parts] == [1, 4, 5]
     assert found.target.endswith("\n\n  - Сохранить файл\n  - Открыть файл")
 

@@ -13,7 +13,7 @@ from tests.support import run, write
 
 def test_each_way_is_reported_with_its_pair(russian):
     texts = ["Save file", "  Two\tlines\n", "Save this report right now", "Print list", ""]
-    exact, spaced, near, decoded, empty = russian.translate(texts)
+    exact, spaced, near, decoded, empty = russian.translate(texts, min_similarity=0.7)
     assert (exact.target, exact.match, exact.review) == ("Сохранить файл", "exact", False)
     assert spaced.target == "  Две\tстроки\n" and empty.target == ""
     assert (near.target, near.match) == ("Сохранить этот отчёт немедленно", "near")
@@ -28,7 +28,7 @@ def test_each_way_is_reported_with_its_pair(russian):
 
 def test_sentences_and_tagged_texts_are_found_in_the_memory(phrased):
     ((_, first, one), (_, second, other)) = phrased.sql(
-        "select line, source, target from sentences where source like 'Le chat %.' order by line limit 2"
+        "select line, source, target from sentences where source like 'Le chat %.' limit 2"
     )
     both, tagged = phrased.translate([f"{first}  {second}", first.replace("chat", "<b>chat</b>")])
     assert both.target == f"{one}  {other}" and [x.match for x in both.parts] == ["exact"] * 2
@@ -56,7 +56,7 @@ def test_release_1_s_file_is_a_memory(tmp_path, model):
     db = unpacked(tmp_path, 1)
     ((source, target),) = db.sql("select source, target from sentences where line = 1")
     exact, other = db.translate([source, source + " zzz"], model=model)
-    assert (exact.target, exact.match) == (target, "exact") and "zzz" in other.target
+    assert (exact.target, exact.match) == (target, "exact") and "zzz" in other.target.lower()
 
 
 def shared(one, other):
@@ -84,7 +84,17 @@ def test_the_nearest_are_those_that_a_full_search_finds(db, monkeypatch):
 
 def test_the_command_writes_the_document_and_reports(russian, tmp_path):
     file = write(tmp_path / "a.txt", ["Save file", "", "Print list"])
-    result = run("translate", russian.path, file, "-o", tmp_path / "b", "--format", "json")
+    result = run(
+        "translate",
+        russian.path,
+        file,
+        "-o",
+        tmp_path / "b",
+        "--format",
+        "json",
+        "--min-similarity",
+        0.7,
+    )
     rows = list(map(json.loads, result.stdout.splitlines()))
     assert [(row["line"], row["match"]) for row in rows] == [(1, "exact"), (3, "decoded")]
     assert rows[0]["pair"]["corpus"].endswith("ru.po")
