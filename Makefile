@@ -10,7 +10,7 @@ ENCODER := torch==2.13.0 transformers==5.27.1
 
 need = $(if $($(1)),,$(error $(1) is not set. Run: make $@ $(2)))
 
-.PHONY: demo test lint thesis reproduce bench bench-gold bench-jobs encoder soak lock
+.PHONY: demo test lint thesis reproduce bench bench-gold bench-jobs bench-translation encoder soak lock
 
 demo: $(READY)
 	$(BIN)/smtdb demo
@@ -35,7 +35,7 @@ thesis: $(READY)
 reproduce: $(READY)
 	$(call need,DATA,DATA=folder-of-corpora)
 	$(BIN)/python -m tests.benchmarks.reproduce "$(DATA)" --only $(ONLY)
-	$(if $(ONLY),,$(MAKE) bench bench-gold bench-jobs)
+	$(if $(ONLY),,$(MAKE) bench bench-gold bench-jobs bench-translation)
 
 # Those of docs/performance.md, which need the peers.
 bench: $(READY)
@@ -54,6 +54,12 @@ bench-jobs: encoder
 	$(call need,DATA,DATA=folder-of-corpora)
 	test -x .peers/release/bin/smtdb || sh tests/benchmarks/peers.sh .peers
 	$(BIN)/python -m tests.benchmarks.jobs "$(DATA)" --only $(ONLY)
+
+# Those on translation in docs/results.md.
+bench-translation: $(READY)
+	$(call need,DATA,DATA=folder-of-corpora)
+	test -x .peers/release/bin/smtdb || sh tests/benchmarks/peers.sh .peers
+	$(BIN)/python -m tests.benchmarks.translation "$(DATA)" --only $(ONLY)
 
 # The extra, whose tests are skipped without it.
 encoder: $(READY)

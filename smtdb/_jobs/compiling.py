@@ -15,6 +15,7 @@ from smtdb._store import folders
 from smtdb._store.budget import MB, Budget
 
 _SOURCE, _TARGET = ["a b c", "b c", "a"], ["x y z", "y z", "x"]
+_FOR_A_NETWORK = 3400  # Copies of those, since a small corpus gets none.
 _LONG_LOAD = 5 * MB
 
 
@@ -32,7 +33,8 @@ def compile_models(kind: Callable[..., Any], names: Iterable[str]) -> None:
             level = log.level
             log.setLevel(logging.ERROR)
             try:
-                db.train(_SOURCE, _TARGET, model=name)
+                times = _FOR_A_NETWORK if name == "phrase" else 1
+                db.train(_SOURCE * times, _TARGET * times, model=name, replace=True)
                 if not asked and "gold" in registry.MODELS[name].settings:
                     db.train(model=name, gold=["0-0"])
                     list(db.project(["<b>a</b> b"], ["x y"], model=name))

@@ -123,6 +123,9 @@ def catalogues(lab):
         folder = lab.peers / "catalogues/django/contrib/admin/locale" / code
         whole = polib.pofile(folder / "LC_MESSAGES/django.po")
         entries, rows, exact, valid = whole.translated_entries(), [], [], 0
+        count = int(re.search(r"nplurals=(\d+)", whole.metadata["Plural-Forms"])[1])
+        for entry in entries:  # The French has a form more than its own header allows.
+            entry.msgstr_plural = {k: x for k, x in entry.msgstr_plural.items() if k < count}
         empty = deepcopy(entries)
         for entry in empty:
             entry.msgstr, entry.msgstr_plural = "", dict.fromkeys(entry.msgstr_plural, "")

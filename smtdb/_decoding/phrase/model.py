@@ -40,7 +40,7 @@ _FEATURES = {
     "letters": (0.0, 0.0, "number of letters, in fives"),
     "guesses": (-6.0, -6.0, "unknown words guessed from their subwords"),
     "unexplained": (-2.0, -2.0, "the share of those words that no subword covers"),
-    "outdated": (4.0, 8.0, "translations that corrections have taken out"),
+    "outdated": (8.0, 16.0, "translations that corrections have taken out"),
 }
 
 

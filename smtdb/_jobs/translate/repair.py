@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable, Collection
 from difflib import SequenceMatcher
 from itertools import pairwise, product
+from os.path import commonprefix
 from typing import NamedTuple
 
 from smtdb._corpus.languages import UNSPACED
@@ -43,7 +44,10 @@ def edits(old: LinkedPair, new: LinkedPair, outdated: Collection[Run]) -> list[E
         found += [Edit(*run, added if run is nearest else []) for run in removed]
     found.sort()
     is_apart = all(a.end <= b.first for a, b in pairwise(found))
-    return found if is_apart and any(old.partners[i] for i in kept) else None
+    words = sum(bool(old.partners[i]) and old.source.tokens[i].is_word for i in kept)
+    # One word of a longer text is no better than the decoder's, and drags its neighbours along.
+    least = 1 + any(t.is_word for i, t in enumerate(old.source.tokens) if i not in kept)
+    return found if is_apart and words >= least else None
 
 
 def _kept(old: LinkedPair, new: LinkedPair, outdated: Collection[Run]) -> dict[int, int]:
@@ -54,6 +58,12 @@ def _kept(old: LinkedPair, new: LinkedPair, outdated: Collection[Run]) -> dict[i
     ]
     matcher = SequenceMatcher(None, keys, [t.key for t in new.source.tokens], autojunk=False)
     kept = {a + k: b + k for a, b, size in matcher.get_matching_blocks() for k in range(size)}
+    changed = set(range(len(new.source.tokens))) - set(kept.values())
+    kept = {
+        i: k
+        for i, k in kept.items()
+        if not (changed & {k - 1, k + 1} and _is_inflected(_gave(old, i), _gave(new, k)))
+    }
     while True:  # A word that shares its translation with one that differs must go too.
         was, now = (
             {j for i, own in enumerate(pair.partners) if i not in same for j in own}
@@ -65,6 +75,16 @@ def _kept(old: LinkedPair, new: LinkedPair, outdated: Collection[Run]) -> dict[i
         if rest == kept:
             return kept
         kept = rest
+
+
+def _gave(pair: LinkedPair, i: int) -> str:
+    return " ".join(pair.target.tokens[j].key for j in sorted(pair.partners[i]))
+
+
+def _is_inflected(was: str, now: str) -> bool:
+    """Has the decoder made a word agree with its new neighbour?"""
+    shared, longer = len(commonprefix([was, now])), max(len(was), len(now))
+    return was != now and longer - shared <= min(2, shared)
 
 
 def _is_needed(token: Token) -> bool:

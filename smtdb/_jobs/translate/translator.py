@@ -160,11 +160,9 @@ class Translator:
             return None
         edits = repair.edits(old, new, self._outdated)
         text = "" if edits is None else repair.spliced(old, new, edits, self._recased)
-        return (
-            text
-            if text and self._is_sound(source, text) and self._has_terms(source, text)
-            else None
-        )
+        is_whole = text and _unclosed(text) == _unclosed(old.target.text)
+        is_fit = is_whole and self._is_sound(source, text) and self._has_terms(source, text)
+        return text if is_fit else None
 
     def _near(self, unit: Unit, text: str, similarity: float, match: Match) -> Translated:
         text, similarity = _within_edges(unit.text, text), round(similarity, 3)
@@ -209,6 +207,12 @@ class Translator:
             k: Translated(unit.line, unit.id, unit.text, target, "decoded", True)
             for k, (unit, target) in enumerate(zip(units, self._decode(texts), strict=True))
         }
+
+
+def _unclosed(text: str) -> list[int]:
+    """Of each kind of bracket and quotation mark."""
+    counts = [text.count(a) - text.count(b) for a, b in ("()", "[]", "«»", "（）", "「」")]
+    return [*counts, sum(map(text.count, '"“”„')) % 2]
 
 
 def _within_edges(source: str, target: str) -> str:
