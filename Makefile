@@ -67,7 +67,7 @@ encoder: $(READY)
 
 # Needs uv.
 lock:
-	uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
+	uv pip compile pyproject.toml --extra dev --extra serve --extra cluster --universal --python-version 3.11 \
 		--no-header --no-annotate --quiet --output-file tests/requirements.lock
 
 $(READY): pyproject.toml tests/requirements.lock

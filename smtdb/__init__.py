@@ -10,6 +10,7 @@ from smtdb._errors import SmtError
 from smtdb._types import (
     Alignment,
     AlignmentQuality,
+    GoldPair,
     PairScore,
     Perplexity,
     ProjectedSpan,
@@ -31,6 +32,7 @@ __all__ = [
     "Alignment",
     "AlignmentQuality",
     "Database",
+    "GoldPair",
     "PairScore",
     "Perplexity",
     "ProjectedSpan",

@@ -17,7 +17,8 @@ from smtdb._aligning import given
 from smtdb._aligning.encoder import fetched
 from smtdb._corpus import loading, unloading
 from smtdb._corpus.dictionary import store_dictionary
-from smtdb._corpus.gold import forget_gold, store_gold
+from smtdb._corpus.gold import checked_gold, forget_gold, gold_pairs, store_gold
+from smtdb._corpus.inbox import Inbox, Waiting
 from smtdb._corpus.lines import checked_string, is_path
 from smtdb._corpus.matching import matched_pairs, wanted_by
 from smtdb._corpus.pairs import PairBatch, batched
@@ -42,6 +43,7 @@ from smtdb._types import (
     Decoding,
     Exporting,
     Files,
+    GoldPair,
     Loading,
     PairScore,
     Perplexity,
@@ -81,6 +83,7 @@ class Database:
         self._budget = Budget.parse(memory, threads, temp_dir)
         self._open: tuple[object, Store] | None = None
         self._decoder: Decoder | None = None
+        self._inbox = Inbox(self.path)
         self._pool: Executor | None = None  # Runs training's tasks, in place of threads.
 
     def close(self) -> None:
@@ -101,7 +104,7 @@ class Database:
         self, source: Files | None = None, target: Text | None = None, **options: Unpack[Loading]
     ) -> int:
         """Add parallel text. Returns the number of pairs added: 0 if it was loaded before."""
-        if source is None and not options.get("languages"):
+        if not self._take_inbox() and source is None and not options.get("languages"):
             raise SmtError("nothing to load. Give files after the database.")
         with self._writing(create=source is not None) as workspace:
             if source is None:
@@ -119,6 +122,38 @@ class Database:
         """Take out what was loaded from a file or folder. Returns the number of lines removed."""
         with self._writing() as workspace:
             return unloading.unload(workspace, os.fspath(name))
+
+    def remember(self, source: str, target: str) -> None:
+        """Add a pair to the translation memory, at once and for good."""
+        self._reader()
+        self._inbox.add_pair(source, target)
+
+    def save_gold(self, source: str, target: str, links: str | None) -> None:
+        """Add or change one gold pair, at once and for good. None takes it out."""
+        pair = checked_gold(self._reader(), source, target, links or "")
+        self._inbox.add_gold(pair, links is None)
+
+    def gold(self) -> Iterator[GoldPair]:
+        """The gold pairs, with those saved since the last training."""
+        changes = self._waiting().gold
+        return gold_pairs(self._reader(), changes)
+
+    def _waiting(self) -> Waiting:
+        return self._inbox.waiting(self._inbox.entries(), self._reader())
+
+    def _take_inbox(self) -> bool:
+        if not self._inbox.path.exists():
+            return False
+        if not self.path.exists():
+            raise SmtError(
+                f"{self._inbox.path} has corrections for a database that is gone.\n"
+                "Move it away; and to use them, move it back once the new database exists."
+            )
+        self.close()
+        with writing(self.path, self._budget) as workspace:
+            mark = self._inbox.take_in(workspace)
+        self._inbox.trim(mark)
+        return True
 
     def build_lm(
         self, *, order: int = 3, smoothing: str | None = None, alpha: float | str | None = None
@@ -192,6 +227,7 @@ class Database:
         if encoder is not None:
             name = fetched(encoder, classifier.ENCODER_DEPTH)
             request = replace(request, settings={**request.settings, "encoder": name})
+        self._take_inbox()
         with self._writing(create=source is not None) as workspace:
             loading.settings_for(workspace, options)
             if source is not None:
@@ -236,8 +272,8 @@ class Database:
 
         require_choice("--input-format", format := options.get("format"), tuple(files.FORMATS))
         require_range("--min-similarity", min_similarity, 0.3, 1)
-        session = self._session(1, options)
-        translator = Translator(session, using.any_aligner(session.decoder.store), min_similarity)
+        newer = self._waiting().pairs
+        translator = Translator(self._session(1, options), min_similarity, newer)
         if isinstance(text, str | os.PathLike):
             return files.translate_file(translator, text, output, format, options.get("encoding"))
         if output is not None:
@@ -448,7 +484,8 @@ class Database:
 
     def info(self) -> dict[str, Any]:
         """The corpus, the settings and the models, as JSON-like values."""
-        return queries.describe(self._reader(), self.path)
+        waiting = len(self._waiting().entries)
+        return queries.describe(self._reader(), self.path) | {"waiting_corrections": waiting}
 
     def lookup(self, word: str, *, model: str | None = None) -> list[dict[str, Any]]:
         """Translations, phrases and examples, as JSON-like values, for each side with the word."""

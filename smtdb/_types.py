@@ -110,10 +110,15 @@ class Translated:
         return self.target
 
 
-def report(result: Translated) -> dict[str, Any]:
-    """As JSON-like values."""
-    pair = result.pair and result.pair._asdict()
-    return vars(result) | {"pair": pair, "parts": list(map(report, result.parts))}
+class GoldPair(NamedTuple):
+    """Corrected links, as in "0-0 1?2", between the words that spaces part."""
+
+    source: str
+    target: str
+    links: str
+
+    def __str__(self) -> str:
+        return "\t".join(self)
 
 
 class Word(NamedTuple):

@@ -4,12 +4,31 @@ import gc
 import os
 import sys
 
-from smtdb._cli import aligning, exchanging, inspecting, jobs, terminal, training, translating
+from smtdb._cli import (
+    aligning,
+    exchanging,
+    inspecting,
+    jobs,
+    serving,
+    terminal,
+    training,
+    translating,
+)
 from smtdb._cli.app import app
 from smtdb._cli.terminal import error_text, printable
 from smtdb._errors import SmtError
 
-__all__ = ["aligning", "app", "exchanging", "inspecting", "jobs", "main", "training", "translating"]
+__all__ = [
+    "aligning",
+    "app",
+    "exchanging",
+    "inspecting",
+    "jobs",
+    "main",
+    "serving",
+    "training",
+    "translating",
+]
 
 
 def main() -> None:

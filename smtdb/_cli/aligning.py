@@ -1,6 +1,7 @@
 """Commands that apply an alignment model to pairs."""
 
 import sys
+from collections.abc import Callable
 from dataclasses import fields
 from typing import Annotated, Any
 
@@ -20,6 +21,7 @@ from smtdb._cli.app import (
 from smtdb._cli.tables import tabbed, to_json
 from smtdb._cli.terminal import printable
 from smtdb._errors import require_choice
+from smtdb._jobs.reports import as_gold, report
 
 _PAIRS_ON_A_PAGE = 200
 _FAINTEST = 0.02
@@ -56,10 +58,10 @@ def align(
 
     Example: smtdb align fr-en.duckdb dev.fr dev.en
     """
-    printers = {
-        "links": str if review is None else _as_gold,
-        "tsv": _as_gold,
-        "json": _as_json,
+    printers: dict[str, Callable[[smtdb.Alignment], object]] = {
+        "links": str if review is None else as_gold,
+        "tsv": as_gold,
+        "json": lambda alignment: to_json(report(alignment)),
         "grid": _as_grid,
     }
     require_choice("--format", format, printers)
@@ -88,29 +90,6 @@ def align(
         faint = db.align(source, target, threshold=_FAINTEST, format="text", **shared)
         note = f"These are the first {len(shown)} of {count:,} pairs." * (count > len(shown))
         pages.write_alignments(html, zip(shown, faint, strict=True), note)
-
-
-def _as_gold(alignment: smtdb.Alignment) -> str:
-    """A token may be a span with spaces in it, which would then count as several words."""
-    sides = alignment.source or [], alignment.target or []
-    words = (" ".join("".join(word.text.split()) or word.text for word in side) for side in sides)
-    return "\t".join([*words, str(alignment)])
-
-
-def _as_json(alignment: smtdb.Alignment) -> str:
-    source, target = alignment.source or [], alignment.target or []
-    links = [
-        {
-            "source": i,
-            "target": j,
-            "source_word": source[i].text,
-            "target_word": target[j].text,
-            "confidence": round(confidence, 4),
-        }
-        for (i, j), confidence in zip(alignment.links, alignment.confidences, strict=True)
-    ]
-    sides = {"source": [w._asdict() for w in source], "target": [w._asdict() for w in target]}
-    return to_json({"line": alignment.line, **sides, "links": links})
 
 
 def _as_grid(alignment: smtdb.Alignment) -> str:

@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Annotated, Any, TypeVar
 
 import typer
@@ -24,7 +24,7 @@ GROUPS = {
     "Translate": ("translate", "decode", "tune", "weights"),
     "Measure": ("evaluate", "perplexity"),
     "Look inside": ("info", "lookup", "explain", "tokenize", "sql"),
-    "Work with other tools": ("export", "import"),
+    "Work with other tools": ("serve", "export", "import"),
 }
 
 
@@ -103,7 +103,7 @@ OneBased = Annotated[bool, option("Its i-j links count from 1.", "--one-based")]
 PROTECT = valued(list[str], "More text to keep as it is. May be repeated.", metavar="REGEX")
 
 _DATABASE = Annotated[str, argument("DB", "The database file.")]
-_RESOURCES = {
+RESOURCES: Options = {
     "memory": (Annotated[str, option("Peak memory, from 512MB up. Default: 1GB.")], "1GB"),
     "threads": valued(int, "Default: all cores that memory allows."),
     "temp_dir": valued(str, "The folder for scratch files."),
@@ -151,20 +151,27 @@ def command(name: str, shared: Options | None = None) -> Callable[[Command], Com
                     own["format"] = own.pop("input_format")
                 function(database, **own)
 
-        kind = inspect.Parameter.KEYWORD_ONLY
         first, *own = inspect.signature(function).parameters.values()
-        parameters = [first.replace(name="db", kind=kind, annotation=_DATABASE)]
-        parameters += [p.replace(kind=kind) for p in own if p.kind != p.VAR_KEYWORD]
-        parameters += [
-            inspect.Parameter(key, kind, default=default, annotation=annotation)
-            for key, (annotation, default) in {**(shared or {}), **_RESOURCES}.items()
-        ]
-        run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-        run.__annotations__ = {p.name: p.annotation for p in parameters}
-        app.command(name)(run)
+        own.insert(0, first.replace(name="db", annotation=_DATABASE))
+        with_options(name, run, own, shared)
         return function
 
     return register
+
+
+def with_options(
+    name: str, run: Command, own: Iterable[inspect.Parameter], shared: Options | None = None
+) -> None:
+    """Register a command that has these parameters, the `shared` options and the resource ones."""
+    kind = inspect.Parameter.KEYWORD_ONLY
+    parameters = [p.replace(kind=kind) for p in own if p.kind != p.VAR_KEYWORD]
+    parameters += [
+        inspect.Parameter(key, kind, default=default, annotation=annotation)
+        for key, (annotation, default) in {**(shared or {}), **RESOURCES}.items()
+    ]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {p.name: p.annotation for p in parameters}
+    app.command(name)(run)
 
 
 def assignments(flag: str, text: str | None, kind: type[Number]) -> dict[str, Number]:

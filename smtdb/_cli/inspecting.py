@@ -63,6 +63,8 @@ def info(db: "smtdb.Database", format: TextOrJson = "text", html: Html = None) -
     for corpus in about["corpora"]:
         size = counted(corpus["lines"], "pair" if corpus["parallel"] else "monolingual line")
         print(f"corpus: {printable(corpus['name'])}, {size}")
+    if waiting := about["waiting_corrections"]:
+        print(f"waiting for the next load or train: {counted(waiting, 'saved correction')}")
     for side in ("source", "target"):
         print(f"{side}: {about[side]['tokens']:,} tokens, {about[side]['words']:,} different words")
     for (name, settings, facts), model in zip(models, about["models"], strict=True):

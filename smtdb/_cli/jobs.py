@@ -22,6 +22,7 @@ from smtdb._cli.app import (
 from smtdb._cli.distribution import Distribution
 from smtdb._cli.tables import to_json
 from smtdb._errors import SmtError, require_choice
+from smtdb._jobs.reports import report
 from smtdb._types import Reading
 
 if TYPE_CHECKING:
@@ -53,7 +54,7 @@ def project(
     how: dict[str, Any] = {"model": model, "format": input_format, "encoding": encoding}
     for own in db.project(source_file, target_file, min_confidence=min_confidence, **how):
         if format == "json":
-            print(to_json(vars(own) | {"spans": [span._asdict() for span in own.spans]}))
+            print(to_json(report(own)))
         else:
             sys.stdout.write(own.text + "\n")
 

@@ -22,7 +22,7 @@ from smtdb._cli.app import (
 )
 from smtdb._cli.tables import tabbed, to_json
 from smtdb._errors import SmtError, require_choice
-from smtdb._types import report
+from smtdb._jobs.reports import report
 
 _SEARCHING = {
     "model": (Model, None),

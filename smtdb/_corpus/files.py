@@ -110,7 +110,7 @@ def _within(path: Path, database: Path) -> Iterator[Path]:
     if not path.is_dir():
         yield path
         return
-    own = re.compile(re.escape(database.name) + r"(\.(lock|wal|scratch|draft))?")
+    own = re.compile(re.escape(database.name) + r"(\.(lock|wal|scratch|draft|inbox.*))?")
     for inner in sorted(path.iterdir()):
         is_loop = inner.is_dir() and path.resolve().is_relative_to(inner.resolve())
         if not (inner.name.startswith(".") or own.fullmatch(inner.name) or is_loop):

@@ -2,7 +2,7 @@
 wherever that text turns up, whatever is loaded or unloaded."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, islice
 from typing import NamedTuple, cast
@@ -11,9 +11,10 @@ import numpy as np
 
 from smtdb._arrays import UNKNOWN
 from smtdb._corpus import formats, languages, matching
-from smtdb._corpus.lines import Faults, is_path, name_of
+from smtdb._corpus.lines import Faults, checked_string, is_path, name_of
 from smtdb._corpus.pairs import PairBatch
 from smtdb._corpus.readers.links import LinkSet, has_links_alone, links_in, read_links
+from smtdb._corpus.settings import TextSettings
 from smtdb._corpus.stored import loaded_pairs
 from smtdb._corpus.tokeniser import Tokeniser, texts
 from smtdb._errors import SmtError
@@ -21,10 +22,12 @@ from smtdb._report import counted, log
 from smtdb._store import catalogue
 from smtdb._store.engine import Store
 from smtdb._store.workspace import Workspace
-from smtdb._types import Files, Text
+from smtdb._types import Files, GoldPair, Text
 
 _PAIRS_AT_ONCE = 2000
 _ORDER = "If the target's position is first, give --swap. If links count from 1, give --one-based."
+
+Changes = Iterable[tuple[str, str, str | None]]
 
 
 class _Pair(NamedTuple):
@@ -45,24 +48,17 @@ def store_gold(
     """In place of any stored before."""
     items = [given] if is_path(cast(Text, given)) else list(cast(list[Text], given))
     files = items if items and isinstance(items[0], os.PathLike) or items == [given] else [items]
-    store, read = workspace.store, 0
-    store.run("gold/begin")
-    tokeniser = Tokeniser(store)
-    for text in cast(list[Text], files):
-        pairs, before = _read(store, text, encoding, swap, one_based), read
-        while some := list(islice(pairs, _PAIRS_AT_ONCE)):
-            _collect(store, tokeniser, some, read)
-            read += len(some)
-        if read == before:
-            raise SmtError(f"{name_of(text)} has no links. To remove gold links, give --no-gold.")
-    digest, count, blank, conflicts, lost = store.row("gold/summary")
-    if digest != catalogue.setting(store, "gold"):
-        with workspace.changing():
-            store.run("exchange/add_words")
-            _save(store, count)
-            store.run("store/set_setting", name="gold", value=digest)
-        store.memo.clear()
-    log.info(f"read {counted(count, 'gold pair')}")
+
+    def pairs() -> Iterator[_Pair]:
+        for text in cast(list[Text], files):
+            own = _read(workspace.store, text, encoding, swap, one_based)
+            if not (first := next(own, None)):
+                raise SmtError(
+                    f"{name_of(text)} has no links. To remove gold links, give --no-gold."
+                )
+            yield from chain([first], own)
+
+    blank, conflicts, lost = _replace(workspace, pairs())
     for number, what in (
         (blank, "without links: aligned so, but not learnt from"),
         (conflicts, "given twice with different links: the later ones hold"),
@@ -70,6 +66,65 @@ def store_gold(
     ):
         if number:
             log.warning(f"{counted(number, 'gold pair')} {what}")
+
+
+def _replace(workspace: Workspace, pairs: Iterator[_Pair]) -> list[int]:
+    """Returns how many have no links, were given twice, and have gone."""
+    store, read = workspace.store, 0
+    store.run("gold/begin")
+    tokeniser = Tokeniser(store)
+    while some := list(islice(pairs, _PAIRS_AT_ONCE)):
+        _collect(store, tokeniser, some, read)
+        read += len(some)
+    digest, count, *odd = store.row("gold/summary")
+    if digest != catalogue.setting(store, "gold"):
+        with workspace.changing():
+            store.run("exchange/add_words")
+            _save(store, count)
+            store.run("store/set_setting", name="gold", value=digest)
+        store.memo.clear()
+    log.info(f"read {counted(count, 'gold pair')}")
+    return odd
+
+
+def gold_pairs(store: Store, changes: Changes) -> Iterator[GoldPair]:
+    """Those stored, and then those changed since. A change without links takes its pair out."""
+    latest: dict[tuple[str, str], GoldPair | None] = {}
+    for source, target, links in changes:
+        latest.pop(key := (squeezed(source), squeezed(target)), None)
+        latest[key] = None if links is None else GoldPair(source, target, links)
+    done = 0
+    while rows := store.rows("gold/stored", first=done + 1, last=done + _PAIRS_AT_ONCE):
+        done += len(rows)
+        pairs = map(GoldPair._make, rows)
+        yield from (x for x in pairs if (squeezed(x.source), squeezed(x.target)) not in latest)
+    yield from filter(None, latest.values())
+
+
+def change_gold(workspace: Workspace, changes: Changes) -> None:
+    pairs = gold_pairs(workspace.store, changes)
+    _replace(workspace, (_Pair("gold", f, e, links_in(x, "gold", False)) for f, e, x in pairs))
+
+
+def checked_gold(store: Store, source: str, target: str, links: str) -> GoldPair:
+    """As it would be stored."""
+    texts, settings = (checked_string(source), checked_string(target)), TextSettings.stored(store)
+    pair = _Pair("the gold pair", *texts, links_in(links, "the gold pair", False))
+    source, target = (_spaced(settings, pair, k, "Count the words between spaces.") for k in (0, 1))
+    if not source or not target:
+        raise SmtError("a pair with an empty side cannot be gold. Give both sides.")
+    return GoldPair(source, target, str(pair.links))
+
+
+def _spaced(settings: TextSettings, pair: _Pair, side: int, remedy: str) -> str:
+    """A side's words, with one space between each two. No link may point past them."""
+    words, name = settings.written_words(pair[1:3][side]), ("source word", "target word")[side]
+    for i, j in sorted(link for link in pair.links.possible if link[side] >= len(words))[:1]:
+        raise SmtError(
+            f"{pair.place}: the link from source word {i} to target word {j}, counting "
+            f"from 0, points past the {counted(len(words), name)}.\n{remedy}"
+        )
+    return " ".join(words)
 
 
 def forget_gold(workspace: Workspace) -> None:
@@ -133,14 +188,7 @@ def _with_loaded_text(
 def _collect(store: Store, tokeniser: Tokeniser, pairs: list[_Pair], done: int) -> None:
     columns = {}
     for k, side in enumerate(("source", "target")):
-        words = [tokeniser.settings.written_words(getattr(pair, side)) for pair in pairs]
-        for pair, own in zip(pairs, words, strict=True):
-            for i, j in sorted(link for link in pair.links.possible if link[k] >= len(own))[:1]:
-                raise SmtError(
-                    f"{pair.place}: the link from source word {i} to target word {j}, counting "
-                    f"from 0, points past the {counted(len(own), side + ' word')}.\n{_ORDER}"
-                )
-        columns[side] = lines = list(map(" ".join, words))
+        columns[side] = lines = [_spaced(tokeniser.settings, pair, k, _ORDER) for pair in pairs]
         columns[f"{side}_key"] = list(map(squeezed, lines))
         tokens = tokeniser.encode(lines, side)
         new = [

@@ -15,7 +15,7 @@ from smtdb._arrays import FIRST_WORD
 from smtdb._corpus import files, languages, matching, unloading
 from smtdb._corpus.files import Corpus
 from smtdb._corpus.languages import NONE, Pair
-from smtdb._corpus.pairs import PairBatch, batched
+from smtdb._corpus.pairs import PairBatch, Row, batched, of_rows
 from smtdb._corpus.settings import TextSettings, patterns_of
 from smtdb._corpus.sources import read_pairs, read_side
 from smtdb._corpus.spool import Spool
@@ -147,7 +147,8 @@ def load(
             if any(known):
                 languages.save(store, known)
             unloading.remove(workspace, outdated)
-            usable = _insert(workspace, new, parallel, settings)
+            named = [(corpus.name, corpus.paths, spool) for corpus, spool in new]
+            usable = _insert(workspace, named, parallel, settings)
             if new and not any(usable):
                 needs = "pair has words on both sides" if parallel else "line has any words"
                 raise SmtError(
@@ -160,6 +161,14 @@ def load(
             f"loaded {counted(spool.lines, noun)} from {corpus.name}{empty}"
         )
     return sum(spool.lines for _, spool in new)
+
+
+def add_rows(workspace: Workspace, name: str, rows: list[Row]) -> None:
+    """A corpus that has no file."""
+    settings = TextSettings.stored(workspace.store)
+    with tempfile.TemporaryFile(dir=workspace.folder) as file, workspace.changing():
+        _insert(workspace, [(name, [], Spool.of(batched(of_rows(rows)), file))], True, settings)
+    log.info(f"loaded {counted(len(rows), 'pair')} from {name}")
 
 
 def _replaced(store: Store, corpus: Corpus, spool: Spool, earlier: list[Load]) -> list[Load]:
@@ -196,18 +205,21 @@ def _vanished(given: list[Path], earlier: list[Load]) -> list[Load]:
 
 
 def _insert(
-    workspace: Workspace, new: list[tuple[Corpus, Spool]], parallel: bool, settings: TextSettings
+    workspace: Workspace,
+    new: list[tuple[str, list[str], Spool]],
+    parallel: bool,
+    settings: TextSettings,
 ) -> list[int]:
     """Returns the number of each corpus's lines that have words on every side."""
     store, usable = workspace.store, []
     with (
         learners_for(store, settings, parallel) as learners,
-        progress("loading", sum(spool.lines for _, spool in new)) as advance,
+        progress("loading", sum(spool.lines for *_, spool in new)) as advance,
         store.transaction(),
     ):
-        for corpus, spool in new:
-            relative = [_relative(path, workspace.path.parent) for path in corpus.paths]
-            facts = {"name": corpus.name, "paths": corpus.paths, "relative_paths": relative}
+        for name, paths, spool in new:
+            relative = [_relative(path, workspace.path.parent) for path in paths]
+            facts = {"name": name, "paths": paths, "relative_paths": relative}
             added = store.row("corpus/add_load", parallel=parallel, **facts, **spool._asdict())
             usable.append(_insert_lines(store, spool, learners, added, advance))
     return usable

@@ -52,6 +52,16 @@ class Budget:
             None if temp_dir is None else Path(temp_dir).resolve(),
         )
 
+    def shared_by(self, databases: int) -> int:
+        """The memory to give each of so many in one process, which pays for its code once."""
+        code = _INTERPRETER + _COMPILER
+        if (needed := code + databases * (LEAST_MEMORY - code)) > self.memory:
+            raise SmtError(
+                f"{databases} databases do not fit in the memory allowed.\n"
+                f"Give --memory {needed // MB}MB or more."
+            )
+        return code + (self.memory - code) // databases
+
     def reserving(self, words: int, bytes_per_word: int) -> "Budget":
         needed = _INTERPRETER + _COMPILER + _LEAST_ROOM + words * bytes_per_word
         if needed > self.memory:

@@ -127,6 +127,6 @@ def replace(new: Path, path: Path) -> None:
 
 
 def write_whole(path: Path, text: str) -> None:
-    new = path.with_suffix(".new")
+    new = path.with_name(path.name + ".new")
     new.write_text(text, encoding="utf-8")
     replace(new, path)

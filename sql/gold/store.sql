@@ -37,6 +37,9 @@ select pair, key, batch_ids.source, batch_ids.target, own.source, own.target, li
 from (from new_gold where pair between $first and $last order by pair) as own
 positional join batch_ids;
 
+-- gold/stored: A range of the stored pairs.
+select source_text, target_text, links from model.coded.gold where pair between $first and $last order by pair;
+
 -- gold/matches: Those of a batch's pairs that have gold links.
 select row, source_text, target_text, links
 from model.coded.gold

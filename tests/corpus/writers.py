@@ -18,7 +18,9 @@ def read(tmp_path, *contents, **options):
     for path, content in zip(paths, contents, strict=True):
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
     batches = read_pairs(paths[0], paths[1] if paths[1:] else None, options)
-    return [row for b in batches for row in zip(b.file_lines, b.source, b.target, b.ids, strict=True)]
+    return [
+        row for b in batches for row in zip(b.file_lines, b.source, b.target, b.ids, strict=True)
+    ]
 
 
 def texts(rows):

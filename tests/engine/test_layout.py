@@ -10,6 +10,7 @@ from tests.support import ROOT, links_of, t_of
 # Each may import only from those after it.
 LAYERS = [
     "_cli",
+    "_server",
     "_database",
     "_jobs",
     "_pipeline",

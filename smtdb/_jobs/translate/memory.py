@@ -1,10 +1,11 @@
 """The loaded pairs, as a translation memory."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from smtdb._corpus.inbox import key_of
 from smtdb._corpus.pairs import Message
 from smtdb._corpus.readers.codes import CODE
 from smtdb._corpus.tokeniser import texts
@@ -26,8 +27,18 @@ class Memory:
         self._store, self.nearest = store, Nearest(store)
         store.run("memory/index")
 
-    def exact(self, units: Sequence[Unit]) -> dict[int, Match]:
-        """By place. A plural form is first sought with its whole message, and then by itself."""
+    def exact(self, units: Sequence[Unit], newer: Mapping[str, StoredPair]) -> dict[int, Match]:
+        """By place. The `newer` pairs have no context and no plural forms."""
+        found = self._loaded(units)
+        for k, unit in enumerate(units if newer else ()):
+            old = found.get(k)
+            is_special = old and (unit.form and old.forms or old.context == unit.context != "")
+            if not is_special and (pair := newer.get(key_of(unit.text))):
+                found[k] = Match(pair, "", 0)
+        return found
+
+    def _loaded(self, units: Sequence[Unit]) -> dict[int, Match]:
+        """A plural form is first sought with its whole message, and then by itself."""
         asked = [(k, u, u.text, "") for k, u in enumerate(units)]
         asked += [(k, u, u.form.singular, u.form.plural) for k, u in enumerate(units) if u.form]
         if not asked:

@@ -2,12 +2,11 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import islice
 
-from smtdb._aligning.aligner import Aligner
 from smtdb._corpus import languages
 from smtdb._corpus.readers.codes import CODE
 from smtdb._corpus.spans import Kind, is_positional
@@ -20,7 +19,8 @@ from smtdb._jobs.translate.memory import Match, Memory
 from smtdb._jobs.translate.sentences import sentences
 from smtdb._jobs.translate.units import Unit, combined
 from smtdb._models.phrases.subwords import likeness
-from smtdb._types import Translated
+from smtdb._pipeline import using
+from smtdb._types import StoredPair, Translated
 
 # Of a near match. The better the decoder, the nearer one must be to beat it.
 _LEAST_SIMILARITY, _LEAST_WITH_NETWORK = 0.6, 0.8
@@ -33,15 +33,16 @@ Results = dict[int, Translated]  # By the place of their unit.
 
 class Translator:
     def __init__(
-        self, session: Session, aligner: tuple[Aligner, list[str]] | None, least: float | None
+        self, session: Session, least: float | None, newer: Mapping[str, StoredPair]
     ) -> None:
         self._decoder, self._decode, self._tokeniser = (
             session.decoder,
             session.decode,
             session.tokeniser,
         )
-        self._glossary, self._aligner = session.glossary, aligner
+        self._glossary, self._newer = session.glossary, newer
         store, is_strong = session.decoder.store, "context" in session.decoder.search.features
+        self._aligner = using.any_aligner(store)
         self._least = least or (_LEAST_WITH_NETWORK if is_strong else _LEAST_SIMILARITY)
         self.memory = store.remember("memory", lambda: Memory(store))
         self.store, self.languages = store, languages.stored(store)
@@ -64,7 +65,7 @@ class Translator:
 
     def _exact(self, units: list[Unit]) -> Results:
         found = {}
-        for k, (pair, context, forms) in self.memory.exact(units).items():
+        for k, (pair, context, forms) in self.memory.exact(units, self._newer).items():
             unit = units[k]
             if sorted(CODE.findall(unit.text)) != sorted(CODE.findall(pair.target)):
                 continue
@@ -92,7 +93,7 @@ class Translator:
                 bare = _without(unit.text, [(tag.start, tag.end) for tag in tags])
                 plain[k] = unit._replace(text=bare)
         places, found = list(plain), {}
-        for number, match in self.memory.exact(list(plain.values())).items():
+        for number, match in self.memory.exact(list(plain.values()), self._newer).items():
             assert self._aligner is not None
             unit = units[k := places[number]]
             target = with_tags(
@@ -204,7 +205,7 @@ class Translator:
     def _decoded(self, units: list[Unit]) -> Results:
         texts = [plurals.with_all_branches(unit.text, self.languages[1]) for unit in units]
         return {
-            k: Translated(unit.line, unit.id, unit.text, target, "decoded", True)
+            k: Translated(unit.line, unit.id, unit.text, target or unit.text, "decoded", True)
             for k, (unit, target) in enumerate(zip(units, self._decode(texts), strict=True))
         }
 

@@ -1,0 +1,145 @@
+"""smtdb's own routes: `align`, `project` and `lookup` for any program, and those for the page."""
+
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Depends, Query
+from fastapi.responses import PlainTextResponse
+from pydantic import BaseModel, Field
+
+from smtdb import Database, SmtError
+from smtdb._jobs.reports import report
+from smtdb._server import correcting
+from smtdb._server.guard import require_small
+from smtdb._server.shelf import Served, TheShelf
+
+router = APIRouter(tags=["smtdb"])
+_page: dict[str, Any] = {"include_in_schema": False}  # These change with the page.
+
+
+async def _chosen(
+    shelf: TheShelf,
+    database: Annotated[str | None, Query(description="Its name, if there are several.")] = None,
+) -> Served:
+    return shelf.named(database)
+
+
+async def _writable(shelf: TheShelf) -> None:
+    shelf.require_writable()
+
+
+Chosen = Annotated[Served, Depends(_chosen)]
+_saves: dict[str, Any] = _page | {"dependencies": [Depends(_writable)]}
+
+
+class Texts(BaseModel):
+    source: str | list[str]
+    target: str | list[str]
+    model: str | None = None
+
+    def sides(self) -> tuple[list[str], list[str]]:
+        """Always lists, since the API takes a string for a path."""
+        source, target = ([x] if isinstance(x, str) else x for x in (self.source, self.target))
+        require_small([*source, *target], 5000)
+        return source, target
+
+
+class Aligning(Texts):
+    positions: Literal["words", "tokens"] = "words"
+    threshold: float | None = None
+
+
+class Projecting(Texts):
+    format: Literal["conll", "jsonl", "tags", "usfm", None] = None
+    min_confidence: float = 0
+
+
+class Pair(BaseModel):
+    source: str
+    target: str = ""
+    links: str | None = Field(None, max_length=100_000)
+
+
+@router.get("/databases")
+async def databases(shelf: TheShelf) -> Any:
+    """Each one's name, languages and models."""
+    every = [await served.about() for served in shelf.served.values()]
+    return [about | {"read_only": shelf.read_only} for about in every]
+
+
+@router.post("/align")
+async def align(served: Chosen, asked: Aligning) -> Any:
+    """For each pair, what `smtdb align --format json` prints."""
+    sides, how = asked.sides(), asked.model_dump(exclude={"source", "target"})
+    found = await served.do(
+        lambda db: list(db.align(*sides, with_words=True, format="text", **how))
+    )
+    return list(map(report, found))
+
+
+@router.post("/project")
+async def project(served: Chosen, asked: Projecting) -> Any:
+    """Each side is the lines of a file. Gives what `smtdb project --format json` prints."""
+    how = asked.model_dump(exclude={"source", "target"})
+    source, target = ([x for text in side for x in text.split("\n")] for side in asked.sides())
+    return list(map(report, await served.do(lambda db: list(db.project(source, target, **how)))))
+
+
+@router.get("/lookup")
+async def lookup(
+    served: Chosen, word: Annotated[str, Query(max_length=200)], model: str | None = None
+) -> Any:
+    """What `smtdb lookup --format json` prints."""
+    return await served.do(lambda db: db.lookup(word, model=model))
+
+
+@router.post("/page/translation", **_page)
+async def translation(served: Chosen, asked: Pair) -> Any:
+    require_small([asked.source])
+    has_aligner = (await served.about())["aligner"]
+    return await served.do(lambda db: correcting.translation(db, asked.source, has_aligner))
+
+
+@router.post("/page/memory", **_saves)
+async def remember(served: Chosen, asked: Pair) -> None:
+    require_small([asked.source, asked.target])
+    await served.do_quickly(lambda db: db.remember(asked.source, asked.target))
+
+
+@router.get("/page/pairs", **_page)
+async def pairs(
+    served: Chosen,
+    kind: Literal["review", "search", "gold"],
+    text: Annotated[str, Query(max_length=200)] = "",
+    turn: Annotated[int, Query(ge=0, le=10**6)] = 0,
+) -> Any:
+    return await served.do(lambda db: correcting.pairs(db, kind, text, turn))
+
+
+@router.post("/page/gold", **_saves)
+async def save_gold(served: Chosen, asked: Pair) -> int:
+    """Returns how many gold pairs there are now."""
+    require_small([asked.source, asked.target])
+
+    def save(db: Database) -> int:
+        db.save_gold(asked.source, asked.target, asked.links)
+        return sum(1 for _ in db.gold())
+
+    return await served.do_quickly(save)
+
+
+@router.get("/page/gold", response_class=PlainTextResponse, **_page)
+async def download_gold(served: Chosen) -> str:
+    return await served.do_quickly(lambda db: "".join(f"{pair}\n" for pair in db.gold()))
+
+
+@router.post("/page/learning", **_saves)
+async def learn(served: Chosen, shelf: TheShelf) -> Any:
+    if not (about := await served.about())["pairs"]:
+        raise SmtError("the database has no pairs. Add some with: smtdb load DB SOURCE TARGET")
+    served.learning.start(about["learns"], shelf.resources)
+    return served.learning.status()
+
+
+@router.get("/page/learning", **_page)
+async def learning(served: Chosen) -> Any:
+    return served.learning.status()

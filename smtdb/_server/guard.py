@@ -1,0 +1,112 @@
+"""Who may ask, and for how much.
+
+A browser lets any site send requests to this machine, but says where they come from. It would let
+a site read the answers if that site's own name led here; so without a key, only ours is accepted.
+"""
+
+import base64
+import ipaddress
+import json
+import secrets
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import Any
+
+from fastapi import HTTPException, Request
+from starlette.datastructures import Headers
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from smtdb._server.replies import Json, refused
+
+MOST_BYTES, MOST_CHARACTERS, MOST_TEXTS = 1_000_000, 20_000, 500
+_HEADERS = [
+    (
+        b"content-security-policy",
+        b"default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+    ),
+    (b"cross-origin-resource-policy", b"same-origin"),
+    (b"cross-origin-opener-policy", b"same-origin"),
+    (b"x-content-type-options", b"nosniff"),
+    (b"cache-control", b"no-store"),
+]
+
+
+def is_loopback(host: str) -> bool:
+    with suppress(ValueError):
+        return ipaddress.ip_address(host).is_loopback
+    return host.lower() == "localhost"
+
+
+class Guard:
+    def __init__(self, app: ASGIApp, has_key: bool) -> None:
+        self._app, self._has_key = app, has_key
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            await self._app(scope, receive, send)
+            return
+        size = 0
+
+        async def counted() -> Message:
+            nonlocal size
+            message = await receive()
+            if (size := size + len(message.get("body", b""))) > MOST_BYTES:
+                raise _too_large()
+            return message
+
+        async def with_headers(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                message["headers"] = [*message.get("headers", ()), *_HEADERS]
+            await send(message)
+
+        await (self._refusal(scope) or self._app)(scope, counted, with_headers)
+
+    def _refusal(self, scope: Scope) -> Json | None:
+        headers = Headers(scope=scope)
+        host, origin = headers.get("host", ""), headers.get("origin")
+        name = host[1:].partition("]")[0] if host.startswith("[") else host.partition(":")[0]
+        if not self._has_key and not is_loopback(name):
+            return refused(403, "without an API key, the server answers only as localhost.")
+        is_link = scope["path"] == "/" and headers.get("sec-fetch-dest") == "document"
+        is_foreign = headers.get("sec-fetch-site") in ("cross-site", "same-site") and not is_link
+        if is_foreign or origin not in (None, f"http://{host}", f"https://{host}"):
+            return refused(403, "requests from other web sites are refused.")
+        if int(headers.get("content-length", 0)) > MOST_BYTES:
+            return refused(413, _too_large().detail)
+        return None
+
+
+def _too_large() -> HTTPException:
+    return HTTPException(413, f"a request may have {MOST_BYTES:,} bytes. Send less at a time.")
+
+
+def require_small(texts: Iterable[str], most: int = MOST_TEXTS) -> None:
+    if len(texts := list(texts)) > most or sum(map(len, texts)) > MOST_CHARACTERS:
+        limit = f"{most:,} texts and {MOST_CHARACTERS:,} characters"
+        raise HTTPException(413, f"a request may have {limit}. Send less at a time.")
+
+
+async def fields_of(request: Request) -> dict[str, Any]:
+    """From the query, and from JSON or a form. A field that a form repeats is a list."""
+    forms: list[Any] = [request.query_params]
+    body = await request.body()
+    if body.lstrip()[:1] == b"{" or "json" in request.headers.get("content-type", "") and body:
+        with suppress(ValueError, TypeError, RecursionError):
+            return {**forms[0], **json.loads(body)}
+        raise HTTPException(400, "the request is not a JSON object in UTF-8.")
+    forms.append(await request.form(max_files=0))
+    every = ((name, form.getlist(name)) for form in forms for name in form)
+    return {name: values if values[1:] else values[0] for name, values in every}
+
+
+async def require_key(request: Request) -> None:
+    if not (key := request.app.state.key):
+        return
+    fields = await fields_of(request)
+    scheme, _, value = request.headers.get("authorization", "").partition(" ")
+    given = [fields.get("api_key"), fields.get("key"), value]
+    if scheme.lower() == "basic":  # As in http://any:KEY@host, for a tool with no field for it.
+        with suppress(ValueError):
+            given.append(base64.b64decode(value).decode().partition(":")[2])
+    if not any(secrets.compare_digest(ascii(one), ascii(key)) for one in given):
+        raise HTTPException(403, "the API key is missing or wrong. Send it as api_key.")
