@@ -4,31 +4,29 @@ Modules that compile kernels are imported where they are needed, since numba is 
 """
 
 import os
-import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import Executor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
+from importlib.util import find_spec
+from operator import methodcaller
 from pathlib import Path
 from types import TracebackType
-from typing import TYPE_CHECKING, Any, Self, TypeVar, Unpack, cast
+from typing import TYPE_CHECKING, Any, Self, TypeVar, Unpack
 
 from smtdb._aligning import given
-from smtdb._aligning.encoder import fetched
 from smtdb._corpus import loading, unloading
-from smtdb._corpus.dictionary import store_dictionary
-from smtdb._corpus.gold import checked_gold, forget_gold, gold_pairs, store_gold
+from smtdb._corpus.gold import checked_gold, gold_pairs
 from smtdb._corpus.inbox import Inbox, Waiting
-from smtdb._corpus.lines import checked_string, is_path
-from smtdb._corpus.matching import matched_pairs, wanted_by
-from smtdb._corpus.pairs import PairBatch, batched
+from smtdb._corpus.lines import checked_string
+from smtdb._corpus.matching import wanted_by
+from smtdb._corpus.pairs import PairBatch
 from smtdb._corpus.sources import messages, sentence_groups
-from smtdb._corpus.stored import loaded_pairs, pairs_to_use
+from smtdb._corpus.stored import pairs_to_use
 from smtdb._corpus.tokeniser import Tokeniser, Tokens
 from smtdb._corpus.wanted import Wanted
 from smtdb._errors import SmtError, require_choice, require_keywords, require_range
-from smtdb._jobs import compiling, exporting, importing, lexicon, queries
-from smtdb._models import classifier
+from smtdb._jobs import exporting, importing, lexicon, queries
+from smtdb._jobs.training import Material
 from smtdb._models.lm import perplexity
 from smtdb._models.lm import training as lm
 from smtdb._pipeline import building, staleness, using
@@ -36,7 +34,7 @@ from smtdb._pipeline.request import Request
 from smtdb._report import log
 from smtdb._store.budget import Budget
 from smtdb._store.engine import Store
-from smtdb._store.files import open_reader
+from smtdb._store.files import open_reader, version_of
 from smtdb._store.workspace import Workspace, writing
 from smtdb._types import (
     Alignment,
@@ -78,18 +76,32 @@ class Database:
         memory: str = "1GB",
         threads: int | None = None,
         temp_dir: str | os.PathLike[str] | None = None,
+        cluster: Any = None,
     ) -> None:
+        """`cluster` is a Dask scheduler's address, or a client."""
         self.path = Path(path)
         self._budget = Budget.parse(memory, threads, temp_dir)
-        self._open: tuple[object, Store] | None = None
+        if cluster is not None:
+            if not find_spec("distributed"):
+                raise SmtError(
+                    "--cluster needs Dask. Install it with: pip install 'smtdb[cluster]'"
+                )
+            from smtdb._cluster.coordinator import Cluster
+
+            self._budget = replace(self._budget, pool=Cluster(cluster, self._budget))
+        self._open: Store | None = None
         self._decoder: Decoder | None = None
         self._inbox = Inbox(self.path)
-        self._pool: Executor | None = None  # Runs training's tasks, in place of threads.
 
     def close(self) -> None:
-        """Let go of the file and the cached slices. The next call opens it again."""
+        """Let go of the file, the cached slices and any cluster. The next call finds them again."""
+        self._forget()
+        if self._budget.pool:
+            self._budget.pool.close()
+
+    def _forget(self) -> None:
         if self._open:
-            self._open[1].memo.clear()  # What it remembers refers back to it.
+            self._open.memo.clear()  # What it remembers refers back to it.
         self._open = self._decoder = None
 
     def __enter__(self) -> Self:
@@ -149,7 +161,7 @@ class Database:
                 f"{self._inbox.path} has corrections for a database that is gone.\n"
                 "Move it away; and to use them, move it back once the new database exists."
             )
-        self.close()
+        self._forget()
         with writing(self.path, self._budget) as workspace:
             mark = self._inbox.take_in(workspace)
         self._inbox.trim(mark)
@@ -197,55 +209,21 @@ class Database:
 
         A setting left at None keeps the value that the model was last trained with.
         """
-        for name, is_given, is_removed in (
-            ("dictionary", dictionary, no_dictionary),
-            ("alignments", alignments, no_alignments),
-            ("gold", gold, no_gold),
-            ("encoder", encoder, no_encoder),
-        ):
-            if is_given is not None and is_removed:
-                raise SmtError(f"--{name} and --no-{name} say opposite things. Leave one out.")
-        if independent and gold is not None:
-            raise SmtError("--gold needs the directions to agree. Give --agree, or leave it out.")
-        if swap and alignments is None and gold is None:
-            raise SmtError(
-                "--swap is for --alignments and --gold. For the other direction, give --direction."
-            )
-        if one_based and alignments is None and gold is None:
-            raise SmtError("--one-based is for --alignments and --gold. Leave it out.")
-        if source is None and (options.get("replace") or options.get("append")):
-            raise SmtError("--replace and --append are for files. Give them after the database.")
-        dictionary = [] if no_dictionary else dictionary
+        removed = {"dictionary": no_dictionary, "alignments": no_alignments}
+        removed |= {"gold": no_gold, "encoder": no_encoder}
+        material = Material(
+            source, target, dictionary, alignments, gold, encoder, removed, swap, one_based, options
+        )
         settings = {"init": init, "max_length": max_length, "prune": prune, "seed": seed}
         settings |= {"keep_iterations": keep_iterations, "no_null": no_null}
-        settings |= {"independent": independent, "dictionary": None if dictionary is None else ""}
-        settings |= {"gold": "" if gold is not None or no_gold else None}
-        settings |= {"encoder": "" if encoder is not None or no_encoder else None}
-        request = Request.of(
-            model, direction, iterations, tolerance, settings, alignments is not None, update
-        )
-        if encoder is not None:
-            name = fetched(encoder, classifier.ENCODER_DEPTH)
-            request = replace(request, settings={**request.settings, "encoder": name})
+        settings |= {"independent": independent, **material.settings}
+        how = direction, iterations, tolerance, settings, alignments is not None, update
+        request = material.completing(Request.of(model, *how))
+        if self._budget.pool:
+            self._budget.pool.check()
         self._take_inbox()
         with self._writing(create=source is not None) as workspace:
-            loading.settings_for(workspace, options)
-            if source is not None:
-                files = [str(text) for text in (source, target or []) if is_path(cast(Text, text))]
-                with compiling.beside_loading(model, files, self._budget):
-                    loading.load(workspace, source, target, True, options)
-            else:
-                loading.name_languages(workspace, options)
-            if dictionary is not None:
-                store_dictionary(workspace, dictionary, options.get("encoding"))
-            if gold is not None:
-                store_gold(workspace, gold, options.get("encoding"), swap, one_based)
-            elif no_gold:
-                forget_gold(workspace)
-            if alignments is not None:
-                given.import_links(workspace, alignments, swap, one_based)
-            elif no_alignments:
-                given.forget_links(workspace)
+            material.store(workspace, model)
             building.build(workspace, request, language_model)
 
     def decode(self, text: Text, **options: Unpack[Decoding]) -> Iterator[str]:
@@ -256,7 +234,7 @@ class Database:
         """Up to n different translations of each line, best first, with their scores."""
         session = self._session(n, options)
         reading: Reading = {"encoding": options.get("encoding"), "format": options.get("format")}
-        return session.nbest(messages(text, reading, wanted_by(session.decoder.store, {})))
+        return session.in_bulk(messages(text, reading, wanted_by(session.decoder.store, {})))
 
     def translate(
         self,
@@ -348,7 +326,7 @@ class Database:
             (Tokens.located if positions == "tokens" else Tokens.written) if with_words else None
         )
         how = model, direction, links, threshold, symmetrize, positions, review
-        return self._align(lambda batch: batch.alignments(words), source, target, *how, **options)
+        return self._align(methodcaller("alignments", words), source, target, *how, **options)
 
     def _align(
         self,
@@ -376,7 +354,7 @@ class Database:
         if review is not None:
             require_range("--review", review, 1, MOST_PAIRS)
             pairs = chosen(aligner, directions, pairs, review)
-        return use.align(aligner, directions, rule, pairs, positions == "tokens", finish)
+        return use.align(aligner, directions, rule, pairs, positions == "tokens", finish, "align")
 
     def score(
         self,
@@ -425,7 +403,6 @@ class Database:
             for batch in batches:
                 yield from batch.verdicts()
 
-    @contextmanager
     def _filtering(
         self,
         source: Text | None,
@@ -433,22 +410,13 @@ class Database:
         model: str | None,
         keep: float | None,
         options: Reading,
-    ) -> Iterator[tuple[Iterator["Judged"], Wanted]]:
-        from smtdb._jobs.filter.filtering import judged
+    ) -> AbstractContextManager[tuple[Iterator["Judged"], Wanted]]:
+        from smtdb._jobs.filter.filtering import filtering
 
         require_keywords(options, Reading)
         require_range("--keep", keep, 0, 1)
-        aligner, directions = using.open_aligner(store := self._reader(), model, None)
-        with tempfile.TemporaryFile(
-            "w+", encoding="utf-8", errors="surrogatepass", newline="", dir=store.budget.temp_dir
-        ) as copy:
-            wanted, pairs = (
-                replace(wanted_by(store, options), copy=copy),
-                loaded_pairs(store, 1_000_000),
-            )
-            if source is not None:
-                pairs = batched(matched_pairs(store, source, target, options, wanted), 1_000_000)
-            yield judged(aligner, directions, pairs, keep), wanted
+        aligner = using.open_aligner(self._reader(), model, None)
+        return filtering(aligner, source, target, keep, options)
 
     def _qualities(self, source: list[str], target: list[str]) -> list[float]:
         from smtdb._jobs.filter.filtering import qualities
@@ -518,7 +486,7 @@ class Database:
             pairs = self.align(model=model, direction=direction, with_words=format == "giza")
             exporting.write_alignments(pairs, file, format)
         else:
-            self.close()
+            self._forget()
             exporting.export(
                 open_reader(self.path, self._budget, kind == "dictionary"),
                 kind,
@@ -550,8 +518,8 @@ class Database:
 
     @contextmanager
     def _writing(self, create: bool = False) -> Iterator[Workspace]:
-        self.close()
-        with writing(self.path, self._budget, create, self._pool) as workspace:
+        self._forget()
+        with writing(self.path, self._budget, create) as workspace:
             before = staleness.stale_models(workspace.store) if workspace.exists else []
             yield workspace
             if stale := [x for x in staleness.stale_models(workspace.store) if x not in before]:
@@ -559,13 +527,11 @@ class Database:
 
     def _reader(self) -> Store:
         """The open file, opened anew if training has replaced it since."""
-        status = self.path.stat() if self.path.exists() else None
-        version = status and (status.st_ino, status.st_mtime_ns)
-        if self._open is None or self._open[0] != version:
-            self.close()
-            self._open = version, open_reader(self.path, self._budget, kernels=True)
-            self._open[1].is_reader = True
-        return self._open[1]
+        if self._open is None or self._open.file[1] != version_of(self.path):
+            self._forget()
+            self._open = open_reader(self.path, self._budget, kernels=True)
+            self._open.is_reader = True
+        return self._open
 
     def _decoder_for(self, model: str | None) -> "Decoder":
         store = self._reader()

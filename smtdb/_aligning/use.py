@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain, count, islice, repeat
 from queue import SimpleQueue
 from typing import Any, NamedTuple, TypeVar
@@ -24,6 +25,7 @@ from smtdb._em.cells import Pairs
 from smtdb._em.sizes import LONGEST_PAIR
 from smtdb._errors import SmtError, require_choice, require_range
 from smtdb._report import log
+from smtdb._store.catalogue import Record
 from smtdb._store.engine import Store
 from smtdb._types import Alignment, PairScore, Word
 
@@ -116,12 +118,35 @@ def tokenised(aligner: Aligner, batch: PairBatch, warns: bool = True) -> tuple[T
     return source, target
 
 
-def on_threads(
+def in_bulk(
+    aligner: Aligner,
+    work: Callable[[Aligner, PairBatch], Iterable[Result]],
+    batches: Iterable[PairBatch],
+    job: str | None,
+) -> Iterator[Result]:
+    """In order. Work that can be pickled names its `job`, and goes to the pool if there is one."""
+    if not job or not (pool := aligner.store.budget.pool):
+        return _on_threads(aligner, work, batches)
+    own = partial(_with_aligner, type(aligner), list(aligner.records.values()), work)
+    return chain.from_iterable(pool.stream(aligner.store, own, batches, job))
+
+
+def _with_aligner(
+    kind: type[Aligner],
+    records: list[Record],
+    work: Callable[[Aligner, PairBatch], Iterable[Result]],
+    store: Store,
+    batch: PairBatch,
+) -> list[Result]:
+    return list(work(store.remember("aligner", lambda: kind(store, records)), batch))
+
+
+def _on_threads(
     aligner: Aligner,
     work: Callable[[Aligner, PairBatch], Iterable[Result]],
     batches: Iterable[PairBatch],
 ) -> Iterator[Result]:
-    """In order. Each thread has its own connection and aligner, and they share the tables."""
+    """Each thread has its own connection and aligner, and they share the tables."""
     store, remaining = aligner.store, iter(batches)
     head = list(islice(remaining, 2))
     if len(head) < 2 or store.budget.threads == 1:
@@ -175,8 +200,8 @@ class Linked(NamedTuple):
             values += [map(words, repeat(side), range(size)) for side in (self.source, self.target)]
         return map(Alignment, count(self.first_line), *values)
 
-    def text(self) -> str:
-        """A line for each pair, as str(Alignment) gives it. NULs pad its parts, until the end."""
+    def text(self) -> list[str]:
+        """One string, with each pair's line as str(Alignment) gives it. NULs pad its parts."""
         pair, i, j, _ = self.links
         digits = np.arange(max(i.max(initial=0), j.max(initial=0)) + 1).astype(bytes)
         size = f"S{len(digits[-1])}"
@@ -189,7 +214,7 @@ class Linked(NamedTuple):
             digits.astype(size)[j],
         )
         letters = parts.view(np.uint8)
-        return str(letters[letters > 0].data, "ascii")
+        return [str(letters[letters > 0].data, "ascii")]
 
 
 def align(
@@ -199,14 +224,23 @@ def align(
     batches: Iterable[PairBatch],
     by_token: bool,
     finish: Callable[[Linked], Iterable[Result]],
+    job: str | None = None,
 ) -> Iterator[Result]:
-    def work(own: Aligner, text: PairBatch) -> Iterable[Result]:
-        batch = Linker(own, directions, options).linked(text, by_token)
-        if not by_token and text.first_line == 1:
-            _warn_if_unspaced(source=batch.source, target=batch.target)
-        return finish(batch)
+    return in_bulk(aligner, partial(_aligned, directions, options, by_token, finish), batches, job)
 
-    return on_threads(aligner, work, batches)
+
+def _aligned(
+    directions: list[str],
+    options: LinkOptions,
+    by_token: bool,
+    finish: Callable[[Linked], Iterable[Result]],
+    aligner: Aligner,
+    text: PairBatch,
+) -> Iterable[Result]:
+    batch = Linker(aligner, directions, options).linked(text, by_token)
+    if not by_token and text.first_line == 1:
+        _warn_if_unspaced(source=batch.source, target=batch.target)
+    return finish(batch)
 
 
 def _warn_if_unspaced(**sides: Tokens) -> None:
@@ -244,28 +278,29 @@ def _between_words(links: Links, tokeniser: Tokeniser, source: Tokens, target: T
 def score(
     aligner: Aligner, directions: list[str], batches: Iterable[PairBatch]
 ) -> Iterator[PairScore]:
-    def work(own: Aligner, text: PairBatch) -> Iterator[PairScore]:
-        source, target = tokenised(own, text)
-        lengths = np.stack([source.ids.lengths(), target.ids.lengths()], axis=1)
-        total = np.full(lengths.shape, np.nan)
-        columns = [int(direction == "reverse") for direction in directions]
-        for rows, pairs in usable(own.store, source.ids, target.ids):
-            found = own.posteriors(pairs, directions, "score")
-            total[rows[:, None], columns] = np.transpose([p.log_probability for p in found])
-            del found
-        values = np.hstack([total, total / np.maximum(lengths, 1)])
-        status = np.select(
-            [lengths.min(axis=1) == 0, lengths.max(axis=1) > LONGEST_PAIR],
-            ["empty", "too-long"],
-            "ok",
-        )
-        shown = np.where(np.isnan(values), np.array(None), values)
-        return map(
-            PairScore,
-            count(text.first_line),
-            *lengths.T.tolist(),
-            *shown.T.tolist(),
-            status.tolist(),
-        )
+    return in_bulk(aligner, partial(_scored, directions), batches, "score")
 
-    return on_threads(aligner, work, batches)
+
+def _scored(directions: list[str], own: Aligner, text: PairBatch) -> Iterator[PairScore]:
+    source, target = tokenised(own, text)
+    lengths = np.stack([source.ids.lengths(), target.ids.lengths()], axis=1)
+    total = np.full(lengths.shape, np.nan)
+    columns = [int(direction == "reverse") for direction in directions]
+    for rows, pairs in usable(own.store, source.ids, target.ids):
+        found = own.posteriors(pairs, directions, "score")
+        total[rows[:, None], columns] = np.transpose([p.log_probability for p in found])
+        del found
+    values = np.hstack([total, total / np.maximum(lengths, 1)])
+    status = np.select(
+        [lengths.min(axis=1) == 0, lengths.max(axis=1) > LONGEST_PAIR],
+        ["empty", "too-long"],
+        "ok",
+    )
+    shown = np.where(np.isnan(values), np.array(None), values)
+    return map(
+        PairScore,
+        count(text.first_line),
+        *lengths.T.tolist(),
+        *shown.T.tolist(),
+        status.tolist(),
+    )

@@ -3,11 +3,13 @@
 import sys
 from collections.abc import Callable
 from dataclasses import fields
+from operator import methodcaller
 from typing import Annotated, Any
 
 import smtdb
 from smtdb._cli import pages
 from smtdb._cli.app import (
+    CLUSTER,
     CORPUS,
     READING,
     Direction,
@@ -27,7 +29,7 @@ _PAIRS_ON_A_PAGE = 200
 _FAINTEST = 0.02
 
 
-@command("align", READING)
+@command("align", READING | CLUSTER)
 def align(
     db: "smtdb.Database",
     source_file: SourceFile = None,
@@ -72,9 +74,7 @@ def align(
     with_words, shown, count = format != "links" or bool(html) or review is not None, [], 0
     if not with_words:
         how = shared | rule | options
-        sys.stdout.writelines(
-            db._align(lambda batch: [batch.text()], source_file, target_file, **how)
-        )
+        sys.stdout.writelines(db._align(methodcaller("text"), source_file, target_file, **how))
         return
     for alignment in db.align(
         source_file, target_file, with_words=with_words, **shared, **rule, **options
@@ -104,7 +104,7 @@ def _as_grid(alignment: smtdb.Alignment) -> str:
     return "\n".join(lines) + "\n"
 
 
-@command("score", CORPUS)
+@command("score", CORPUS | CLUSTER)
 def score(
     db: "smtdb.Database",
     source_file: SourceFile = None,

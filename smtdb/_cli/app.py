@@ -109,6 +109,9 @@ RESOURCES: Options = {
     "temp_dir": valued(str, "The folder for scratch files."),
     "quiet": flag("Print only warnings on stderr.", "--quiet", "-q"),
 }
+CLUSTER: Options = {
+    "cluster": valued(str, "A Dask scheduler, whose workers share --temp-dir.", metavar="ADDRESS")
+}
 _FORMAT = (
     "pipes, tsv, csv, xlsx, jsonl, json, parquet, tmx, xliff, wmt, po; text, sgml, europarl. "
     "Default: by content."
@@ -143,10 +146,8 @@ def command(name: str, shared: Options | None = None) -> Callable[[Command], Com
     def register(function: Command) -> Command:
         @functools.wraps(function)
         def run(db: str, memory: str, threads: int, temp_dir: str, quiet: bool, **own: Any) -> None:
-            with (
-                terminal.reporting(quiet),
-                smtdb.Database(db, memory=memory, threads=threads, temp_dir=temp_dir) as database,
-            ):
+            how = {"threads": threads, "temp_dir": temp_dir, "cluster": own.pop("cluster", None)}
+            with terminal.reporting(quiet), smtdb.Database(db, memory=memory, **how) as database:
                 if "input_format" in own and "format" not in own:
                     own["format"] = own.pop("input_format")
                 function(database, **own)

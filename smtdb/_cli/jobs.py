@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TextIO, cast
 
 import smtdb
 from smtdb._cli.app import (
+    CLUSTER,
     READING,
     Encoding,
     Html,
@@ -59,7 +60,7 @@ def project(
             sys.stdout.write(own.text + "\n")
 
 
-@command("filter", READING)
+@command("filter", READING | CLUSTER)
 def filter_pairs(
     db: "smtdb.Database",
     source_file: SourceFile = None,

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import smtdb
 from smtdb._cli import terminal
 from smtdb._cli.app import (
+    CLUSTER,
     LOADING,
     Direction,
     Encoding,
@@ -133,7 +134,7 @@ _MODELS = ", ".join(sorted(registry.having("trainer")))
 _MODELS += ". Default: ibm2. hmm aligns best, and phrase translates best."
 
 
-@command("train", _TRAINING | LOADING)
+@command("train", _TRAINING | LOADING | CLUSTER)
 def train(
     db: "smtdb.Database",
     files: Annotated[list[str] | None, argument("FILE", _FILES)] = None,

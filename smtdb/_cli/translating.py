@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import smtdb
 from smtdb._cli import terminal
 from smtdb._cli.app import (
+    CLUSTER,
     PROTECT,
     READING,
     Encoding,
@@ -72,7 +73,7 @@ def translate(
             print(to_json(report(result)))
 
 
-@command("decode", _SEARCHING)
+@command("decode", _SEARCHING | CLUSTER)
 def decode(
     db: "smtdb.Database",
     file: InputFile = "-",

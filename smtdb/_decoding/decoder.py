@@ -49,7 +49,7 @@ class Decoder:
         kinds = list(self.tokeniser.settings.kinds)
         found = store.rows("corpus/word_ids", side="target", words=kinds)
         self._kind_ids = {word: (word_id,) for word_id, word in found}
-        self.search = search(store, record, cache)
+        self.search, self.recipe = search(store, record, cache), (record, search)
         self._most_sentences = MOST_SENTENCES
 
     def weights(self, changes: Mapping[str, float] | None = None) -> Array:

@@ -1,4 +1,4 @@
-"""Run tasks side by side: on this process's threads, or in any other pool.
+"""Run tasks side by side: on this process's threads, or in a pool such as a cluster.
 
 A task is a module-level function from input files to output files. It may also read the model
 file, which does not change while it runs. It returns a few numbers at most. Each output appears
@@ -8,10 +8,7 @@ It has one thread, which adds floats in one order; so results do not depend on w
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import closing, suppress
-from dataclasses import replace
-from functools import partial
-from pathlib import Path
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import duckdb
@@ -19,9 +16,7 @@ import duckdb
 from smtdb._em.job import Job
 from smtdb._em.tables import File, Tables
 from smtdb._report import progress
-from smtdb._store.budget import Budget
 from smtdb._store.engine import Store
-from smtdb._store.files import open_reader
 from smtdb._store.workspace import Workspace
 
 _LEAST_SQL_BYTES = 70_000_000  # Of DuckDB's memory, for each task that runs at once.
@@ -57,9 +52,9 @@ def _perform(store: Store, order: Order) -> Done:
     return order.function(task, **order.arguments), task.files[len(order.inputs) :]
 
 
-def _perform_alone(model: Path, budget: Budget, kernels: bool, order: Order) -> Done:
-    with closing(open_reader(model, budget, kernels)) as store:
-        return _perform(store, order)
+def _perform_apart(store: Store, order: Order) -> Done:
+    with store.branch() as branch:
+        return _perform(branch, order)
 
 
 def execute(
@@ -67,10 +62,13 @@ def execute(
 ) -> list[Done]:
     """`array_bytes` is what one task needs outside DuckDB, which may limit the threads."""
     store, kernels = workspace.store, bool(array_bytes)
-    if workspace.pool:
-        budget = replace(store.budget, threads=1, temp_dir=workspace.folder / "spill")
-        perform = partial(_perform_alone, workspace.model_path, budget, kernels)
-        return _gather(label, [workspace.pool.submit(perform, order) for order in orders], set())
+    if pool := store.budget.pool:
+        done, folder = list[Done](), workspace.folder / "shared"
+        with progress(label, len(orders)) as advance:
+            for one in pool.run(store, _perform_apart, orders, folder, kernels):
+                done.append(one)
+                advance(1)
+        return done
 
     running: set[Store] = set()
 
@@ -91,8 +89,8 @@ def execute(
     threads = max(1, min(budget.threads, room))
     if kernels:
         store.share_memory_with_kernels(True)
-    with store.on_threads(1), ThreadPoolExecutor(threads) as pool:
-        done = _gather(label, [pool.submit(on_own_connection, order) for order in orders], running)
+    with store.on_threads(1), ThreadPoolExecutor(threads) as own:
+        done = _gather(label, [own.submit(on_own_connection, order) for order in orders], running)
     store.memo.clear()
     store.share_memory_with_kernels(False)
     return done

@@ -19,6 +19,7 @@ from smtdb._pipeline import registry
 from smtdb._report import log
 from smtdb._server.learning import Learning
 from smtdb._store.budget import MB, Budget
+from smtdb._store.files import version_of
 
 Result = TypeVar("Result")
 
@@ -52,17 +53,12 @@ class Served:
         return await self._shelf.saving.do(work, self._saver)
 
     async def about(self) -> dict[str, Any]:
-        if self._described[0] == self._version():
+        if self._described[0] == version_of(self.db.path):
             return self._described[1]
         return await self.do(self.describe)
 
-    def _version(self) -> object:
-        with suppress(OSError):
-            return (status := self.db.path.stat()).st_ino, status.st_mtime_ns
-        return None
-
     def describe(self, db: Database) -> dict[str, Any]:
-        if self._described[0] == (version := self._version()):
+        if self._described[0] == (version := version_of(self.db.path)):
             return self._described[1]
         info = db.info()
         models = {one["model"]: one for one in reversed(info["models"])}

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from smtdb._errors import SmtError
 from smtdb._store.folders import require_nameable, require_writable
+from smtdb._store.pool import Pool
 
 MB = 10**6
 LEAST_MEMORY = 512 * MB
@@ -27,7 +28,9 @@ class Budget:
     memory: int
     threads: int
     temp_dir: Path | None
+    words: int = 0
     reserved: int = 0  # For a model's arrays that have a row for each word.
+    pool: Pool | None = None
 
     @classmethod
     def parse(
@@ -55,7 +58,7 @@ class Budget:
     def shared_by(self, databases: int) -> int:
         """The memory to give each of so many in one process, which pays for its code once."""
         code = _INTERPRETER + _COMPILER
-        if (needed := code + databases * (LEAST_MEMORY - code)) > self.memory:
+        if (needed := least_memory(databases)) > self.memory:
             raise SmtError(
                 f"{databases} databases do not fit in the memory allowed.\n"
                 f"Give --memory {needed // MB}MB or more."
@@ -69,7 +72,7 @@ class Budget:
                 f"with a vocabulary of {words:,} words, this model does not fit in the memory "
                 f"allowed.\nGive --memory {needed // MB + 1}MB or more."
             )
-        return replace(self, reserved=words * bytes_per_word)
+        return replace(self, words=words, reserved=words * bytes_per_word)
 
     def engine_memory(self, kernels: bool) -> int:
         """DuckDB's memory limit, which it overshoots by up to a third."""
@@ -92,6 +95,10 @@ class Budget:
     def array_memory(self) -> int:
         """What kernels may hold in slices, caches and work space, all threads together."""
         return int(0.4 * (self.memory - _INTERPRETER - _COMPILER - self.reserved))
+
+
+def least_memory(databases: int) -> int:
+    return LEAST_MEMORY + (databases - 1) * (LEAST_MEMORY - _INTERPRETER - _COMPILER)
 
 
 def release_memory() -> None:

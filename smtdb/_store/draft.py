@@ -4,6 +4,8 @@ The model file itself is never open for writing, so a kill or a full disk cannot
 readers never wait. A draft with finished work outlives a kill; the next command publishes it.
 """
 
+import hashlib
+import os
 import shutil
 import struct
 import sys
@@ -25,6 +27,12 @@ _MOST_FREE_BLOCKS = 0.15
 
 def beside(path: Path, suffix: str) -> Path:
     return path.with_name(path.name.replace("?", "%3F") + suffix)
+
+
+def scratch_folder(path: Path, parent: Path | None, suffix: str) -> Path:
+    """Beside the database; or elsewhere, under a name that tells it from its namesakes."""
+    digest = hashlib.sha256(os.fsencode(path)).hexdigest()[:8]
+    return parent / beside(path, f"-{digest}{suffix}").name if parent else beside(path, suffix)
 
 
 class Draft:

@@ -76,6 +76,7 @@ class Store:
         self.budget = budget
         self.scratch = budget.temp_dir  # For nameless files. None is the system's folder.
         self.is_reader = False
+        self.file: tuple[Path, object] = Path(), None  # What `model` is, and its version.
         self.memo: dict[Hashable, Any] = {}
         # Each defines a view, when a step first names it. Defining one costs a few milliseconds.
         self.views: dict[str, Callable[[], None]] = {}

@@ -1,7 +1,7 @@
 """Open a model file to read it, and check that it is one of ours, and whole."""
 
 import weakref
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import duckdb
@@ -33,6 +33,13 @@ def is_database(path: Path) -> bool:
         return file.read(12)[8:] == b"DUCK"
 
 
+def version_of(path: Path) -> object:
+    """Changes whenever the file does."""
+    with suppress(OSError):
+        return (status := path.stat()).st_ino, status.st_size, status.st_mtime_ns
+    return None
+
+
 def in_use(path: Path) -> SmtError:
     return SmtError(
         f"{path} is open for writing in another program.\n"
@@ -52,6 +59,7 @@ def attach_model(store: Store, path: Path) -> None:
         raise foreign
     folders.require_nameable(path.resolve())
     store.memo.clear()
+    store.file = path.resolve(), version_of(path)
     try:
         size = path.stat().st_size  # A newer file may take its place at any moment.
         store.run("store/attach_model", path=str(path.resolve()))

@@ -1,10 +1,7 @@
 """One command's right to change a model file, and the room to do it in."""
 
-import hashlib
-import os
 import shutil
 from collections.abc import Iterator
-from concurrent.futures import Executor
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
@@ -14,7 +11,7 @@ from smtdb._errors import SmtError
 from smtdb._report import log
 from smtdb._store import folders, migrations
 from smtdb._store.budget import MB, Budget
-from smtdb._store.draft import Draft, beside, guarded
+from smtdb._store.draft import Draft, beside, guarded, scratch_folder
 from smtdb._store.engine import Store, explained_failures
 from smtdb._store.files import attach_model
 
@@ -23,11 +20,10 @@ _TRANSACTION_BYTES_PER_THREAD = 200 * MB
 
 
 class Workspace:
-    def __init__(self, path: Path, folder: Path, store: Store, pool: Executor | None) -> None:
+    def __init__(self, path: Path, folder: Path, store: Store) -> None:
         self.path = path
         self.folder = folder  # For scratch files.
         self.store = store
-        self.pool = pool  # Runs the tasks, in place of this process's threads.
         self.draft = Draft(path)
         self.guards = ExitStack()
 
@@ -89,9 +85,7 @@ class Workspace:
 
 
 @contextmanager
-def writing(
-    path: Path, budget: Budget, create: bool = False, pool: Executor | None = None
-) -> Iterator[Workspace]:
+def writing(path: Path, budget: Budget, create: bool = False) -> Iterator[Workspace]:
     """What the block has finished is published when it ends, even if it then fails."""
     real = path.resolve()
     folders.require_nameable(real)
@@ -100,15 +94,12 @@ def writing(
             f"DuckDB cannot write in {real.parent}, whose name has a ?. Rename or move it."
         )
     folders.require_writable(real)
-    folder = beside(real, ".scratch")
-    if budget.temp_dir:
-        digest = hashlib.sha256(os.fsencode(real)).hexdigest()[:8]
-        folder = budget.temp_dir / beside(real, f"-{digest}.scratch").name
+    folder = scratch_folder(real, budget.temp_dir, ".scratch")
     with explained_failures(), _only_writer(real):
         Draft(real).recover(budget)
         store = Store.start(budget, folder / "spill", kernels=False)
         store.scratch = folder / "spill"
-        workspace = Workspace(real, folder, store, pool)
+        workspace = Workspace(real, folder, store)
         with workspace.guards:
             try:
                 with closing(store):

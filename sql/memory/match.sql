@@ -8,11 +8,12 @@ where parallel and regexp_matches(target_text, '\S')
 union all
 select text_key(source), line from model.coded.message where contains(source, '<g:');
 
--- memory/exact: For each text of a batch, the pair that answers it. A plural must match, if one is
--- asked for. Then the same context counts most, then the newest load, then the same spaces and id.
+-- memory/hits: The pairs that have a batch's texts. Returns their number.
 create or replace temp table memory_hit as
 select number, line from memory_key inner join (select number, text_key(text::varchar) as key from batch_query) using (key);
 
+-- memory/exact: For each text, the hit that answers it. A plural must match, if one is asked for.
+-- Then the same context counts most, then the newest load, then the same spaces and id.
 with pair as (
     select line, corpus_id, id, source_text, source as exact, message.context, message.plural
     from (select line, corpus_id, id, source_text from model.coded.sentence where parallel and line in (select line from memory_hit))

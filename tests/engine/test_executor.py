@@ -1,21 +1,23 @@
 """Tasks go from files to files, so it does not matter who runs them, or how often."""
 
-import multiprocessing
 import pickle
 from collections import Counter
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from dataclasses import replace
 
 import pytest
 
 from smtdb import Database
+from smtdb._store.budget import Budget
+from smtdb._store.files import open_reader
+from tests.engine.clusters import scheduler
 from tests.support import contents, cut_small, sides, toy_pairs
 
 TEXT = sides(toy_pairs(5, count=200, words=25, longest=8))
 
 
-def train_all(path, pool=None, threads=1):
-    db = Database(path, threads=threads)
-    db._pool = pool
+def train_all(db):
     db.train(*TEXT, iterations=1, keep_iterations=True, prune=0.001, language_model=False)
     db.train(model="diagonal", iterations=1, language_model=False)
     db.train(model="bayes", iterations=60)
@@ -33,40 +35,49 @@ def small_parts():
 
 @pytest.fixture(scope="module")
 def expected(tmp_path_factory):
-    return train_all(tmp_path_factory.mktemp("one thread") / "db")
+    return train_all(Database(tmp_path_factory.mktemp("one thread") / "db", threads=1))
 
 
-class Twice(ThreadPoolExecutor):
-    """Runs every task twice at once, from its pickle, and counts the parts of each kind."""
+class Twice:
+    """A pool that runs every task twice at once, from its pickle, and counts each kind's parts."""
 
     def __init__(self):
-        super().__init__(2)
         self.most_parts = Counter()
 
-    def submit(self, function, task):
-        name = f"{task.function.__module__}.{task.function.__name__}"
-        self.most_parts[name] = max(self.most_parts[name], task.part + 1)
-        first = super().submit(*pickle.loads(pickle.dumps((function, task))))
+    def check(self):
+        """It is always there."""
 
-        def second():
-            done = function(task)
-            assert done == first.result()
-            return done
+    def run(self, store, work, items, folder, kernels):
+        def alone(pickled):
+            with closing(open_reader(store.file[0], Budget(10**9, 1, None), kernels)) as own:
+                return work(own, pickle.loads(pickled))
 
-        return super().submit(second)
+        with ThreadPoolExecutor(2) as pool:
+            for task in items:
+                name = f"{task.function.__module__}.{task.function.__name__}"
+                self.most_parts[name] = max(self.most_parts[name], task.part + 1)
+                first, second = pool.map(alone, [pickle.dumps(task)] * 2)
+                assert first == second
+                yield first
 
 
 def test_threads_make_no_difference(tmp_path, expected):
-    assert train_all(tmp_path / "db", threads=2) == expected
+    assert train_all(Database(tmp_path / "db", threads=2)) == expected
 
 
-def test_a_pool_of_processes_trains_the_same_models(tmp_path, expected):
-    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
-        assert train_all(tmp_path / "db", pool) == expected
-    assert list(tmp_path.iterdir()) == [tmp_path / "db"]
+def test_a_cluster_trains_the_same_models(tmp_path, expected):
+    with scheduler(tmp_path / "dask", 2) as cluster:
+        shared = tmp_path / "shared"
+        shared.mkdir()
+        assert (
+            train_all(Database(tmp_path / "db", temp_dir=shared, cluster=cluster.client))
+            == expected
+        )
+    assert not list(shared.iterdir())
 
 
 def test_every_task_is_safe_to_run_twice_at_once(tmp_path, expected):
-    with Twice() as pool:
-        assert train_all(tmp_path / "db", pool) == expected
+    db = Database(tmp_path / "db")
+    db._budget = replace(db._budget, pool=(pool := Twice()))
+    assert train_all(db) == expected
     assert len(pool.most_parts) >= 14 and min(pool.most_parts.values()) >= 2

@@ -19,6 +19,7 @@ LAYERS = [
     "_aligning",
     "_em",
     "_corpus",
+    "_cluster",
     "_store",
 ]
 SOURCES = {path: path.read_text(encoding="utf-8") for path in (ROOT / "smtdb").rglob("*.py")}

@@ -2,7 +2,9 @@
 
 import tempfile
 from collections.abc import Iterable, Iterator
-from functools import cache
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,13 +12,17 @@ import numpy as np
 from smtdb._aligning import use
 from smtdb._aligning.aligner import Aligner
 from smtdb._arrays import Array
-from smtdb._corpus.pairs import PairBatch
+from smtdb._corpus.matching import matched_pairs, wanted_by
+from smtdb._corpus.pairs import PairBatch, batched
 from smtdb._corpus.spool import put, taken
+from smtdb._corpus.stored import loaded_pairs
+from smtdb._corpus.wanted import Wanted
 from smtdb._jobs.filter.judging import REASONS, Judge, bit
 from smtdb._report import counted, log, progress
 from smtdb._store.engine import Store, explained_failures
-from smtdb._types import Verdict
+from smtdb._types import Reading, Text, Verdict
 
+_BATCH = 1_000_000  # Characters.
 _STEPS = 10_000  # Of quality, from 0 to 1.
 
 
@@ -54,7 +60,33 @@ def qualities(aligner: Aligner, directions: list[str], batch: PairBatch) -> list
     return list((_steps(quality, reasons) / _STEPS).tolist())
 
 
-def judged(
+def _with_verdicts(
+    judge: Judge, aligner: Aligner, batch: PairBatch
+) -> list[tuple[PairBatch, Array, Array, Array]]:
+    return [(batch, *judge.judged(aligner, batch))]
+
+
+@contextmanager
+def filtering(
+    aligner: tuple[Aligner, list[str]],
+    source: Text | None,
+    target: Text | None,
+    share: float | None,
+    options: Reading,
+) -> Iterator[tuple[Iterator[Judged], Wanted]]:
+    """Also what the reader found, with a copy of the text, to write it back as it was."""
+    store = aligner[0].store
+    with tempfile.TemporaryFile(
+        "w+", encoding="utf-8", errors="surrogatepass", newline="", dir=store.budget.temp_dir
+    ) as copy:
+        wanted = replace(wanted_by(store, options), copy=copy)
+        pairs = loaded_pairs(store, _BATCH)
+        if source is not None:
+            pairs = batched(matched_pairs(store, source, target, options, wanted), _BATCH)
+        yield _judged(*aligner, pairs, share), wanted
+
+
+def _judged(
     aligner: Aligner, directions: list[str], batches: Iterable[PairBatch], share: float | None
 ) -> Iterator[Judged]:
     judge, counts, kept, size = _judge_of(aligner, directions), np.zeros(len(REASONS), int), 0, 0
@@ -65,9 +97,8 @@ def judged(
     ):
         store.run("filter/begin_keys")
         with progress("pairs") as advance:
-            for batch, quality, reasons, key in use.on_threads(
-                aligner, lambda own, batch: [(batch, *judge.judged(own, batch))], batches
-            ):
+            work = partial(_with_verdicts, judge)
+            for batch, quality, reasons, key in use.in_bulk(aligner, work, batches, "filter"):
                 put((batch, quality, reasons), file)
                 rows = np.flatnonzero(reasons & bit("empty") == 0)
                 with store.given("batch_key", line=batch.first_line + rows, key=key[rows]):

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
+from hashlib import blake2s
 from typing import NamedTuple
 
 import numpy as np
@@ -45,16 +46,21 @@ class Signals(NamedTuple):
     spans_differ: Array
 
 
+def _hash(text: str) -> int:
+    """Python's own differs from one process to the next."""
+    return int.from_bytes(blake2s(text.encode(), digest_size=8).digest(), signed=True)
+
+
 def _by_piece(tokens: Tokens) -> list[Array]:
     """For each token: a hash, its length, and whether it has a letter, a digit, a capital."""
     key, size, is_word, has_digit, is_upper = tokens.of_pieces(
-        lambda piece: hash(piece.word),
+        lambda piece: _hash(piece.word),
         lambda piece: len(piece.word),
         has_letter,
         lambda piece: not piece.word.isalpha() and any(map(str.isdecimal, piece.word)),
         has_capital,
     )
-    key[tokens.kind > 0] = [hash(span.text) for span in tokens.spans()]
+    key[tokens.kind > 0] = [_hash(span.text) for span in tokens.spans()]
     return [
         key.view(np.uint64),
         size,

@@ -46,8 +46,8 @@ class Memory:
         places, own, text, plural = map(list, zip(*asked, strict=True))
         columns = {"text": text, "plural": plural, "context": [u.context for u in own]}
         arrays = {name: texts(x) for name, x in (columns | {"id": [u.id for u in own]}).items()}
-        with self._store.given("batch_query", number=np.arange(len(asked)), **arrays):
-            hits = sorted(self._store.rows("memory/exact"))
+        with (store := self._store).given("batch_query", number=np.arange(len(asked)), **arrays):
+            hits = sorted(store.rows("memory/exact")) if store.value("memory/hits") else []
         matches = self.matches((own[number], line) for number, line in hits)
         found = zip(hits, matches, strict=True)
         return {places[number]: match for (number, _), match in found if match.pair.target.strip()}

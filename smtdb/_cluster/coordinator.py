@@ -1,0 +1,224 @@
+"""The command's own process hands tasks out, and alone writes the database.
+
+Only paths pass through the scheduler. The model, the tasks and their results are files in the
+shared folder; so a task that a lost worker had finished is not done again.
+"""
+
+import hashlib
+import logging
+import os
+import pickle
+import secrets
+import shutil
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from distributed import Client, KilledWorker
+
+from smtdb._cluster import worker
+from smtdb._errors import SmtError
+from smtdb._report import counted, log
+from smtdb._store import folders
+from smtdb._store.budget import Budget
+from smtdb._store.draft import scratch_folder
+from smtdb._store.engine import Store, explained_failures
+from smtdb._store.files import version_of
+from smtdb._store.pool import Item, Result, Work
+
+_SECONDS_TO_CONNECT, _SECONDS_BETWEEN_LOOKS = 10, 5
+_LEAST_WAITING = 256  # Tasks that are handed out ahead.
+
+
+def _entry(release: str) -> Callable[..., str | None]:
+    """A nested function travels as code, so a worker that lacks this smtdb can still say so."""
+
+    def on_worker(name: str, *arguments: Any, dask_worker: Any = None) -> str | None:
+        from distributed import get_worker
+
+        host = dask_worker or get_worker()
+        try:
+            from smtdb._cluster import worker
+
+            own = worker.release()
+        except ImportError:
+            own = "no smtdb, or an old one"
+        problem = (
+            getattr(worker, name)(host, *arguments)
+            if own == release
+            else f"it has {own}, but this is {release}.\nInstall the same there, and restart it."
+        )
+        return f"worker {host.address}: {problem}" if problem else None
+
+    return on_worker
+
+
+class Cluster:
+    def __init__(self, scheduler: Any, budget: Budget) -> None:
+        """`scheduler` is an address, or a client that stays the caller's to close."""
+        if budget.temp_dir is None:
+            raise SmtError("--cluster needs --temp-dir: a folder that every worker can use.")
+        self._scheduler, self._shared, self._memory = scheduler, budget.temp_dir, budget.memory
+        self._client: Any = None
+        self._entry, self._threads = _entry(worker.release()), 0
+
+    def check(self) -> None:
+        if self._client is None:
+            self._client = self._connected()
+        with self._explained(), folders.temporary(self._shared) as folder:
+            threads, how = self._client.nthreads(), ("perform", str(folder), self._memory)
+            answers = self._client.run(self._entry, *how, on_error="return")
+        for address, problem in answers.items():  # Each task makes these checks again.
+            if isinstance(problem, str):
+                raise SmtError(problem)
+            if problem and not isinstance(problem, OSError):  # Else it has just died.
+                raise SmtError(
+                    f"worker {address} cannot run smtdb ({problem!r}).\n"
+                    "Give it the same Python and the same packages as this machine."
+                )
+        self._threads = sum(threads.values())
+        log.info(f"the cluster has {counted(len(threads), 'worker')}")
+
+    def _connected(self) -> Any:
+        if not isinstance(self._scheduler, str):
+            return self._scheduler
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)  # It logs tracebacks.
+        try:
+            return Client(self._scheduler, timeout=_SECONDS_TO_CONNECT, set_as_default=False)  # type: ignore[no-untyped-call]
+        except (OSError, ValueError, TypeError, RuntimeError):
+            raise SmtError(
+                f"no Dask scheduler answers at {self._scheduler}.\n"
+                "Start one with `dask scheduler`, and give its address, as in tcp://host:8786."
+            ) from None
+
+    def close(self) -> None:
+        client, self._client = self._client, None
+        if client and client.status == "running":
+            with suppress(OSError):
+                client.run(self._entry, "forget", on_error="ignore")
+        if client and client is not self._scheduler:
+            with suppress(OSError):
+                client.close(timeout=1)
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except KilledWorker:
+            raise SmtError(
+                "one task has been on several workers when they died. Finished work is kept.\n"
+                "Read their logs, perhaps raise their --memory-limit, and run the command again."
+            ) from None
+        except Exception as error:
+            is_lost = isinstance(error, CancelledError) or self._client.status != "running"
+            if not is_lost and type(error).__name__ != "CommClosedError":
+                raise
+            self.close()
+            raise SmtError(
+                "the scheduler has gone. Finished work is kept.\n"
+                "Start it again, and run the same command."
+            ) from None
+
+    def run(
+        self,
+        store: Store,
+        work: Work[Item, Result],
+        items: Iterable[Item],
+        folder: Path,
+        kernels: bool,
+    ) -> Iterator[Result]:
+        folder.mkdir(exist_ok=True)
+        round = _round(store, folder, work, kernels)
+        (own := folder / secrets.token_hex(8)).mkdir()
+        yield from self._results(own, round, items)
+        shutil.rmtree(own, ignore_errors=True)
+
+    def stream(
+        self, store: Store, work: Work[Item, Result], items: Iterable[Item], job: str
+    ) -> Iterator[Result]:
+        self.check()
+        folder = scratch_folder(store.file[0], self._shared, f".{job}")
+        with explained_failures(), ExitStack() as stack:
+            try:
+                stack.enter_context(folders.locked(folder.with_name(folder.name + ".lock")))
+                folder.mkdir(0o700, exist_ok=True)
+            except TimeoutError:  # The same job is running twice, so this one cannot be resumed.
+                folder = stack.enter_context(folders.temporary(self._shared))
+            round = _round(store, folder, work, True)
+            yield from self._results(folder, round, items)
+            shutil.rmtree(folder, ignore_errors=True)
+
+    def _results(self, folder: Path, round: worker.Round, items: Iterable[Any]) -> Iterator[Any]:
+        """A file is named for all that its result depends on."""
+        common, coming, kept = pickle.dumps(round), deque[tuple[Path, Any]](), 0
+        salt = hashlib.sha256(worker.release().encode() + common)
+        worker.write(path := folder / salt.hexdigest()[:32], common)
+        how = self._entry, "perform", str(folder), self._memory, str(path)
+        try:
+            for number, item in enumerate(items):
+                (digest := salt.copy()).update(data := pickle.dumps(item))
+                task, future = folder / f"{number}-{digest.hexdigest()[:32]}", None
+                if os.path.exists(f"{task}.out"):
+                    kept += 1
+                else:
+                    task.write_bytes(data)
+                    with self._explained():
+                        key = f"smtdb-{secrets.token_hex(16)}"
+                        future = self._client.submit(*how, str(task), key=key)
+                coming.append((task, future))
+                while len(coming) > max(_LEAST_WAITING, 4 * self._threads):
+                    yield self._result(*coming.popleft())
+            if kept:
+                log.info(f"resuming: {kept:,} of the batches had been done before")
+            while coming:
+                yield self._result(*coming.popleft())
+        finally:
+            coming.clear()  # The scheduler drops a task that no one waits for.
+
+    def _result(self, task: Path, future: Any) -> Any:
+        warned = 0.0
+        with self._explained():
+            while future:
+                try:
+                    problem, future = future.result(_SECONDS_BETWEEN_LOOKS), None
+                except TimeoutError:
+                    if self._client.status != "running":
+                        raise
+                    if not self._client.nthreads() and time.monotonic() > warned + 300:
+                        log.warning("the cluster has no workers. Waiting for some to join.")
+                        warned = time.monotonic()
+                    continue
+                if problem:
+                    raise SmtError(problem)
+        task.unlink(missing_ok=True)
+        result, warnings = pickle.loads(Path(f"{task}.out").read_bytes())
+        for warning in warnings:
+            log.warning(warning)
+        return result
+
+
+def _round(store: Store, folder: Path, work: Any, kernels: bool) -> worker.Round:
+    budget = store.budget
+    return worker.Round(_snapshot(store, folder), work, kernels, budget.words, budget.reserved)
+
+
+def _snapshot(store: Store, folder: Path) -> str:
+    """The model as it is now. Workers may not see the database, and must never lock it."""
+    path, version = store.file
+    own = folder / f"model-{hashlib.sha256(repr(version).encode()).hexdigest()[:16]}.duckdb"
+    if not own.exists():
+        for old in folder.glob("model-*"):
+            old.unlink()
+        remedy = "Free some space, or give --temp-dir a larger folder."
+        folders.require_space(folder, path.stat().st_size, "the workers' copy of the model", remedy)
+        if (changes := Path(f"{path}.wal")).exists():
+            folders.clone(changes, Path(f"{own}.wal"))
+        folders.clone(path, new := own.with_suffix(".new"))
+        if version_of(path) != version:
+            raise SmtError(f"{path.name} was replaced as this command began. Run it again.")
+        os.replace(new, own)
+    return str(own)

@@ -1,0 +1,147 @@
+"""What a worker does: read a task from the shared folder, and leave its result there."""
+
+import hashlib
+import logging
+import os
+import pickle
+import secrets
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from smtdb._errors import SmtError
+from smtdb._report import log
+from smtdb._store import steps
+from smtdb._store.budget import MB, Budget, least_memory, release_memory
+from smtdb._store.engine import Store, explained_failures
+from smtdb._store.files import open_reader
+
+_USABLE = 0.75  # Of a worker's limit. Dask pauses one that passes 0.8.
+
+
+class Round(NamedTuple):
+    """What the tasks of one pass, or one bulk job, have in common."""
+
+    model: str
+    work: Any
+    kernels: bool
+    words: int
+    reserved: int
+
+
+class _Session(NamedTuple):
+    path: str  # Of its round.
+    store: Store
+    work: Any
+
+
+_idle: list[_Session] = []
+_lock = threading.Lock()
+
+
+@cache
+def release() -> str:
+    """All that must be the same on every machine, for the results to be."""
+    package = Path(__file__).parent.parent
+    files = [*sorted(package.rglob("*.py")), *sorted(steps.SQL_FOLDER.rglob("*.sql"))]
+    digest = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:8]
+    return f"smtdb {version('smtdb')} ({digest}) with DuckDB {version('duckdb')}"
+
+
+def write(path: str | Path, data: bytes) -> None:
+    """Whole or not at all, even if another is writing the same."""
+    with open(new := f"{path}.{secrets.token_hex(4)}", "wb") as file:
+        file.write(data)
+        file.flush()
+        os.fsync(file.fileno())
+    os.replace(new, path)
+
+
+def _budget(worker: Any, memory: int) -> Budget:
+    """For one of its threads. `memory` is the coordinator's, for a worker without a limit."""
+    limit, threads = worker.memory_manager.memory_limit, worker.state.nthreads
+    needed = least_memory(threads)
+    if limit and _USABLE * limit < needed:
+        raise SmtError(
+            f"it has {limit // MB:,} MB for {threads} thread{'s' * (threads > 1)}.\n"
+            f"Start it with --memory-limit {needed / _USABLE // MB + 1:.0f}MB or more."
+        )
+    whole = Budget(int(_USABLE * limit) if limit else max(memory, needed), 1, None)
+    return Budget(whole.shared_by(threads), 1, Path(worker.local_directory))
+
+
+def perform(worker: Any, folder: str, memory: int, round: str = "", task: str = "") -> str | None:
+    """Returns what is wrong, if anything. Without a task, it only looks."""
+    try:
+        if not os.access(folder, os.R_OK | os.W_OK | os.X_OK):
+            raise SmtError(
+                f"it cannot read and write in {Path(folder).parent}.\n"
+                "Give --temp-dir a folder that has the same path on every machine, and run the "
+                "workers as the same user."
+            )
+        budget = _budget(worker, memory)
+        if task and not os.path.exists(task + ".out"):
+            with explained_failures(), _session(round, budget) as own, _warnings() as said:
+                result = own.work(own.store, pickle.loads(Path(task).read_bytes()))
+                write(task + ".out", pickle.dumps((result, said)))
+    except OSError as error:
+        return f"{error}.\nCheck the shared folder, and run the command again."
+    except SmtError as error:
+        remark = f"\nA worker's --memory is {_USABLE:.0%} of its --memory-limit."
+        return str(error) + remark * ("--memory " in str(error))
+    return None
+
+
+@contextmanager
+def _session(path: str, budget: Budget) -> Iterator[_Session]:
+    """A round's next task finds the file open, and the tables that the last one read."""
+    with _lock:
+        own = _idle.pop() if _idle else None
+    if own is None or own.path != path:
+        _close(own)
+        own = None
+        round: Round = pickle.loads(Path(path).read_bytes())
+        budget = budget.reserving(round.words, round.reserved // max(1, round.words))
+        store = open_reader(Path(round.model), budget, round.kernels)
+        own = _Session(path, store, round.work)
+    try:
+        yield own
+    except BaseException:
+        _close(own)
+        raise
+    with _lock:
+        _idle.append(own)
+
+
+def _close(session: _Session | None) -> None:
+    if session:
+        session.store.memo.clear()
+        session.store.close()
+        release_memory()
+
+
+def forget(worker: Any) -> None:
+    with _lock:
+        while _idle:
+            _close(_idle.pop())
+
+
+@contextmanager
+def _warnings() -> Iterator[list[str]]:
+    """This thread's are kept for the coordinator to show."""
+    said, thread = list[str](), threading.get_ident()
+
+    def keep(record: logging.LogRecord) -> bool:
+        if is_own := record.thread == thread and record.levelno >= logging.WARNING:
+            said.append(record.getMessage())
+        return not is_own
+
+    log.addFilter(keep)
+    try:
+        yield said
+    finally:
+        log.removeFilter(keep)

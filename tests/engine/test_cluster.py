@@ -1,0 +1,160 @@
+"""--cluster gives what one machine gives, whatever becomes of its parts."""
+
+import logging
+import shutil
+import socket
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from smtdb import Database, SmtError
+from smtdb._cluster import coordinator
+from smtdb._corpus import stored
+from smtdb._decoding import session
+from smtdb._jobs.filter import filtering
+from tests.engine.clusters import scheduler, until
+from tests.support import (
+    COMMAND,
+    ROOT,
+    cut_small,
+    demo_sides,
+    links_of,
+    run,
+    sides,
+    toy_pairs,
+    write,
+)
+
+TEXT = sides(toy_pairs(5, count=1500, words=25, longest=8))
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    with scheduler(tmp_path_factory.mktemp("cluster") / "dask", 2) as own:
+        yield own
+
+
+@pytest.fixture
+def shared(tmp_path):
+    (tmp_path / "shared").mkdir()
+    return tmp_path / "shared"
+
+
+def test_bulk_jobs_give_what_one_machine_gives(cluster, phrased, shared, monkeypatch, caplog):
+    monkeypatch.setattr(stored, "_BATCH_BYTES", 3000)
+    monkeypatch.setattr(filtering, "_BATCH", 3000)
+    monkeypatch.setattr(session, "_LINES_IN_A_TASK", 10)
+    source, target = ([*side, *side[:50], "a " * 2001] for side in demo_sides())
+    terms = {"glossary": ["chat\tMaine Coon"], "protect": ["chien"]}
+    with Database(phrased.path, temp_dir=shared, cluster=cluster.address) as db:
+        for job in (
+            lambda own: own.align(source, target, with_words=True),
+            lambda own: own.score(),
+            lambda own: own.filter(source, target),
+            lambda own: own.nbest(source[:40], 2, **terms),
+        ):
+            assert list(job(db)) == list(job(phrased))
+    assert caplog.text.count(f"line {len(source)} is not aligned") == 2
+    assert not list(shared.iterdir())
+
+
+def test_the_commands_take_the_flag(cluster, phrased, shared):
+    for command in (["align"], ["filter"], ["decode"]):
+        how = "--cluster", cluster.address, "--temp-dir", shared
+        ours, local = (run(*command, phrased.path, *x, stdin="Le chat dort.") for x in (how, ()))
+        assert ours.stdout == local.stdout != "" and "has 2 workers" in ours.stderr
+
+
+def test_a_bulk_job_resumes_unless_the_model_has_changed(
+    cluster, phrased, shared, monkeypatch, caplog
+):
+    monkeypatch.setattr(stored, "_BATCH_BYTES", 3000)
+    db = Database(shutil.copy(phrased.path, shared.parent), temp_dir=shared, cluster=cluster.client)
+    caplog.set_level(logging.INFO, "smtdb")
+    for has_changed in (True, False):
+        next(db.align())
+        until(lambda: not cluster.is_busy())
+        if has_changed:
+            db.train(model="hmm", iterations=1)
+        assert links_of(db) == links_of(Database(db.path))
+        assert ("of the batches had been done" in caplog.text) != has_changed
+    db.close()
+    assert not list(shared.iterdir())
+
+
+def test_workers_may_die_and_join_mid_pass(tmp_path, shared, monkeypatch, caplog):
+    cut_small(monkeypatch.setattr)
+    monkeypatch.setattr(coordinator, "_SECONDS_BETWEEN_LOOKS", 0.1)
+    local = Database(tmp_path / "local")
+    local.train(*TEXT, model="hmm", iterations=1)
+    with scheduler(tmp_path / "dask", 1) as own, ThreadPoolExecutor(1) as pool:
+        db = Database(tmp_path / "db", temp_dir=shared, cluster=own.client)
+        training = pool.submit(db.train, *TEXT, model="hmm", iterations=1)
+        until(lambda: any(shared.glob("*/hmm*/*-counts.parquet")) or training.done())
+        own.kill_worker()
+        until(lambda: "Waiting for some to join" in caplog.text or training.done())
+        assert not training.done()
+        own.add_workers(2)
+        training.result()
+        assert links_of(db) == links_of(local)
+
+
+def test_a_lost_scheduler_or_coordinator_resumes(cluster, tmp_path, shared):
+    files = [write(tmp_path / f"text.{k}", side) for k, side in enumerate(TEXT)]
+    train = [
+        "train",
+        tmp_path / "db",
+        *files,
+        "--model",
+        "hmm",
+        "--iterations=6",
+        "--temp-dir",
+        shared,
+    ]
+
+    def cut_off(address, line, kill):
+        with subprocess.Popen(
+            [*COMMAND, *train, "--cluster", address], stderr=-1, text=True
+        ) as own:
+            next(x for x in own.stderr if line in x)
+            kill(own)
+            return own.stderr.read()
+
+    with scheduler(tmp_path / "dask", 1) as doomed:
+        said = cut_off(doomed.address, "step 2", lambda _: doomed.scheduler.kill())
+    assert "the scheduler has gone" in said and "Traceback" not in said
+    cut_off(cluster.address, "iteration 1", subprocess.Popen.kill)
+    assert "resuming after iteration" in run(*train, "--cluster", cluster.address).stderr
+    Database(tmp_path / "local").train(*files, model="hmm", iterations=6)
+    assert links_of(Database(tmp_path / "db")) == links_of(Database(tmp_path / "local"))
+    assert not list(shared.iterdir())
+
+
+def test_what_would_fail_is_refused_before_any_work(tmp_path, shared, monkeypatch):
+    def refused(message, cluster, folder=shared):
+        with pytest.raises(SmtError, match=message):
+            Database(tmp_path / "db", temp_dir=folder, cluster=cluster).train(*TEXT)
+        assert not (tmp_path / "db").exists()
+
+    monkeypatch.setattr(coordinator, "_SECONDS_TO_CONNECT", 0.5)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        refused("no Dask scheduler answers", address)
+        refused("needs --temp-dir", address, None)
+    other = tmp_path / "other"
+    for part in ("smtdb", "sql"):
+        shutil.copytree(ROOT / part, other / part, ignore=shutil.ignore_patterns("__pycache__"))
+    write(other / "sql/model1/more.sql", ["-- Another release."])
+    with scheduler(tmp_path / "dask", 0) as own:
+        for message, how in (
+            ("it has smtdb .* but this is smtdb", {"environment": {"PYTHONPATH": str(other)}}),
+            ("--memory-limit 683MB", {"memory": "600MB"}),
+        ):
+            own.add_workers(1, **how)
+            refused(message, own.client)
+            own.kill_worker()
+        own.add_workers(1)
+        own.client.run(lambda: setattr(__import__("os"), "access", lambda *_: False))
+        refused("cannot read and write in .*shared", own.client)
