@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 from smtdb import Database
 from tests.benchmarks.harness import main
 from tests.serve.serving import browser, enter_links, serving
-from tests.support import ROOT, contents, write
+from tests.support import contents, write
 
 CLIENTS, SECONDS = 16, 300
 
@@ -62,7 +62,6 @@ def server_load(lab):
 
 
 def page_learning(lab):
-    """Also takes the README's picture."""
     rows = [
         line.split("\t")
         for part in ("dev", "train")
@@ -73,7 +72,7 @@ def page_learning(lab):
     theirs = Database(copy(ours.path, lab.folder / "flag"))
     theirs.train(model="hmm", gold=write(lab.folder / "gold", map("\t".join, gold)))
     with serving(ours.path) as server, browser() as launched:
-        page = launched.new_page(viewport={"width": 1100, "height": 760})
+        page = launched.new_page()
         page.goto(server.url)
         expect(page.locator("#grid")).to_be_visible(timeout=60_000)
         for line, (source, _, links) in enumerate(gold, 1):
@@ -86,12 +85,6 @@ def page_learning(lab):
         page.click("#learn")
         expect(page.locator("#errors b")).to_have_count(2, timeout=300_000)
         errors = page.locator("#errors b").all_text_contents()
-        page.click("[data-kind=review]")
-        expect(page.locator("[data-kind=review]")).to_have_attribute("aria-pressed", "true")
-        page.fill("#search input", "")
-        min(page.locator("#pairs button").all(), key=lambda x: len(x.text_content())).click()
-        page.locator("#cell-3-3").hover()
-        page.screenshot(path=ROOT / "docs/page.png")
     yield ["XL-WA es", "Error without gold", "With it", "Same model as `--gold`"]
     is_same = contents(ours) == contents(theirs)
     yield ["25 pairs entered through the page", *errors, "yes" if is_same else "no"]

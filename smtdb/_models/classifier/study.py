@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from smtdb._aligning.corrected import Gold
 from smtdb._arrays import Array, spans
@@ -46,7 +47,8 @@ def study(task: Task, inferred: Callable[[Pairs], Batch]) -> dict[str, Any]:
             prior = _prior(batch)
         labels = Labels(batch.pairs, text, [Gold.of(k, *row) for k, row in enumerate(rows)], prior)
         if not first:
-            facts |= _classify(task, batch, labels, plain, prior)
+            with threadpool_limits(1, "blas"):  # Or its sums would depend on the machine's cores.
+                facts |= _classify(task, batch, labels, plain, prior)
             if facts["is_unrelated"]:
                 break
         task.save_arrays("evidence", **labels.evidence())

@@ -56,7 +56,7 @@ function showList() {
     className: pair.edited != null ? "edited" : pair.gold != null ? "gold" : "",
     title: pair.edited != null ? "Changed, and not saved" : pair.line ? `Line ${pair.line}` : "",
     ariaCurrent: pair === current ? "true" : null,
-    onclick: () => select(pair),
+    onclick: () => (($("#saved").textContent = ""), select(pair)),
   }, make("span", { dir: "auto" }, textOf(pair).source)));
   $("#pairs").replaceChildren(...(pairs.length ? pairs.map(item) : [make("li", { className: "note" }, NOTHING[list.kind])]));
   for (const button of document.querySelectorAll("[data-kind]")) button.ariaPressed = button.dataset.kind === list.kind;
