@@ -5,12 +5,13 @@ READY := $(VENV)/ready
 DATA ?= $(SMTDB_DATA)
 DB ?= thesis.duckdb
 ONLY ?=
+PEERS ?= .peers
 KILLS ?= 1000
 ENCODER := torch==2.13.0 transformers==5.27.1
 
 need = $(if $($(1)),,$(error $(1) is not set. Run: make $@ $(2)))
 
-.PHONY: demo test lint thesis reproduce bench bench-gold bench-jobs bench-translation encoder soak lock
+.PHONY: demo test lint thesis reproduce bench encoder soak lock
 
 demo: $(READY)
 	$(BIN)/smtdb demo
@@ -31,35 +32,11 @@ thesis: $(READY)
 	$(call need,TARGET,SOURCE=train.fr TARGET=train.en)
 	$(BIN)/python -m tests.benchmarks.thesis "$(DB)" "$(SOURCE)" "$(TARGET)"
 
-# Every table in docs/. ONLY=name picks some.
-reproduce: $(READY)
+# The tables in docs/: bench makes those of speed and scale, and reproduce the rest. ONLY=name picks some.
+bench reproduce: encoder
 	$(call need,DATA,DATA=folder-of-corpora)
-	$(BIN)/python -m tests.benchmarks.reproduce "$(DATA)" --only $(ONLY)
-	$(if $(ONLY),,$(MAKE) bench bench-gold bench-jobs bench-translation)
-
-# Those of docs/performance.md, which need the peers.
-bench: $(READY)
-	$(call need,DATA,DATA=folder-of-corpora)
-	test -x .peers/release/bin/smtdb || sh tests/benchmarks/peers.sh .peers
-	$(BIN)/python -m tests.benchmarks.bench "$(DATA)" --only $(ONLY)
-
-# Those of docs/gold.md, which need the extra too.
-bench-gold: encoder
-	$(call need,DATA,DATA=folder-of-corpora)
-	test -x .peers/release/bin/smtdb || sh tests/benchmarks/peers.sh .peers
-	$(BIN)/python -m tests.benchmarks.gold "$(DATA)" --only $(ONLY)
-
-# Those of docs/jobs.md, likewise.
-bench-jobs: encoder
-	$(call need,DATA,DATA=folder-of-corpora)
-	test -x .peers/release/bin/smtdb || sh tests/benchmarks/peers.sh .peers
-	$(BIN)/python -m tests.benchmarks.jobs "$(DATA)" --only $(ONLY)
-
-# Those on translation in docs/results.md.
-bench-translation: $(READY)
-	$(call need,DATA,DATA=folder-of-corpora)
-	test -x .peers/release/bin/smtdb || sh tests/benchmarks/peers.sh .peers
-	$(BIN)/python -m tests.benchmarks.translation "$(DATA)" --only $(ONLY)
+	test -e $(PEERS)/ready || sh tests/benchmarks/peers.sh $(PEERS)
+	$(BIN)/python -m tests.benchmarks.$@ "$(DATA)" --peers $(PEERS) --only $(ONLY)
 
 # The extra, whose tests are skipped without it.
 encoder: $(READY)

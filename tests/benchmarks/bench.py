@@ -5,11 +5,12 @@ import re
 import shutil
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from smtdb import Database
+from tests.benchmarks.cluster import cluster
 from tests.benchmarks.harness import COST_COLUMNS, main
+from tests.benchmarks.serving import server_load
 from tests.support import ROOT, write
 
 ONE_THREAD = ("--threads", "1")
@@ -148,19 +149,11 @@ def hmm_speed(lab):
 
 
 def model2_scale(lab):
-    """The two run at the same time, each on its own core."""
     files, gold = lab.hansards("all"), [lab.data / f"hansards/dev.{x}" for x in ("fr", "en")]
-
-    def row(name):
-        (own := replace(lab, folder=lab.folder / name)).folder.mkdir()
-        run = programs(own)[name]
-        cost = run("train", "db", *files, "--tokenized", "--no-lm", *ONE_THREAD)
-        run("align", "db", *gold)
-        return [name, *cost.cells(), file_size(own, "db"), own.hansards_aer()]
-
-    yield ["All of the Hansards, `ibm2`", *COST_COLUMNS, "File MB", "AER"]
-    with ThreadPoolExecutor(2) as pool:
-        yield from pool.map(row, programs(lab))
+    cost = lab.smtdb("train", "db", *files, "--tokenized", "--no-lm")
+    lab.smtdb("align", "db", *gold)
+    yield ["`ibm2`, text to model, 1GB", *COST_COLUMNS, "File MB", "AER"]
+    yield ["All of the Hansards", *cost.cells(), file_size(lab, "db"), lab.hansards_aer()]
 
 
 def threads(lab):
@@ -226,14 +219,6 @@ def scale(lab):
 
 if __name__ == "__main__":
     main(
-        last_release,
-        first_use,
-        hmm_speed,
-        model2_scale,
-        aligners,
-        model2,
-        model4,
-        language_model,
-        threads,
-        scale,
+        *(last_release, first_use, hmm_speed, aligners, model2, model4, language_model),
+        *(server_load, threads, cluster, model2_scale, scale),
     )

@@ -11,7 +11,7 @@ from smtdb import Database, evaluate_alignment
 from smtdb._aligning import encoder
 from smtdb._corpus.readers.links import read_links
 from tests.benchmarks.bench import ONE_THREAD
-from tests.benchmarks.harness import COST_COLUMNS, main
+from tests.benchmarks.harness import COST_COLUMNS
 from tests.support import ROOT, write
 
 ENCODERS = {
@@ -238,7 +238,3 @@ def gold_speed(lab):
             *cost.cells()[::2],
             f"{len(lab.lines()) / cost.cpu:,.0f}",
         ]
-
-
-if __name__ == "__main__":
-    main(gold_speed, learning_curves, review, simalign, gold_accuracy)

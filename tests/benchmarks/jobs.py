@@ -13,7 +13,7 @@ import numpy as np
 from smtdb import Database, evaluate_translation
 from tests.benchmarks.bench import ONE_THREAD
 from tests.benchmarks.gold import ENCODERS, error, xlwa
-from tests.benchmarks.harness import COST_COLUMNS, main
+from tests.benchmarks.harness import COST_COLUMNS
 from tests.support import ROOT, write
 
 TAG = re.compile(r"<[^<>]*>")
@@ -275,15 +275,3 @@ def job_speed(lab):
         cost = lab.smtdb(verb, "db", *rest, *ONE_THREAD, "--memory", "512MB")
         base = base or cost
         yield [label, *cost.cells()[::2], f"{base.cpu / cost.cpu:.2f}"]
-
-
-if __name__ == "__main__":
-    main(
-        entity_projection,
-        tag_projection,
-        crawl,
-        noise,
-        dictionary_precision,
-        other_tools,
-        job_speed,
-    )

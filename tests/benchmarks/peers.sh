@@ -30,3 +30,4 @@ done
 for model in ibm2 phrase; do
     warm decode "$folder/warm.duckdb" smtdb/_demo/unseen.fr --model "$model"
 done
+touch "$folder/ready"

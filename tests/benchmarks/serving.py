@@ -9,7 +9,6 @@ from shutil import copy
 from playwright.sync_api import expect
 
 from smtdb import Database
-from tests.benchmarks.harness import main
 from tests.serve.serving import browser, enter_links, serving
 from tests.support import contents, write
 
@@ -46,7 +45,8 @@ def server_load(lab):
     with serving(db.path) as server, ThreadPoolExecutor(CLIENTS) as pool:
         answers, times = zip(*(timed(server.translate, text) for text in texts), strict=True)
         yield row("One client", times, sum(map(str.__ne__, answers, old)))
-        began, clients = time.monotonic(), pool.map(client, range(CLIENTS))
+        began = time.monotonic()
+        clients = pool.map(client, range(CLIENTS))
         time.sleep(SECONDS / 4)
         lab.smtdb("train", db.path, raw / "val.fr", raw / "val.en", "--model", "phrase")
         ended.append(True)
@@ -88,7 +88,3 @@ def page_learning(lab):
     yield ["XL-WA es", "Error without gold", "With it", "Same model as `--gold`"]
     is_same = contents(ours) == contents(theirs)
     yield ["25 pairs entered through the page", *errors, "yes" if is_same else "no"]
-
-
-if __name__ == "__main__":
-    main(server_load, page_learning)

@@ -10,7 +10,7 @@ import polib
 
 from smtdb import Database, evaluate_translation
 from tests.benchmarks.bench import ONE_THREAD, file_size
-from tests.benchmarks.harness import COST_COLUMNS, main
+from tests.benchmarks.harness import COST_COLUMNS
 from tests.support import write
 
 
@@ -197,7 +197,3 @@ def corrections(lab):
     yield row("Before")
     db.train(list(fixed), list(fixed.values()), model="phrase", update=True)
     yield row("After `train --update`")
-
-
-if __name__ == "__main__":
-    main(word_translation, phrase_translation, small_languages, news, catalogues, corrections)

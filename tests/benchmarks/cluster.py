@@ -1,0 +1,72 @@
+"""Training and aligning on a Dask cluster of this machine's own processes."""
+
+import hashlib
+import shutil
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+
+from tests.engine.clusters import scheduler, until
+
+LARGE, CORES = 200_000_000, 64
+
+
+def _used(processes):
+    """CPU seconds, and the bytes read and written, as the system counts them."""
+    every = [psutil.Process(process.pid) for process in processes]
+    counters = [own.io_counters() for own in every]
+    moved = sum(own.read_chars + own.write_chars for own in counters)
+    return sum(sum(own.cpu_times()[:2]) for own in every), moved
+
+
+def cluster(lab):
+    """The coordinator's time includes the scheduler's. Workers have one thread and 1 GB."""
+    lab.smtdb("compile", "hmm")
+    loading = lab.smtdb("load", "loaded", *lab.hansards("all"), "--tokenized")
+    pairs, shared, rows = len(lab.lines("all.fr")), lab.folder / "shared", {}
+    shared.mkdir()
+
+    def trained(*how):
+        shutil.copy(lab.folder / "loaded", lab.folder / "db")
+        return lab.smtdb("train", "db", "--model", "hmm", *how)
+
+    def aligned(*how):
+        cost = lab.smtdb("align", "db", *how)
+        return cost, hashlib.sha256((lab.folder / "out").read_bytes()).digest()
+
+    def kill_one(own):
+        until(lambda: any(shared.glob("*/hmm*/4-*-counts.parquet")), 1000)
+        time.sleep(0.5)
+        own.kill_worker()
+
+    columns = ["`train`, wall s", "Speed-up", "Coordinator's share", "Bytes a pair"]
+    yield ["All of the Hansards, `hmm`", *columns, "`align`, wall s", "Same links"]
+    local, (aligning, expected) = trained("--threads", 2), aligned("--threads", 2)
+    yield ["No cluster, two threads", f"{local.wall:.0f}", "", "", "", f"{aligning.wall:.0f}", ""]
+    for count in (1, 2, 4):
+        with scheduler(lab.folder / f"dask{count}", count) as own, ThreadPoolExecutor(1) as pool:
+            how = "--cluster", own.address, "--temp-dir", shared
+            killing = pool.submit(kill_one, own) if count == 4 else None
+            before = _used(own.workers), _used([own.scheduler])
+            training = trained(*how)
+            after = _used(own.workers), _used([own.scheduler])
+            aligning, links = aligned(*how)
+        work, moved = (b - a for a, b in zip(before[0], after[0], strict=True))
+        alone = training.cpu + after[1][0] - before[1][0]
+        rows[count] = training, alone, work, aligning
+        name = f"{count} worker{'s' * (count > 1)}"
+        cells = [f"{rows[1][0].wall / training.wall:.2f}", f"{alone / (alone + work):.1%}"]
+        cells += [f"{moved / pairs:,.0f}"]
+        if killing:
+            name, cells[1:] = f"{name}, one killed mid-pass", ["", ""]
+            killing.result()
+        same = "yes" if links == expected else "no"
+        yield [name, f"{training.wall:.0f}", *cells, f"{aligning.wall:.0f}", same]
+    (_, alone, work, aligning), scale = rows[2], LARGE / pairs
+    training = scale * (alone + work / CORES)
+    links = scale * max(aligning.cpu, rows[1][3].wall / CORES)
+    name = (
+        f"**Estimate:** {LARGE:,} pairs, {CORES} cores, after {scale * loading.wall:,.0f} s to load"
+    )
+    yield [name, f"{training:,.0f}", "", "", "", f"{links:,.0f}", ""]
