@@ -46,7 +46,9 @@ def catalogue(name, pairs):
 
 def test_the_engineer():
     lines = list(map("\t".join, PAIRS))
-    Path("crawl.tsv").write_bytes("\n".join([*lines[9:], "Le chat\tLe chat\n"]).encode() + b"\xff\tx")
+    Path("crawl.tsv").write_bytes(
+        "\n".join([*lines[9:], "Le chat\tLe chat\n"]).encode() + b"\xff\tx"
+    )
     write(Path("more.tsv"), lines[:9])
     write(Path("entities.conll"), ["Le O", "chat B-PET", "noir O", "dort O"])
     write(Path("translation.txt"), ["The black cat sleeps"])

@@ -109,11 +109,11 @@ def link_rules(lab):
 def upper_models(lab):
     lab.compile_kernels("ibm5")
     db, dev = hansards_database(lab)
-    yield ["Hansards 100k, French given English", *COST_COLUMNS, "AER"]
+    yield ["Hansards 100k, French given English", *COST_COLUMNS[::2], "AER"]
     for model in ("hmm", "ibm3", "ibm4", "ibm5"):
         cost = lab.smtdb("train", db.path, "--model", model)
         yield [
             f"`{model}`",
-            *cost.cells(),
+            *cost.cells()[::2],
             aer(db, dev, model=model, direction="forward", links="best"),
         ]

@@ -9,7 +9,9 @@ import sys
 import tempfile
 import threading
 import time
+import traceback
 from collections import Counter, deque
+from concurrent.futures import ProcessPoolExecutor, as_completed
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, islice
@@ -153,21 +155,29 @@ def _replace_table(name, rows):
         page.write_text(place.sub(lambda found: found[1] + table, page.read_text()))
 
 
-def main(*tables):
-    """Each function yields a header and rows. The docs mark where its table goes, by its name."""
+def _rows(table, options):
+    with tempfile.TemporaryDirectory(prefix="smtdb-bench-") as folder:
+        places = options.data, options.folder or folder, options.peers
+        return list(table(Lab(*(Path(place).resolve() for place in places))))
+
+
+def main(*tables, at_once=1):
+    """Each function yields a header and rows. The docs mark where its table goes, by its name.
+    Each has a new process, and one that fails does not stop the rest."""
     parser = argparse.ArgumentParser()
     parser.add_argument("data", type=Path)
     parser.add_argument("--peers", type=Path, default=ROOT / ".peers")
     parser.add_argument("--folder", type=Path, help="work here, and keep the files")
     parser.add_argument("--only", nargs="*", choices=[table.__name__ for table in tables])
     options = parser.parse_args()
-    for table in tables:
-        if not options.only or table.__name__ in options.only:
-            with tempfile.TemporaryDirectory(prefix="smtdb-bench-") as folder:
-                lab = Lab(
-                    *(
-                        Path(p).resolve()
-                        for p in (options.data, options.folder or folder, options.peers)
-                    )
-                )
-                _replace_table(table.__name__, list(table(lab)))
+    chosen, failed = [x for x in tables if not options.only or x.__name__ in options.only], []
+    with ProcessPoolExecutor(1 if options.folder else at_once, max_tasks_per_child=1) as pool:
+        names = {pool.submit(_rows, table, options): table.__name__ for table in chosen}
+        for done in as_completed(names):
+            if error := done.exception():
+                traceback.print_exception(error)
+                failed.append(names[done])
+            else:
+                _replace_table(names[done], done.result())
+    if failed:
+        sys.exit(f"failed: {', '.join(failed)}")

@@ -91,16 +91,16 @@ def news(lab):
     lab.smtdb("compile")
     commentary = sorted((lab.data / "news").glob("*commentary*"), reverse=True)
     dev, test = ([lab.data / f"news/newstest{y}.{x}" for x in ("fr", "en")] for y in (2008, 2009))
-    yield ["All Hansards and the commentary, 1GB", *COST_COLUMNS, "Result"]
+    yield ["All Hansards and the commentary, 1GB", *COST_COLUMNS[::2], "Result"]
     lab.smtdb("load", "news.db", *commentary)
     cost = lab.smtdb("train", "news.db", *lab.hansards("all"), "--model", "phrase")
-    yield ["`train --model phrase`", *cost.cells(), f"{file_size(lab, 'news.db')} MB"]
+    yield ["`train --model phrase`", *cost.cells()[::2], f"{file_size(lab, 'news.db')} MB"]
     cost = lab.smtdb("tune", "news.db", *dev, "--rounds", 2)
-    yield ["`tune --rounds 2` on newstest2008", *cost.cells(), ""]
+    yield ["`tune --rounds 2` on newstest2008", *cost.cells()[::2], ""]
     cost = lab.smtdb("decode", "news.db", test[0])
     cased, lower = (evaluate_translation(lab.lines(), test[1], lowercase=x) for x in (False, True))
     result = f"BLEU {cased.bleu:.1f} ({lower.bleu:.1f} ignoring case), chrF {cased.chrf:.1f}"
-    yield ["`decode` newstest2009", *cost.cells(), result]
+    yield ["`decode` newstest2009", *cost.cells()[::2], result]
 
 
 def forms(entry):
