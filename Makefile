@@ -11,7 +11,7 @@ ENCODER := torch==2.13.0 transformers==5.27.1
 
 need = $(if $($(1)),,$(error $(1) is not set. Run: make $@ $(2)))
 
-.PHONY: demo test lint thesis reproduce bench encoder soak lock
+.PHONY: demo test lint thesis reproduce bench encoder soak installs lock
 
 demo: $(READY)
 	$(BIN)/smtdb demo
@@ -42,7 +42,10 @@ bench reproduce: encoder
 encoder: $(READY)
 	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile $(ENCODER)
 
-# Needs uv.
+# These two need uv.
+installs:
+	tests/installs.sh
+
 lock:
 	uv pip compile pyproject.toml --extra dev --extra serve --extra cluster --universal --python-version 3.11 \
 		--no-header --no-annotate --quiet --output-file tests/requirements.lock
