@@ -80,5 +80,5 @@ def test_the_linguist():
 
 def test_the_student():
     printed = follow("student")
-    assert "0.636364" in printed[2] and printed[6].startswith("The black cat sleeps.")
+    assert "0.636364" in printed[2] and printed[6].startswith("The dog sleeps in the garden.")
     assert "· · ■ · chat" in printed[-1]
