@@ -12,7 +12,6 @@ from typer.testing import CliRunner
 
 from smtdb import Database, SmtError
 from smtdb._cli import app
-from smtdb._corpus import pairs as batching
 from tests.benchmarks import jobs
 from tests.benchmarks.gold import xlwa
 from tests.benchmarks.harness import Lab
@@ -80,7 +79,7 @@ def test_a_share_keeps_the_best_however_the_text_is_cut_up(aligned, monkeypatch,
     assert {own.line for own in whole if own.keep} == {own.line for own in best}
     assert all(own.keep or own.reasons for own in whole)
     assert sum("repeat" in own.reasons for own in whole) == 200 - len(set(pairs))
-    monkeypatch.setattr("smtdb._database.batched", lambda groups, _: batching.batched(groups, 4000))
+    monkeypatch.setattr("smtdb._jobs.filter.filtering._BATCH", 4000)
     assert list(aligned.filter(*zip(*pairs, strict=True), keep=share)) == whole
 
 

@@ -106,3 +106,20 @@ def test_a_document_past_the_limit_is_refused(russian, tmp_path):
     with pytest.raises(SmtError, match="5.12 million characters(?s:.*)Split it"):
         Database(russian.path, memory="512MB").translate(tmp_path / "a.txt", tmp_path / "b")
     assert not (tmp_path / "b").exists()
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        "{} <b>{}</b> {} {}.",
+        "{} **{}** {} {}.",
+        "{} ({}) {} {}.",
+        "<b>{} {} {} {}.</b>",
+        "**{} {} {} {}.**",
+        "« {} {} {} {}. »",
+        "- {} {} {} {}.",
+    ],
+)
+def test_a_repair_keeps_signs_and_tags_close_and_the_capital_behind_them(phrased, shape):
+    (found,) = phrased.translate([shape.format("Le", "chat", "boit du", "thé")], min_similarity=0.5)
+    assert (found.match, found.target) == ("near", shape.format("The", "cat", "drinks", "tea"))

@@ -9,6 +9,7 @@ from smtdb._aligning.aligner import Aligner
 from smtdb._aligning.use import Linker, LinkOptions
 from smtdb._arrays import Array
 from smtdb._corpus.pairs import PairBatch
+from smtdb._corpus.spans import Kind
 from smtdb._corpus.tokeniser import Tokeniser, Tokens
 
 _FAINTEST, _SURE = 0.05, 0.4  # Of links' posteriors.
@@ -26,6 +27,11 @@ class Token(NamedTuple):
     @property
     def is_word(self) -> bool:
         return not self.kind and any(map(str.isalnum, self.key))
+
+    @property
+    def is_sign(self) -> bool:
+        """Punctuation or a tag. A placeholder stands for a word."""
+        return not self.is_word and self.kind in (0, Kind.OPEN, Kind.CLOSE)
 
 
 class Sentence(NamedTuple):

@@ -138,18 +138,21 @@ def spliced(
     for first, end, runs in [*changes, Edit(len(old.target.tokens), 0, [])]:
         parts += [(old.target, done, first), *((new.target, *run) for run in runs)]
         done = end
-    text, after, last, owner = "", None, "", None
+    text, after, said, owner, holds = "", None, list[Token](), None, False
     for side, first, end in parts:
         # The two translations may not agree on which side of a join a word belongs.
-        first += first < end and side is not owner and side.tokens[first].key == last
+        if said and first < end and side is not owner:
+            first += side.tokens[first].key == said[-1].key
         if first == end:
             continue
-        part = side.part(first, end)
+        part, tokens = side.part(first, end), side.tokens[first:end]
         if text:
-            opens = last in SENTENCE_ENDS
-            part = recased(part, opens) if opens != _opens(side, first) else part
-            text += _gap(text, part, after, side.gap(first))
-        text, after, last, owner = text + part, side.gap(end), side.tokens[end - 1].key, side
+            opens = _opens(said)
+            part = recased(part, opens) if opens != _opens(side.tokens[:first]) else part
+            is_held = holds and tokens[0].is_word or said[-1].is_word and _clings(side, first, -1)
+            text += "" if is_held else _gap(text, part, after, side.gap(first))
+        text, after, said, owner = text + part, side.gap(end), said + tokens, side
+        holds = _clings(side, end - 1, 1)
     now, was, own = (
         next(filter(str.isalpha, x.text), "") for x in (new.source, old.source, old.target)
     )
@@ -159,8 +162,20 @@ def spliced(
     )
 
 
-def _opens(sentence: Sentence, k: int) -> bool:
-    return not k or sentence.tokens[k - 1].key in SENTENCE_ENDS
+def _opens(before: list[Token]) -> bool:
+    """Would a word after these open a sentence?"""
+    last = next((t.key for t in reversed(before) if not t.is_sign or t.key in SENTENCE_ENDS), ".")
+    return last in SENTENCE_ENDS
+
+
+def _clings(sentence: Sentence, k: int, step: int) -> bool:
+    """Is token k a sign or tag that touches a word on this side alone, and so belongs with it?"""
+    touched = [
+        way
+        for way in (-1, 1)
+        if sentence.gap(max(k, k + way)) == "" and not sentence.tokens[k + way].is_sign
+    ]
+    return sentence.tokens[k].is_sign and touched == [step]
 
 
 def _gap(left: str, right: str, after: str | None, before: str | None) -> str:
