@@ -4,7 +4,7 @@
 set -euo pipefail
 repository=$(git rev-parse --show-toplevel)
 work=$(mktemp -d)
-trap 'kill $(jobs -p) 2>/dev/null; rm -rf "$work"' EXIT
+trap 'kill $(jobs -p) 2>/dev/null || true; rm -rf "$work"' EXIT
 cd "$work"
 git clone --quiet "$repository" source
 uv build --quiet source --out-dir dist
@@ -13,7 +13,7 @@ unset PYTHONPATH
 
 plain() {
     rm -f db
-    smtdb demo >/dev/null
+    smtdb demo --quiet >/dev/null
     smtdb train db corpus.tsv --model phrase --languages fr,en --quiet
     smtdb align db --model hmm >links
     printf 'msgid ""\nmsgstr ""\n\nmsgid "Le chat dort."\nmsgstr ""\n' >in.po
