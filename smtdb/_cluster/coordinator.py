@@ -86,7 +86,9 @@ class Cluster:
     def _connected(self) -> Any:
         if not isinstance(self._scheduler, str):
             return self._scheduler
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)  # It logs tracebacks.
+        for name in list(logging.root.manager.loggerDict):  # Some have levels of their own.
+            if name.partition(".")[0] == "distributed":
+                logging.getLogger(name).setLevel(logging.CRITICAL)  # They log tracebacks.
         try:
             return Client(self._scheduler, timeout=_SECONDS_TO_CONNECT, set_as_default=False)  # type: ignore[no-untyped-call]
         except (OSError, ValueError, TypeError, RuntimeError):

@@ -143,6 +143,7 @@ def test_what_would_fail_is_refused_before_any_work(tmp_path, shared, monkeypatc
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
         refused("no Dask scheduler answers", address)
         refused("needs --temp-dir", address, None)
+    assert not logging.getLogger("distributed.client").isEnabledFor(logging.ERROR)
     other = tmp_path / "other"
     for part in ("smtdb", "sql"):
         shutil.copytree(ROOT / part, other / part, ignore=shutil.ignore_patterns("__pycache__"))
