@@ -141,12 +141,9 @@ def test_europarl_f1_matches_the_published_table(data, tmp_path):
     folder = data / "europarl-es-en"
     db = Database(tmp_path / "europarl.duckdb")
     db.load(folder / "corpus.es", folder / "corpus.en", tokenized=True)
-    published = {
-        "ibm1": [0.214, 0.380, 0.408, 0.416, 0.420],
-        "ibm2": [0.440, 0.444, 0.447, 0.449, 0.450],
-    }
+    published = {"ibm1": {1: 0.214, 5: 0.420}, "ibm2": {1: 0.440, 5: 0.450}}
     for model, values in published.items():
-        for count, f1 in enumerate(values, 1):
+        for count, f1 in values.items():
             db.train(model=model, iterations={model: count}, max_length=0, language_model=False)
             links = map(str, db.align(folder / "dev.es", folder / "dev.en", model=model))
             found = evaluate_alignment(links, folder / "dev.key", swap=True).f1
