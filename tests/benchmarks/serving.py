@@ -58,7 +58,7 @@ def server_load(lab):
         yield row(name, [one[-1] for one in found], wrong)
         pair = {"s": "saved", "source": "fr", "target": "en"}
         times = [timed(server.post, "/suggest", q=text, **pair)[1] for text in texts]
-        yield row("`/suggest`", times, 500 - server.translate(texts[::2]).count("saved"))
+        yield row("`/suggest`", times, sum(server.translate(text) != "saved" for text in texts))
 
 
 def page_learning(lab):
