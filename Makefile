@@ -2,8 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/ready
+PYTEST := $(BIN)/pytest -n 2 --dist worksteal -rs
 DATA ?= $(SMTDB_DATA)
-DB ?= thesis.duckdb
 ONLY ?=
 PEERS ?= .peers
 KILLS ?= 1000
@@ -11,13 +11,26 @@ ENCODER := torch==2.13.0 transformers==5.27.1
 
 need = $(if $($(1)),,$(error $(1) is not set. Run: make $@ $(2)))
 
-.PHONY: demo test lint thesis reproduce bench encoder soak installs lock
+.PHONY: demo test test-all test-slow lint manual checksums thesis reproduce bench encoder soak installs lock
 
 demo: $(READY)
 	$(BIN)/smtdb demo
 
 test: $(READY)
-	$(BIN)/pytest -n 2 --dist worksteal -rs
+	$(PYTEST) -m "not slow"
+
+test-slow: $(READY)
+	$(PYTEST) -m slow
+
+test-all: test test-slow
+
+# Run the manual's examples, and write their output and the tables of options into its pages.
+manual: $(READY)
+	$(BIN)/python -m tests.manual.refresh
+
+# After a change to sql/ that is meant for a release.
+checksums: $(READY)
+	$(BIN)/python -m tests.checksums
 
 soak: $(READY)
 	$(BIN)/python -m tests.soak $(KILLS)
@@ -30,7 +43,7 @@ lint: $(READY)
 thesis: $(READY)
 	$(call need,SOURCE,SOURCE=train.fr TARGET=train.en)
 	$(call need,TARGET,SOURCE=train.fr TARGET=train.en)
-	$(BIN)/python -m tests.benchmarks.thesis "$(DB)" "$(SOURCE)" "$(TARGET)"
+	$(BIN)/python -m tests.benchmarks.thesis thesis.duckdb "$(SOURCE)" "$(TARGET)"
 
 # The tables in docs/: bench makes those of speed and scale, and reproduce the rest. ONLY=name picks some.
 bench reproduce: encoder

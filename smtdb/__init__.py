@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from smtdb._errors import SmtError
+from smtdb._results import Results, Table
 from smtdb._types import (
     Alignment,
     AlignmentQuality,
@@ -16,7 +17,6 @@ from smtdb._types import (
     ProjectedSpan,
     Projection,
     StoredPair,
-    Table,
     Translated,
     Translation,
     TranslationQuality,
@@ -27,6 +27,8 @@ from smtdb._types import (
 if TYPE_CHECKING:
     from smtdb._database import Database
     from smtdb._jobs.evaluation import evaluate_alignment, evaluate_translation
+    from smtdb._server import serve
+    from smtdb._trying import compile_models, demo, demo_pairs
 
 __all__ = [
     "Alignment",
@@ -37,6 +39,7 @@ __all__ = [
     "Perplexity",
     "ProjectedSpan",
     "Projection",
+    "Results",
     "SmtError",
     "StoredPair",
     "Table",
@@ -45,14 +48,22 @@ __all__ = [
     "TranslationQuality",
     "Verdict",
     "Word",
+    "compile_models",
+    "demo",
+    "demo_pairs",
     "evaluate_alignment",
     "evaluate_translation",
+    "serve",
 ]
 
 _LAZY = {
     "Database": "_database",
     "evaluate_alignment": "_jobs.evaluation",
     "evaluate_translation": "_jobs.evaluation",
+    "compile_models": "_trying",
+    "demo": "_trying",
+    "demo_pairs": "_trying",
+    "serve": "_server",
 }
 
 if not TYPE_CHECKING:

@@ -1,7 +1,7 @@
 """Array types, and the layout in which batches of sentences pass between SQL and kernels."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,8 +9,25 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 
 # Reserved word ids, the same on both sides. No spelling maps to them.
-NULL, START, END, UNKNOWN = range(4)
+NULL = 0
+START = 1
+END = 2
+UNKNOWN = 3
 FIRST_WORD = 4
+
+SIDES = ("source", "target")
+
+Thing = TypeVar("Thing")
+
+
+class Both(NamedTuple, Generic[Thing]):
+    """One thing for each side."""
+
+    source: Thing
+    target: Thing
+
+    def of(self, side: str) -> Thing:
+        return self.source if side == "source" else self.target
 
 
 class Ragged(NamedTuple):
@@ -18,6 +35,13 @@ class Ragged(NamedTuple):
 
     start: Array
     values: Array
+
+    @classmethod
+    def of_rows(cls, rows: list[Array]) -> "Ragged":
+        return cls(starts(np.array([len(row) for row in rows])), np.concatenate(rows))
+
+    def row_count(self) -> int:
+        return len(self.start) - 1
 
     def lengths(self) -> Array:
         return np.diff(self.start)
@@ -27,23 +51,27 @@ class Ragged(NamedTuple):
 
     def owners(self) -> Array:
         """The row of each value."""
-        return np.repeat(np.arange(len(self.start) - 1, dtype=np.int32), self.lengths())
+        rows = np.arange(self.row_count(), dtype=np.int32)
+        return np.repeat(rows, self.lengths())
 
     def places(self) -> Array:
         """The 0-based place of each value within its row."""
-        places: Array = np.arange(len(self.values)) - np.repeat(self.start[:-1], self.lengths())
+        row_starts = np.repeat(self.start[:-1], self.lengths())
+        places: Array = np.arange(len(self.values)) - row_starts
         return places
 
     def take(self, rows: Array) -> "Ragged":
+        """These rows alone, in this order."""
         first = self.start[rows]
-        return self.slices(first, self.start[rows + 1] - first)
+        return slices(self.values, first, self.start[rows + 1] - first)
 
-    def slices(self, first: Array, lengths: Array) -> "Ragged":
-        """New rows, each the run of values with that first index and length."""
-        start = starts(lengths)
-        index = np.repeat(first - start[:-1], lengths)
-        index += np.arange(start[-1])
-        return Ragged(start, self.values[index])
+
+def slices(values: Array, first: Array, lengths: Array) -> Ragged:
+    """A row for each run of the values, which has that first index and that length."""
+    start = starts(lengths)
+    index = np.repeat(first - start[:-1], lengths)
+    index += np.arange(start[-1])
+    return Ragged(start, values[index])
 
 
 def starts(lengths: Array) -> Array:
@@ -56,14 +84,36 @@ def starts(lengths: Array) -> Array:
 def grouped(rows: Array, values: Array, row_count: int) -> Ragged:
     """Gather values by their row number, keeping their order within each row."""
     order = np.argsort(rows, kind="stable")
-    return Ragged(starts(np.bincount(rows, minlength=row_count)), values[order])
+    lengths = np.bincount(rows, minlength=row_count)
+    return Ragged(starts(lengths), values[order])
 
 
-def spans(sizes: Array, limit: int) -> Iterator[tuple[int, int]]:
+def runs_within(sizes: Array, limit: int) -> Iterator[tuple[int, int]]:
     """Cut items into consecutive half-open runs of at most `limit`, or of one larger item."""
-    total = starts(sizes)
+    size_before = starts(sizes)
     first = 0
     while first < len(sizes):
-        end = max(first + 1, int(np.searchsorted(total, total[first] + limit, "right")) - 1)
+        end = int(np.searchsorted(size_before, size_before[first] + limit, "right")) - 1
+        end = max(end, first + 1)
         yield first, end
         first = end
+
+
+def changes(keys: Array) -> Array:
+    """Where each run of equal keys begins. No key is negative."""
+    return np.flatnonzero(np.diff(keys, prepend=-1))
+
+
+def packed(high: Array, low: Array) -> Array:
+    """One integer for each two, which sorts as they do: by the first, and then by the second."""
+    keys: Array = high.astype(np.int64) << 32 | low
+    return keys
+
+
+def unpacked(keys: Array) -> tuple[Array, Array]:
+    return keys >> 32, keys & 0xFFFFFFFF
+
+
+def texts(strings: list[str]) -> Array:
+    """An array that DuckDB reads as a column of text."""
+    return np.array(strings, dtype=object)

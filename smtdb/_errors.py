@@ -3,9 +3,21 @@
 import math
 from collections.abc import Collection
 
+from smtdb._wording import in_python
+
 
 class SmtError(Exception):
-    """A problem that the user can put right. The message says what is wrong and what to do."""
+    """A problem that the user can put right. The message says what is wrong and what to do.
+
+    `message` names the command line's flags, and str(error) names Python's arguments.
+    """
+
+    def __init__(self, message: str) -> None:
+        super().__init__(message)
+        self.message = message
+
+    def __str__(self) -> str:
+        return in_python(self.message)
 
 
 def require_choice(flag: str, value: str | None, choices: Collection[str]) -> None:
@@ -17,9 +29,3 @@ def require_range(flag: str, value: float | None, least: float, most: float = ma
     if value is not None and not least <= value <= most:
         wanted = f"{least:,} or more" if most == math.inf else f"{least:,} to {most:,}"
         raise SmtError(f"{flag} {value} is out of range. Give {wanted}.")
-
-
-def require_keywords(given: Collection[str], allowed: type) -> None:
-    """Python does not check keyword arguments that a TypedDict describes."""
-    for name in set(given) - set(allowed.__annotations__):
-        raise TypeError(f"unexpected keyword argument {name!r}")

@@ -25,27 +25,31 @@ from smtdb._report import log
 Function = TypeVar("Function", bound=Callable[..., object])
 
 _PACKAGE = Path(__file__).parent
+_BESIDE_PACKAGE = _PACKAGE / "__pycache__"
+# These have no kernels, but kernels use their constants and types.
+_FILES_OF_CONSTANTS = ("_arrays", "_intrinsics", "cells", "word_kinds")
 
 
 def sources() -> dict[Path, bytes]:
     """Every file that a kernel may take anything from."""
-    texts = {path: path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py"))}
-    return {
-        path: text
-        for path, text in texts.items()
-        if b"smtdb._kernel" in text
-        or path.stem in ("_arrays", "_intrinsics", "cells", "word_kinds")
-    }
+    found = {}
+    for path in sorted(_PACKAGE.rglob("*.py")):
+        text = path.read_bytes()
+        if b"smtdb._kernel" in text or path.stem in _FILES_OF_CONSTANTS:
+            found[path] = text
+    return found
 
 
 @cache
 def _folders() -> list[Path]:
     """Where compiled kernels may be, for exactly these sources. They go to the first writable."""
-    versions = f"{sys.version} {numba.__version__}".encode()
-    name = "kernels-" + hashlib.sha256(b"".join([versions, *sources().values()])).hexdigest()[:16]
-    chosen = [Path(numba.config.CACHE_DIR) / "smtdb"] if numba.config.CACHE_DIR else []
-    shared = Path(AppDirs("smtdb", appauthor=False).user_cache_dir)
-    return [parent / name for parent in (*chosen, _PACKAGE / "__pycache__", shared)]
+    digest = hashlib.sha256(f"{sys.version} {numba.__version__}".encode())
+    for text in sources().values():
+        digest.update(text)
+    parents = [_BESIDE_PACKAGE, Path(AppDirs("smtdb", appauthor=False).user_cache_dir)]
+    if numba.config.CACHE_DIR:
+        parents.insert(0, Path(numba.config.CACHE_DIR) / "smtdb")
+    return [parent / f"kernels-{digest.hexdigest()[:16]}" for parent in parents]
 
 
 @cache
@@ -63,12 +67,13 @@ def _announce() -> None:
 
 def is_compiled(module: str) -> bool:
     """Whether any kernel of this module is. If not, the user is told what is to come."""
-    if not (found := any(any(folder.glob(f"{module}.*")) for folder in _folders())):
+    found = any(any(folder.glob(f"{module}.*")) for folder in _folders())
+    if not found:
         _announce()
     return found
 
 
-class _Cache(caching.NullCache):  # type: ignore[misc]
+class _KernelCache(caching.NullCache):  # type: ignore[misc]
     def __init__(self, function: Callable[..., object]) -> None:
         self._name = f"{function.__module__}.{function.__name__}"
 
@@ -89,7 +94,7 @@ class _Cache(caching.NullCache):  # type: ignore[misc]
         for folder in _folders():
             new = folder / f"{secrets.token_hex(8)}.new"
             try:
-                if folder.parent == _PACKAGE / "__pycache__":  # No other version uses this one.
+                if folder.parent == _BESIDE_PACKAGE:  # No other version uses this one.
                     for old in set(folder.parent.glob("kernels-*")) - {folder}:
                         shutil.rmtree(old, ignore_errors=True)
                 folder.mkdir(parents=True, exist_ok=True)
@@ -105,10 +110,14 @@ class _Cache(caching.NullCache):  # type: ignore[misc]
 def _compiled(function: Function, **options: object) -> Function:
     compiled = numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     if "no_cpython_wrapper" not in options:
-        compiled._cache = _Cache(function)
+        compiled._cache = _KernelCache(function)
+    exact_template = compiled.get_call_template
+
+    def general_template(kinds: Any, named_kinds: Any) -> Any:
+        return exact_template(tuple(map(_general, kinds)), named_kinds)
+
     # Otherwise it is compiled again for each constant, and each width of integer, that it is given.
-    template = compiled.get_call_template
-    compiled.get_call_template = lambda kinds, named: template(tuple(map(_general, kinds)), named)
+    compiled.get_call_template = general_template
     return cast(Function, compiled)
 
 

@@ -2,14 +2,36 @@
 
 import logging
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
+from smtdb._wording import in_python
+
 log = logging.getLogger("smtdb")
+
+
+def _reword(record: logging.LogRecord) -> bool:
+    """A program's handlers get messages that name arguments, and not flags."""
+    if not record.args:
+        record.written = str(record.msg)
+        record.msg = in_python(str(record.msg))
+    return True
+
+
+def as_written(record: logging.LogRecord) -> str:
+    """For the command line."""
+    return getattr(record, "written", None) or record.getMessage()
+
+
+log.addFilter(_reword)
 
 Advance = Callable[[int], None]
 Display = Callable[[str, int | None], AbstractContextManager[Advance]]
+
+_SHORTEST_FORECAST = 15  # Seconds. Less is not worth a mention.
+_PRIOR_SECONDS = 10  # A forecast begins as if so many had gone at the typical pace.
+_TIME_UNITS = {"h": 3600, "min": 60, "s": 1}
 
 
 @contextmanager
@@ -34,19 +56,25 @@ class Forecast:
     """A command's work, in seconds on a typical machine. Its pace so far corrects the estimate."""
 
     def __init__(self, seconds: float) -> None:
-        self.left, self._done, self._pace = seconds, 0.0, 1.0
-        self._began = self._noted = time.monotonic()
+        self._work_left = seconds
+        self._work_done = 0.0
+        self._pace = 1.0
+        self._began_at = time.monotonic()
+        self._noted_at = self._began_at
+
+    def skipped(self, seconds: float) -> None:
+        self._work_left -= seconds
 
     def finished(self, seconds: float) -> None:
-        self.left, self._done, self._noted = (
-            self.left - seconds,
-            self._done + seconds,
-            time.monotonic(),
-        )
-        self._pace = (self._noted - self._began + 10) / (self._done + 10)
+        self._work_left -= seconds
+        self._work_done += seconds
+        self._noted_at = time.monotonic()
+        elapsed = self._noted_at - self._began_at
+        self._pace = (elapsed + _PRIOR_SECONDS) / (self._work_done + _PRIOR_SECONDS)
 
     def seconds_left(self) -> float:
-        return self.left * self._pace - (time.monotonic() - self._noted)
+        since_noted = time.monotonic() - self._noted_at
+        return self._work_left * self._pace - since_noted
 
 
 forecast: ContextVar[Forecast | None] = ContextVar("forecast", default=None)
@@ -54,15 +82,33 @@ forecast: ContextVar[Forecast | None] = ContextVar("forecast", default=None)
 
 def time_left(share_done: float = 0, seconds_so_far: float = 0) -> str:
     """To add to a line: for the whole command if that is known, or else for the task at hand."""
-    if whole := forecast.get():
-        seconds = whole.seconds_left()
+    if whole_command := forecast.get():
+        seconds = whole_command.seconds_left()
+    elif share_done:
+        seconds = seconds_so_far * (1 / share_done - 1)
     else:
-        seconds = seconds_so_far * (1 / share_done - 1) if share_done else 0
-    for unit, size in (("h", 3600), ("min", 60), ("s", 1)):
-        if seconds >= max(15, 2 * size):
+        return ""
+    for unit, size in _TIME_UNITS.items():
+        if seconds >= max(_SHORTEST_FORECAST, 2 * size):
             return f"; about {seconds / size:.0f} {unit} left"
     return ""
 
 
+@contextmanager
+def silenced() -> Iterator[None]:
+    """For work whose messages are not for the user, such as a look ahead at a file."""
+    was_disabled = log.disabled
+    log.disabled = True
+    try:
+        yield
+    finally:
+        log.disabled = was_disabled
+
+
+def listed(names: Sequence[str], most: int = 5) -> str:
+    shown = ", ".join(names[:most])
+    return f"{shown}, ..." if len(names) > most else shown
+
+
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"

@@ -2,75 +2,44 @@
 
 import math
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeAlias, TypedDict
+from typing import Any, NamedTuple, TypeAlias
 
-Text: TypeAlias = str | os.PathLike[str] | Iterable[str]
-"""A file's path ("-" for stdin), or the lines themselves. A single string is always a path."""
+Name: TypeAlias = str | os.PathLike[str]
+"""Of a file. "-" is stdin or stdout."""
+
+Text: TypeAlias = Name | Iterable[Any]
+"""A file's name; or strings, a column or a table. A single string is always a name."""
 
 Files: TypeAlias = Text | Sequence[os.PathLike[str]]
-"""What can be loaded: a text, a folder's path, or a list of Path objects."""
+"""What can be loaded: a text, a folder's name, or a list of Path objects."""
+
+_SHOWN_DIGITS = 4
 
 
-class Reading(TypedDict, total=False):
-    """How to read a corpus. Columns are given by name, by language, or by number from "1"."""
-
-    encoding: str | None
-    format: str | None
-    source_column: str | None
-    target_column: str | None
-    on_error: str | None
-    header: bool | None
-    sheet: str | None
-
-
-class Exporting(TypedDict, total=False):
-    """What to export. None leaves the default."""
-
-    format: str | None
-    model: str | None
-    direction: str | None
-    top: int | None
-    min_probability: float | None
-    min_count: int | None
-    examples: int | None
+def _shown(value: Any) -> str:
+    """As repr, with numbers rounded."""
+    if isinstance(value, float):
+        return repr(round(value, _SHOWN_DIGITS))
+    if isinstance(value, list):
+        return f"[{', '.join(map(_shown, value))}]"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key!r}: {_shown(item)}" for key, item in value.items()) + "}"
+    return repr(value)
 
 
-class TextOptions(TypedDict, total=False):
-    """How to cut text into tokens. The first load fixes these for the database."""
+class _Printing:
+    """A record prints without the fields that it lacks."""
 
-    tokenized: bool
-    keep_case: bool
-    strip_punctuation: bool
-    word_characters: str
-    protect: Sequence[str] | None
-
-
-class Loading(Reading, TextOptions, total=False):
-    """How to read a corpus and cut it into tokens, and what becomes of an earlier load of it."""
-
-    replace: bool
-    append: bool
-    languages: str | Sequence[str] | None
+    def __repr__(self) -> str:
+        fields = {name: value for name, value in vars(self).items() if value not in (None, [])}
+        shown = ", ".join(f"{name}={_shown(value)}" for name, value in fields.items())
+        return f"{type(self).__name__}({shown})"
 
 
-class Decoding(TypedDict, total=False):
-    """How to translate. None leaves the default."""
-
-    model: str | None
-    beam: int | None
-    length_margin: int | None
-    distortion_limit: int | None
-    weights: Mapping[str, float] | None
-    glossary: Text | None
-    protect: Sequence[str] | None
-    encoding: str | None
-    format: str | None
-
-
-@dataclass(frozen=True)
-class Translation:
+@dataclass(frozen=True, repr=False)
+class Translation(_Printing):
     """`score` is the weighted sum of `features`. `segments` pairs source and target words."""
 
     text: str
@@ -89,8 +58,8 @@ class StoredPair(NamedTuple):
     target: str
 
 
-@dataclass(frozen=True)
-class Translated:
+@dataclass(frozen=True, repr=False)
+class Translated(_Printing):
     """One text of a document. `match` is exact, near or decoded; or mixed, if its `parts` differ.
 
     `pair` is the one that was used, and `similarity` how like this source its own is, up to 1.
@@ -129,8 +98,8 @@ class Word(NamedTuple):
     end: int
 
 
-@dataclass(frozen=True)
-class Alignment:
+@dataclass(frozen=True, repr=False)
+class Alignment(_Printing):
     """The links of one pair, as 0-based (source, target) positions, and their probabilities.
 
     `source` and `target` hold the words that the positions count, if they were asked for.
@@ -146,8 +115,8 @@ class Alignment:
         return " ".join(map("%d-%d".__mod__, self.links))
 
 
-@dataclass(frozen=True)
-class PairScore:
+@dataclass(frozen=True, repr=False)
+class PairScore(_Printing):
     """Natural-log probabilities of one pair. None where there is no model or no usable pair."""
 
     line: int
@@ -173,8 +142,8 @@ class ProjectedSpan(NamedTuple):
     confidence: float
 
 
-@dataclass(frozen=True)
-class Projection:
+@dataclass(frozen=True, repr=False)
+class Projection(_Printing):
     """One sentence's translation: as `text` with its labels or tags, and as the plain `target`."""
 
     line: int
@@ -198,8 +167,8 @@ class Verdict(NamedTuple):
     target: str
 
 
-@dataclass(frozen=True)
-class Perplexity:
+@dataclass(frozen=True, repr=False)
+class Perplexity(_Printing):
     """How well the language model predicts some text. Each end of sentence is a token."""
 
     sentences: int
@@ -216,6 +185,12 @@ class Perplexity:
     def without_unknowns(self) -> float:
         return _perplexity(self.known_log_probability, self.tokens - self.unknown)
 
+    def __repr__(self) -> str:
+        figures = (
+            f"with_unknowns={self.with_unknowns:.2f}, without_unknowns={self.without_unknowns:.2f}"
+        )
+        return f"Perplexity({figures}, tokens={self.tokens}, unknown={self.unknown})"
+
     def __add__(self, other: "Perplexity") -> "Perplexity":
         return Perplexity(
             self.sentences + other.sentences,
@@ -230,8 +205,8 @@ def _perplexity(log_probability: float, tokens: int) -> float:
     return math.exp(-log_probability / tokens) if tokens else 1.0
 
 
-@dataclass(frozen=True)
-class AlignmentQuality:
+@dataclass(frozen=True, repr=False)
+class AlignmentQuality(_Printing):
     """Counts of links, and Och and Ney's measures of them, as fractions."""
 
     predicted: int
@@ -256,23 +231,17 @@ class AlignmentQuality:
     def aer(self) -> float:
         return 1 - (self.sure_found + self.possible_found) / max(1, self.predicted + self.sure)
 
+    def __repr__(self) -> str:
+        names = "precision", "recall", "f1", "aer"
+        figures = ", ".join(f"{name}={_shown(getattr(self, name))}" for name in names)
+        return f"AlignmentQuality({figures})"
 
-@dataclass(frozen=True)
-class TranslationQuality:
+
+@dataclass(frozen=True, repr=False)
+class TranslationQuality(_Printing):
     """sacreBLEU's scores, from 0 to 100, with the settings that they were computed under."""
 
     bleu: float
     chrf: float
     bleu_signature: str
     chrf_signature: str
-
-
-@dataclass(frozen=True)
-class Table:
-    """A query's result. Its rows are fetched as you iterate, and can be read once."""
-
-    columns: list[str]
-    rows: Iterator[tuple[Any, ...]]
-
-    def __iter__(self) -> Iterator[tuple[Any, ...]]:
-        return self.rows

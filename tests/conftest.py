@@ -6,9 +6,21 @@ import pytest
 from smtdb import Database
 from tests.support import demo_sides
 
+# `make test` leaves out these files, the tests on real corpora, and those that are marked slow.
+SLOW_FILES = {
+    *("test_soak", "test_limits", "test_survival", "test_files", "test_loads", "test_choices"),
+    *("test_promises", "test_release_2", "test_guides", "test_exchange"),
+    *("test_cluster", "test_executor", "test_page", "test_routes"),
+    *("test_gold", "test_scale", "test_encoder"),
+}
 
+
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """The longest come first, so that no worker is left to finish one alone."""
+    for item in items:
+        if item.path.stem in SLOW_FILES or "data" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)
     items.sort(key=lambda item: item.path.stem not in ("test_soak", "test_limits"))
 
 

@@ -19,6 +19,7 @@ plain() {
     printf 'msgid ""\nmsgstr ""\n\nmsgid "Le chat dort."\nmsgstr ""\n' >in.po
     smtdb translate db in.po -o out.po --quiet
     grep -q '^msgstr ".*cat' out.po
+    printf '# Le chat dort. Le chien lit.\n' | gzip | smtdb translate db - --input-format markdown --quiet | grep -q '^# .*cat.*dog'
     { smtdb serve db 2>&1 || true; } | grep -q 'pip install'
 }
 

@@ -171,14 +171,13 @@ class Soak:
 
 
 def soak(kills, seed, names=tuple(COMMANDS)):
-    """Returns how often each command was killed."""
+    """Returns how often each command was killed, which is at least once."""
     with tempfile.TemporaryDirectory(prefix="smtdb-soak-") as root:
         runner, done = Soak(Path(root), seed), Counter(dict.fromkeys(names, 0))
-        while done.total() < kills:
+        while done.total() < kills or not all(done.values()):
             name, before = min(done, key=done.get), done.total()
-            done[name] += runner.trial(
-                name, most_kills=min(runner.rng.randint(1, 4), kills - done.total())
-            )
+            most_kills = min(runner.rng.randint(1, 4), max(1, kills - done.total()))
+            done[name] += runner.trial(name, most_kills)
             if done.total() // 50 > before // 50:
                 print(f"seed {seed}: {done.total()} kills", file=sys.stderr, flush=True)
     return done

@@ -1,10 +1,16 @@
 """Toy corpora and shortcuts that many tests share."""
 
+import contextlib
+import io
 import os
 import random
+import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
+
+from smtdb import SmtError
 
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "smtdb"]
@@ -47,9 +53,9 @@ def q_of(db, model="ibm2"):
     return {tuple(row[:4]): row[4] for row in db.sql(query, [model])}
 
 
-def run(*arguments, stdin="", environment=(), **options):
+def run(*arguments, stdin="", environment=(), module="smtdb", **options):
     return subprocess.run(
-        [*COMMAND, *map(str, arguments)],
+        [sys.executable, "-m", module, *map(str, arguments)],
         input=stdin,
         capture_output=True,
         encoding="utf-8",
@@ -57,6 +63,25 @@ def run(*arguments, stdin="", environment=(), **options):
         timeout=300,
         **options,
     )
+
+
+@contextlib.contextmanager
+def refusal(pattern):
+    """Expect an SmtError, whose wording for the command line has the pattern."""
+    try:
+        yield
+    except SmtError as error:
+        assert re.search(pattern, error.message), error.message
+    else:
+        raise AssertionError(f"nothing was refused with: {pattern}")
+
+
+def checkout(folder, with_kernels=True):
+    """A copy of the project, which `python -m smtdb` uses when it is run in that folder."""
+    left_out = shutil.ignore_patterns("*.pyc" if with_kernels else "__pycache__")
+    shutil.copytree(ROOT / "smtdb", folder / "smtdb", ignore=left_out)
+    shutil.copytree(ROOT / "sql", folder / "sql")
+    return folder
 
 
 def cut_small(set_value=setattr):
@@ -83,3 +108,12 @@ def contents(db):
 
 def links_of(db, model=None):
     return [str(pair) for pair in db.align(model=model)]
+
+
+def in_process(*arguments):
+    """What a command prints. A refusal is raised as SmtError."""
+    from smtdb._cli import app
+
+    with contextlib.redirect_stdout(io.StringIO()) as printed:
+        app([*map(str, arguments)], standalone_mode=False)
+    return printed.getvalue()

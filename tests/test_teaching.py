@@ -17,9 +17,11 @@ def test_the_worked_example_is_the_real_sql_and_gives_the_numbers_shown(tmp_path
         "$prune", "0"
     )
     blocks, checked = re.findall(r"(?s)```sql\n(.*?)```\n+((?:\|[^\n]*\n)*)", PAGE), 0
-    plain = duckdb.connect()
+    (tmp_path / "three.txt").write_text(re.search(r"printf '(.*)'", PAGE)[1].replace("\\n", "\n"))
+    assert run(*re.search(r"smtdb (train .*)", PAGE)[1].split(), cwd=tmp_path).returncode == 0
+    plain = duckdb.connect(tmp_path / "em.duckdb", read_only=True)
     for number, (code, table) in enumerate(blocks):
-        assert number < 2 or re.sub(r"\Acreate table \w+ as\n", "", code) in real
+        assert number < 2 or re.sub(r"\Acreate temp table \w+ as\n", "", code) in real
         plain.execute(code)
         if table:
             header, _, *rows = (line.strip("| ").split(" | ") for line in table.splitlines())
@@ -33,9 +35,6 @@ def test_the_worked_example_is_the_real_sql_and_gives_the_numbers_shown(tmp_path
             checked += 1
     assert checked == 5
 
-    (tmp_path / "three.txt").write_text(re.search(r"printf '(.*)'", PAGE)[1].replace("\\n", "\n"))
-    assert run(*re.search(r"smtdb (train .*)", PAGE)[1].split(), cwd=tmp_path).returncode == 0
-    plain.execute(f"attach '{tmp_path / 'em.duckdb'}' as em (read_only)")
     for ours, view, iteration in (
         ("t", "t_history", 1),
         ("counts", "expected_counts", 2),

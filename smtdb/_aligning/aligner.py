@@ -6,8 +6,9 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from smtdb._arrays import Array, Ragged
-from smtdb._corpus.tokeniser import Tokeniser, Tokens
-from smtdb._em.cells import Pairs
+from smtdb._corpus.tokeniser import Tokeniser
+from smtdb._corpus.tokens import PairTokens, Tokens
+from smtdb._em.cells import CodedPairs
 from smtdb._store.catalogue import Record
 from smtdb._store.engine import Store
 
@@ -24,17 +25,27 @@ class Posteriors(NamedTuple):
     viterbi: Array | None = None
 
 
+# For each direction. The reverse ones are laid out for the flipped pairs.
+ByDirection = dict[str, Posteriors]
+
+
 class Aligner(ABC):
     """A trained model, in each direction that it has."""
 
     bytes_per_word = 0  # Of the vocabulary.
-    links, threshold = "best", 0.5  # The defaults for --links and --threshold.
+    links = "best"  # The default for --links.
+    threshold = 0.5  # The default for --threshold.
     has_gold = False  # If so, pairs with gold links are given those.
     refines = False  # If so, links are chosen from what `refined` gives.
     is_slow = False
 
     def __init__(self, store: Store, records: list[Record]) -> None:
-        self.store, self.records = store, {record.direction: record for record in records}
+        self.store = store
+        self.records = {record.direction: record for record in records}
+
+    @property
+    def directions(self) -> list[str]:
+        return sorted(self.records)
 
     @cached_property
     def tokeniser(self) -> Tokeniser:
@@ -44,12 +55,12 @@ class Aligner(ABC):
         """A model that reads spellings gives unknown words their own ids, until the next call."""
         return tokens.ids
 
-    def refined(self, pairs: Pairs, text: tuple[Tokens, Tokens], rows: Array) -> list[Array]:
+    def refined(self, pairs: CodedPairs, text: PairTokens, rows: Array) -> ByDirection:
         """Better posteriors for both directions' cells. `pairs` are these rows of the text."""
         raise NotImplementedError
 
     @abstractmethod
     def posteriors(
-        self, pairs: Pairs, directions: Sequence[str], purpose: Purpose
-    ) -> list[Posteriors]:
-        """`pairs` generate the source. Reverse posteriors are laid out for pairs.flipped()."""
+        self, pairs: CodedPairs, directions: Sequence[str], purpose: Purpose
+    ) -> ByDirection:
+        """`pairs` generate the source."""

@@ -1,15 +1,15 @@
 """Gold links hold wherever their pair turns up, whatever a model says."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from smtdb._aligning.linking import Links
-from smtdb._arrays import Array, starts
+from smtdb._arrays import starts, texts
 from smtdb._corpus.gold import squeezed
-from smtdb._corpus.readers.links import LinkSet, links_in
-from smtdb._corpus.tokeniser import Tokens, texts
+from smtdb._corpus.tokens import PairTokens, Tokens, bounds_of
+from smtdb._formats.links import LinkSet, links_in
 from smtdb._store.engine import Store
 from smtdb._types import Word
 
@@ -26,51 +26,60 @@ class Gold(NamedTuple):
 
     @classmethod
     def of(cls, row: int, source: str, target: str, links: str) -> "Gold":
-        return cls(row, source.split(" "), target.split(" "), links_in(links, "", False))
-
-    def covered(
-        self, source: Tokens, target: Tokens, units: Units
-    ) -> Iterator[tuple[list[list[int]], list[bool]]]:
-        """For each side: the units that share a character with each gold word, and which units
-        are words rather than punctuation."""
-        for words, tokens in ((self.source, source), (self.target, target)):
-            own = units(tokens, self.row)
-            are_words = [any(map(str.isalnum, unit.text)) for unit in own]
-            yield _covered(words, tokens.lines[self.row], own), are_words
+        return cls(row, source.split(" "), target.split(" "), links_in(links, "", one_based=False))
 
 
-def _covered(words: list[str], line: str, units: list[Word]) -> list[list[int]]:
+class Cover(NamedTuple):
+    """How the units of one line lie under its gold words."""
+
+    units_of_word: list[list[int]]  # Those that share a character with each.
+    is_word: list[bool]  # For each unit: is it more than punctuation?
+
+    @classmethod
+    def of(cls, words: list[str], tokens: Tokens, row: int, units: Units) -> "Cover":
+        located = units(tokens, row)
+        is_word = [any(map(str.isalnum, unit.text)) for unit in located]
+        return cls(_units_under(words, tokens.lines[row], located), is_word)
+
+
+def _units_under(words: list[str], line: str, units: list[Word]) -> list[list[int]]:
+    """The two may differ in their spaces, so places are counted without those."""
     if words == [unit.text for unit in units]:
         return [[k] for k in range(len(words))]
-    before = starts(np.array([not c.isspace() and c != "\0" for c in line], int))
-    first, end = before[np.array([unit[1:] for unit in units], int).reshape(-1, 2).T]
-    bounds = starts(np.array([len(squeezed(word)) for word in words], int))
-    ranges = map(
-        range, np.searchsorted(end, bounds[:-1], "right"), np.searchsorted(first, bounds[1:])
-    )
-    return list(map(list, ranges))
+    is_visible = [not character.isspace() and character != "\0" for character in line]
+    visible_before = starts(np.array(is_visible, int))
+    unit_start, unit_end = visible_before[bounds_of(units).T]
+    word_start = starts(np.array([len(squeezed(word)) for word in words], int))
+    first_unit = np.searchsorted(unit_end, word_start[:-1], "right")
+    end_unit = np.searchsorted(unit_start, word_start[1:])
+    return [list(range(first, end)) for first, end in zip(first_unit, end_unit, strict=True)]
 
 
 def gold_among(store: Store, source: list[str], target: list[str]) -> list[Gold]:
-    keys = {
-        "source": texts(list(map(squeezed, source))),
-        "target": texts(list(map(squeezed, target))),
-    }
-    with store.given("batch_key", row=np.arange(len(source)), **keys):
+    with store.given(
+        "batch_key",
+        row=np.arange(len(source)),
+        source=texts(list(map(squeezed, source))),
+        target=texts(list(map(squeezed, target))),
+    ):
         return [Gold.of(*row) for row in store.rows("gold/matches")]
 
 
-def corrected(
-    links: Links, golds: list[Gold], source: Tokens, target: Tokens, units: Units
-) -> Links:
+def corrected(links: Links, golds: list[Gold], text: PairTokens, units: Units) -> Links:
     """Where a gold word is several units, its punctuation is linked only to punctuation."""
     if not golds:
         return links
     new = set[tuple[int, int, int]]()
     for gold in golds:
-        (left, f), (right, e) = gold.covered(source, target, units)
-        for a, b in gold.links.sure:
-            every = [(gold.row, i, j) for i in left[a] for j in right[b]]
-            new.update([link for link in every if f[link[1]] == e[link[2]]] or every)
-    columns: Array = np.array(list(new), np.int64).reshape(-1, 3).T
-    return links.replacing(np.isin(links.pair, [gold.row for gold in golds]), *columns)
+        source = Cover.of(gold.source, text.source, gold.row, units)
+        target = Cover.of(gold.target, text.target, gold.row, units)
+        for source_word, target_word in gold.links.sure:
+            every = [
+                (i, j)
+                for i in source.units_of_word[source_word]
+                for j in target.units_of_word[target_word]
+            ]
+            alike = [(i, j) for i, j in every if source.is_word[i] == target.is_word[j]]
+            new.update((gold.row, i, j) for i, j in alike or every)
+    is_in_gold_pair = np.isin(links.pair, [gold.row for gold in golds])
+    return links.replacing(is_in_gold_pair, Links.certain(list(new)))

@@ -5,40 +5,50 @@ from itertools import chain, islice
 
 import numpy as np
 
-from smtdb._arrays import Array, Ragged, starts
-from smtdb._corpus.lines import name_of
-from smtdb._corpus.pairs import PairBatch
-from smtdb._corpus.readers.links import LinkSet, read_links
-from smtdb._corpus.stored import loaded_pairs, record_links
-from smtdb._corpus.tokeniser import Tokeniser, Tokens
+from smtdb._aligning.linking import Links
+from smtdb._arrays import SIDES, Array, Ragged, packed, slices
+from smtdb._corpus.gold_files import LinkStyle
+from smtdb._corpus.stored import loaded_pairs, pair_count, record_links
+from smtdb._corpus.tokeniser import Tokeniser
+from smtdb._corpus.tokens import Tokens
 from smtdb._em.sizes import LONGEST_PAIR
 from smtdb._errors import SmtError
+from smtdb._formats.lines import name_of
+from smtdb._formats.links import LinkSet, read_links
+from smtdb._formats.pairs import PairBatch
 from smtdb._report import counted, log
 from smtdb._store import catalogue
 from smtdb._store.catalogue import GIVEN_LINKS
 from smtdb._store.engine import Store
 from smtdb._store.workspace import Workspace
+from smtdb._text.settings import TextSettings
 from smtdb._types import Text
 
+_BATCH_BYTES = 500_000
 
-def import_links(workspace: Workspace, text: Text, swap: bool, one_based: bool) -> None:
+
+def import_links(workspace: Workspace, text: Text, style: LinkStyle) -> None:
     """Store links for every loaded pair, in place of any stored before."""
-    every = read_links(text, one_based, lambda: workspace.store.value("corpus/size"))
-    link_sets = (links.swapped() if swap else links for links in every)
+    name = name_of(text)
+    remaining = read_links(text, style.one_based, lambda: pair_count(workspace.store))
+    if style.swap:
+        remaining = map(LinkSet.swapped, remaining)
     with workspace.changing() as store:
         store.run("align/given_clear")
-        tokeniser, read = Tokeniser(store), 0
-        for batch in loaded_pairs(store, 500_000):
-            some = list(islice(link_sets, len(batch.source)))
-            read += len(some)
-            if len(some) < len(batch.source):
+        tokeniser = Tokeniser(store)
+        read = 0
+        for batch in loaded_pairs(store, _BATCH_BYTES):
+            link_sets = list(islice(remaining, len(batch.source)))
+            read += len(link_sets)
+            if len(link_sets) < len(batch.source):
                 break
-            some = list(map(LinkSet.source_first, some, batch.source, batch.target))
-            with store.given("batch_link", **_token_links(tokeniser, batch, some, name_of(text))):
+            links = _flat(list(map(LinkSet.source_first, link_sets, batch.source, batch.target)))
+            _require_within_words(links, batch, tokeniser.settings, name)
+            with store.given("batch_link", **_between_tokens(links, batch, tokeniser)):
                 store.run("align/given_add", longest=LONGEST_PAIR)
-        _require_same_length(store, read, link_sets, name_of(text))
+        _require_same_length(store, read, remaining, name)
         count = record_links(store, catalogue.fingerprint(store, GIVEN_LINKS))
-    log.info(f"read {counted(count, 'link')} from {name_of(text)}")
+    log.info(f"read {counted(count, 'link')} from {name}")
 
 
 def forget_links(workspace: Workspace) -> None:
@@ -49,41 +59,56 @@ def forget_links(workspace: Workspace) -> None:
         log.info("removed the supplied links")
 
 
+def _flat(link_sets: list[LinkSet]) -> Links:
+    every = chain.from_iterable(links.possible for links in link_sets)
+    i, j = np.fromiter(chain.from_iterable(every), np.int64).reshape(-1, 2).T
+    pair = np.repeat(np.arange(len(link_sets)), [len(links.possible) for links in link_sets])
+    return Links(pair, i, j, np.ones(len(pair), np.float32))
+
+
 def _require_same_length(store: Store, read: int, rest: Iterator[LinkSet], name: str) -> None:
-    pairs = store.value("corpus/size")
-    extra = [bool(links.possible) for links in rest]
-    if read < pairs or extra not in ([], [False]):
+    pairs = pair_count(store)
+    has_links = [bool(links.possible) for links in rest]
+    is_only_a_newline = has_links == [False]
+    if read < pairs or (has_links and not is_only_a_newline):
         raise SmtError(
-            f"{name} has links for {counted(read + len(extra), 'pair')} but the database has "
+            f"{name} has links for {counted(read + len(has_links), 'pair')} but the database has "
             f"{pairs:,}.\nGive one line of links for each loaded pair. Nothing was changed."
         )
 
 
-def _token_links(
-    tokeniser: Tokeniser, batch: PairBatch, link_sets: list[LinkSet], name: str
-) -> dict[str, Array]:
-    """A link between two written words links all their tokens."""
-    flat = chain.from_iterable(chain.from_iterable(links.possible for links in link_sets))
-    i, j = np.fromiter(flat, np.int64).reshape(-1, 2).T
-    row = np.repeat(np.arange(len(link_sets)), [len(links.possible) for links in link_sets])
-    for side, position, lines in (("source", i, batch.source), ("target", j, batch.target)):
-        words = np.array([len(tokeniser.settings.written_words(line)) for line in lines])
-        for bad in np.flatnonzero(position >= words[row])[:1]:
+def _require_within_words(
+    links: Links, batch: PairBatch, settings: TextSettings, name: str
+) -> None:
+    for side in SIDES:
+        lengths = np.array([len(settings.written_words(line)) for line in getattr(batch, side)])
+        too_far = np.flatnonzero(getattr(links, side) >= lengths[links.pair])
+        if len(too_far):
+            pair, i, j, _ = links.take(too_far[0])
             raise SmtError(
-                f"{name}, pair {batch.first_line + row[bad]}: link {i[bad]}-{j[bad]} points past "
-                f"the {counted(words[row[bad]], side + ' word')}.\n"
+                f"{name}, pair {batch.first_line + pair}: link {i}-{j} points past "
+                f"the {counted(int(lengths[pair]), side + ' word')}.\n"
                 "If the target is first, give --swap. If links count from 1, give --one-based."
             )
-    source = _tokens_at(tokeniser.encode(batch.source, "source"), row, i)
-    target = _tokens_at(tokeniser.encode(batch.target, "target"), row, j).take(source.owners())
+
+
+def _between_tokens(links: Links, batch: PairBatch, tokeniser: Tokeniser) -> dict[str, Array]:
+    """A link between two written words links all their tokens."""
+    text = tokeniser.encode_pairs(batch.source, batch.target)
+    source = _tokens_at(text.source, links.pair, links.source)
+    target = _tokens_at(text.target, links.pair, links.target)
+    partners = target.take(source.owners())  # A row for each source token of each link.
+    link = source.owners()[partners.owners()]
     return {
-        "line": batch.first_line + row[source.owners()][target.owners()],
-        "source": source.values[target.owners()],
-        "target": target.values,
+        "line": batch.first_line + links.pair[link],
+        "source": source.values[partners.owners()],
+        "target": partners.values,
     }
 
 
 def _tokens_at(tokens: Tokens, row: Array, position: Array) -> Ragged:
-    keys = tokens.ids.owners().astype(np.int64) << 32 | tokens.position
-    first, end = (np.searchsorted(keys, row << 32 | position, side) for side in ("left", "right"))
-    return Ragged(starts(end - first), tokens.ids.places()).slices(first, end - first)
+    """For each of these written words, the places of its tokens in their line."""
+    token_keys = packed(tokens.ids.owners(), tokens.position)
+    first = np.searchsorted(token_keys, packed(row, position), "left")
+    end = np.searchsorted(token_keys, packed(row, position), "right")
+    return slices(tokens.ids.places(), first, end - first)

@@ -6,20 +6,30 @@ They are chosen from a sample, since the most doubtful pairs of a whole corpus a
 import hashlib
 import heapq
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from smtdb._aligning.aligner import Aligner
 from smtdb._aligning.corrected import gold_among
-from smtdb._aligning.use import Linked, Linker, LinkOptions
+from smtdb._aligning.linked import Linked
+from smtdb._aligning.linker import Linker, LinkOptions
 from smtdb._corpus.gold import squeezed
-from smtdb._corpus.pairs import PairBatch
+from smtdb._formats.pairs import PairBatch
 from smtdb._report import counted, log
 
-MOST_PAIRS = 10_000
 _SAMPLE = 5  # Pairs for each that is wanted.
-_LONGEST = 60  # Tokens. Longer pairs, and those with few links, are chosen last.
+_PAIRS_AT_ONCE = 500
+_FAINTEST = 0.05  # Of the posteriors that count.
+# Longer pairs, and those with a smaller share of their tokens linked, are chosen last.
+_LONGEST = 60
 _LEAST_LINKED = 1 / 3
+
+
+class _Candidate(NamedTuple):
+    line: int
+    source: str
+    target: str
 
 
 def chosen(
@@ -29,35 +39,44 @@ def chosen(
     sample = _sample(aligner, batches, _SAMPLE * count)
     if len(sample) < count:
         log.warning(f"only {counted(len(sample), 'pair')} to review")
-    linker, doubts = Linker(aligner, directions, LinkOptions(threshold=0.05)), list[float]()
-    for first in range(0, len(sample), 500):
-        _, source, target = zip(*sample[first : first + 500], strict=True)
-        doubts += _doubts(linker.linked(PairBatch.numbered(1, [*source], [*target]), True))
-    for k in np.argsort(-np.array(doubts), kind="stable")[:count]:
-        yield PairBatch.numbered(sample[k][0], [sample[k][1]], [sample[k][2]])
+    linker = Linker(aligner, directions, LinkOptions(threshold=_FAINTEST))
+    doubts = []
+    for first in range(0, len(sample), _PAIRS_AT_ONCE):
+        some = sample[first : first + _PAIRS_AT_ONCE]
+        batch = PairBatch.numbered(
+            1, [pair.source for pair in some], [pair.target for pair in some]
+        )
+        doubts += _doubts(linker.linked(batch))
+    for place in np.argsort(-np.array(doubts), kind="stable")[:count]:
+        pair = sample[place]
+        yield PairBatch.numbered(pair.line, [pair.source], [pair.target])
 
 
-def _sample(
-    aligner: Aligner, batches: Iterable[PairBatch], size: int
-) -> list[tuple[int, str, str]]:
+def _sample(aligner: Aligner, batches: Iterable[PairBatch], size: int) -> list[_Candidate]:
     """The pairs with the lowest hashes. New gold links bring a new sample."""
     salt = aligner.records["forward"].settings["gold"] if aligner.has_gold else ""
-    kept: dict[bytes, tuple[int, str, str]] = {}
+    by_hash: dict[bytes, _Candidate] = {}
     for batch in batches:
         golds = gold_among(aligner.store, batch.source, batch.target) if aligner.has_gold else []
-        done = {gold.row for gold in golds}
+        gold_rows = {gold.row for gold in golds}
         for row, (source, target) in enumerate(zip(batch.source, batch.target, strict=True)):
-            if row not in done and (f := squeezed(source)) and (e := squeezed(target)):
-                key = hashlib.blake2s(f"{salt} {f} {e}".encode(), digest_size=8).digest()
-                kept.setdefault(key, (batch.first_line + row, source, target))
-        kept = dict(heapq.nsmallest(size, kept.items()))
-    return list(kept.values())
+            bare_source = squeezed(source)
+            bare_target = squeezed(target)
+            if row in gold_rows or not bare_source or not bare_target:
+                continue
+            text = f"{salt} {bare_source} {bare_target}"
+            digest = hashlib.blake2s(text.encode(), digest_size=8).digest()
+            by_hash.setdefault(digest, _Candidate(batch.first_line + row, source, target))
+        by_hash = dict(heapq.nsmallest(size, by_hash.items()))
+    return list(by_hash.values())
 
 
 def _doubts(batch: Linked) -> list[float]:
     """The sum of the variances of each pair's links; or less than 0, if it is unfit."""
-    pair, _, _, p = batch.links
-    lengths = np.array([batch.source.ids.lengths(), batch.target.ids.lengths()])
-    doubt, links = (np.bincount(pair, x, lengths.shape[1]) for x in (p * (1 - p), p))
-    is_fit = (lengths.max(0) <= _LONGEST) & (links >= _LEAST_LINKED * lengths.mean(0))
-    return list(np.where(is_fit, doubt, -lengths.sum(0)))
+    m = batch.source.ids.lengths()
+    l = batch.target.ids.lengths()
+    p = batch.links.confidence
+    doubt = np.bincount(batch.links.pair, p * (1 - p), len(m))
+    expected_links = np.bincount(batch.links.pair, p, len(m))
+    is_fit = (np.maximum(m, l) <= _LONGEST) & (expected_links >= _LEAST_LINKED * ((m + l) / 2))
+    return list(np.where(is_fit, doubt, -(m + l)))

@@ -4,37 +4,23 @@ import gc
 import os
 import sys
 
-from smtdb._cli import (
-    aligning,
-    exchanging,
-    inspecting,
-    jobs,
-    serving,
-    terminal,
-    training,
-    translating,
-)
+# Importing a module registers its commands.
+from smtdb._cli import aligning, exchanging, inspecting, measuring, terminal, training, translating  # noqa: F401, I001
 from smtdb._cli.app import app
-from smtdb._cli.terminal import error_text, printable
+from smtdb._cli.terminal import error_text
 from smtdb._errors import SmtError
+from smtdb._text_table import printable
 
-__all__ = [
-    "aligning",
-    "app",
-    "exchanging",
-    "inspecting",
-    "jobs",
-    "main",
-    "serving",
-    "training",
-    "translating",
-]
+__all__ = ["app", "main"]
+
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000
 
 
 def main() -> None:
     # Little uses BLAS, whose idle threads would spin at start-up.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(50_000)  # Batches are many small objects, with no cycles among them.
+    # Batches are many small objects, with no cycles among them.
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     terminal.set_up()
     try:
         try:

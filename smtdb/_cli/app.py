@@ -1,8 +1,9 @@
-"""The Typer application, and the arguments and options that several commands share."""
+"""The Typer application, and how a group of declared options becomes a command's flags."""
 
-import functools
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
+from importlib.metadata import version
+from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 import typer
@@ -11,14 +12,14 @@ from typer.core import TyperGroup
 import smtdb
 from smtdb._cli import terminal
 from smtdb._errors import SmtError
+from smtdb._options import Declared, Resources, declared
 
 Number = TypeVar("Number", int, float)
 Command = Callable[..., None]
-Options = dict[str, tuple[Any, Any]]  # By name: the annotation and the default.
 
 GROUPS = {
     "Try it": ("demo", "compile"),
-    "Load and train": ("load", "unload", "train", "lm"),
+    "Load and train": ("load", "unload", "restore", "train", "lm"),
     "Align": ("align", "score"),
     "Put links to work": ("project", "filter"),
     "Translate": ("translate", "decode", "tune", "weights"),
@@ -26,6 +27,8 @@ GROUPS = {
     "Look inside": ("info", "lookup", "explain", "tokenize", "sql"),
     "Work with other tools": ("serve", "export", "import"),
 }
+_KEYWORD = inspect.Parameter.KEYWORD_ONLY
+_GIVEN = "given_"  # Before a declared option's name, which a command's own parameter may share.
 
 
 class _Grouped(TyperGroup):
@@ -33,14 +36,11 @@ class _Grouped(TyperGroup):
         """In the order of use, each with the whole first paragraph of its help."""
         width = max(map(len, self.commands))
         for title, names in GROUPS.items():
-            helps = (inspect.cleandoc(self.commands[name].help or "") for name in names)
             with formatter.section(title):
-                formatter.write_dl(
-                    [
-                        (n.ljust(width), text.split("\n\n")[0])
-                        for n, text in zip(names, helps, strict=True)
-                    ]
-                )
+                formatter.write_dl([(name.ljust(width), self._summary(name)) for name in names])
+
+    def _summary(self, name: str) -> str:
+        return inspect.cleandoc(self.commands[name].help or "").partition("\n\n")[0]
 
 
 app = typer.Typer(
@@ -56,8 +56,6 @@ app = typer.Typer(
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
         print(f"smtdb {version('smtdb')}")
         raise typer.Exit
 
@@ -71,17 +69,8 @@ def _options(
     """Options that come before any command."""
 
 
-def option(text: str, *names: str, **more: Any) -> Any:
-    return typer.Option(*names, help=text, show_default=False, **more)
-
-
-def valued(kind: Any, text: str, *names: str, **more: Any) -> tuple[Any, None]:
-    """An option that a command only passes on."""
-    return Annotated[kind | None, option(text, *names, **more)], None
-
-
-def flag(text: str, *names: str) -> tuple[Any, bool]:
-    return Annotated[bool, option(text, *names)], False
+def option(text: str, *flags: str, **more: Any) -> Any:
+    return typer.Option(*flags, help=text, show_default=False, **more)
 
 
 def argument(metavar: str, text: str) -> Any:
@@ -92,93 +81,97 @@ SourceFile = Annotated[
     str | None, argument("[SOURCE]", "Source text, or one file of pairs; - for stdin.")
 ]
 TargetFile = Annotated[str | None, argument("[TARGET]", "Its translation, line for line.")]
-InputFile = Annotated[str, argument("[FILE]", "One sentence on each line. Default: stdin.")]
-Model = Annotated[str | None, option("The model to use. Default: the best one trained.")]
-Direction = Annotated[str | None, option("forward, which is p(source | target); reverse; or both.")]
-Encoding = Annotated[str | None, option("The text's encoding, if not UTF-8 or UTF-16.")]
-Html = Annotated[str | None, option("Also write a self-contained page.", metavar="FILE")]
-Swap = Annotated[bool, option("The file of links has the target position first.", "--swap")]
-
-OneBased = Annotated[bool, option("Its i-j links count from 1.", "--one-based")]
-PROTECT = valued(list[str], "More text to keep as it is. May be repeated.", metavar="REGEX")
-
-_DATABASE = Annotated[str, argument("DB", "The database file.")]
-RESOURCES: Options = {
-    "memory": (Annotated[str, option("Peak memory, from 512MB up. Default: 1GB.")], "1GB"),
-    "threads": valued(int, "Default: all cores that memory allows."),
-    "temp_dir": valued(str, "The folder for scratch files."),
-    "quiet": flag("Print only warnings on stderr.", "--quiet", "-q"),
-}
-CLUSTER: Options = {
-    "cluster": valued(str, "A Dask scheduler, whose workers share --temp-dir.", metavar="ADDRESS")
-}
-_FORMAT = (
-    "pipes, tsv, csv, xlsx, jsonl, json, parquet, tmx, xliff, wmt, po; text, sgml, europarl. "
-    "Default: by content."
-)
-READING: Options = {
-    "source_column": valued(str, "The source's column or language.", "--source"),
-    "target_column": valued(str, "And the target's.", "--target"),
-    "input_format": valued(str, _FORMAT, "--input-format"),
-    "encoding": (Encoding, None),
-    "on_error": valued(str, "stop at a bad line (default), or leave it blank."),
-    "header": valued(bool, "Whether the first row names the columns.", "--header/--no-header"),
-    "sheet": valued(str, "xlsx: the sheet's name or number."),
-}
-# Where --format is not taken by the output.
-CORPUS = READING | {"input_format": valued(str, _FORMAT, "--format", "--input-format")}
-LOADING = CORPUS | {
-    "replace": flag("In place of what these files held before.", "--replace"),
-    "append": flag("Beside what these files held before.", "--append"),
-    "languages": valued(str, "The source's and the target's, as in fr,en."),
-    "protect": PROTECT,
-    "tokenized": flag("Split on whitespace only.", "--tokenized"),
-    "keep_case": flag("Do not lower-case.", "--keep-case"),
-    "strip_punctuation": flag("Drop punctuation.", "--strip-punctuation"),
-    "word_characters": (Annotated[str, option("More characters that belong to words.")], ""),
-}
+InputFile = Annotated[str, argument("[FILE]", "One sentence on each line. By default, stdin.")]
+_DatabaseFile = Annotated[str, argument("DB", "The database file.")]
+_Quiet = Annotated[bool, option("Print only warnings on stderr.", "--quiet", "-q")]
 
 
-def command(name: str, shared: Options | None = None) -> Callable[[Command], Command]:
-    """Register a function whose first parameter is a Database, opened from DB and the resource
-    options. The `shared` options reach it as keyword arguments."""
+def command(name: str, *groups: Any, resumes: bool = False) -> Callable[[Command], Command]:
+    """Register a function, with a flag for each option of the groups.
+
+    Those that are given reach it as its parameter `options`. If it has a parameter `db`, that is a
+    Database, opened from the first argument. `resumes` says that it goes on after an interruption.
+    """
 
     def register(function: Command) -> Command:
-        @functools.wraps(function)
-        def run(db: str, memory: str, threads: int, temp_dir: str, quiet: bool, **own: Any) -> None:
-            how = {"threads": threads, "temp_dir": temp_dir, "cluster": own.pop("cluster", None)}
-            with terminal.reporting(quiet), smtdb.Database(db, memory=memory, **how) as database:
-                if "input_format" in own and "format" not in own:
-                    own["format"] = own.pop("input_format")
-                function(database, **own)
+        parameters = dict(inspect.signature(function).parameters)
+        has_database = "db" in parameters
+        has_options = parameters.pop("options", None) is not None
+        options = {}
+        for group in (*groups, Resources) if has_database else groups:
+            options.update(declared(group))
 
-        first, *own = inspect.signature(function).parameters.values()
-        own.insert(0, first.replace(name="db", annotation=_DATABASE))
-        with_options(name, run, own, shared)
+        def run(quiet: bool, **arguments: Any) -> None:
+            given = _given(options, arguments)
+            if has_options:
+                arguments["options"] = given
+            with terminal.reporting(quiet, resumes):
+                if has_database:
+                    _with_database(function, given, arguments)
+                else:
+                    function(**arguments)
+
+        if has_database:
+            parameters["db"] = parameters["db"].replace(annotation=_DatabaseFile)
+        # --format is the output's, if that has a choice of formats.
+        is_format_taken = "format" in parameters or "output_format" in options
+        listed = [parameter.replace(kind=_KEYWORD) for parameter in parameters.values()]
+        listed += [_parameter(one, is_format_taken) for one in options.values()]
+        listed.append(inspect.Parameter("quiet", _KEYWORD, default=False, annotation=_Quiet))
+        run.__doc__ = function.__doc__
+        run.__signature__ = inspect.Signature(listed)  # type: ignore[attr-defined]
+        run.__annotations__ = {parameter.name: parameter.annotation for parameter in listed}
+        app.command(name)(run)
         return function
 
     return register
 
 
-def with_options(
-    name: str, run: Command, own: Iterable[inspect.Parameter], shared: Options | None = None
-) -> None:
-    """Register a command that has these parameters, the `shared` options and the resource ones."""
-    kind = inspect.Parameter.KEYWORD_ONLY
-    parameters = [p.replace(kind=kind) for p in own if p.kind != p.VAR_KEYWORD]
-    parameters += [
-        inspect.Parameter(key, kind, default=default, annotation=annotation)
-        for key, (annotation, default) in {**(shared or {}), **RESOURCES}.items()
-    ]
-    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    run.__annotations__ = {p.name: p.annotation for p in parameters}
-    app.command(name)(run)
+def _with_database(function: Command, given: dict[str, Any], arguments: dict[str, Any]) -> None:
+    for_database = (*declared(Resources), "cluster")
+    resources = {name: given.pop(name) for name in for_database if name in given}
+    with smtdb.Database(arguments.pop("db"), **resources) as db:
+        function(db, **arguments)
 
 
-def assignments(flag: str, text: str | None, kind: type[Number]) -> dict[str, Number]:
+def _parameter(declaration: Declared, is_format_taken: bool) -> inspect.Parameter:
+    flags = declaration.flags
+    if is_format_taken and declaration.name == "format":
+        flags = ("--input-format",)
+    kind: Any = declaration.kind if declaration.kind in (bool, int, float) else str
+    if declaration.option.is_repeated:
+        kind = list[str]
+    metavar = declaration.option.metavar
+    annotation = Annotated[kind | None, option(declaration.description, *flags, metavar=metavar)]
+    name = _GIVEN + declaration.name
+    return inspect.Parameter(name, _KEYWORD, default=None, annotation=annotation)
+
+
+def _given(options: dict[str, Declared], arguments: dict[str, Any]) -> dict[str, Any]:
+    """Take them out of the arguments, in the form that Python's methods want."""
+    given = {}
+    for name in options:
+        value = arguments.pop(_GIVEN + name)
+        if value is not None and value != []:
+            given[name] = _FROM_TEXT[name](value) if name in _FROM_TEXT else value
+    return given
+
+
+def assignments(flag: str, text: str, kind: type[Number]) -> dict[str, Number]:
     """Read `a=1,b=2`."""
     try:
-        items = (item.split("=") for item in (text or "").split(",") if item.strip())
+        items = (item.split("=") for item in text.split(",") if item.strip())
         return {name.strip(): kind(value) for name, value in items}
     except ValueError:
         raise SmtError(f"{flag} {text} is not understood. Write it like name=5,other=3.") from None
+
+
+def _iterations(text: str) -> int | dict[str, int]:
+    return int(text) if text.isdecimal() else assignments("--iterations", text, int)
+
+
+_FROM_TEXT: dict[str, Callable[[Any], Any]] = {
+    "iterations": _iterations,
+    "weights": lambda text: assignments("--weights", text, float),
+    "gold": lambda names: list(map(Path, names)),
+}

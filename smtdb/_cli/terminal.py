@@ -11,10 +11,13 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from smtdb._report import Advance, log, show_progress_with, time_left
+from smtdb._errors import SmtError
+from smtdb._report import Advance, as_written, log, show_progress_with, time_left
+from smtdb._text_table import printable
 
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 _SECONDS_BETWEEN_LINES = 15
+_LAYOUT = re.compile(r"(\r?\n|\t)")
+_KILLED_BY = 128  # Plus a signal's number, it is the exit code.
 
 
 ending_signals: list[int] = []  # Those that have asked the process to end.
@@ -24,8 +27,8 @@ class _Screen(io.TextIOWrapper):
     """stdout on a terminal. In a pipe or a file, text stays exact."""
 
     def write(self, text: str) -> int:
-        parts = re.split(r"(\r?\n|\t)", text)
-        super().write("".join(x if k % 2 else printable(x) for k, x in enumerate(parts)))
+        for part in _LAYOUT.split(text):
+            super().write(part if _LAYOUT.fullmatch(part) else printable(part))
         return len(text)
 
 
@@ -67,20 +70,15 @@ def flush() -> None:
         raise
 
 
-def printable(text: str) -> str:
-    """Spell out the characters with which a user's text could command a terminal."""
-    return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], text)
-
-
-def error_text(error: Exception) -> str:
-    return "error: " + "\n".join(map(printable, str(error).split("\n")))
+def error_text(error: SmtError) -> str:
+    return "error: " + "\n".join(map(printable, error.message.split("\n")))
 
 
 class _Handler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         prefix = "warning: " if record.levelno >= logging.WARNING else ""
         with suppress(OSError):  # Work goes on, even if no one reads about it.
-            print(prefix + printable(record.getMessage()), file=sys.stderr, flush=True)
+            print(prefix + printable(as_written(record)), file=sys.stderr, flush=True)
 
 
 @contextmanager
@@ -94,8 +92,9 @@ def _bar(label: str, total: int | None) -> Iterator[Advance]:
         task = bar.add_task(label, total=total)
 
         def advance(steps: int) -> None:
-            (own,) = bar.tasks
-            left = time_left((own.completed + steps) / total if total else 0, own.elapsed or 0)
+            (state,) = bar.tasks
+            share = (state.completed + steps) / total if total else 0
+            left = time_left(share, state.elapsed or 0)
             bar.update(task, advance=steps, description=label + left)
 
         yield advance
@@ -103,7 +102,8 @@ def _bar(label: str, total: int | None) -> Iterator[Advance]:
 
 @contextmanager
 def _lines(label: str, total: int | None) -> Iterator[Advance]:
-    done, began = 0, time.monotonic()
+    done = 0
+    began = time.monotonic()
     shown = began
 
     def advance(steps: int) -> None:
@@ -119,16 +119,19 @@ def _lines(label: str, total: int | None) -> Iterator[Advance]:
 
 
 @contextmanager
-def reporting(quiet: bool) -> Iterator[None]:
-    handler, level = _Handler(), log.level
+def reporting(quiet: bool, resumes: bool) -> Iterator[None]:
+    handler = _Handler()
+    level = log.level
     log.addHandler(handler)
     log.setLevel(logging.WARNING if quiet else logging.INFO)
-    show_progress_with(None if quiet else _bar if sys.stderr.isatty() else _lines)
+    if not quiet:
+        show_progress_with(_bar if sys.stderr.isatty() else _lines)
     try:
         yield
     except KeyboardInterrupt:
-        print("interrupted. Training carries on if you run it again.", file=sys.stderr)
-        sys.exit(128 + [*ending_signals, signal.SIGINT][0])
+        advice = " Training carries on if you run it again." if resumes else ""
+        print(f"interrupted.{advice}", file=sys.stderr)
+        sys.exit(_KILLED_BY + (ending_signals[0] if ending_signals else signal.SIGINT))
     finally:
         show_progress_with(None)
         log.setLevel(level)

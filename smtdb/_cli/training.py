@@ -1,95 +1,67 @@
 """Commands that change a database."""
 
-import tempfile
 from pathlib import Path
 from typing import Annotated, Any
 
 import smtdb
-from smtdb._cli import terminal
-from smtdb._cli.app import (
-    CLUSTER,
-    LOADING,
-    Direction,
-    Encoding,
-    Model,
-    OneBased,
-    Swap,
-    app,
-    argument,
-    assignments,
-    command,
-    flag,
-    option,
-    valued,
-)
+from smtdb._cli.app import argument, assignments, command, option
 from smtdb._cli.tables import print_rows
-from smtdb._pipeline import registry
+from smtdb._options import Clustering, Loading, Smoothing, Training, Tuning, WithModel
 
-_DEMO = Path(__file__).parent.parent / "_demo"
-_FILES = "Source text and its translation; or files of pairs, or folders of them; - for stdin."
+CorpusFiles = Annotated[
+    list[str] | None,
+    argument(
+        "FILE",
+        "Source text and its translation; or files of pairs, or folders of them; - for stdin.",
+    ),
+]
 
 
-@app.command()
+def _texts(files: list[str], most: int) -> list[Any]:
+    """As a method's arguments: each by itself, or if there are too many for that, one list."""
+    return files if len(files) <= most else [list(map(Path, files))]
+
+
+@command("demo")
 def demo(
     keep: Annotated[str | None, option("Keep the database, in this file.", metavar="DB")] = None,
-    quiet: Annotated[bool, option("Print only warnings on stderr.", "--quiet", "-q")] = False,
 ) -> None:
     """Train on the bundled corpus and translate sentences that are not in it.
 
     Example: smtdb demo --keep demo.duckdb
     """
-    lines = (_DEMO / "corpus.tsv").read_text(encoding="utf-8").splitlines()
-    french, english = zip(*(line.split("\t") for line in lines), strict=True)
-    unseen = (_DEMO / "unseen.fr").read_text(encoding="utf-8").splitlines()
-    with (
-        terminal.reporting(quiet),
-        tempfile.TemporaryDirectory(prefix="smtdb-") as folder,
-        smtdb.Database(keep or Path(folder) / "demo.duckdb") as db,
-    ):
-        from smtdb._kernel import is_compiled
-
-        is_compiled("smtdb._decoding.word.search")
-        db.train(french, english)
-        for sentence, translation in zip(unseen, db.decode(unseen), strict=True):
-            print(f"{sentence}\n  -> {translation}")
+    for sentence, translation in smtdb.demo(keep).items():
+        print(f"{sentence}\n  -> {translation}")
 
 
-@app.command("compile")
-def compile_kernels(
-    models: Annotated[list[str] | None, argument("[MODEL]", "Default: all of them.")] = None,
-    quiet: Annotated[bool, option("Print only warnings on stderr.", "--quiet", "-q")] = False,
+@command("compile")
+def compile_models(
+    models: Annotated[list[str] | None, argument("[MODEL]", "By default, all of them.")] = None,
 ) -> None:
     """Compile for this machine now, so that no model's first use has to.
 
     Example: smtdb compile hmm phrase
     """
-    from smtdb._jobs.compiling import compile_models
-
-    with terminal.reporting(quiet):
-        compile_models(smtdb.Database, models or ())
+    smtdb.compile_models(*models or ())
 
 
-@command("load", LOADING)
+@command("load", Loading)
 def load(
     db: "smtdb.Database",
-    files: Annotated[list[str] | None, argument("FILE", _FILES)] = None,
+    options: Loading,
+    files: CorpusFiles = None,
     monolingual: Annotated[
         bool, option("The files are target text for the language model.", "--monolingual")
     ] = False,
-    **options: Any,
 ) -> None:
     """Add corpora. Text is never added twice, and an edited file replaces its earlier self.
 
     Example: smtdb load fr-en.duckdb train.fr train.en
     """
     if monolingual and files:
-        db.load_monolingual(files[0] if len(files) == 1 else list(map(Path, files)), **options)
+        db.load_monolingual(*_texts(files, most=1), **options)
     else:
-        db.load(*_texts(files or []), **options)
-
-
-def _texts(files: list[str]) -> list[Any]:
-    return files if len(files) <= 2 else [list(map(Path, files))]
+        db.load(*_texts(files or [], most=2), **options)
 
 
 @command("unload")
@@ -106,98 +78,60 @@ def unload(
     db.unload(name)
 
 
-_TRAINING = {
-    "direction": (Direction, None),
-    "update": flag("hmm, phrase: learn from the new pairs alone.", "--update"),
-    "tolerance": valued(float, "Stop when the likelihood changes by less than this share of it."),
-    "init": valued(str, "t starts as cooccurrence (default) or uniform."),
-    "max_length": valued(int, "Leave longer pairs out. Default: 100 tokens; 0 lifts it."),
-    "prune": valued(float, "Drop parameters whose expected count is lower; 0 keeps all."),
-    "keep_iterations": valued(bool, "Keep t_history, q_history and expected_counts."),
-    "no_null": valued(bool, "Do without the NULL word, as textbooks do.", "--no-null/--null"),
-    "independent": valued(bool, "hmm: train the directions apart.", "--independent/--agree"),
-    "dictionary": valued(str, "hmm: word pairs to favour, one on each line.", metavar="FILE"),
-    "no_dictionary": flag("hmm: remove the stored dictionary.", "--no-dictionary"),
-    "gold": valued(
-        list[str], "hmm: corrected links to learn from. May be repeated.", metavar="FILE"
-    ),
-    "no_gold": flag("hmm: remove the stored gold links.", "--no-gold"),
-    "encoder": valued(str, "hmm: also align by this multilingual encoder.", metavar="NAME|FOLDER"),
-    "no_encoder": flag("hmm: do without the encoder again.", "--no-encoder"),
-    "seed": valued(int, "bayes: the sampler's seed. Default: 0."),
-    "alignments": valued(str, "Count from these links in place of EM.", metavar="FILE"),
-    "no_alignments": flag("Remove the stored links, and use EM.", "--no-alignments"),
-    "swap": (Swap, False),
-    "one_based": (OneBased, False),
-}
-_MODELS = ", ".join(sorted(registry.having("trainer")))
-_MODELS += ". Default: ibm2. hmm aligns best, and phrase translates best."
-
-
-@command("train", _TRAINING | LOADING | CLUSTER)
-def train(
+@command("restore")
+def restore(
     db: "smtdb.Database",
-    files: Annotated[list[str] | None, argument("FILE", _FILES)] = None,
-    model: Annotated[str, option(_MODELS)] = "ibm2",
-    iterations: Annotated[str | None, option("A number, or as in ibm1=5,ibm2=5.")] = None,
-    lm: Annotated[bool, option("Also build the language model, as decode needs.")] = True,
-    **options: Any,
+    name: Annotated[
+        str | None, argument("[NAME]", "A corpus, as the view removed shows it. By default, all.")
+    ] = None,
 ) -> None:
+    """Put back the pairs that went when their file was loaded again.
+
+    Example: smtdb restore fr-en.duckdb reviewed.po
+    """
+    db.restore(name)
+
+
+@command("train", Training, Clustering, resumes=True)
+def train(db: "smtdb.Database", options: Training, files: CorpusFiles = None) -> None:
     """Load, if files are given, then build a model and whatever it needs and lacks.
+
+    The models are ibm1 to ibm5, diagonal, bayes, hmm and phrase.
 
     Example: smtdb train fr-en.duckdb train.fr train.en
     """
-    is_number = iterations is not None and iterations.isdecimal()
-    counts = int(iterations or 0) if is_number else assignments("--iterations", iterations, int)
-    options["gold"] = list(map(Path, options["gold"])) if options["gold"] else None
-    db.train(*_texts(files or []), model=model, iterations=counts, language_model=lm, **options)
+    db.train(*_texts(files or [], most=2), **options)
 
 
-@command("lm")
-def build_lm(
-    db: "smtdb.Database",
-    order: Annotated[int, option("1 to 5. Default: 3.")] = 3,
-    smoothing: Annotated[str | None, option("kneser-ney (default), add-alpha or mle.")] = None,
-    alpha: Annotated[str | None, option("A number, or auto to choose on held-out lines.")] = None,
-) -> None:
+@command("lm", Smoothing, resumes=True)
+def build_lm(db: "smtdb.Database", options: Smoothing) -> None:
     """Build the language model from the target text.
 
     Example: smtdb lm fr-en.duckdb --smoothing add-alpha --alpha auto
     """
-    db.build_lm(order=order, smoothing=smoothing, alpha=alpha)
+    db.build_lm(**options)
 
 
-@command("tune")
+@command("tune", Tuning, resumes=True)
 def tune(
     db: "smtdb.Database",
-    source_file: Annotated[str, argument("SOURCE", "Source text that training did not see.")],
-    reference: Annotated[str, argument("REFERENCE", "Its translation, line for line.")],
-    model: Model = None,
-    rounds: Annotated[int, option("How often to translate and optimise. Default: 6.")] = 6,
-    seed: Annotated[int, option("For the test of whether it helped. Default: 0.")] = 0,
-    metric: Annotated[str, option("bleu (default), or chrf for rich morphology.")] = "bleu",
-    encoding: Encoding = None,
+    options: Tuning,
+    source: Annotated[str, argument("SOURCE", "Source text that training did not see.")],
+    reference: Annotated[
+        str | None, argument("[REFERENCE]", "Its translation, unless SOURCE is a file of pairs.")
+    ] = None,
 ) -> None:
     """Fit the decoder's weights for BLEU or chrF, store them and print them.
 
     Example: smtdb tune fr-en.duckdb val.fr val.en
     """
-    found = db.tune(
-        source_file,
-        reference,
-        model=model,
-        rounds=rounds,
-        seed=seed,
-        encoding=encoding,
-        metric=metric,
-    )
-    print_rows(["feature", "weight"], found.items())
+    print_rows(["feature", "weight"], db.tune(source, reference, **options).items())
 
 
-@command("weights")
+@command("weights", WithModel)
 def weights(
     db: "smtdb.Database",
-    model: Model = None,
+    options: WithModel,
     changes: Annotated[
         str | None, option("Store new values, as in lm=0.5,words=1.", "--set")
     ] = None,
@@ -208,7 +142,7 @@ def weights(
     Example: smtdb weights fr-en.duckdb --set lm=0.6
     """
     if reset:
-        db.set_weights(None, model=model)
+        db.set_weights(None, **options)
     if changes:
-        db.set_weights(assignments("--set", changes, float), model=model)
-    print_rows(["feature", "weight"], db.weights(model=model).items())
+        db.set_weights(assignments("--set", changes, float), **options)
+    print_rows(["feature", "weight"], db.weights(**options).items())

@@ -23,14 +23,17 @@ from distributed import Client, KilledWorker
 from smtdb._cluster import worker
 from smtdb._errors import SmtError
 from smtdb._report import counted, log
-from smtdb._store import folders
+from smtdb._store import folders, steps
 from smtdb._store.budget import Budget
 from smtdb._store.draft import scratch_folder
-from smtdb._store.engine import Store, explained_failures
+from smtdb._store.engine import Store
+from smtdb._store.failures import explained_failures
 from smtdb._store.files import version_of
 from smtdb._store.pool import Item, Result, Work
 
-_SECONDS_TO_CONNECT, _SECONDS_BETWEEN_LOOKS = 10, 5
+_SECONDS_TO_CONNECT = 10
+_SECONDS_BETWEEN_LOOKS = 5
+_SECONDS_BETWEEN_WARNINGS = 300
 _LEAST_WAITING = 256  # Tasks that are handed out ahead.
 
 
@@ -44,14 +47,14 @@ def _entry(release: str) -> Callable[..., str | None]:
         try:
             from smtdb._cluster import worker
 
-            own = worker.release()
+            installed = worker.release()
         except ImportError:
-            own = "no smtdb, or an old one"
-        problem = (
-            getattr(worker, name)(host, *arguments)
-            if own == release
-            else f"it has {own}, but this is {release}.\nInstall the same there, and restart it."
-        )
+            installed = "no smtdb, or an old one"
+        if installed == release:
+            problem = getattr(worker, name)(host, *arguments)
+        else:
+            remedy = "Install the same there, and restart it."
+            problem = f"it has {installed}, but this is {release}.\n{remedy}"
         return f"worker {host.address}: {problem}" if problem else None
 
     return on_worker
@@ -62,16 +65,23 @@ class Cluster:
         """`scheduler` is an address, or a client that stays the caller's to close."""
         if budget.temp_dir is None:
             raise SmtError("--cluster needs --temp-dir: a folder that every worker can use.")
-        self._scheduler, self._shared, self._memory = scheduler, budget.temp_dir, budget.memory
+        self._scheduler = scheduler
+        self._shared = budget.temp_dir
+        self._memory = budget.memory
         self._client: Any = None
-        self._entry, self._threads = _entry(worker.release()), 0
+        self._entry = _entry(worker.release())
+        self._threads = 0
 
     def check(self) -> None:
+        steps.read_again()
+        self._entry = _entry(worker.release())  # The SQL may have been edited.
         if self._client is None:
             self._client = self._connected()
         with self._explained(), folders.temporary(self._shared) as folder:
-            threads, how = self._client.nthreads(), ("perform", str(folder), self._memory)
-            answers = self._client.run(self._entry, *how, on_error="return")
+            threads = self._client.nthreads()
+            answers = self._client.run(
+                self._entry, "perform", str(folder), self._memory, on_error="return"
+            )
         for address, problem in answers.items():  # Each task makes these checks again.
             if isinstance(problem, str):
                 raise SmtError(problem)
@@ -98,7 +108,8 @@ class Cluster:
             ) from None
 
     def close(self) -> None:
-        client, self._client = self._client, None
+        client = self._client
+        self._client = None
         if client and client.status == "running":
             with suppress(OSError):
                 client.run(self._entry, "forget", on_error="ignore")
@@ -135,15 +146,16 @@ class Cluster:
     ) -> Iterator[Result]:
         folder.mkdir(exist_ok=True)
         round = _round(store, folder, work, kernels)
-        (own := folder / secrets.token_hex(8)).mkdir()
-        yield from self._results(own, round, items)
-        shutil.rmtree(own, ignore_errors=True)
+        for_tasks = folder / secrets.token_hex(8)
+        for_tasks.mkdir()
+        yield from self._results(for_tasks, round, items)
+        shutil.rmtree(for_tasks, ignore_errors=True)
 
     def stream(
         self, store: Store, work: Work[Item, Result], items: Iterable[Item], job: str
     ) -> Iterator[Result]:
         self.check()
-        folder = scratch_folder(store.file[0], self._shared, f".{job}")
+        folder = scratch_folder(store.path, self._shared, f".{job}")
         with explained_failures(), ExitStack() as stack:
             try:
                 stack.enter_context(folders.locked(folder.with_name(folder.name + ".lock")))
@@ -156,21 +168,27 @@ class Cluster:
 
     def _results(self, folder: Path, round: worker.Round, items: Iterable[Any]) -> Iterator[Any]:
         """A file is named for all that its result depends on."""
-        common, coming, kept = pickle.dumps(round), deque[tuple[Path, Any]](), 0
+        common = pickle.dumps(round)
         salt = hashlib.sha256(worker.release().encode() + common)
-        worker.write(path := folder / salt.hexdigest()[:32], common)
-        how = self._entry, "perform", str(folder), self._memory, str(path)
+        round_file = folder / salt.hexdigest()[:32]
+        worker.write(round_file, common)
+        arguments = ("perform", str(folder), self._memory, str(round_file))
+        coming: deque[tuple[Path, Any]] = deque()
+        kept = 0
         try:
             for number, item in enumerate(items):
-                (digest := salt.copy()).update(data := pickle.dumps(item))
-                task, future = folder / f"{number}-{digest.hexdigest()[:32]}", None
+                data = pickle.dumps(item)
+                digest = salt.copy()
+                digest.update(data)
+                task = folder / f"{number}-{digest.hexdigest()[:32]}"
+                future = None
                 if os.path.exists(f"{task}.out"):
                     kept += 1
                 else:
                     task.write_bytes(data)
                     with self._explained():
                         key = f"smtdb-{secrets.token_hex(16)}"
-                        future = self._client.submit(*how, str(task), key=key)
+                        future = self._client.submit(self._entry, *arguments, str(task), key=key)
                 coming.append((task, future))
                 while len(coming) > max(_LEAST_WAITING, 4 * self._threads):
                     yield self._result(*coming.popleft())
@@ -186,16 +204,20 @@ class Cluster:
         with self._explained():
             while future:
                 try:
-                    problem, future = future.result(_SECONDS_BETWEEN_LOOKS), None
+                    problem = future.result(_SECONDS_BETWEEN_LOOKS)
                 except TimeoutError:
                     if self._client.status != "running":
                         raise
-                    if not self._client.nthreads() and time.monotonic() > warned + 300:
+                    if (
+                        not self._client.nthreads()
+                        and time.monotonic() > warned + _SECONDS_BETWEEN_WARNINGS
+                    ):
                         log.warning("the cluster has no workers. Waiting for some to join.")
                         warned = time.monotonic()
                     continue
                 if problem:
                     raise SmtError(problem)
+                break
         task.unlink(missing_ok=True)
         result, warnings = pickle.loads(Path(f"{task}.out").read_bytes())
         for warning in warnings:
@@ -205,22 +227,26 @@ class Cluster:
 
 def _round(store: Store, folder: Path, work: Any, kernels: bool) -> worker.Round:
     budget = store.budget
-    return worker.Round(_snapshot(store, folder), work, kernels, budget.words, budget.reserved)
+    return worker.Round(
+        _snapshot(store, folder), work, kernels, budget.words, budget.bytes_per_word
+    )
 
 
 def _snapshot(store: Store, folder: Path) -> str:
     """The model as it is now. Workers may not see the database, and must never lock it."""
-    path, version = store.file
-    own = folder / f"model-{hashlib.sha256(repr(version).encode()).hexdigest()[:16]}.duckdb"
-    if not own.exists():
+    path = store.path
+    version = store.version
+    copy = folder / f"model-{hashlib.sha256(repr(version).encode()).hexdigest()[:16]}.duckdb"
+    if not copy.exists():
         for old in folder.glob("model-*"):
             old.unlink()
         remedy = "Free some space, or give --temp-dir a larger folder."
         folders.require_space(folder, path.stat().st_size, "the workers' copy of the model", remedy)
         if (changes := Path(f"{path}.wal")).exists():
-            folders.clone(changes, Path(f"{own}.wal"))
-        folders.clone(path, new := own.with_suffix(".new"))
+            folders.clone(changes, Path(f"{copy}.wal"))
+        new = copy.with_suffix(".new")
+        folders.clone(path, new)
         if version_of(path) != version:
             raise SmtError(f"{path.name} was replaced as this command began. Run it again.")
-        os.replace(new, own)
-    return str(own)
+        os.replace(new, copy)
+    return str(copy)

@@ -14,10 +14,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from smtdb._errors import SmtError
-from smtdb._report import log
+from smtdb._report import as_written, log
 from smtdb._store import steps
-from smtdb._store.budget import MB, Budget, least_memory, release_memory
-from smtdb._store.engine import Store, explained_failures
+from smtdb._store.allocator import release_memory
+from smtdb._store.budget import MB, Budget, least_memory
+from smtdb._store.engine import Store
+from smtdb._store.failures import explained_failures
 from smtdb._store.files import open_reader
 
 _USABLE = 0.75  # Of a worker's limit. Dask pauses one that passes 0.8.
@@ -30,25 +32,40 @@ class Round(NamedTuple):
     work: Any
     kernels: bool
     words: int
-    reserved: int
+    bytes_per_word: int
 
 
-class _Session(NamedTuple):
+class _OpenModel(NamedTuple):
     path: str  # Of its round.
     store: Store
     work: Any
 
 
-_idle: list[_Session] = []
+_idle: list[_OpenModel] = []
 _lock = threading.Lock()
 
 
 @cache
+def _code() -> bytes:
+    package = Path(__file__).parent.parent
+    code = b"".join(file.read_bytes() for file in sorted(package.rglob("*.py")))
+    return hashlib.sha256(code).digest()
+
+
 def release() -> str:
     """All that must be the same on every machine, for the results to be."""
-    package = Path(__file__).parent.parent
-    files = [*sorted(package.rglob("*.py")), *sorted(steps.SQL_FOLDER.rglob("*.sql"))]
-    digest = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:8]
+    sql = repr(steps.checksums(_sql_folders())).encode()
+    digest = hashlib.sha256(_code() + sql).hexdigest()[:8]
+    return _release_called(digest)
+
+
+@cache
+def _sql_folders() -> list[str]:
+    return sorted(path.name for path in steps.SQL_FOLDER.iterdir() if path.is_dir())
+
+
+@cache
+def _release_called(digest: str) -> str:
     return f"smtdb {version('smtdb')} ({digest}) with DuckDB {version('duckdb')}"
 
 
@@ -92,32 +109,32 @@ def perform(worker: Any, folder: str, memory: int, round: str = "", task: str = 
         return f"{error}.\nCheck the shared folder, and run the command again."
     except SmtError as error:
         remark = f"\nA worker's --memory is {_USABLE:.0%} of its --memory-limit."
-        return str(error) + remark * ("--memory " in str(error))
+        return error.message + remark if "--memory " in error.message else error.message
     return None
 
 
 @contextmanager
-def _session(path: str, budget: Budget) -> Iterator[_Session]:
+def _session(path: str, budget: Budget) -> Iterator[_OpenModel]:
     """A round's next task finds the file open, and the tables that the last one read."""
     with _lock:
-        own = _idle.pop() if _idle else None
-    if own is None or own.path != path:
-        _close(own)
-        own = None
+        model = _idle.pop() if _idle else None
+    if model is None or model.path != path:
+        _close(model)
+        model = None
         round: Round = pickle.loads(Path(path).read_bytes())
-        budget = budget.reserving(round.words, round.reserved // max(1, round.words))
+        budget = budget.reserving(round.words, round.bytes_per_word)
         store = open_reader(Path(round.model), budget, round.kernels)
-        own = _Session(path, store, round.work)
+        model = _OpenModel(path, store, round.work)
     try:
-        yield own
+        yield model
     except BaseException:
-        _close(own)
+        _close(model)
         raise
     with _lock:
-        _idle.append(own)
+        _idle.append(model)
 
 
-def _close(session: _Session | None) -> None:
+def _close(session: _OpenModel | None) -> None:
     if session:
         session.store.memo.clear()
         session.store.close()
@@ -137,7 +154,7 @@ def _warnings() -> Iterator[list[str]]:
 
     def keep(record: logging.LogRecord) -> bool:
         if is_own := record.thread == thread and record.levelno >= logging.WARNING:
-            said.append(record.getMessage())
+            said.append(as_written(record))
         return not is_own
 
     log.addFilter(keep)

@@ -1,1 +1,1 @@
-"""Reading, tokenising and loading text."""
+"""The stored text: loading and unloading it, its vocabulary, gold links and the inbox."""

@@ -3,20 +3,22 @@
 import os
 import re
 from collections.abc import Iterator
-from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple, cast
 
-from smtdb._corpus import archives, formats, sources
-from smtdb._corpus.languages import Pair
-from smtdb._corpus.lines import is_path, name_of
-from smtdb._corpus.streams import open_bytes
 from smtdb._errors import SmtError
-from smtdb._report import counted, log
-from smtdb._types import Files, Loading, Text
+from smtdb._formats import opening, recognising, registry
+from smtdb._formats.lines import is_path, name_of
+from smtdb._formats.registry import Use
+from smtdb._formats.sources import Source
+from smtdb._formats.wanted import Wanted
+from smtdb._options import Loading
+from smtdb._report import counted, listed, log
+from smtdb._text.languages import Pair
+from smtdb._types import Files, Text
 
-_TABLE = re.compile(r"(?i)\.(tsv|csv|xlsx|jsonl|parquet|tmx|xlf|xliff|po)(\.(gz|bz2|xz|zst))?$")
 _BY_NAME = "To pair train.fr with train.en, give --source fr --target en."
+_OWN_ENDINGS = r"(\.(lock|wal|scratch|draft|inbox.*))?"  # After a database's name.
 
 
 class Corpus(NamedTuple):
@@ -36,35 +38,54 @@ class Corpus(NamedTuple):
 
     @property
     def paths(self) -> list[str]:
-        """None for a pipe or for lines, which have no name to be known by later."""
-        paths = [os.path.abspath(cast(str, text)) for text in self.texts if _is_file(text)]
-        return list(map(name_of, paths)) if len(paths) == len(self.texts) else []
+        """There are none for a pipe or for lines, which have no name to be known by later."""
+        if not all(map(_is_file, self.texts)):
+            return []
+        return [name_of(os.path.abspath(cast(str, text))) for text in self.texts]
+
+
+def is_list_of_paths(given: object) -> bool:
+    if not isinstance(given, list | tuple) or not given:
+        return False
+    return all(isinstance(item, os.PathLike) for item in given)
+
+
+def require_no_names(given: object) -> None:
+    """Strings in a list are sentences. If all are names of files, that is hardly what is meant."""
+    if not isinstance(given, list | tuple) or not given:
+        return
+    if all(isinstance(item, str) and "." in item and os.path.isfile(item) for item in given):
+        raise SmtError(
+            f"{listed(given)}: strings in a list are sentences, but these are names of files.\n"
+            f"To read the files, give Path objects, as in [Path({given[0]!r})]."
+        )
 
 
 def several(source: Files, target: Text | None, options: Loading) -> list[Path] | None:
     """The files and folders that were given, unless they are a single corpus."""
-    if (
-        isinstance(source, list | tuple)
-        and source
-        and all(isinstance(x, os.PathLike) for x in source)
-    ):
+    require_no_names(source)
+    if is_list_of_paths(source):
         if target is not None:
             raise SmtError("a list of files takes no target. Put all the files in the list.")
-        return list(map(Path, source))
+        return list(map(Path, cast(list[Path], source)))
     given = [text for text in (cast(Text, source), target) if text is not None]
     if not all(map(is_path, given)):
         return None
     paths = [Path(cast(str, text)) for text in given]
     if any(path.is_dir() for path in paths):
         return paths
-    if (
-        len(paths) == 1
-        or options.get("format") in formats.ONE_LANGUAGE
-        or not all(map(_is_file, paths))
-    ):
-        return None
-    is_told = options.get("format") or options.get("source_column") or options.get("target_column")
-    return paths if is_told or all(_holds_pairs(path, options) for path in paths) else None
+    if len(paths) == 2 and _are_two_corpora(paths, options):
+        return paths
+    return None
+
+
+def _are_two_corpora(paths: list[Path], options: Loading) -> bool:
+    """Rather than the two sides of one."""
+    if options.get("format") in registry.names(Use.SENTENCES) or not all(map(_is_file, paths)):
+        return False
+    if options.get("format") or options.get("source_column") or options.get("target_column"):
+        return True
+    return all(_holds_pairs(path, options) for path in paths)
 
 
 def corpora(
@@ -72,32 +93,34 @@ def corpora(
 ) -> list[Corpus]:
     """Each file is a corpus, or half of one if the two languages are parts of the names."""
     files = list(dict.fromkeys(file for path in given for file in _within(path, database)))
-    partners = _partners(files, options, known) if parallel else {}
-    unnamed = cast(Loading, {k: v for k, v in options.items() if not k.endswith("_column")})
-    found, others, named, halves = [], [], set(given), set(partners.values())
+    target_of = _partners(files, options, known) if parallel else {}
+    targets = set(target_of.values())
+    named_files = set(given)
+    has_pair_format = options.get("format") in registry.names(Use.PAIRS)
+    without_columns: Loading = options | {"source_column": None, "target_column": None}
+    found = []
+    left_out = []
     for file in files:
-        is_told = file in named and options.get("format") in formats.ONE_FILE
-        if file in partners:
-            found.append(Corpus(file, partners[file], unnamed))
-        elif file in halves:
+        is_named = file in named_files
+        if file in target_of:
+            found.append(Corpus(file, target_of[file], without_columns))
+        elif file in targets:
             continue
-        elif (
-            not parallel or is_told or not file.exists() or _TABLE.search(file.name) or _shape(file)
-        ):
+        elif (is_named and has_pair_format) or _is_usable(file, parallel, is_named):
             found.append(Corpus(file, None, options))
-        elif file in named:
+        elif is_named:
             raise SmtError(
                 f"{name_of(file)} seems to hold no pairs. If it does, give --format.\n{_BY_NAME}"
             )
         else:
-            others.append(name_of(file))
+            left_out.append(name_of(file))
     if not found:
-        raise SmtError(
-            f"{name_of(given[0])} has no {'file of pairs' if parallel else 'files'}.\n{_BY_NAME}"
-        )
-    if others:
-        listed = ", ".join(others[:5]) + ", ..." * (len(others) > 5)
-        log.warning(f"left out {counted(len(others), 'file')} that seem to hold no pairs: {listed}")
+        wanted = "file of pairs" if parallel else "files"
+        raise SmtError(f"{name_of(given[0])} has no {wanted}.\n{_BY_NAME}")
+    if left_out:
+        holding = "pairs" if parallel else "sentences"
+        size = counted(len(left_out), "file")
+        log.warning(f"left out {size} that seem to hold no {holding}: {listed(left_out)}")
     return found
 
 
@@ -110,57 +133,57 @@ def _within(path: Path, database: Path) -> Iterator[Path]:
     if not path.is_dir():
         yield path
         return
-    own = re.compile(re.escape(database.name) + r"(\.(lock|wal|scratch|draft|inbox.*))?")
+    database_file = re.compile(re.escape(database.name) + _OWN_ENDINGS)
     for inner in sorted(path.iterdir()):
         is_loop = inner.is_dir() and path.resolve().is_relative_to(inner.resolve())
-        if not (inner.name.startswith(".") or own.fullmatch(inner.name) or is_loop):
+        if not (inner.name.startswith(".") or database_file.fullmatch(inner.name) or is_loop):
             yield from _within(inner, database)
 
 
-def _partners(files: list[Path], options: Loading, pair: Pair) -> dict[Path, Path]:
+def _partners(files: list[Path], options: Loading, known: Pair) -> dict[Path, Path]:
     """Files whose names differ only in the language: the last one named, as in news.fr-en.fr."""
-    source, target, known = options.get("source_column"), options.get("target_column"), set(files)
-    source, target = (source, target) if source or target else pair
-    partners = {}
-    for file in files if source and target else ():
-        places = list(re.finditer(rf"(?<![^\W_]){re.escape(source or '')}(?![^\W_])", file.name))
-        for place in places[-1:]:
-            other = file.with_name(
-                f"{file.name[: place.start()]}{target}{file.name[place.end() :]}"
-            )
-            if other in known and other != file and not _holds_pairs(file, options):
-                partners[file] = other
-    return partners
+    asked = options.get("source_column"), options.get("target_column")
+    source, target = asked if any(asked) else known
+    if not source or not target:
+        return {}
+    source_as_word = re.compile(rf"(?<![^\W_]){re.escape(source)}(?![^\W_])")
+    every_file = set(files)
+    target_of = {}
+    for file in files:
+        mentions = list(source_as_word.finditer(file.name))
+        if not mentions:
+            continue
+        start, end = mentions[-1].span()
+        other = file.with_name(file.name[:start] + target + file.name[end:])
+        if other in every_file and other != file and not _holds_pairs(file, options):
+            target_of[file] = other
+    return target_of
 
 
-def _shape(path: Path) -> str | None:
-    """A format of pairs that the first lines show for certain, or "tsv" if each has a tab."""
-    with open_bytes(str(path)) as stream:
-        head = stream.read(20_000)
-    if head.startswith((formats.PARQUET, archives.MAGIC)):
-        return "container"
-    text = head.decode(
-        "utf-16" if head[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace"
-    )
-    format = formats.recognise(text)
-    lines = [line for line in text.split("\n")[:20] if line.strip()]
-    if format:
-        return format
-    signs = {"pipes": "|||", "tsv": "\t"}.items()
-    return next(
-        (name for name, sign in signs if lines and all(sign in line for line in lines)), None
-    )
+def _is_usable(path: Path, parallel: bool, is_named: bool) -> bool:
+    """A file in an unknown format is passed over in a folder, and refused if it was named."""
+    if not path.exists():  # Reading it will say so.
+        return True
+    uses = [Use.PAIRS] if parallel else [Use.SENTENCES, Use.PAIRS]
+    shown = opening.shown_by(str(path))
+    if shown is None:
+        return not parallel
+    if is_named:
+        recognising.require_use(name_of(path), shown, uses)
+    return any(use in shown.uses for use in uses)
 
 
 def _holds_pairs(path: Path, options: Loading) -> bool:
-    """Rather than one side of them. A spreadsheet may have a single column."""
-    if _shape(path) not in (None, "tsv"):
+    """Rather than one side of them. A sentence may have a tab, and a table a single column."""
+    shown = opening.shown_by(str(path))
+    if shown is None or Use.PAIRS not in shown.uses:
+        return False
+    if shown == registry.PIPES or not recognising.is_in_columns(shown):
         return True
-    log.disabled, was_disabled = True, log.disabled
+    if not opening.is_named_pairs(str(path)):
+        return False
+    lenient = options | {"on_error": "blank", "header": bool(options.get("header"))}
     try:
-        with closing(sources.read_pairs(path, None, options | {"on_error": "blank"})) as batches:
-            return bool(_TABLE.search(path.name) and next(batches, None))
+        return Source(path, None, lenient, Wanted.of(lenient)).peek() is not None
     except SmtError:
         return False
-    finally:
-        log.disabled = was_disabled

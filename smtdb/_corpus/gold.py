@@ -1,40 +1,47 @@
-"""Read and store a user's corrected links. They are kept with their text, so that they hold
-wherever that text turns up, whatever is loaded or unloaded."""
+"""Store a user's corrected links. They are kept with their text, so that they hold wherever that
+text turns up, whatever is loaded or unloaded."""
 
-import os
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
-from itertools import chain, islice
+from itertools import islice
 from typing import NamedTuple, cast
 
 import numpy as np
 
-from smtdb._arrays import UNKNOWN
-from smtdb._corpus import formats, languages, matching
-from smtdb._corpus.lines import Faults, checked_string, is_path, name_of
-from smtdb._corpus.pairs import PairBatch
-from smtdb._corpus.readers.links import LinkSet, has_links_alone, links_in, read_links
-from smtdb._corpus.settings import TextSettings
-from smtdb._corpus.stored import loaded_pairs
-from smtdb._corpus.tokeniser import Tokeniser, texts
+from smtdb._arrays import SIDES, UNKNOWN, texts
+from smtdb._corpus import gold_files
+from smtdb._corpus.files import is_list_of_paths, require_no_names
+from smtdb._corpus.gold_files import GivenGold, LinkStyle
+from smtdb._corpus.stored import note_given_files
+from smtdb._corpus.tokeniser import Tokeniser
 from smtdb._errors import SmtError
+from smtdb._formats.lines import checked_string, is_path, name_of
+from smtdb._formats.links import links_in
 from smtdb._report import counted, log
 from smtdb._store import catalogue
 from smtdb._store.engine import Store
 from smtdb._store.workspace import Workspace
+from smtdb._text.settings import TextSettings
 from smtdb._types import Files, GoldPair, Text
 
 _PAIRS_AT_ONCE = 2000
 _ORDER = "If the target's position is first, give --swap. If links count from 1, give --one-based."
 
-Changes = Iterable[tuple[str, str, str | None]]
 
-
-class _Pair(NamedTuple):
-    place: str  # In its file.
+class GoldChange(NamedTuple):
     source: str
     target: str
-    links: LinkSet
+    links: str | None  # None takes the pair out.
+
+
+class _Summary(NamedTuple):
+    """Of the pairs that are about to be stored, as gold/summary selects it."""
+
+    digest: str | None
+    pairs: int
+    saved: int
+    without_links: int
+    given_twice: int
+    removed: int
 
 
 def squeezed(text: str) -> str:
@@ -42,89 +49,38 @@ def squeezed(text: str) -> str:
     return "".join(text.replace("\0", " ").split())
 
 
-def store_gold(
-    workspace: Workspace, given: Files, encoding: str | None, swap: bool, one_based: bool
-) -> None:
-    """In place of any stored before."""
-    items = [given] if is_path(cast(Text, given)) else list(cast(list[Text], given))
-    files = items if items and isinstance(items[0], os.PathLike) or items == [given] else [items]
+def store_gold(workspace: Workspace, given: Files, encoding: str | None, style: LinkStyle) -> None:
+    """In place of what files gave before. A pair that was saved by itself stays as it is."""
+    require_no_names(given)
+    files = cast(list[Text], given if is_list_of_paths(given) else [given])
 
-    def pairs() -> Iterator[_Pair]:
-        for text in cast(list[Text], files):
-            own = _read(workspace.store, text, encoding, swap, one_based)
-            if not (first := next(own, None)):
-                raise SmtError(
-                    f"{name_of(text)} has no links. To remove gold links, give --no-gold."
-                )
-            yield from chain([first], own)
+    def pairs() -> Iterator[GivenGold]:
+        for file in files:
+            remaining = gold_files.read(workspace.store, file, encoding, style)
+            first = next(remaining, None)
+            if first is None:
+                name = name_of(file)
+                raise SmtError(f"{name} has no links. To remove gold links, give --no-gold.")
+            yield first
+            yield from remaining
+        yield from (pair for pair in _stored(workspace.store, []) if pair.is_saved)
 
-    blank, conflicts, lost = _replace(workspace, pairs())
-    for number, what in (
-        (blank, "without links: aligned so, but not learnt from"),
-        (conflicts, "given twice with different links: the later ones hold"),
-        (lost, "from before, and not given now, removed. To keep several files, repeat --gold"),
-    ):
-        if number:
-            log.warning(f"{counted(number, 'gold pair')} {what}")
-
-
-def _replace(workspace: Workspace, pairs: Iterator[_Pair]) -> list[int]:
-    """Returns how many have no links, were given twice, and have gone."""
-    store, read = workspace.store, 0
-    store.run("gold/begin")
-    tokeniser = Tokeniser(store)
-    while some := list(islice(pairs, _PAIRS_AT_ONCE)):
-        _collect(store, tokeniser, some, read)
-        read += len(some)
-    digest, count, *odd = store.row("gold/summary")
-    if digest != catalogue.setting(store, "gold"):
-        with workspace.changing():
-            store.run("exchange/add_words")
-            _save(store, count)
-            store.run("store/set_setting", name="gold", value=digest)
-        store.memo.clear()
-    log.info(f"read {counted(count, 'gold pair')}")
-    return odd
+    summary = _replace(workspace, pairs(), [str(file) for file in files if is_path(file)])
+    _warn(summary.without_links, "without links: aligned so, but not learnt from")
+    _warn(summary.given_twice, "given twice with different links: the saved or the later ones hold")
+    _warn(
+        summary.removed,
+        "from files before, and not given now, removed. To keep several files, repeat --gold",
+    )
 
 
-def gold_pairs(store: Store, changes: Changes) -> Iterator[GoldPair]:
-    """Those stored, and then those changed since. A change without links takes its pair out."""
-    latest: dict[tuple[str, str], GoldPair | None] = {}
-    for source, target, links in changes:
-        latest.pop(key := (squeezed(source), squeezed(target)), None)
-        latest[key] = None if links is None else GoldPair(source, target, links)
-    done = 0
-    while rows := store.rows("gold/stored", first=done + 1, last=done + _PAIRS_AT_ONCE):
-        done += len(rows)
-        pairs = map(GoldPair._make, rows)
-        yield from (x for x in pairs if (squeezed(x.source), squeezed(x.target)) not in latest)
-    yield from filter(None, latest.values())
+def _warn(pairs: int, problem: str) -> None:
+    if pairs:
+        log.warning(f"{counted(pairs, 'gold pair')} {problem}")
 
 
-def change_gold(workspace: Workspace, changes: Changes) -> None:
-    pairs = gold_pairs(workspace.store, changes)
-    _replace(workspace, (_Pair("gold", f, e, links_in(x, "gold", False)) for f, e, x in pairs))
-
-
-def checked_gold(store: Store, source: str, target: str, links: str) -> GoldPair:
-    """As it would be stored."""
-    texts, settings = (checked_string(source), checked_string(target)), TextSettings.stored(store)
-    pair = _Pair("the gold pair", *texts, links_in(links, "the gold pair", False))
-    source, target = (_spaced(settings, pair, k, "Count the words between spaces.") for k in (0, 1))
-    if not source or not target:
-        raise SmtError("a pair with an empty side cannot be gold. Give both sides.")
-    return GoldPair(source, target, str(pair.links))
-
-
-def _spaced(settings: TextSettings, pair: _Pair, side: int, remedy: str) -> str:
-    """A side's words, with one space between each two. No link may point past them."""
-    words, name = settings.written_words(pair[1:3][side]), ("source word", "target word")[side]
-    for i, j in sorted(link for link in pair.links.possible if link[side] >= len(words))[:1]:
-        raise SmtError(
-            f"{pair.place}: the link from source word {i} to target word {j}, counting "
-            f"from 0, points past the {counted(len(words), name)}.\n{remedy}"
-        )
-    return " ".join(words)
+def change_gold(workspace: Workspace, changes: Iterable[GoldChange]) -> None:
+    _replace(workspace, _stored(workspace.store, changes), files=[])
 
 
 def forget_gold(workspace: Workspace) -> None:
@@ -135,74 +91,106 @@ def forget_gold(workspace: Workspace) -> None:
         log.info("removed the gold links")
 
 
-def _read(
-    store: Store, text: Text, encoding: str | None, swap: bool, one_based: bool
-) -> Iterator[_Pair]:
-    name, wanted = name_of(text), replace(matching.wanted_by(store, {}), with_links=True)
-    with formats.opened(text, Faults(name, encoding), None, wanted) as document:
-        if not document.format:
-            groups = document.groups()
-            document.strings = chain([head := next(groups, [""])], groups)
-            if has_links_alone(head):
-                lines = chain.from_iterable(document.strings)
-                yield from _with_loaded_text(
-                    store, read_links(lines, one_based, name=name), name, swap
-                )
-                return
-        elif document.format not in formats.IN_COLUMNS:
-            raise SmtError(f"{name} has no links. Give three columns: source, target and links.")
-        # By position, since the links follow the columns' order. The languages say which it is.
-        rows, turned = document.rows(plain := replace(wanted, languages=languages.NONE)), False
-        if first := list(islice(rows, 200)):
-            sample = PairBatch.numbered(1, [r.source for r in first], [r.target for r in first])
-            turned = languages.is_reversed(plain.found, wanted.languages)
-            if turned := turned or matching.looks_swapped(store, sample):
-                log.info(f"{name} has the database's target first, and is read so")
-        for number, source, target, cell, _ in chain(first, rows):
-            is_header = number == first[0].file_line and cell.replace(" ", "").isalpha()
-            if (source and target or cell) and not is_header:  # Else a title or a gap.
-                links = links_in(cell, f"{name}, line {number}", one_based)
-                source, target = (target, source) if turned else (source, target)
-                links = links.swapped() if swap or turned else links
-                yield _Pair(f"{name}, line {number}", source, target, links)
+def gold_pairs(store: Store, changes: Iterable[GoldChange]) -> Iterator[GoldPair]:
+    for pair in _stored(store, changes):
+        yield GoldPair(pair.source, pair.target, str(pair.links))
 
 
-def _with_loaded_text(
-    store: Store, link_sets: Iterator[LinkSet], name: str, swap: bool
-) -> Iterator[_Pair]:
-    """Links alone belong to the loaded pairs, in order. A pair without any was not corrected."""
-    loaded = chain.from_iterable(zip(b.source, b.target, strict=True) for b in loaded_pairs(store))
-    for number, links in enumerate(link_sets, 1):
-        pair = next(loaded, None)
-        if links.possible and not pair:
-            raise SmtError(
-                f"{name} has links for pair {number:,}, which the database lacks.\n"
-                "For pairs that are not loaded, give three columns: source, target and links."
-            )
-        if links.possible and pair:
-            links = links.source_first(*pair)
-            place = f"{name}, which has no text and so is for the loaded pairs, pair {number}"
-            yield _Pair(place, *pair, links.swapped() if swap else links)
+def checked_gold(store: Store, source: str, target: str, links: str) -> GoldPair:
+    """As it would be stored."""
+    place = "the gold pair"
+    link_set = links_in(links, place, one_based=False)
+    pair = GivenGold(place, checked_string(source), checked_string(target), link_set)
+    settings = TextSettings.stored(store)
+    remedy = "Count the words between spaces."
+    source = _spaced(settings, pair, "source", remedy)
+    target = _spaced(settings, pair, "target", remedy)
+    if not source or not target:
+        raise SmtError("a pair with an empty side cannot be gold. Give both sides.")
+    return GoldPair(source, target, str(link_set))
 
 
-def _collect(store: Store, tokeniser: Tokeniser, pairs: list[_Pair], done: int) -> None:
-    columns = {}
-    for k, side in enumerate(("source", "target")):
-        columns[side] = lines = [_spaced(tokeniser.settings, pair, k, _ORDER) for pair in pairs]
-        columns[f"{side}_key"] = list(map(squeezed, lines))
-        tokens = tokeniser.encode(lines, side)
-        new = [
-            tokens.pieces[n]
-            for n in np.unique(tokens.cut.pieces.values[tokens.ids.values == UNKNOWN])
-        ]
-        if new:
-            spelling, word = texts([p.spelling for p in new]), texts([p.word for p in new])
-            with store.given("batch_word", word=word, spelling=spelling):
-                store.run("gold/note_words", side=side)
-    columns["links"] = [str(pair.links) for pair in pairs]
-    arrays = {name: texts(values) for name, values in columns.items()}
-    with store.given("batch_gold", number=done + np.arange(len(pairs)), **arrays):
+def _spaced(settings: TextSettings, pair: GivenGold, side: str, remedy: str) -> str:
+    """A side's words, with one space between each two. No link may point past them."""
+    words = settings.written_words(getattr(pair, side))
+    end_of_link = SIDES.index(side)
+    too_far = [link for link in pair.links.possible if link[end_of_link] >= len(words)]
+    if too_far:
+        i, j = min(too_far)
+        raise SmtError(
+            f"{pair.place}: the link from source word {i} to target word {j}, counting "
+            f"from 0, points past the {counted(len(words), f'{side} word')}.\n{remedy}"
+        )
+    return " ".join(words)
+
+
+def _stored(store: Store, changes: Iterable[GoldChange]) -> Iterator[GivenGold]:
+    """Those stored, and then those changed since."""
+    latest: dict[tuple[str, str], GoldChange] = {}
+    for change in changes:
+        key = squeezed(change.source), squeezed(change.target)
+        latest.pop(key, None)  # So that it comes last.
+        latest[key] = change
+    done = 0
+    while rows := store.rows("gold/stored", first=done + 1, last=done + _PAIRS_AT_ONCE):
+        done += len(rows)
+        for source, target, links, is_saved in rows:
+            if (squeezed(source), squeezed(target)) not in latest:
+                yield _parsed(source, target, links, is_saved)
+    for change in latest.values():
+        if change.links is not None:
+            yield _parsed(change.source, change.target, change.links, is_saved=True)
+
+
+def _parsed(source: str, target: str, links: str, is_saved: bool) -> GivenGold:
+    return GivenGold("gold", source, target, links_in(links, "gold", one_based=False), is_saved)
+
+
+def _replace(workspace: Workspace, pairs: Iterator[GivenGold], files: list[str]) -> _Summary:
+    store = workspace.store
+    store.run("gold/begin")
+    tokeniser = Tokeniser(store)
+    collected = 0
+    while batch := list(islice(pairs, _PAIRS_AT_ONCE)):
+        _collect(store, tokeniser, batch, collected)
+        collected += len(batch)
+    summary = _Summary(*store.row("gold/summary"))
+    has_same_pairs = summary.digest == catalogue.setting(store, "gold")
+    if not has_same_pairs or summary.saved != store.value("gold/saved_count"):
+        with workspace.changing():
+            store.run("exchange/add_words")
+            _save(store, summary.pairs)
+            note_given_files(store, files)
+            store.run("store/set_setting", name="gold", value=summary.digest)
+        store.memo.clear()
+    log.info(f"read {counted(summary.pairs, 'gold pair')}")
+    return summary
+
+
+def _collect(store: Store, tokeniser: Tokeniser, pairs: list[GivenGold], first: int) -> None:
+    columns = {
+        "number": first + np.arange(len(pairs)),
+        "links": texts([str(pair.links) for pair in pairs]),
+        "is_saved": np.array([pair.is_saved for pair in pairs]),
+    }
+    for side in SIDES:
+        lines = [_spaced(tokeniser.settings, pair, side, _ORDER) for pair in pairs]
+        _note_new_words(store, tokeniser, lines, side)
+        columns[side] = texts(lines)
+        columns[f"{side}_key"] = texts(list(map(squeezed, lines)))
+    with store.given("batch_gold", **columns):
         store.run("gold/collect")
+
+
+def _note_new_words(store: Store, tokeniser: Tokeniser, lines: list[str], side: str) -> None:
+    tokens = tokeniser.encode(lines, side)
+    pieces, _ = tokens.different_pieces(tokens.ids.values == UNKNOWN)
+    if not pieces:
+        return
+    words = texts([piece.word for piece in pieces])
+    spellings = texts([piece.spelling for piece in pieces])
+    with store.given("batch_word", word=words, spelling=spellings):
+        store.run("gold/note_words", side=side)
 
 
 def _save(store: Store, count: int) -> None:
@@ -210,8 +198,8 @@ def _save(store: Store, count: int) -> None:
     store.memo.clear()
     tokeniser = Tokeniser(store)
     for first in range(1, count + 1, _PAIRS_AT_ONCE):
-        some = {"first": first, "last": first + _PAIRS_AT_ONCE - 1}
-        text = store.arrays("gold/collected_text", **some)
-        ids = {side: tokeniser.encode(lines.tolist(), side).ids for side, lines in text.items()}
+        last = first + _PAIRS_AT_ONCE - 1
+        text = store.arrays("gold/collected_text", first=first, last=last)
+        ids = {side: tokeniser.encode(text[side].tolist(), side).ids for side in SIDES}
         with store.given_ragged("batch_ids", **ids):
-            store.run("gold/save", **some)
+            store.run("gold/save", first=first, last=last)

@@ -14,137 +14,185 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from smtdb._corpus import gold, loading
-from smtdb._corpus.lines import checked_string
-from smtdb._corpus.pairs import Row
+from smtdb._corpus import gold, inserting
+from smtdb._corpus.gold import GoldChange
+from smtdb._corpus.stored import SAVED
 from smtdb._errors import SmtError
+from smtdb._formats.lines import checked_string
+from smtdb._formats.segment import Segment
 from smtdb._store import catalogue, folders
 from smtdb._store.draft import beside
-from smtdb._store.engine import Store, explained_failures
+from smtdb._store.engine import Store
+from smtdb._store.failures import explained_failures
 from smtdb._store.workspace import Workspace
 from smtdb._types import GoldPair, StoredPair
 
-CORPUS = "saved corrections"
+_SECONDS_TO_WAIT = 30  # For another process that is adding a line.
+_SPACES = re.compile("[ \t\n\f\r\x85\u2028\u2029]+")
 
 
-class Entry(NamedTuple):
+class Correction(NamedTuple):
+    """One line of the inbox."""
+
     id: str
     is_gold: bool
     source: str
     target: str
     links: str | None  # None takes a gold pair out.
 
+    def as_line(self) -> str:
+        return json.dumps(self._asdict(), ensure_ascii=False) + "\n"
+
 
 class Waiting(NamedTuple):
-    entries: list[Entry]
+    """The corrections that the database has not taken in."""
+
+    corrections: list[Correction]
     pairs: dict[str, StoredPair]  # By the key of their source.
 
+    @classmethod
+    def of(cls, corrections: list[Correction]) -> "Waiting":
+        pairs = {
+            key_of(saved.source): StoredPair(0, SAVED, number, saved.source, saved.target)
+            for number, saved in enumerate(corrections, 1)
+            if not saved.is_gold
+        }
+        return cls(corrections, pairs)
+
     @property
-    def gold(self) -> list[tuple[str, str, str | None]]:
-        return [entry[2:] for entry in self.entries if entry.is_gold]
+    def gold(self) -> list[GoldChange]:
+        return [
+            GoldChange(saved.source, saved.target, saved.links)
+            for saved in self.corrections
+            if saved.is_gold
+        ]
 
 
 def key_of(text: str) -> str:
     """As the macro text_key, before its hash."""
-    return unicodedata.normalize(
-        "NFC", re.sub("[ \t\n\f\r\x85\u2028\u2029]+", " ", text).strip(" ")
-    )
+    return unicodedata.normalize("NFC", _SPACES.sub(" ", text).strip(" "))
 
 
 class Inbox:
     def __init__(self, database: Path) -> None:
         self._database = database
-        self._read: tuple[bytes, list[Entry]] = b"", []
-        self._waiting: tuple[list[Entry], str | None, Waiting] | None = None
+        # A server asks at every request, so what has not changed is not worked out again.
+        self._bytes_read = b""
+        self._corrections: list[Correction] = []
+        self._waiting = Waiting.of([])
+        self._waiting_after: tuple[list[Correction], str | None] = [], None
 
     @property
     def path(self) -> Path:
         return beside(self._database.resolve(), ".inbox")
 
     def add_pair(self, source: str, target: str) -> None:
-        if not (checked_string(source).strip() and checked_string(target).strip()):
+        if not checked_string(source).strip() or not checked_string(target).strip():
             raise SmtError("a pair with an empty side cannot be saved. Give both sides.")
-        self._add(False, source, target, None)
+        self._add(Correction(_new_id(), is_gold=False, source=source, target=target, links=None))
 
     def add_gold(self, pair: GoldPair, is_removed: bool) -> None:
-        self._add(True, pair.source, pair.target, None if is_removed else pair.links)
+        links = None if is_removed else pair.links
+        self._add(Correction(_new_id(), True, pair.source, pair.target, links))
 
-    def _add(self, is_gold: bool, source: str, target: str, links: str | None) -> None:
-        entry = Entry(secrets.token_hex(8), is_gold, source, target, links)
+    def _add(self, correction: Correction) -> None:
         folders.require_writable(self._database.resolve())
         with self._locked():
             if not self.path.exists():
                 self.path.touch(0o600)
                 folders.match_access(self._database, self.path)
             with self.path.open("r+b") as file:
-                # A line without its end was cut off, and never reported as saved.
-                file.truncate(file.seek(file.read().rfind(b"\n") + 1))
-                file.write(_line(entry).encode())
+                data = file.read()
+                last_line = data.rfind(b"\n") + 1
+                file.seek(last_line)
+                file.write(_whole_lines(data)[last_line:] + correction.as_line().encode())
+                file.truncate()
                 file.flush()
                 os.fsync(file.fileno())
 
     @contextmanager
     def _locked(self) -> Iterator[None]:
-        with explained_failures(), folders.locked(beside(self.path, ".lock"), 30):
+        with explained_failures(), folders.locked(beside(self.path, ".lock"), _SECONDS_TO_WAIT):
             yield
 
-    def entries(self) -> list[Entry]:
+    def corrections(self) -> list[Correction]:
         """Read these before the database, which may take them in at any moment."""
         try:
-            data = self.path.read_bytes()
+            data = _whole_lines(self.path.read_bytes())
         except FileNotFoundError:
             data = b""
-        data = data[: data.rfind(b"\n") + 1]
-        if data != self._read[0]:
-            known, entries = self._read if data.startswith(self._read[0]) else (b"", [])
-            new = enumerate(data[len(known) :].split(b"\n")[:-1], len(entries) + 1)
-            self._read = data, [*entries, *(self._entry(*line) for line in new)]
-        return self._read[1]
+        if not data.startswith(self._bytes_read):
+            self._bytes_read = b""
+            self._corrections = []
+        if data != self._bytes_read:
+            new_lines = data.removeprefix(self._bytes_read).split(b"\n")[:-1]
+            numbered = enumerate(new_lines, len(self._corrections) + 1)
+            new = [self._parsed(number, line) for number, line in numbered]
+            self._corrections = self._corrections + new
+            self._bytes_read = data
+        return self._corrections
 
-    def _entry(self, number: int, line: bytes) -> Entry:
+    def _parsed(self, number: int, line: bytes) -> Correction:
         try:
-            return Entry(**json.loads(line))
+            return Correction(**json.loads(line))
         except (ValueError, TypeError):
             raise SmtError(
                 f"{self.path}, line {number}: not a saved correction.\nMend or delete that line."
             ) from None
 
-    def waiting(self, entries: list[Entry], store: Store) -> Waiting:
-        mark = catalogue.setting(store, "inbox") if entries else None
-        if not self._waiting or self._waiting[0] is not entries or self._waiting[1] != mark:
-            new = _after(entries, mark)
-            pairs = {
-                key_of(entry.source): StoredPair(0, CORPUS, number, entry.source, entry.target)
-                for number, entry in enumerate(new, 1)
-                if not entry.is_gold
-            }
-            self._waiting = entries, mark, Waiting(new, pairs)
-        return self._waiting[2]
+    def waiting(self, corrections: list[Correction], store: Store) -> Waiting:
+        mark = catalogue.setting(store, "inbox") if corrections else None
+        if (corrections, mark) != self._waiting_after:
+            self._waiting = Waiting.of(_after(corrections, mark))
+            self._waiting_after = corrections, mark
+        return self._waiting
 
     def take_in(self, workspace: Workspace) -> str:
         """Returns the mark to give `trim`, once the database has been published."""
-        entries = self.entries()
-        if (waiting := self.waiting(entries, workspace.store)).entries:
-            rows = sorted(Row(*pair[2:]) for pair in waiting.pairs.values())
-            if rows:
-                loading.add_rows(workspace, CORPUS, rows)
+        corrections = self.corrections()
+        if not corrections:
+            return ""
+        mark = corrections[-1].id
+        waiting = self.waiting(corrections, workspace.store)
+        if not waiting.corrections:
+            return mark
+        pairs = sorted(waiting.pairs.values(), key=lambda pair: pair.file_line)
+        segments = [Segment(pair.file_line, pair.source, pair.target) for pair in pairs]
+        with workspace.together():
+            if segments:
+                inserting.add_segments(workspace, SAVED, segments)
             if waiting.gold:
                 gold.change_gold(workspace, waiting.gold)
             with workspace.changing() as store:
-                store.run("store/set_setting", name="inbox", value=entries[-1].id)
-        return entries[-1].id if entries else ""
+                store.run("store/set_setting", name="inbox", value=mark)
+        return mark
 
     def trim(self, mark: str) -> None:
         with self._locked():
-            if rest := _after(self.entries(), mark):
-                folders.write_whole(self.path, "".join(map(_line, rest)))
+            rest = _after(self.corrections(), mark)
+            if rest:
+                folders.write_whole(self.path, "".join(saved.as_line() for saved in rest))
             else:
                 self.path.unlink(missing_ok=True)
 
 
-def _line(entry: Entry) -> str:
-    return json.dumps(entry._asdict(), ensure_ascii=False) + "\n"
+def _new_id() -> str:
+    return secrets.token_hex(8)
 
 
-def _after(entries: list[Entry], mark: str | None) -> list[Entry]:
-    return entries[next((k for k, entry in enumerate(entries, 1) if entry.id == mark), 0) :]
+def _whole_lines(data: bytes) -> bytes:
+    """An editor may drop the last line feed. A line that a kill cut off was never saved."""
+    last_line = data.rfind(b"\n") + 1
+    try:
+        json.loads(data[last_line:])
+    except ValueError:
+        return data[:last_line]
+    return data + b"\n"
+
+
+def _after(corrections: list[Correction], mark: str | None) -> list[Correction]:
+    """All of them, if none has the mark as its id."""
+    for place, correction in enumerate(corrections):
+        if correction.id == mark:
+            return corrections[place + 1 :]
+    return corrections

@@ -4,18 +4,21 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from smtdb._corpus import languages
-from smtdb._corpus.languages import Pair
-from smtdb._corpus.lines import is_path, name_of
-from smtdb._corpus.pairs import PairBatch
-from smtdb._corpus.sources import read_pairs
-from smtdb._corpus.tokeniser import texts
-from smtdb._corpus.wanted import Wanted
+from smtdb._arrays import texts
+from smtdb._formats.pairs import PairBatch
+from smtdb._formats.sources import Source
+from smtdb._formats.wanted import Wanted
+from smtdb._options import Reading
 from smtdb._report import log
 from smtdb._store.engine import Store
-from smtdb._types import Reading, Text
+from smtdb._text import languages
+from smtdb._text.languages import Pair
+from smtdb._types import Text
 
-_SAMPLE_LINES, _SAMPLE_CHARACTERS = 200, 20_000
+_SAMPLE_LINES = 200
+_SAMPLE_CHARACTERS = 20_000
+_FEW_PAIRS = 2  # So few from a program are not worth a query.
+_CROSSED_RATIO = 3  # Sides look swapped if so many more words are typical of the other one.
 
 
 def wanted_by(store: Store, options: Reading) -> Wanted:
@@ -23,46 +26,49 @@ def wanted_by(store: Store, options: Reading) -> Wanted:
 
 
 def matched_pairs(
-    store: Store, source: Text, target: Text | None, options: Reading, wanted: Wanted | None = None
+    store: Store, source: Text, target: Text | None, options: Reading
 ) -> Iterator[PairBatch]:
-    wanted = wanted or wanted_by(store, options)
-    for batch in read_pairs(source, target, options, wanted):
-        if batch.first_line == 1:  # A pair or two from a program are not worth a query.
-            fits(
-                store if is_path(source) or batch.source[2:] else None,
-                name_of(source),
-                batch,
-                wanted.found,
-                wanted.languages,
-            )
+    return matched(store, Source(source, target, options, wanted_by(store, options)))
+
+
+def matched(store: Store, source: Source) -> Iterator[PairBatch]:
+    """Its batches, with a warning if they do not fit the database."""
+    for batch in source.batches():
+        if batch.first_line == 1:
+            is_worth_a_query = source.is_file or len(batch.source) > _FEW_PAIRS
+            vocabulary = store if is_worth_a_query else None
+            fits(vocabulary, source.name, batch, source.meant, source.wanted.languages)
         yield batch
 
 
 def fits(store: Store | None, name: str, batch: PairBatch, found: Pair, known: Pair) -> bool:
-    """Warns if not."""
+    """Warns if not. Without a store, it goes by the languages alone."""
     if languages.conflict(found, known):
         log.warning(
             f"{name} is {languages.shown(found)}, but the database is {languages.shown(known)}"
         )
         return False
-    if store is None or any(map(languages.closeness, found, known)):
+    has_known_language = any(map(languages.closeness, found, known))
+    if store is None or has_known_language or not looks_swapped(store, batch):
         return True
-    if is_swapped := looks_swapped(store, batch):
-        log.warning(
-            f"{name}: the sides look swapped, since its source has the words of the database's "
-            "target. Give the files in the other order, or choose with --source and --target."
-        )
-    return not is_swapped
+    log.warning(
+        f"{name}: the sides look swapped, since its source has the words of the database's "
+        "target. Give the files in the other order, or choose with --source and --target."
+    )
+    return False
 
 
 def looks_swapped(store: Store, batch: PairBatch) -> bool:
-    sides = [
-        list(set(" ".join(side[:_SAMPLE_LINES])[:_SAMPLE_CHARACTERS].lower().split()))
-        for side in (batch.source, batch.target)
-    ]
-    is_source = np.arange(sum(map(len, sides))) < len(sides[0])
-    straight, crossed = 0, 0
-    if any(sides):
-        with store.given("sample", word=texts(sides[0] + sides[1]), is_source=is_source):
-            straight, crossed = store.row("corpus/sides_by_words")
-    return crossed > 1 + 3 * straight
+    source_words = _sample_words(batch.source)
+    words = source_words + _sample_words(batch.target)
+    if not words:
+        return False
+    is_source = np.arange(len(words)) < len(source_words)
+    with store.given("sample", word=texts(words), is_source=is_source):
+        straight, crossed = store.row("corpus/sides_by_words")
+    return bool(crossed > 1 + _CROSSED_RATIO * straight)
+
+
+def _sample_words(lines: list[str]) -> list[str]:
+    text = " ".join(lines[:_SAMPLE_LINES])[:_SAMPLE_CHARACTERS]
+    return list(set(text.lower().split()))

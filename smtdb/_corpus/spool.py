@@ -6,7 +6,9 @@ import pickle
 from collections.abc import Iterable, Iterator
 from typing import IO, Any, NamedTuple
 
-from smtdb._corpus.pairs import PairBatch
+from smtdb._formats.pairs import MessageRow, PairBatch
+
+_HASH_LENGTH = 32  # For each side.
 
 
 def put(batch: object, file: IO[bytes]) -> None:
@@ -21,6 +23,39 @@ def taken(file: IO[bytes]) -> Iterator[Any]:
         yield pickle.load(file)
 
 
+class _PackedBatch(NamedTuple):
+    """Each side's lines are one string of bytes, which is quick to hash and to pickle."""
+
+    first_line: int
+    file_lines: list[int]
+    source: bytes
+    target: bytes
+    ids: list[str]
+    messages: list[MessageRow | None]
+
+    @classmethod
+    def of(cls, batch: PairBatch) -> "_PackedBatch":
+        source = ("\n".join(batch.source) + "\n").encode()
+        target = ("\n".join(batch.target) + "\n").encode()
+        return cls(batch.first_line, batch.file_lines, source, target, batch.ids, batch.messages)
+
+    def unpacked(self) -> PairBatch:
+        source = self.source.decode().split("\n")[:-1]
+        target = self.target.decode().split("\n")[:-1]
+        assert len(source) == len(target) == len(self.ids), "no reader lets a newline through"
+        nowhere = [0] * len(source)
+        return PairBatch(
+            first_line=self.first_line,
+            file_lines=self.file_lines,
+            source=source,
+            target=target,
+            ids=self.ids,
+            messages=self.messages,
+            starts=nowhere,
+            ends=nowhere,
+        )
+
+
 class Spool(NamedTuple):
     """Text that is known to be sound, in a temporary file that it may share with others."""
 
@@ -31,25 +66,26 @@ class Spool(NamedTuple):
 
     @classmethod
     def of(cls, batches: Iterable[PairBatch], file: IO[bytes]) -> "Spool":
-        digests, offset, lines = (hashlib.sha256(), hashlib.sha256()), file.seek(0, os.SEEK_END), 0
+        offset = file.seek(0, os.SEEK_END)
+        source_digest = hashlib.sha256()
+        target_digest = hashlib.sha256()
+        lines = 0
         for batch in batches:
-            sides = [("\n".join(side) + "\n").encode() for side in (batch.source, batch.target)]
-            pickle.dump(
-                (batch.first_line, batch.file_lines, sides, batch.ids, batch.messages), file
-            )
+            packed = _PackedBatch.of(batch)
+            put(packed, file)
             lines += len(batch.source)
-            for digest, side in zip(digests, sides, strict=True):
-                digest.update(side)
+            source_digest.update(packed.source)
+            target_digest.update(packed.target)
             if any(batch.messages):
-                digests[1].update(ascii([tuple(own) for own in batch.messages if own]).encode())
-        return cls(file, offset, lines, "".join(digest.hexdigest()[:32] for digest in digests))
+                messages = [tuple(message) for message in batch.messages if message]
+                target_digest.update(ascii(messages).encode())
+        halves = (digest.hexdigest()[:_HASH_LENGTH] for digest in (source_digest, target_digest))
+        return cls(file, offset, lines, "".join(halves))
 
     def batches(self) -> Iterator[PairBatch]:
         self.file.seek(self.offset)
-        done = 0
-        while done < self.lines:
-            first_line, file_lines, sides, ids, messages = pickle.load(self.file)
-            source, target = (side.decode().split("\n")[:-1] for side in sides)
-            assert len(source) == len(target) == len(ids), "no reader lets a newline through"
-            done += len(source)
-            yield PairBatch(first_line, file_lines, source, target, ids, messages)
+        lines_read = 0
+        while lines_read < self.lines:
+            batch = pickle.load(self.file).unpacked()
+            lines_read += len(batch.source)
+            yield batch

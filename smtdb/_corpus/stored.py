@@ -1,118 +1,184 @@
 """Read back what has been loaded."""
 
+import json
 import os
 import tempfile
-from collections.abc import Iterator
-from contextlib import ExitStack
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from smtdb._arrays import Array, Ragged, spans
+from smtdb._arrays import Array, Ragged, runs_within, slices
 from smtdb._corpus.matching import matched_pairs
-from smtdb._corpus.pairs import PairBatch, batched
 from smtdb._corpus.spool import Spool
-from smtdb._errors import require_keywords
+from smtdb._formats.pairs import PairBatch, batched
+from smtdb._options import Reading
 from smtdb._report import counted, progress
 from smtdb._store import catalogue
-from smtdb._store.catalogue import GIVEN_LINKS, Record
-from smtdb._store.engine import Store, explained_failures
-from smtdb._types import Reading, Text
+from smtdb._store.catalogue import GIVEN_LINKS, NO_DIRECTION, Record
+from smtdb._store.engine import Store
+from smtdb._store.failures import explained_failures
+from smtdb._types import Text
 
+SAVED = "saved corrections"  # The name of every corpus that came from the inbox.
+SENTENCES = "model.coded.sentence"
 _BATCH_BYTES = 2_000_000
+_SLOW_BATCH_BYTES = 40_000  # For an aligner with an encoder.
 _LINES_AT_ONCE = 200_000
+# No progress is shown for so few pairs.
+_QUICK_PAIRS = 200_000
+_QUICK_SLOW_PAIRS = 100
+
+
+class LineRange(NamedTuple):
+    first: int
+    last: int
+
+
+class CodedLines(NamedTuple):
+    """Pairs as word ids."""
+
+    lines: Array
+    source: Ragged
+    target: Ragged
 
 
 class Load(NamedTuple):
+    """A corpus, as one of the files that hold it."""
+
     corpus_id: int
     parallel: bool
     name: str
     hash: str
     first_line: int
     lines: int
-    # Its files: where they were, and where they are if they have moved with the database.
-    places: set[tuple[str, ...]]
+    paths: tuple[str, ...]
+    # Where its files were, and where they are if they have moved with the database.
+    places: frozenset[tuple[str, ...]]
 
     @property
     def size(self) -> str:
         return counted(self.lines, "pair" if self.parallel else "line")
 
+    @property
+    def line_range(self) -> LineRange:
+        return LineRange(self.first_line, self.first_line + self.lines - 1)
+
+    @property
+    def files(self) -> list[str]:
+        """Those of all its places."""
+        return [file for place in self.places for file in place]
+
 
 def loads(store: Store, database: Path) -> list[Load]:
     found = []
-    for *own, paths, relative_paths in store.rows("corpus/loads"):
-        moved = [database.parent / path for path in relative_paths]
-        places = {tuple(map(os.path.realpath, files)) for files in (paths, moved) if files}
-        found.append(Load(*own, places=places))  # type: ignore[misc]
+    for row in store.named_rows("corpus/files"):
+        moved = [database.parent / path for path in row.relative_paths]
+        places = {tuple(map(os.path.realpath, files)) for files in (row.paths, moved) if files}
+        load = Load(
+            corpus_id=row.corpus_id,
+            parallel=row.parallel,
+            name=row.name,
+            hash=row.hash,
+            first_line=row.first_line,
+            lines=row.lines,
+            paths=tuple(row.paths),
+            places=frozenset(places),
+        )
+        found.append(load)
     return found
 
 
+def note_given_files(store: Store, files: Iterable[str]) -> None:
+    """Within a change: the files of a dictionary or of gold, which no output may overwrite."""
+    paths = sorted({*_given_files(store), *map(os.path.realpath, files)})
+    store.run("store/set_setting", name="given_files", value=json.dumps(paths))
+
+
+def _given_files(store: Store) -> list[str]:
+    return list(json.loads(catalogue.setting(store, "given_files") or "[]"))
+
+
+def loaded_files(store: Store, database: Path) -> list[str]:
+    corpus_files = [file for load in loads(store, database.resolve()) for file in load.files]
+    return corpus_files + _given_files(store)
+
+
+def pair_count(store: Store) -> int:
+    return int(store.row("corpus/size").pairs)
+
+
 def lines_of(
-    store: Store, parallel: bool, first: int, end: int, size: int = _BATCH_BYTES
+    store: Store, parallel: bool, lines: LineRange, batch_bytes: int = _BATCH_BYTES
 ) -> Iterator[PairBatch]:
-    """A range of lines as they were written, in batches of about `size` bytes."""
-    for start in range(first, end, _LINES_AT_ONCE):
-        last = min(start + _LINES_AT_ONCE, end) - 1
-        sizes = store.arrays("corpus/text_sizes", parallel=parallel, first=start, last=last)["size"]
-        for a, b in spans(sizes, size):
-            found = store.arrays(
-                "corpus/text", parallel=parallel, first=start + a, last=start + b - 1
+    """As they were written."""
+    for first in range(lines.first, lines.last + 1, _LINES_AT_ONCE):
+        last = min(first + _LINES_AT_ONCE - 1, lines.last)
+        sizes = store.arrays("corpus/text_sizes", parallel=parallel, first=first, last=last)["size"]
+        for start, end in runs_within(sizes, batch_bytes):
+            text = store.arrays(
+                "corpus/text", parallel=parallel, first=first + start, last=first + end - 1
             )
-            yield PairBatch.numbered(start + a, found["source"].tolist(), found["target"].tolist())
+            source = text["source"].tolist()
+            target = text["target"].tolist()
+            yield PairBatch.numbered(first + start, source, target)
 
 
-def loaded_pairs(store: Store, size: int = _BATCH_BYTES) -> Iterator[PairBatch]:
-    return lines_of(store, True, 1, store.value("corpus/size") + 1, size)
+def loaded_pairs(store: Store, batch_bytes: int = _BATCH_BYTES) -> Iterator[PairBatch]:
+    return lines_of(store, True, LineRange(1, pair_count(store)), batch_bytes)
 
 
 def pairs_to_use(
     store: Store, source: Text | None, target: Text | None, options: Reading, is_slow: bool = False
 ) -> Iterator[PairBatch]:
     """The given text, read to its end first so that a fault leaves no output; else the corpus."""
-    require_keywords(options, Reading)
-    most, silent = (_BATCH_BYTES // 50, 100) if is_slow else (_BATCH_BYTES, _LINES_AT_ONCE)
-    with ExitStack() as stack:
-        if source is None:
-            batches, size = loaded_pairs(store, most), store.value("corpus/size")
-        else:
-            stack.enter_context(explained_failures())
-            file = stack.enter_context(tempfile.TemporaryFile(dir=store.budget.temp_dir))
-            spool = Spool.of(batched(matched_pairs(store, source, target, options), most), file)
-            batches, size = spool.batches(), spool.lines
-        advance = stack.enter_context(progress("pairs", size)) if size > silent else None
+    batch_bytes = _SLOW_BATCH_BYTES if is_slow else _BATCH_BYTES
+    if source is None:
+        yield from _with_progress(loaded_pairs(store, batch_bytes), pair_count(store), is_slow)
+        return
+    with explained_failures(), tempfile.TemporaryFile(dir=store.budget.temp_dir) as file:
+        given = matched_pairs(store, source, target, options)
+        spool = Spool.of(batched(given, batch_bytes), file)
+        yield from _with_progress(spool.batches(), spool.lines, is_slow)
+
+
+def _with_progress(batches: Iterator[PairBatch], pairs: int, is_slow: bool) -> Iterator[PairBatch]:
+    if pairs <= (_QUICK_SLOW_PAIRS if is_slow else _QUICK_PAIRS):
+        yield from batches
+        return
+    with progress("pairs", pairs) as advance:
         for batch in batches:
             yield batch
-            if advance:
-                advance(len(batch.source))
+            advance(len(batch.source))
 
 
-def coded_pairs(
-    store: Store,
-    first: int,
-    last: int,
-    longest: int,
-    every: int = 1,
-    table: str = "model.coded.sentence",
-) -> tuple[Array, Ragged, Ragged]:
-    """The line numbers, source ids and target ids of the usable pairs in a range of lines."""
-    run = store.arrays(
+def coded_lines(
+    store: Store, lines: LineRange, longest: int, every: int = 1, table: str = SENTENCES
+) -> CodedLines:
+    """The usable pairs among these lines, or one in `every` of them."""
+    # One flat column is far quicker to fetch than lists.
+    numbers = store.arrays(
         "corpus/coded_pairs",
-        first=int(first),
-        last=int(last),
+        first=int(lines.first),
+        last=int(lines.last),
         longest=longest,
         every=every,
         table=table,
+    )["value"]
+    line_marks = np.flatnonzero(numbers < 0)
+    side_marks = np.flatnonzero(numbers == 0)
+    ends = np.append(line_marks, len(numbers))[1:]
+    return CodedLines(
+        lines=-numbers[line_marks],
+        source=slices(numbers, line_marks + 1, side_marks - line_marks - 1),
+        target=slices(numbers, side_marks + 1, ends - side_marks - 1),
     )
-    numbers = Ragged(np.zeros(1), run["value"])
-    heads, middles = np.flatnonzero(numbers.values < 0), np.flatnonzero(numbers.values == 0)
-    ends = np.append(heads[1:], len(numbers.values))[: len(heads)]
-    source = numbers.slices(heads + 1, middles - heads - 1)
-    return -numbers.values[heads], source, numbers.slices(middles + 1, ends - middles - 1)
 
 
 def record_links(store: Store, corpus: str) -> int:
     """Note which text the supplied links belong to. Returns their number."""
     count, digest = store.row("corpus/links_digest")
-    catalogue.save(store, Record(GIVEN_LINKS, "", corpus, {"digest": digest}, {"links": count}))
+    record = Record(GIVEN_LINKS, NO_DIRECTION, corpus, {"digest": digest}, {"links": count})
+    catalogue.save(store, record)
     return int(count)

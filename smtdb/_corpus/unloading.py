@@ -1,88 +1,135 @@
 """Take loaded text out again, with its words' counts and its links."""
 
+import json
 import os
-from itertools import accumulate
 from pathlib import Path
 
-from smtdb._corpus.settings import TextSettings
-from smtdb._corpus.stored import Load, lines_of, loads, record_links
-from smtdb._corpus.tokeniser import learners_for
+import numpy as np
+
+from smtdb._arrays import texts
+from smtdb._corpus.stored import SAVED, Load, lines_of, loads, record_links
+from smtdb._corpus.vocabulary import learners_for
 from smtdb._errors import SmtError
 from smtdb._report import counted, log, progress
 from smtdb._store import catalogue
 from smtdb._store.catalogue import GIVEN_LINKS
+from smtdb._store.engine import Store
 from smtdb._store.workspace import Workspace
+from smtdb._text.settings import TextSettings
+
+_MOST_LISTED = 20
 
 
 def unload(workspace: Workspace, name: str) -> int:
     """Returns the number of lines removed."""
-    chosen = _named(name, loads(workspace.store, workspace.path))
-    with workspace.changing():
-        remove(workspace, chosen)
-    return sum(load.lines for load in chosen)
+    loaded = loads(workspace.store, workspace.path)
+    is_set_aside = name in workspace.store.column("corpus/removed_names")
+    if is_set_aside and all(load.name != name for load in loaded):
+        chosen = within(Path(name), loaded)
+    else:
+        chosen = _named(name, loaded)
+    with workspace.changing() as store:
+        store.run("corpus/forget_removed", names=[name, *(load.name for load in chosen)])
+        return remove(workspace, chosen)
 
 
-def within(path: Path, every: list[Load]) -> list[Load]:
+def within(path: Path, loaded: list[Load]) -> list[Load]:
     """The loads that have this file, or one in this folder."""
     real = os.path.realpath(path)
-    return [
-        load
-        for load in every
-        if any(Path(file).is_relative_to(real) for place in load.places for file in place)
-    ]
+    return [load for load in loaded if any(Path(file).is_relative_to(real) for file in load.files)]
 
 
-def _named(name: str, every: list[Load]) -> list[Load]:
+def _named(name: str, loaded: list[Load]) -> list[Load]:
     """By path; else by the name that `info` shows; else by number, where names are not enough."""
-    if name and (found := within(Path(name), every)):
-        return found
-    found = [load for load in every if name in (load.name, *load.name.split(" and "))]
-    if len(found) == 1 or found and set.intersection(*(load.places for load in found)):
-        return found
-    if not found and name.isdecimal() and 1 <= int(name) <= len(every):
-        return [every[int(name) - 1]]
-    numbered = [
-        f"\n  {k}  {load.name}, {load.size}"
-        for k, load in enumerate(every, 1)
-        if load in (found or every)
+    by_path = within(Path(name), loaded) if name else []
+    if by_path:
+        return by_path
+    by_name = [load for load in loaded if name in (load.name, *load.name.split(" and "))]
+    if by_name:
+        is_one_file = bool(frozenset.intersection(*(load.places for load in by_name)))
+        if len(by_name) == 1 or is_one_file or name == SAVED:
+            return by_name
+        raise _not_one_corpus(f"{len(by_name)} corpora are called {name}", by_name, loaded)
+    number_of_id = _numbers(loaded)
+    if name.isdecimal() and int(name) in number_of_id.values():
+        return [load for load in loaded if number_of_id[load.corpus_id] == int(name)]
+    raise _not_one_corpus(f"no corpus is called {name}", loaded, loaded)
+
+
+def _numbers(loaded: list[Load]) -> dict[int, int]:
+    """The corpora are numbered from 1, whatever their ids."""
+    return {load.corpus_id: number for number, load in enumerate(_one_each(loaded), 1)}
+
+
+def _one_each(loaded: list[Load]) -> list[Load]:
+    """Each corpus once, as the first file that holds it."""
+    first_of_id: dict[int, Load] = {}
+    for load in loaded:
+        first_of_id.setdefault(load.corpus_id, load)
+    return list(first_of_id.values())
+
+
+def _not_one_corpus(problem: str, choices: list[Load], loaded: list[Load]) -> SmtError:
+    number_of_id = _numbers(loaded)
+    lines = [
+        f"\n  {number_of_id[load.corpus_id]}  {load.name}, {load.size}"
+        for load in choices[:_MOST_LISTED]
     ]
-    problem = f"{len(found)} corpora are called {name}" if found else f"no corpus is called {name}"
-    listed = "".join(numbered[:20]) + "\n  ..." * (len(numbered) > 20)
-    raise SmtError(f"{problem}.\nGive a path, name or number from: {listed or 'none is loaded'}")
+    if len(choices) > _MOST_LISTED:
+        lines.append("\n  ...")
+    shown = "".join(lines) or "none is loaded"
+    return SmtError(f"{problem}.\nGive a path, name or number from: {shown}")
 
 
-def remove(workspace: Workspace, chosen: list[Load]) -> None:
-    """Within a change. Later lines move up, so that their numbers have no gaps."""
-    store, ids = workspace.store, {load.corpus_id for load in chosen}
-    if not ids:
-        return
-    every = loads(store, workspace.path)
-    chosen = [load for load in every if load.corpus_id in ids]
-    with progress("unloading", sum(load.lines for load in chosen)) as advance:
-        for parallel in {load.parallel for load in chosen}:
+def remove(workspace: Workspace, files: list[Load]) -> int:
+    """Within a change. A corpus goes with the last file that holds it, and later lines move up, so
+    that their numbers have no gaps. Returns the number of lines removed."""
+    if not files:
+        return 0
+    store = workspace.store
+    corpora = _one_each(loads(store, workspace.path))
+    corpus_ids = np.array([load.corpus_id for load in files])
+    paths = texts([json.dumps(load.paths) for load in files])
+    with store.given("batch_file", corpus_id=corpus_ids, paths=paths):
+        store.run("corpus/remove_files")
+    holders = {load.corpus_id: load for load in loads(store, workspace.path)}
+    for load in files:
+        if twin := holders.get(load.corpus_id):
+            log.info(f"the {load.size} of {load.name} stay, since {twin.name} has them too")
+    leaving = [corpus for corpus in corpora if corpus.corpus_id not in holders]
+    if not leaving:
+        return 0
+    _count_off_words(store, leaving)
+    store.run("corpus/remove", corpus_ids=sorted(corpus.corpus_id for corpus in leaving))
+    for corpus in leaving:
+        log.info(f"unloaded {corpus.size} of {corpus.name}")
+    _update_links(store, corpora, leaving)
+    return sum(corpus.lines for corpus in leaving)
+
+
+def _count_off_words(store: Store, leaving: list[Load]) -> None:
+    with progress("unloading", sum(corpus.lines for corpus in leaving)) as advance:
+        for parallel in {corpus.parallel for corpus in leaving}:
+            ranges = [corpus.line_range for corpus in leaving if corpus.parallel == parallel]
+            batches = (batch for lines in ranges for batch in lines_of(store, parallel, lines))
             with learners_for(store, TextSettings.stored(store), parallel) as learners:
-                for load in (load for load in chosen if load.parallel == parallel):
-                    for batch in lines_of(
-                        store, parallel, load.first_line, load.first_line + load.lines
-                    ):
-                        for learner in learners:
-                            learner.learn(getattr(batch, learner.side), sign=-1)
-                        advance(len(batch.target))
-    store.run("corpus/remove", corpus_ids=sorted(ids))
-    for load in chosen:
-        log.info(f"unloaded {load.size} of {load.name}")
-    if links := catalogue.find(store, GIVEN_LINKS):
-        # The links are for the loads that were there when they were imported, which come first.
-        parallel_loads = [load for load in every if load.parallel]
-        linked = next(
-            some
-            for some in accumulate(([load] for load in parallel_loads), initial=[])
-            if catalogue.fingerprint_of(load.hash for load in some) == links.corpus
-        )
-        left = [load.hash for load in linked if load.corpus_id not in ids]
-        if lost := links.facts["links"] - record_links(store, catalogue.fingerprint_of(left)):
-            log.warning(
-                f"{counted(lost, 'supplied link')} went with the pairs that they belonged to"
-            )
-        if not left:
-            catalogue.remove(store, links)
+                for batch in batches:
+                    for learner in learners:
+                        learner.learn(getattr(batch, learner.side), sign=-1)
+                    advance(len(batch.target))
+
+
+def _update_links(store: Store, corpora: list[Load], leaving: list[Load]) -> None:
+    """Supplied links are for the corpora that were there when they came, which are the first."""
+    links = catalogue.find(store, GIVEN_LINKS)
+    if links is None:
+        return
+    linked = [corpus for corpus in corpora if corpus.parallel]
+    while linked and catalogue.fingerprint_of(corpus.hash for corpus in linked) != links.corpus:
+        linked.pop()
+    staying = [corpus.hash for corpus in linked if corpus not in leaving]
+    lost = links.facts["links"] - record_links(store, catalogue.fingerprint_of(staying))
+    if lost:
+        log.warning(f"{counted(lost, 'supplied link')} went with the pairs that they belonged to")
+    if not staying:
+        catalogue.remove(store, links)

@@ -1,33 +1,45 @@
 """A user's own translations of terms."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from smtdb._arrays import UNKNOWN
-from smtdb._corpus.pairs import batched
-from smtdb._corpus.sources import dictionary_entries
 from smtdb._corpus.tokeniser import Tokeniser
-from smtdb._corpus.wanted import Wanted
-from smtdb._decoding.search import Line, Piece
+from smtdb._decoding.search import Line, SpacedPiece
+from smtdb._formats.pairs import PairBatch, batched
+from smtdb._formats.sources import dictionary_entries
+from smtdb._formats.wanted import Wanted
 from smtdb._types import Text
+
+
+class _Rendering(NamedTuple):
+    translation: str
+    target_ids: tuple[int, ...]
 
 
 class Glossary:
     def __init__(
         self, tokeniser: Tokeniser, text: Text | None, encoding: str | None, wanted: Wanted
     ) -> None:
-        self._terms: dict[tuple[str, ...], tuple[str, tuple[int, ...]]] = {}
-        for batch in (
-            batched(dictionary_entries(text, encoding, wanted)) if text is not None else ()
-        ):
-            tokens = tokeniser.encode(batch.source, "source")
-            terms = tokens.words()  # A term with a span in it is for that very span.
-            terms.values[tokens.kind > 0] = [span.text for span in tokens.spans()]
-            targets = tokeniser.encode(batch.target, "target").ids
-            for k, translation in enumerate(batch.target):
-                entry = " ".join(translation.split()), tuple(targets.row(k).tolist())
-                if len(terms.row(k)) and entry[0]:
-                    self._terms.setdefault(tuple(terms.row(k)), entry)
+        self._terms: dict[tuple[str, ...], _Rendering] = {}
+        if text is not None:
+            for batch in batched(dictionary_entries(text, encoding, wanted)):
+                self._add(tokeniser, batch)
         self._longest = max(map(len, self._terms), default=0)
+
+    def _add(self, tokeniser: Tokeniser, batch: PairBatch) -> None:
+        tokens = tokeniser.encode(batch.source, "source")
+        terms = tokens.words()
+        # A term with a span in it is for that very span.
+        terms.values[tokens.kind > 0] = [span.text for span in tokens.spans()]
+        targets = tokeniser.encode(batch.target, "target").ids
+        for k, target in enumerate(batch.target):
+            term = tuple(terms.row(k))
+            translation = " ".join(target.split())
+            if term and translation:
+                rendering = _Rendering(translation, tuple(targets.row(k).tolist()))
+                self._terms.setdefault(term, rendering)
 
     def __len__(self) -> int:
         return len(self._terms)
@@ -40,29 +52,41 @@ class Glossary:
         if not self._terms:
             return line
         words = [piece.written if piece.kind else piece.word for piece in line.pieces]
-        zones, ids, pieces, first = [piece.zone for piece in line.pieces], [], [], 0
+        ids = []
+        pieces = []
+        first = 0
         while first < len(words):
-            ends = range(min(len(words), first + self._longest), first, -1)
-            known = (k for k in ends if tuple(words[first:k]) in self._terms)
-            end = next((k for k in known if len(set(zones[first:k])) == 1), None)
+            end = self._end_of_term(line, words, first)
             if end is None:
                 ids.append(line.ids[first])
                 pieces.append(line.pieces[first])
+                first += 1
             else:
-                own = line.pieces[first:end]
-                translation, target_ids = self._terms[tuple(words[first:end])]
                 ids.append(UNKNOWN)
-                term = Piece(
-                    " ".join(words[first:end]),
-                    " ".join(piece.spelling for piece in own),
-                    0,
-                    0,
-                    " ".join(piece.written for piece in own),
-                    own[0].start,
-                    own[-1].end,
-                )
-                pieces.append(
-                    term._replace(zone=zones[first], translation=translation, target_ids=target_ids)
-                )
-            first = end or first + 1
+                pieces.append(self._as_one(tuple(words[first:end]), line.pieces[first:end]))
+                first = end
         return Line(np.array(ids, np.int32), pieces)
+
+    def _end_of_term(self, line: Line, words: list[str], first: int) -> int | None:
+        """Of the longest that begins here, and that has no tag within it."""
+        for end in range(min(len(words), first + self._longest), first, -1):
+            if tuple(words[first:end]) in self._terms:
+                zones = {piece.zone for piece in line.pieces[first:end]}
+                if len(zones) == 1:
+                    return end
+        return None
+
+    def _as_one(self, term: tuple[str, ...], pieces: list[SpacedPiece]) -> SpacedPiece:
+        rendering = self._terms[term]
+        return SpacedPiece(
+            word=" ".join(term),
+            spelling=" ".join(piece.spelling for piece in pieces),
+            clings_left=0,
+            clings_right=0,
+            written=" ".join(piece.written for piece in pieces),
+            start=pieces[0].start,
+            end=pieces[-1].end,
+            zone=pieces[0].zone,
+            translation=rendering.translation,
+            target_ids=rendering.target_ids,
+        )

@@ -9,9 +9,12 @@ def push(priorities: Array, items: Array, size: int, priority: float, item: int)
     """Add to a heap of `size` items."""
     place = size
     while place and priorities[(place - 1) // 2] < priority:
-        priorities[place], items[place] = priorities[(place - 1) // 2], items[(place - 1) // 2]
-        place = (place - 1) // 2
-    priorities[place], items[place] = priority, item
+        parent = (place - 1) // 2
+        priorities[place] = priorities[parent]
+        items[place] = items[parent]
+        place = parent
+    priorities[place] = priority
+    items[place] = item
 
 
 @inline
@@ -20,9 +23,12 @@ def replace_top(priorities: Array, items: Array, size: int, priority: float, ite
     place = 0
     while 2 * place + 1 < size:
         child = 2 * place + 1
+        # The right child, if it is higher. A branch here would often be mispredicted.
         child += priorities[min(child + 1, size - 1)] > priorities[child]
         if priorities[child] <= priority:
             break
-        priorities[place], items[place] = priorities[child], items[child]
+        priorities[place] = priorities[child]
+        items[place] = items[child]
         place = child
-    priorities[place], items[place] = priority, item
+    priorities[place] = priority
+    items[place] = item

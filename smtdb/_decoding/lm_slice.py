@@ -11,13 +11,14 @@ import numpy as np
 
 from smtdb._arrays import END, START, UNKNOWN, Array
 from smtdb._kernel import helper, inner_kernel
-from smtdb._models.lm import training
+from smtdb._models.lm import saved
 from smtdb._store.engine import Store
 
 MOST_SENTENCES = 63  # Each has a bit in a 64-bit mask.
 _ROWS_AT_ONCE = 300_000
 _LOG_FLOOR = -20.0  # Stands in for log 0, so that an unsmoothed model still translates.
 _MOST_LOAD = 0.75
+_SLOTS_PER_NGRAM = 3  # If memory allows.
 NO_WORDS = -1  # The state with no context.
 _NO_CONTEXT = 99.0  # In place of a backoff weight: nothing longer begins with this n-gram.
 _ENTRY = np.dtype(
@@ -32,7 +33,8 @@ class LmSlice(NamedTuple):
 
 class LanguageModel:
     def __init__(self, store: Store, capacity: int) -> None:
-        self._store, self.record = store, training.required(store)
+        self._store = store
+        self.record = saved.required(store)
         self._most_slots = capacity // _ENTRY.itemsize
         self._whole: LmSlice | None = None
         self._calls = 0
@@ -51,7 +53,8 @@ class LanguageModel:
             mask[vocabulary] |= 1 << bit
         mask[[0, START, END, UNKNOWN]] = (1 << len(vocabularies)) - 1
         words = np.flatnonzero(mask).astype(np.int32)
-        order, uniform = self.record.settings["order"], training.uniform_backoff(self.record)
+        order = self.record.settings["order"]
+        uniform = saved.uniform_backoff(self.record)
         with self._store.given("batch_word", word=words, mask=mask[words]):
             self._store.run("decode/ngrams_begin")
         size = 0
@@ -59,13 +62,14 @@ class LanguageModel:
             size += self._store.value("decode/ngrams_add", n=n, order=order, uniform=uniform)
             if size > _MOST_LOAD * self._most_slots and len(vocabularies) > 1:
                 return None
-        slots = max(int(size / _MOST_LOAD), min(3 * size, self._most_slots)) + 1
+        roomy = min(_SLOTS_PER_NGRAM * size, self._most_slots)
+        slots = max(int(size / _MOST_LOAD), roomy) + 1
         table = np.zeros(slots, _ENTRY)
         for first in range(0, size, _ROWS_AT_ONCE):
             rows = self._store.arrays("decode/ngrams", first=first, rows=_ROWS_AT_ONCE)
             words = np.stack([rows[name] for name in ("h4", "h3", "h2", "h1", "word")], axis=1)
             _insert(table, words, rows["p"], rows["backoff"], order)
-        return LmSlice(table, _start(table, training.start_markers(self.record)))
+        return LmSlice(table, _start(table, saved.start_markers(self.record)))
 
 
 @helper
@@ -82,17 +86,24 @@ def _slot(table: Array, context: int, word: int) -> int:
 def _insert(table: Array, words: Array, p: Array, backoff: Array, order: int) -> None:
     """Add n-grams, shorter ones first. Each row of `words` is padded with zeros in front."""
     for row in range(len(p)):
-        context, n, word = NO_WORDS, 1, words[row, 4]
-        for k in range(4):
+        word = words[row, -1]
+        context = NO_WORDS
+        n = 1
+        for k in range(words.shape[1] - 1):
             if words[row, k]:
-                context, n = _slot(table, context, words[row, k]), n + 1
-        suffix, shorter = NO_WORDS, context
+                context = _slot(table, context, words[row, k])
+                n += 1
+        # The longest stored n-gram that this one ends in.
+        suffix = NO_WORDS
+        shorter = context
         while shorter != NO_WORDS and suffix == NO_WORDS:
             shorter = table[shorter].suffix
             slot = _slot(table, shorter, word)
             suffix = slot if table[slot].word else NO_WORDS
         entry = table[_slot(table, context, word)]
-        entry.context, entry.word, entry.suffix = context, word, suffix
+        entry.context = context
+        entry.word = word
+        entry.suffix = suffix
         entry.log_p = np.log(p[row]) if p[row] > 0 else _LOG_FLOOR
         entry.backoff = np.log(backoff[row]) if backoff[row] > 0 else _LOG_FLOOR
         if n == order:
@@ -102,7 +113,8 @@ def _insert(table: Array, words: Array, p: Array, backoff: Array, order: int) ->
 @helper
 def advance(table: Array, state: int, word: int) -> tuple[float, int]:
     """log p(word | state), and the state after it."""
-    log_p, slot = 0.0, _slot(table, state, word)
+    log_p = 0.0
+    slot = _slot(table, state, word)
     while not table[slot].word:
         if state == NO_WORDS:
             if word == UNKNOWN:
@@ -113,12 +125,13 @@ def advance(table: Array, state: int, word: int) -> tuple[float, int]:
             state = table[state].suffix
         slot = _slot(table, state, word)
     entry = table[slot]
-    return log_p + entry.log_p, entry.suffix if entry.backoff == _NO_CONTEXT else slot
+    next_state = entry.suffix if entry.backoff == _NO_CONTEXT else slot
+    return log_p + entry.log_p, next_state
 
 
 @inner_kernel
 def _start(table: Array, markers: int) -> int:
     state = NO_WORDS
     for _ in range(markers):
-        state = advance(table, state, START)[1]
+        _, state = advance(table, state, START)
     return state

@@ -4,9 +4,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
-from smtdb._arrays import Array, Ragged
+from smtdb._arrays import UNKNOWN, Array, Ragged
 from smtdb._decoding.lm_slice import LanguageModel, LmSlice
-from smtdb._errors import require_range
 
 
 @dataclass(frozen=True)
@@ -16,17 +15,11 @@ class SearchOptions:
     length_margin: int | None = None
     distortion_limit: int | None = None
 
-    def __post_init__(self) -> None:
-        require_range("--nbest", self.nbest, 1, 2_000)
-        require_range("--beam", self.beam, 1, 20_000)
-        require_range("--length-margin", self.length_margin, 0, 100)
-        require_range("--distortion-limit", self.distortion_limit, 0, 100)
-
 
 Zone = tuple[int, ...]  # A region of the line, then the tags that are open, outermost first.
 
 
-class Piece(NamedTuple):
+class SpacedPiece(NamedTuple):
     """A token with its spacing. Each `clings` is the share of its uses that had no space there."""
 
     word: str
@@ -41,6 +34,15 @@ class Piece(NamedTuple):
     zone: Zone = ()
     translation: str = ""  # A glossary's.
     target_ids: tuple[int, ...] = ()  # What the language model sees of a copy.
+
+    @property
+    def region(self) -> int:
+        return self.zone[0]
+
+    @property
+    def id_as_copy(self) -> int:
+        """A model that knows spans by their kind sees that. Any other copy is an unknown word."""
+        return self.target_ids[0] if self.kind and self.target_ids else UNKNOWN
 
     @property
     def output(self) -> str:
@@ -67,10 +69,25 @@ class Line(NamedTuple):
     """Source tokens. One that must be copied has the unknown word's id."""
 
     ids: Array
-    pieces: list[Piece]
+    pieces: list[SpacedPiece]
 
     def part(self, first: int, end: int) -> "Line":
         return Line(self.ids[first:end], self.pieces[first:end])
+
+
+class Production(NamedTuple):
+    """Some source words, and how many target words they gave."""
+
+    positions: list[int]
+    size: int
+
+
+class SegmentSize(NamedTuple):
+    """A segment of a line that was split, and how many target words it gave."""
+
+    first: int
+    end: int
+    size: int
 
 
 class Found(NamedTuple):
@@ -78,10 +95,9 @@ class Found(NamedTuple):
 
     words: Ragged  # Target word ids; ~i stands for source token i, copied.
     features: Array
-    # For one translation, in target order: source positions, and how many words they gave.
-    steps: Callable[[int], list[tuple[list[int], int]]]
-    # Likewise for the segments of a line that was split: first token, end, and number of words.
-    parts: Callable[[int], list[tuple[int, int, int]]] | None = None
+    # These take a translation's rank, and answer in the target's order.
+    steps: Callable[[int], list[Production]]
+    segments: Callable[[int], list[SegmentSize]] | None = None
 
 
 class Reference(NamedTuple):

@@ -7,7 +7,7 @@ import numpy as np
 from smtdb._arrays import Array, Ragged, starts
 
 
-class Pairs(NamedTuple):
+class CodedPairs(NamedTuple):
     """Pairs of word ids, none with an empty side, as one direction of a model sees them.
 
     Arrays with a value for each cell hold pair k from first_cell[k] on, as m rows (one for
@@ -19,13 +19,28 @@ class Pairs(NamedTuple):
     first_cell: Array
 
     @classmethod
-    def of(cls, generated: Ragged, given: Ragged) -> "Pairs":
-        return cls(generated, given, starts(generated.lengths() * (given.lengths() + 1)))
+    def of(cls, generated: Ragged, given: Ragged) -> "CodedPairs":
+        cells = generated.lengths() * (given.lengths() + 1)
+        return cls(generated, given, starts(cells))
 
-    def flipped(self) -> "Pairs":
-        return Pairs.of(self.given, self.generated)
+    def pair_count(self) -> int:
+        return len(self.first_cell) - 1
 
-    def facing(self, direction: str) -> "Pairs":
+    def cell_count(self) -> int:
+        return int(self.first_cell[-1])
+
+    def longest_side(self) -> int:
+        return int(max(self.generated.lengths().max(), self.given.lengths().max()))
+
+    def null_cells(self) -> Array:
+        """The first cell in the row of each generated token."""
+        widths = self.given.lengths()[self.generated.owners()] + 1
+        return starts(widths)[:-1]
+
+    def flipped(self) -> "CodedPairs":
+        return CodedPairs.of(self.given, self.generated)
+
+    def facing(self, direction: str) -> "CodedPairs":
         return self.flipped() if direction == "reverse" else self
 
 

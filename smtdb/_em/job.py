@@ -7,14 +7,15 @@ from typing import Any
 from smtdb._em.sizes import Size
 from smtdb._store.catalogue import Record
 
-_PRUNE = 1e-3
+# Without --prune, a corpus with more cells than this is pruned at this count.
 _PRUNE_FROM_CELLS = 10_000_000
+_DEFAULT_PRUNE = 1e-3
 
 
 def prune_for(settings: Mapping[str, Any], size: Size) -> float:
     prune: float | None = settings.get("prune")
     if prune is None:
-        prune = _PRUNE if size.cells > _PRUNE_FROM_CELLS else 0.0
+        prune = _DEFAULT_PRUNE if size.cells > _PRUNE_FROM_CELLS else 0.0
     # A token's best cell has a posterior of at least 1 / (l + 1), and must survive.
     return min(prune, 0.5 / (size.longest + 1))
 
@@ -36,19 +37,24 @@ class Job:
 
     @property
     def prune(self) -> float:
-        earlier = self.updates.facts["pairs"] / self.size.pairs if self.updates else 0
-        return prune_for(
-            self.record.settings, self.size._replace(cells=int(self.size.cells * (1 + earlier)))
-        )
+        size = self.size
+        if self.updates:  # As for all the pairs together.
+            growth = 1 + self.updates.facts["pairs"] / size.pairs
+            size = size._replace(cells=int(size.cells * growth))
+        return prune_for(self.record.settings, size)
 
     @property
     def values(self) -> dict[str, Any]:
         """What any step of the run may name as a parameter. A task's may name its $part too."""
-        own = {"prune": self.prune, "first_j": int(self.record.settings.get("no_null", False))}
-        own |= {"longest": self.size.limit, "stripes": self.size.stripes}
-        own |= {
-            "updated": self.updates.model_id if self.updates else 0,
+        return {
+            "gold": None,
+            **self.record.constants,
+            **self.record.settings,
+            "prune": self.prune,
+            "first_j": 1 if self.record.settings.get("no_null") else 0,
+            "longest": self.size.limit,
+            "stripes": self.size.stripes,
             "reverse": self.record.reverse,
+            "updated": self.updates.model_id if self.updates else 0,
             "origin": self.origin.model_id if self.origin else 0,
         }
-        return {"gold": None} | self.record.constants | self.record.settings | own

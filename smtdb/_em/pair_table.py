@@ -1,90 +1,101 @@
-"""A table of word pairs as kernels read it: in memory if it fits, and else in a mapped file.
-
-Cells are visited word by word: a generated word's rows are spread over an array as long as the
-other vocabulary, and all its cells read from there. That needs no hash table.
-"""
+"""A table of word pairs as kernels read it: in memory if it fits, and else in a mapped file."""
 
 import mmap
 import tempfile
 from collections.abc import Iterable
-from typing import NamedTuple
 
 import numpy as np
 
-from smtdb._arrays import NULL, Array
-from smtdb._em.cells import Pairs, distinct
-from smtdb._kernel import inner_kernel
+from smtdb._arrays import NULL, Array, changes
+from smtdb._em.cells import CodedPairs, distinct
+from smtdb._em.occurrences import RowRanges, WordTokens, gather
 from smtdb._store.engine import Store
+
+NO_ROW = -1
 
 _ROWS_AT_ONCE = 500_000
 _FEW_CELLS = 100_000
+_ID_BYTES = 4
+_BYTES_AT_ONCE = 1 << 20
 
 Pieces = Iterable[dict[str, Array]]  # Of f, e and p. Each has all the rows of its words f.
 
 
-class Chains(NamedTuple):
-    """Where each generated word of a batch occurs: `last` by word, then `before` by token."""
-
-    words: Array
-    last: Array
-    before: Array
-    pair_of_token: Array
-
-    @classmethod
-    def of(cls, pairs: Pairs) -> "Chains":
-        ids = pairs.generated.values
-        words = distinct(ids)
-        last, before = np.full(words[-1] + 1, -1, np.int32), np.empty(len(ids), np.int32)
-        _chain(ids, last, before)
-        return cls(words, last, before, pairs.generated.owners())
-
-
-class Rows:
+class PairRows:
     """Those of word f are e[first[f]:end[f]], and likewise p. Threads may share them."""
 
     def __init__(self, store: Store, size: int, kind: type, pieces: Pieces) -> None:
-        self.kind, width = kind, np.dtype(kind).itemsize
-        self._file = None if store.claim(size * (4 + width)) else _mapped(store, size * (4 + width))
-        room = self._file or np.empty(size * (4 + width), np.uint8)
+        """`size` is the number of rows, and `kind` the type of p."""
+        self._kind = kind
+        p_bytes = size * np.dtype(kind).itemsize
+        all_bytes = p_bytes + size * _ID_BYTES
+        self._file = None if store.claim(all_bytes) else _mapped_file(store, all_bytes)
+        room = self._file or np.empty(all_bytes, np.uint8)
         self._p: Array = np.frombuffer(room, kind, size)
-        self._e = np.frombuffer(room, np.int32, size, size * width)
-        self._bounds, self._partners, done = np.zeros((2, 1), np.int64), 1, 0
-        for piece in (piece for piece in pieces if len(piece["f"])):
-            f, e, p = piece["f"], piece["e"], piece["p"]
-            if (f[1:] < f[:-1]).any():
-                order = np.argsort(f)
-                f, e, p = f[order], e[order], p[order]
-            first = np.flatnonzero(np.diff(f, prepend=-1))
-            if (more := int(f[-1]) + 2 - self._bounds.shape[1]) > 0:
-                self._bounds = np.pad(self._bounds, ((0, 0), (0, more)))
-            self._bounds[:, f[first]] = done + first, done + np.append(first[1:], len(f))
-            self._e[done : done + len(f)], self._p[done : done + len(f)] = e, p
-            self._partners, done = max(self._partners, int(e.max()) + 1), done + len(f)
-            self._release()
+        self._e = np.frombuffer(room, np.int32, size, offset=p_bytes)
+        # The last entry has no rows, and stands for every word beyond it.
+        self._first = np.zeros(1, np.int64)
+        self._end = np.zeros(1, np.int64)
+        self._largest_e = 0
+        self._size = 0
+        for piece in pieces:
+            if len(piece["f"]):
+                self._add(**piece)
+
+    def _add(self, f: Array, e: Array, p: Array) -> None:
+        if (f[1:] < f[:-1]).any():
+            order = np.argsort(f)
+            f = f[order]
+            e = e[order]
+            p = p[order]
+        missing_entries = int(f[-1]) + 2 - len(self._first)
+        if missing_entries > 0:
+            self._first = np.pad(self._first, (0, missing_entries))
+            self._end = np.pad(self._end, (0, missing_entries))
+        first = changes(f)
+        self._first[f[first]] = self._size + first
+        self._end[f[first]] = self._size + np.append(first[1:], len(f))
+        rows = slice(self._size, self._size + len(f))
+        self._e[rows] = e
+        self._p[rows] = p
+        self._largest_e = max(self._largest_e, int(e.max()))
+        self._size += len(f)
+        self._release()
 
     def _release(self) -> None:
         """The system keeps the pages at hand if it has room, but they no longer count as ours."""
         if self._file and hasattr(mmap, "MADV_DONTNEED"):
             self._file.madvise(mmap.MADV_DONTNEED)
 
-    def of_cells(self, pairs: Pairs, floor: float, chains: Chains | None = None) -> Array:
-        chains = chains or Chains.of(pairs)
-        out: Array = np.empty(pairs.first_cell[-1], self.kind)
-        dense: Array = np.full(max(self._partners, pairs.given.values.max() + 1), floor, self.kind)
-        first, end = self._bounds[:, np.minimum(chains.words, self._bounds.shape[1] - 1)]
-        order = np.argsort(first)
-        window = first[order] // (2 * _ROWS_AT_ONCE) * bool(self._file)
-        for some in np.split(order, np.flatnonzero(np.diff(window)) + 1):
-            own = chains._replace(words=chains.words[some])
-            _gather(pairs, own, first[some], end[some], self._e, self._p, dense, out)
+    def of_cells(self, pairs: CodedPairs, floor: float, tokens: WordTokens | None = None) -> Array:
+        """Each cell's p, or `floor` if that is more."""
+        tokens = tokens or WordTokens.of(pairs)
+        out: Array = np.empty(pairs.cell_count(), self._kind)
+        largest_e = max(self._largest_e, pairs.given.values.max())
+        by_e: Array = np.full(largest_e + 1, floor, self._kind)
+        entries = np.minimum(tokens.words, len(self._first) - 1)
+        first = self._first[entries]
+        end = self._end[entries]
+        for some in self._windows(first):
+            rows = RowRanges(first[some], end[some], self._e, self._p)
+            gather(pairs, tokens._replace(words=tokens.words[some]), rows, by_e, out)
             self._release()
         return out
 
+    def _windows(self, first_rows: Array) -> list[Array]:
+        """Words in the order of their rows; for a file, in groups whose rows lie close together."""
+        order = np.argsort(first_rows)
+        if not self._file:
+            return [order]
+        window = first_rows[order] // (2 * _ROWS_AT_ONCE)
+        return np.split(order, changes(window)[1:])
 
-def _mapped(store: Store, size: int) -> mmap.mmap:
+
+def _mapped_file(store: Store, size: int) -> mmap.mmap:
     with tempfile.TemporaryFile(dir=store.scratch) as file:
         # Written, since a mapped page that finds the disk full would end the process.
-        file.writelines(bytes(min(1 << 20, size - done)) for done in range(0, size, 1 << 20))
+        for written in range(0, size, _BYTES_AT_ONCE):
+            file.write(bytes(min(_BYTES_AT_ONCE, size - written)))
         file.flush()
         return mmap.mmap(file.fileno(), size)
 
@@ -95,102 +106,50 @@ class PairTable:
     def __init__(
         self, store: Store, model_id: int, table: str = "t", kind: type = np.float64
     ) -> None:
-        self._store, self._keys = store, {"model_id": model_id, "table": f"model.coded.{table}"}
-        self._kind, self._name = kind, (table, model_id, kind)
+        self._store = store
+        self._kind = kind
+        self._parameters = {"model_id": model_id, "table": f"model.coded.{table}"}
+        self._memo_key = (table, model_id, kind)
 
-    def of_cells(self, pairs: Pairs, floor: float, chains: Chains | None = None) -> Array:
-        store, is_first = self._store, (self._name, "used") not in self._store.memo
-        store.memo[self._name, "used"] = True
-        if is_first and pairs.first_cell[-1] < _FEW_CELLS:
-            with (
-                store.given("batch_generated", f=distinct(pairs.generated.values)),
-                store.given(
-                    "batch_given", e=np.append(distinct(pairs.given.values), np.int32(NULL))
-                ),
-            ):
-                piece = store.arrays("align/pair_rows", **self._keys)
-            return Rows(store, len(piece["f"]), self._kind, [piece]).of_cells(pairs, floor, chains)
-        return store.remember(self._name, self._read).of_cells(pairs, floor, chains)
+    def of_cells(self, pairs: CodedPairs, floor: float, tokens: WordTokens | None = None) -> Array:
+        used_key = (self._memo_key, "used")
+        is_first_use = used_key not in self._store.memo
+        self._store.memo[used_key] = True
+        if is_first_use and pairs.cell_count() < _FEW_CELLS:
+            rows = self._rows_for(pairs)
+        else:
+            rows = self._store.remember(self._memo_key, self._all_rows)
+        return rows.of_cells(pairs, floor, tokens)
 
-    def _read(self) -> Rows:
-        ranges = self._store.rows("align/pair_ranges", rows=_ROWS_AT_ONCE, **self._keys)
+    def _rows_for(self, pairs: CodedPairs) -> PairRows:
+        store = self._store
+        f = distinct(pairs.generated.values)
+        e = np.append(distinct(pairs.given.values), np.int32(NULL))
+        with store.given("batch_generated", f=f), store.given("batch_given", e=e):
+            piece = store.arrays("align/pair_rows", **self._parameters)
+        return PairRows(store, len(piece["f"]), self._kind, [piece])
+
+    def _all_rows(self) -> PairRows:
+        store = self._store
+        ranges = store.rows("align/pair_ranges", rows=_ROWS_AT_ONCE, **self._parameters)
         pieces = (
-            self._store.arrays("align/pair_range", first=first, last=last, **self._keys)
+            store.arrays("align/pair_range", first=first, last=last, **self._parameters)
             for first, last, _ in ranges
         )
-        return Rows(self._store, sum(size for *_, size in ranges), self._kind, pieces)
+        return PairRows(store, sum(size for _, _, size in ranges), self._kind, pieces)
 
 
-def summed(
-    chains: Chains, end: Array, partner: Array, counts: Array, least: float
-) -> dict[str, Array]:
-    """Add up the counts of each pair of words, and keep the sums above `least`.
-
-    Generated token i has the partners and counts from end[i] to end[i + 1].
-    """
-    f, e, count = (np.empty(len(counts), kind) for kind in (np.int32, np.int32, np.float32))
-    dense = np.zeros(partner.max(initial=0) + 1)
-    size = _sum(chains, end, partner, counts, least, dense, f, e, count)
-    return {"f": f[:size].copy(), "e": e[:size].copy(), "count": count[:size].copy()}
-
-
-@inner_kernel
-def _chain(ids: Array, last: Array, before: Array) -> None:
-    for token in range(len(ids)):
-        before[token], last[ids[token]] = last[ids[token]], token
-
-
-@inner_kernel
-def _gather(
-    pairs: Pairs,
-    chains: Chains,
-    first: Array,
-    end: Array,
-    e: Array,
-    p: Array,
-    dense: Array,
-    out: Array,
-) -> None:
-    # Unsigned indices spare each access a test for negative ones.
-    given, given_start, floor, u = pairs.given.values, pairs.given.start, dense[NULL], np.uint64
-    for n in range(len(chains.words)):
-        for row in range(u(first[n]), u(end[n])):
-            dense[np.uint32(e[row])] = p[row] if p[row] > floor else floor  # Also for a NaN.
-        token = chains.last[chains.words[n]]
-        while token >= 0:
-            k = chains.pair_of_token[token]
-            start, l = u(given_start[k]), given_start[k + 1] - given_start[k]
-            cell = u(pairs.first_cell[k] + (token - pairs.generated.start[k]) * (l + 1))
-            out[cell] = dense[NULL]
-            for j in range(u(l)):
-                out[cell + u(1) + j] = dense[np.uint32(given[start + j])]
-            token = chains.before[token]
-        for row in range(u(first[n]), u(end[n])):
-            dense[np.uint32(e[row])] = floor
-
-
-@inner_kernel
-def _sum(
-    chains: Chains,
-    end: Array,
-    partner: Array,
-    counts: Array,
-    least: float,
-    dense: Array,
-    f: Array,
-    e: Array,
-    count: Array,
-) -> int:
-    size = 0
-    for word in chains.words:
-        token, met = chains.last[word], size
-        while token >= 0:
-            for k in range(end[token], end[token + 1]):
-                e[met], met = partner[k], met + (dense[partner[k]] == 0)
-                dense[partner[k]] += counts[k]
-            token = chains.before[token]
-        for k in range(size, met):
-            own = e[k]
-            f[size], e[size], count[size] = word, own, dense[own]
-            size, dense[own] = size + (dense[own] > least), 0
-    return size
+def rows_of_cells(pairs: CodedPairs, f: Array, e: Array) -> Array:
+    """Each cell's place among these rows, or NO_ROW. The rows of each f must lie together."""
+    tokens = WordTokens.of(pairs)
+    largest_f = max(tokens.words[-1], f.max(initial=0))
+    first = np.zeros(largest_f + 1, np.int64)
+    end = np.zeros(largest_f + 1, np.int64)
+    bounds = np.append(changes(f), len(f))
+    first[f[bounds[:-1]]] = bounds[:-1]
+    end[f[bounds[:-1]]] = bounds[1:]
+    rows = RowRanges(first[tokens.words], end[tokens.words], e, np.arange(len(f), dtype=np.int32))
+    largest_e = max(e.max(initial=0), pairs.given.values.max())
+    row_of_cell = np.empty(pairs.cell_count(), np.int32)
+    gather(pairs, tokens, rows, np.full(largest_e + 1, NO_ROW, np.int32), row_of_cell)
+    return row_of_cell

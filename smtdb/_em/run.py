@@ -9,76 +9,92 @@ import json
 import shutil
 import zlib
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from smtdb._em.executor import Order, execute
 from smtdb._em.job import Job
-from smtdb._em.tables import File, Tables
+from smtdb._em.tables import TableFile, Tables
 from smtdb._report import log
 from smtdb._store import folders
 from smtdb._store.workspace import JOURNAL, Workspace
 
 _LAYOUT = 3  # Raise it when any run's files change their meaning.
+_BYTES_AT_ONCE = 1 << 18
+
+Pass = dict[str, Any]  # What a pass found, as JSON. An iteration's has a log_likelihood.
 
 
 class Run(Tables):
     """Its own `save` is for the small steps that the coordinator takes between tasks."""
 
     def __init__(self, workspace: Workspace, folder: Path, job: Job | None) -> None:
-        self.workspace, self._folder, self._job = workspace, folder, job
-        self.passes: list[dict[str, Any]] = []  # What each finished pass found.
-        self._finished: dict[File, int] = {}  # Its files, with their checksums.
+        self.workspace = workspace
+        self.passes: list[Pass] = []  # Those that are finished.
+        self._folder = folder
+        self._job = job
+        self._checksums: dict[TableFile, int] = {}  # Of the files that the last of them left.
         if (folder / JOURNAL).exists():
             self._read_journal()
-        super().__init__(workspace.store, self._finished, "")
+        super().__init__(workspace.store, self._checksums, prefix="")
         self._begin_pass()
 
     def _read_journal(self) -> None:
         try:
             journal = json.loads((self._folder / JOURNAL).read_bytes())
             for table, part, name, checksum in journal["files"]:
-                if _checksum(path := str(self._folder / name)) != checksum:
+                path = str(self._folder / name)
+                if _checksum(path) != checksum:
                     raise ValueError(name)
-                self._finished[File(table, part, path)] = checksum
+                self._checksums[TableFile(table, part, path)] = checksum
             self.passes = journal["passes"]
         except (FileNotFoundError, ValueError):
             log.warning(f"the scratch files in {self._folder} are damaged; starting that run again")
-            self._finished = {}
+            self._checksums = {}
 
     def restart(self) -> None:
         (self._folder / JOURNAL).unlink()
         self.hide()
-        self.passes, self.files, self._finished = [], [], {}
+        self.passes = []
+        self.files = []
+        self._checksums = {}
         self._begin_pass()
 
     def finish_pass(self, **found: Any) -> None:
-        self._finished = {f: self._finished.get(f) or _checksum(f.path) for f in self.files}
+        known = self._checksums
+        self._checksums = {file: known.get(file) or _checksum(file.path) for file in self.files}
         self.passes.append(found)
-        files = [(t, part, Path(path).name, crc) for (t, part, path), crc in self._finished.items()]
+        files = [
+            (file.table, file.part, Path(file.path).name, checksum)
+            for file, checksum in self._checksums.items()
+        ]
         journal = json.dumps({"passes": self.passes, "files": files})
         folders.write_whole(self._folder / JOURNAL, journal)
         self._begin_pass()
 
     def _begin_pass(self) -> None:
-        self._prefix, self._saved = str(self._folder / str(len(self.passes))), 0
+        self._prefix = str(self._folder / str(len(self.passes)))
+        self._saves = 0
         self.drop()
+
+    def _forget(self, tables: Collection[str]) -> None:
+        self.files = [file for file in self.files if file.table not in tables]
 
     def drop(self, *tables: str) -> None:
         """Forget these tables, and delete every file that neither this pass nor the last needs."""
-        self.files = [file for file in self.files if file.table not in tables]
+        self._forget(tables)
         for table in tables:
             self.store.views.pop(table, None)
-        needed = {file.path for file in (*self.files, *self._finished)}
+        needed = {file.path for file in (*self.files, *self._checksums)}
         for path in self._folder.iterdir():
             if str(path) not in needed and path.name != JOURNAL:
                 path.unlink(missing_ok=True)
 
     def renew(self, table: str, step: str, /, **values: Any) -> None:
         """Save a table in place of the one of that name, which the step may still read."""
-        self.files = [file for file in self.files if file.table != table]
+        self._forget([table])
         self.save(table, step, **values)
 
     def copy(self, table: str, name: str) -> None:
@@ -91,42 +107,54 @@ class Run(Tables):
         function: Callable[..., Any],
         parts: Iterable[int] | Mapping[int, dict[str, Any]],
         /,
-        own: Iterable[str] = (),
-        whole: Iterable[str] = (),
+        *,
+        part_of: Collection[str] = (),
+        all_of: Collection[str] = (),
         array_bytes: int = 0,
         **arguments: Any,
     ) -> list[Any]:
         """Run a task for each part, which may have arguments of its own. Returns their results.
 
-        A task sees its part of the `own` tables and all of the `whole` ones. The tables that the
-        tasks save replace any of the same name.
+        A task sees its part of the tables in `part_of`, and the whole of those in `all_of`. The
+        tables that the tasks save replace any of the same name.
         """
         assert self._job is not None
-        self._saved += 1
-        shared = [file for file in self.files if file.table in whole]
-        owned, orders = defaultdict[int, list[File]](list), []
+        self._saves += 1
+        shared_files = [file for file in self.files if file.table in all_of]
+        files_of_part = defaultdict(list)
         for file in self.files:
-            owned[file.part] += [file] * (file.table in own)
-        for part in parts:
-            prefix = f"{self._prefix}-{self._saved}-{part}"
-            values = arguments | (parts[part] if isinstance(parts, Mapping) else {})
-            orders.append(Order(function, self._job, part, shared + owned[part], prefix, values))
-        done = execute(self.workspace, f"{self._job.record.label}: {label}", orders, array_bytes)
-        outputs = [file for _, files in done for file in files]
-        new = {file.table for file in outputs}
-        self.files = [file for file in self.files if file.table not in new]
+            if file.table in part_of:
+                files_of_part[file.part].append(file)
+        orders = [
+            Order(
+                function,
+                self._job,
+                part,
+                inputs=shared_files + files_of_part[part],
+                prefix=f"{self._prefix}-{self._saves}-{part}",
+                arguments=arguments | parts[part] if isinstance(parts, Mapping) else arguments,
+            )
+            for part in parts
+        ]
+        label = f"{self._job.record.label}: {label}"
+        finished = execute(self.workspace, label, orders, array_bytes)
+        self._take_in([file for done in finished for file in done.outputs])
+        return [done.result for done in finished]
+
+    def _take_in(self, outputs: list[TableFile]) -> None:
+        tables = {file.table for file in outputs}
+        self._forget(tables)
         self.files += sorted(outputs, key=lambda file: file.part)
         self.drop()
-        self.show_all(new)
-        return [result for result, _ in done]
+        self.show_all(tables)
 
 
 def _checksum(path: str) -> int:
     """Of a file that is then safely on disk."""
     folders.sync(Path(path))
+    checksum = 0
     with open(path, "rb") as file:
-        checksum = 0
-        while chunk := file.read(1 << 18):
+        while chunk := file.read(_BYTES_AT_ONCE):
             checksum = zlib.crc32(chunk, checksum)
     return checksum
 
@@ -136,13 +164,15 @@ def running(
     workspace: Workspace, name: str, signature: object, job: Job | None = None
 ) -> Iterator[Run]:
     """Resume the run of this name if it has the same signature. It is removed once it succeeds."""
-    digest = hashlib.sha256(json.dumps([_LAYOUT, signature], sort_keys=True).encode()).hexdigest()
+    identity = json.dumps([_LAYOUT, signature], sort_keys=True)
+    digest = hashlib.sha256(identity.encode()).hexdigest()
     folder = workspace.folder / f"{name}-{digest[:16]}"
     if not folder.exists():
         discard(workspace, name)
         folder.mkdir()
     folders.match_access(workspace.path, folder)
-    run, workspace.store.values = Run(workspace, folder, job), job.values if job else {}
+    run = Run(workspace, folder, job)
+    workspace.store.values = job.values if job else {}
     yield run
     run.hide()
     workspace.store.values = {}

@@ -6,15 +6,15 @@ it, which gives every shard its slice for the next pass in a single join.
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from smtdb._arrays import Array
-from smtdb._corpus.stored import coded_pairs
-from smtdb._em import lookup, sizes
-from smtdb._em.cells import Pairs
+from smtdb._arrays import Array, packed
+from smtdb._corpus.stored import LineRange, coded_lines
+from smtdb._em import occurrences, pair_table, sizes
+from smtdb._em.cells import CodedPairs
 from smtdb._em.executor import Task
 from smtdb._em.job import Job
 from smtdb._em.run import Run
@@ -22,62 +22,70 @@ from smtdb._em.tables import SLICED
 from smtdb._em.training import Trainer
 
 SHARD_CELLS = 2_000_000
-_BYTES_PER_CELL = 50
+_BYTES_PER_CELL = 50  # In memory.
+_BYTES_PER_SLICE_ROW = 60  # On disk: a pass's counts, and the slices of two passes.
 _LINES_PER_STEP = 8
 
 
 class Shard(NamedTuple):
     lines: Array
-    pairs: Pairs  # Facing the run's direction.
+    pairs: CodedPairs  # Facing the run's direction.
     rows: dict[str, Array]  # The slice: f, e, and after the first pass what was dealt.
-    row_of_cell: Array  # -1 for a cell whose pair of words has been pruned.
-
-    def of_cells(self, column: str) -> Array:
-        if column not in self.rows:
-            return np.zeros(len(self.row_of_cell), np.float32)
-        return np.append(self.rows[column], np.float32(0))[self.row_of_cell]
+    row_of_cell: Array  # NO_ROW for a cell whose pair of words has been pruned.
 
     def summed(self, cell_counts: Array) -> Array:
-        return lookup.sum_by_row(self.row_of_cell, cell_counts, len(self.rows["f"]))
+        """For each row of the slice."""
+        return occurrences.sum_by_row(self.row_of_cell, cell_counts, len(self.rows["f"]))
 
 
 # An E-step takes the task, its shard and any arguments. It returns a count for each row of the
 # slice, and the log-likelihood, and saves any other counts itself.
-Expect = Callable[..., tuple[Array, float]]
+EStep = Callable[..., tuple[Array, float]]
 
 
 class ShardedTrainer(Trainer):
-    least = 0.0  # A pair of words whose count in a shard is not above this leaves its slice.
+    least_count = 0.0  # A pair of words whose count in a shard is not above this leaves its slice.
 
     def __init__(self, run: Run, job: Job) -> None:
         super().__init__(run, job)
-        self._shards = sizes.shards(run.store, job.size, SHARD_CELLS, _LINES_PER_STEP)
-
-    @staticmethod
-    def view(task: Task, pairs: Pairs) -> tuple[Pairs, Array]:
-        """The pairs as the model sees them, and a group for each word f. A group has one stripe."""
-        pairs = pairs.facing(task.job.record.direction)
-        return pairs, np.arange(pairs.generated.values.max() + 1)
+        shards = sizes.shards(run.store, job.size, SHARD_CELLS, _LINES_PER_STEP)
+        self._parts = {part: {"lines": lines} for part, lines in enumerate(shards)}
 
     def require_space_for(self, pair_bytes: int, token_bytes: int) -> None:
-        """A pass holds its counts, and both the slices and the totals of two passes."""
-        rest, shards = token_bytes * self.job.size.tokens, len(self._shards)
-        self.require_space_for_pairs(
-            lambda pairs, rows: 60 * rows + 2 * pair_bytes * pairs + rest, shards
-        )
+        """The bytes are for each pair of words in the totals, and for each token."""
+
+        def needed(word_pairs: sizes.WordPairs) -> float:
+            slices = _BYTES_PER_SLICE_ROW * word_pairs.by_shard
+            totals_of_two_passes = 2 * pair_bytes * word_pairs.in_all
+            return slices + totals_of_two_passes + token_bytes * self.job.size.tokens
+
+        self.require_space_for_pairs(needed, len(self._parts))
 
     def expect(
-        self, step: Expect, own: Iterable[str] = (), whole: Iterable[str] = (), **values: Any
+        self,
+        step: EStep,
+        part_of: Collection[str] = (),
+        all_of: Collection[str] = (),
+        **arguments: Any,
     ) -> float:
         """Writes the table `counts`, and returns the log-likelihood."""
-        room = max(SHARD_CELLS, (self.job.size.longest + 1) ** 2) * _BYTES_PER_CELL
-        values |= {"step": step, "view": self.view, "least": self.least}
-        label, whole = f"pass {len(self.run.passes)}", ["dealt", *whole]
-        return math.fsum(self.run.each(label, _expect, self._shards, own, whole, room, **values))
+        most_cells = max(SHARD_CELLS, (self.job.size.longest + 1) ** 2)
+        log_likelihoods = self.run.each(
+            f"pass {len(self.run.passes)}",
+            _expect,
+            self._parts,
+            part_of=part_of,
+            all_of=["dealt", *all_of],
+            array_bytes=most_cells * _BYTES_PER_CELL,
+            step=step,
+            least_count=self.least_count,
+            **arguments,
+        )
+        return math.fsum(log_likelihoods)
 
     def maximise(self) -> None:
         """From `counts`: c(f, e) as `pair_totals`, c(e) as `totals`, and each shard's slice."""
-        self.run.each("summing", _maximise, range(self.job.size.stripes), whole=["counts"])
+        self.run.each("summing", _maximise, range(self.job.size.stripes), all_of=["counts"])
         self.run.renew("totals", "em/add_totals")
         self.run.drop("counts")
 
@@ -88,32 +96,34 @@ class ShardedTrainer(Trainer):
 
 
 def _expect(
-    task: Task,
-    lines: tuple[int, int],
-    step: Expect,
-    view: Callable[..., Any],
-    least: float,
-    **values: Any,
+    task: Task, lines: LineRange, step: EStep, least_count: float, **arguments: Any
 ) -> float:
-    numbers, source, target = coded_pairs(task.store, *lines, task.job.size.limit)
-    pairs, group = view(task, Pairs.of(source, target))
-    stripe_of_word = (group % task.job.size.stripes).astype(np.int16)
-    if task.has("dealt"):
-        rows = task.store.arrays("em/slice")
-        key = stripe_of_word[rows["f"]].astype(np.int64) << 32 | rows["f"]
-        order = np.argsort(key, kind="stable")
-        rows = {name: column[order] for name, column in rows.items()}
-        del key, order
-    else:
-        rows = lookup.cooccurring(pairs, stripe_of_word)
-    shard = Shard(numbers, pairs, rows, lookup.rows_of_cells(pairs, rows["f"], rows["e"]))
-    count, log_likelihood = step(task, shard, **values)
-    kept = count > least
-    f, e, count = rows["f"][kept], rows["e"][kept], count[kept].astype(np.float32)
+    text = coded_lines(task.store, lines, task.job.size.limit)
+    pairs = CodedPairs.of(text.source, text.target).facing(task.job.record.direction)
+    words = np.arange(pairs.generated.values.max() + 1)
+    stripe_of_word = (words % task.job.size.stripes).astype(np.int16)
+    rows = _slice(task, pairs, stripe_of_word)
+    shard = Shard(text.lines, pairs, rows, pair_table.rows_of_cells(pairs, rows["f"], rows["e"]))
+
+    counts, log_likelihood = step(task, shard, **arguments)
+
+    is_kept = counts > least_count
+    f = rows["f"][is_kept]
+    e = rows["e"][is_kept]
+    counts = counts[is_kept].astype(np.float32)
     del shard, rows
-    with task.store.given("pair_count", stripe=stripe_of_word[f], f=f, e=e, count=count):
+    with task.store.given("pair_count", stripe=stripe_of_word[f], f=f, e=e, count=counts):
         task.save("counts", "em/shard_counts", form=SLICED)
     return log_likelihood
+
+
+def _slice(task: Task, pairs: CodedPairs, stripe_of_word: Array) -> dict[str, Array]:
+    """Ordered by stripe, and then by f."""
+    if not task.has("dealt"):
+        return occurrences.cooccurring(pairs, stripe_of_word)
+    rows = task.store.arrays("em/slice")
+    order = np.argsort(packed(stripe_of_word[rows["f"]], rows["f"]), kind="stable")
+    return {name: column[order] for name, column in rows.items()}
 
 
 def _maximise(task: Task) -> None:

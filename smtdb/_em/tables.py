@@ -15,24 +15,37 @@ from typing import NamedTuple
 from smtdb._arrays import Array
 from smtdb._store.engine import Store
 
-_COPY = "copy ({}) to $file (format parquet, use_tmp_file false, dictionary_size_limit 0, %s)"
+# The forms of a file, as Parquet's options.
 WHOLE = "parquet_version v2, compression uncompressed"
-# For a sorted file of which each reader wants one run of rows.
-SLICED = "compression uncompressed, row_group_size 16384"
+SLICED = "compression uncompressed, row_group_size 16384"  # Each reader wants one run of its rows.
 TEXT = "compression lz4, row_group_size 8192"
 
 
-class File(NamedTuple):
+class TableFile(NamedTuple):
     table: str
     part: int
     path: str
 
 
+class Between(NamedTuple):
+    """The rows in which a column has one of these values."""
+
+    column: str
+    first: int
+    last: int
+
+
 class Tables:
-    def __init__(self, store: Store, files: Iterable[File], prefix: str, part: int = 0) -> None:
+    def __init__(
+        self, store: Store, files: Iterable[TableFile], prefix: str, part: int = 0
+    ) -> None:
         """The names of new files begin with `prefix`, and follow from the order of saving."""
-        self.store, self.files, self.part = store, list(files), part
-        self._prefix, self._saved, self._shown = prefix, 0, set[str]()
+        self.store = store
+        self.files = list(files)
+        self.part = part
+        self._prefix = prefix
+        self._saves = 0
+        self._defined_views: set[str] = set()
         self.show_all(file.table for file in self.files)
 
     def has(self, table: str) -> bool:
@@ -42,23 +55,19 @@ class Tables:
         return sorted({file.part for file in self.files if file.table == table})
 
     def show(
-        self,
-        name: str,
-        table: str,
-        part: int | None = None,
-        rows: tuple[str, int, int] | None = None,
+        self, name: str, table: str, part: int | None = None, rows: Between | None = None
     ) -> None:
-        """Let SQL see a table as `name`: perhaps one part, or the rows with a column in a range."""
-        paths = [f.path for f in self.files if f.table == table and part in (None, f.part)]
-        where = " where {} between {:d} and {:d}".format(*rows) if rows else ""
-        self.store.views[name] = partial(self._define, name, paths, where)
+        """Let SQL see a table as `name`: perhaps one part of it, or some of its rows."""
+        files = [file for file in self.files if file.table == table and part in (None, file.part)]
+        self.store.views[name] = partial(self._define, name, files, rows)
 
-    def _define(self, name: str, paths: list[str], where: str) -> None:
-        # A view cannot have bound parameters, and DuckDB takes a path to read as a pattern.
-        patterns = ", ".join("'" + glob.escape(path).replace("'", "''") + "'" for path in paths)
-        files = f"read_parquet([{patterns}], hive_partitioning = false)"
-        self.store.execute(f"create or replace temp view {name} as from {files}{where}")
-        self._shown.add(name)
+    def _define(self, name: str, files: list[TableFile], rows: Between | None) -> None:
+        patterns = ", ".join(_as_pattern(file.path) for file in files)
+        query = f"from read_parquet([{patterns}], hive_partitioning = false)"
+        if rows:
+            query += f" where {rows.column} between {rows.first:d} and {rows.last:d}"
+        self.store.execute(f"create or replace temp view {name} as {query}")
+        self._defined_views.add(name)
 
     def show_all(self, tables: Iterable[str]) -> None:
         for table in set(tables):
@@ -66,19 +75,21 @@ class Tables:
 
     def hide(self) -> None:
         self.store.views.clear()
-        while self._shown:
-            self.store.execute(f"drop view {self._shown.pop()}")
+        while self._defined_views:
+            self.store.execute(f"drop view {self._defined_views.pop()}")
 
     def save(
         self, table: str, step: str, /, part: int | None = None, form: str = WHOLE, **values: object
     ) -> int:
         """Add the rows that a step ends with to a part of a table. Returns their number."""
-        self._saved += 1
-        path = f"{self._prefix}-{self._saved}-{table}.parquet"
-        unfinished, count = self._write(path, step, _COPY % form, values)
+        self._saves += 1
+        part = self.part if part is None else part
+        path = f"{self._prefix}-{self._saves}-{table}.parquet"
+        unfinished = _unique(path)
+        count = self._write(unfinished, step, form, "{}", values)
         os.replace(unfinished, path)
-        self.files.append(File(table, self.part if part is None else part, path))
-        self.show(table, table, self.files[-1].part)
+        self.files.append(TableFile(table, part, path))
+        self.show(table, table, part)
         return count
 
     @contextmanager
@@ -86,19 +97,23 @@ class Tables:
         self, table: str, step: str, /, form: str = WHOLE, within: str = "{}", **values: object
     ) -> Iterator[None]:
         """A table that is too large for memory, and that no one else will need."""
-        path, _ = self._write(self._prefix, step, (_COPY % form).replace("{}", within), values)
-        self.files.append(file := File(table, self.part, path))
+        file = TableFile(table, self.part, _unique(self._prefix))
+        self._write(file.path, step, form, within, values)
+        self.files.append(file)
         self.show(table, table)
         yield
         self.files.remove(file)
-        os.unlink(path)
+        os.unlink(file.path)
 
-    def _write(self, stem: str, step: str, into: str, values: dict[str, object]) -> tuple[str, int]:
-        path = f"{stem}.{secrets.token_hex(4)}"  # The same task may be running elsewhere.
-        (count,) = self.store.run(step, into, file=path, **values).fetchall()[0]
+    def _write(
+        self, path: str, step: str, form: str, within: str, values: dict[str, object]
+    ) -> int:
+        options = f"format parquet, use_tmp_file false, dictionary_size_limit 0, {form}"
+        copy = f"copy ({within}) to $file ({options})"
+        [(count,)] = self.store.run(step, copy, file=path, **values).fetchall()
         with suppress(OSError):  # Some file systems have no modes.
             os.chmod(path, Path(path).parent.stat().st_mode & 0o666)
-        return path, count
+        return int(count)
 
     def save_arrays(self, table: str, /, **columns: Array) -> None:
         with self.store.given("arrays", **columns):
@@ -106,3 +121,13 @@ class Tables:
 
     def arrays(self, table: str) -> dict[str, Array]:
         return self.store.arrays("em/table", table=table)
+
+
+def _unique(stem: str) -> str:
+    """The same task may be running elsewhere."""
+    return f"{stem}.{secrets.token_hex(4)}"
+
+
+def _as_pattern(path: str) -> str:
+    """A view cannot have bound parameters, and DuckDB takes a path to read as a pattern."""
+    return "'" + glob.escape(path).replace("'", "''") + "'"

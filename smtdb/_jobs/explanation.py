@@ -7,113 +7,121 @@ import numpy as np
 
 from smtdb._arrays import UNKNOWN, Array, Ragged
 from smtdb._decoding.decoder import Decoder
-from smtdb._decoding.layout import Source
-from smtdb._decoding.search import Found, Line, Reference, SearchOptions
+from smtdb._decoding.layout import LaidOut
+from smtdb._decoding.search import Choice, Found, Line, Reference, SearchOptions
 from smtdb._errors import SmtError
 from smtdb._models.lm import perplexity
 from smtdb._types import Translation
 
-_RUNNERS_UP, _RIVALS = 5, 4
+_RUNNERS_UP = 5
+_RIVALS = 4
+_SAME_SCORE = 1e-4
 
 
 def explain(
     decoder: Decoder, sentence: str, reference: str | None, beam: int | None
 ) -> dict[str, Any]:
-    (source,), weights = decoder.read([sentence]), decoder.weights()
+    (source,) = decoder.read([sentence])
     if not source.line.pieces:
         raise SmtError("the sentence has no words. Put it in quotes after the database's name.")
-    options = SearchOptions(1 + _RUNNERS_UP, beam)
-    found, by_rank = next(decoder.solved([source], weights, options))
-    best, *others = by_rank.values()
-    return {
+    weights = decoder.weights()
+    solved = next(decoder.solved([source], weights, SearchOptions(1 + _RUNNERS_UP, beam)))
+    best, *others = solved.by_rank.values()
+    about = {
         "model": decoder.name,
         "sentence": sentence,
         "weights": decoder.named(weights),
         "meanings": dict(decoder.search.meanings),
         "best": asdict(best),
-        "segments": _segments(decoder, source.line, found, min(by_rank), best),
+        "segments": _segments(decoder, source.line, solved.found, min(solved.by_rank), best),
         "runners_up": list(map(asdict, others)),
-        "reference": None
-        if reference is None
-        else _reference(decoder, source, reference, weights, best.score),
+        "reference": None,
     }
+    if reference is not None:
+        about["reference"] = _reference(decoder, source, reference, weights, best.score)
+    return about
 
 
 def _segments(
     decoder: Decoder, line: Line, found: Found, rank: int, best: Translation
 ) -> list[dict[str, Any]]:
     """With probabilities and rivals. `lm` is that of its words, after those before."""
-    output, first, segments = found.words.row(rank), 0, []
-    seen = np.array([p.target_ids[0] if p.kind and p.target_ids else UNKNOWN for p in line.pieces])
-    ids = Ragged(
-        np.array([0, len(output)]), np.where(output < 0, seen[~output % len(seen)], output)
-    )
-    lm = perplexity.probabilities(decoder.store, decoder.lm.record, ids)["p"]
-    for (positions, size), (source, target) in zip(found.steps(rank), best.segments, strict=True):
-        span, first = slice(first, first + size), first + size
-        choices = decoder.search.choices(line, positions, output, span)
-        words = ids.values[span].tolist()
-        own = next((choice.probabilities for choice in choices if choice.words == words), {})
+    output = found.words.row(rank)
+    ids = np.array([line.pieces[~word].id_as_copy if word < 0 else word for word in output], int)
+    lm = perplexity.probabilities(decoder.store, decoder.lm.record, Ragged.of_rows([ids]))["p"]
+    segments = []
+    first = 0
+    for step, (source, target) in zip(found.steps(rank), best.segments, strict=True):
+        span = slice(first, first + step.size)
+        first += step.size
+        words = ids[span].tolist()
+        choices = decoder.search.choices(line, step.positions, output, span)
+        probabilities = next((one.probabilities for one in choices if one.words == words), {})
+        if words:
+            probabilities = probabilities | {"lm": float(lm[span].prod())}
         rivals = [choice for choice in choices if choice.words != words][:_RIVALS]
-        pieces = decoder.writer.pieces(
-            np.array([w for rival in rivals for w in rival.words], np.int32)
-        )
         segments.append(
             {
                 "source": source,
                 "target": target,
-                "probabilities": own | ({"lm": float(lm[span].prod())} if size else {}),
-                "rivals": [
-                    {
-                        "target": " ".join(pieces[w].spelling for w in rival.words),
-                        "probabilities": rival.probabilities,
-                    }
-                    for rival in rivals
-                ],
+                "probabilities": probabilities,
+                "rivals": _rivals(decoder, rivals),
             }
         )
     return segments
 
 
-def _reference(
-    decoder: Decoder, source: Source, text: str, weights: Array, best: float
-) -> dict[str, Any]:
-    line, (ids, pieces) = source.line, decoder.read([text], side="target")[0].line
-    words = [piece.word for piece in pieces]
-    if not words or max(len(line.ids), len(words) // 2) > decoder.search.longest:
-        raise SmtError(
-            f"--reference needs a sentence of 1 to {decoder.search.longest} words. Give one such."
-        )
-    matches = np.array([[word == piece.word for piece in line.pieces] for word in words])
-    found = decoder.forced(line, Reference(ids, matches), weights)
-    if found is None:
-        unknown = [w for k, w in enumerate(words) if ids[k] == UNKNOWN and not matches[k].any()]
-        why = (
-            f"it has never seen {', '.join(unknown)}"
-            if unknown
-            else "no phrases that it has add up to it within the distortion limit"
-        )
-        return {
-            "verdict": "unreachable",
-            "reason": f"The model cannot produce the reference: {why}.",
-            "translation": None,
+def _rivals(decoder: Decoder, rivals: list[Choice]) -> list[dict[str, Any]]:
+    words = np.array([word for rival in rivals for word in rival.words], np.int32)
+    pieces = decoder.writer.pieces(words)
+    return [
+        {
+            "target": " ".join(pieces[word].spelling for word in rival.words),
+            "probabilities": rival.probabilities,
         }
-    if len(source.kept) > 2 or source.tags:  # The reference was not searched between them.
+        for rival in rivals
+    ]
+
+
+def _reference(
+    decoder: Decoder, source: LaidOut, text: str, weights: Array, best_score: float
+) -> dict[str, Any]:
+    line = source.line
+    (reference,) = decoder.read([text], side="target")
+    words = [piece.word for piece in reference.line.pieces]
+    longest = decoder.search.longest
+    if not words or max(len(line.ids), len(words) // 2) > longest:
+        raise SmtError(f"--reference needs a sentence of 1 to {longest} words. Give one such.")
+    matches = np.array([[word == piece.word for piece in line.pieces] for word in words])
+    wanted = Reference(reference.line.ids, matches)
+    found = decoder.forced(line, wanted, weights)
+    if found is None:
+        reason = f"The model cannot produce the reference: {_why_unreachable(words, wanted)}."
+        return {"verdict": "unreachable", "reason": reason, "translation": None}
+
+    has_regions = len(source.kept) > 2
+    if has_regions or source.tags:  # The reference was not searched between them.
         bare = Line(line.ids, [piece._replace(zone=(0,)) for piece in line.pieces])
-        source = Source(source.text, bare, ["", ""], {})
+        source = LaidOut(source.text, bare, kept=["", ""], tags={})
     translation = decoder.write(source, found, weights)
-    gap = translation.score - best
-    if gap > 1e-4:
-        verdict, reason = (
-            "search",
-            f"The search lost it: the reference scores {gap:.2f} higher. A wider --beam "
-            "may find it.",
-        )
-    elif gap < -1e-4:
-        verdict, reason = (
-            "model",
-            f"The model prefers its own translation, by {-gap:.2f}. More text or tuning may help.",
-        )
-    else:
-        verdict, reason = "same", "The reference scores the same as the translation."
+    verdict, reason = _judged(translation.score - best_score)
     return {"verdict": verdict, "reason": reason, "translation": asdict(translation)}
+
+
+def _why_unreachable(words: list[str], wanted: Reference) -> str:
+    is_unknown = (wanted.ids == UNKNOWN) & ~wanted.matches.any(axis=1)
+    unknown = [word for k, word in enumerate(words) if is_unknown[k]]
+    if unknown:
+        return f"it has never seen {', '.join(unknown)}"
+    return "no phrases that it has add up to it within the distortion limit"
+
+
+def _judged(lead: float) -> tuple[str, str]:
+    """A verdict and its reason, from how much higher the reference scores."""
+    if lead > _SAME_SCORE:
+        advice = "A wider --beam may find it."
+        return "search", f"The search lost it: the reference scores {lead:.2f} higher. {advice}"
+    if lead < -_SAME_SCORE:
+        advice = "More text or tuning may help."
+        return "model", f"The model prefers its own translation, by {-lead:.2f}. {advice}"
+    return "same", "The reference scores the same as the translation."

@@ -11,16 +11,20 @@ from typing import Any
 
 import numpy as np
 
-from smtdb._corpus.lines import Faults, line_groups, name_of
-from smtdb._corpus.settings import TextSettings
-from smtdb._corpus.tokeniser import texts
-from smtdb._errors import SmtError
+from smtdb._arrays import texts
+from smtdb._corpus.gold_files import LinkStyle
+from smtdb._errors import SmtError, require_choice
+from smtdb._formats.lines import Faults, name_of
+from smtdb._formats.opening import line_groups
+from smtdb._jobs.handle import Handle
+from smtdb._options import Importing
 from smtdb._pipeline import using
 from smtdb._report import counted, log, progress
 from smtdb._store import catalogue
 from smtdb._store.catalogue import LANGUAGE_MODEL, Record
 from smtdb._store.engine import Store
 from smtdb._store.workspace import Workspace
+from smtdb._text.settings import TextSettings
 from smtdb._types import Text
 
 KINDS = ("arpa", "phrase-table", "reordering-table", "lexicon")
@@ -33,7 +37,21 @@ _REMEDIES = {
 }
 
 
-def import_model(
+def import_file(handle: Handle, kind: str, text: Text, options: Importing) -> None:
+    require_choice("import", kind, (*KINDS, "alignments"))
+    style = LinkStyle(options.get("swap", False), options.get("one_based", False))
+    if style.one_based and kind != "alignments":
+        raise SmtError("--one-based is for alignments. Leave it out.")
+    with handle.writing(create=kind in ("arpa", "phrase-table", "lexicon")) as workspace:
+        if kind == "alignments":
+            from smtdb._aligning.given import import_links
+
+            import_links(workspace, text, style)
+        else:
+            _import_model(workspace, kind, text, options.get("encoding"), options.get("direction"))
+
+
+def _import_model(
     workspace: Workspace, kind: str, text: Text, encoding: str | None, direction: str | None
 ) -> None:
     # A new database reads text as the tool that wrote the file would.
@@ -61,8 +79,12 @@ class _Reader:
     def __init__(
         self, store: Store, kind: str, text: Text, encoding: str | None, settings: TextSettings
     ) -> None:
-        self._store, self._kind, self._text, self.count = store, kind, text, 0
-        self._faults, self._keep_case = Faults(name_of(text), encoding), settings.keep_case
+        self._store = store
+        self._kind = kind
+        self._text = text
+        self.count = 0
+        self._faults = Faults(name_of(text), encoding)
+        self._keep_case = settings.keep_case
         self._settings = settings
         store.run("exchange/escapes")
         store.run("exchange/macros")
@@ -96,7 +118,8 @@ class _Reader:
     def arpa(self) -> Record:
         self._store.run("exchange/arpa_in_begin")
         promised: dict[int, int] = {}
-        n, has_ended = 0, False
+        n = 0
+        has_ended = False
         for first, lines in self._groups():
             marks = [k for k, line in enumerate(lines) if line.lstrip().startswith("\\")]
             for start, end in zip([0, *(k + 1 for k in marks)], [*marks, len(lines)], strict=True):
@@ -176,12 +199,16 @@ class _Reader:
 
     def lexicon(self, direction: str) -> Record:
         self._store.run("exchange/lexicon_in_begin")
-        sides = Record("", direction, "", {}).sides
+        sides = ("target", "source") if direction == "reverse" else ("source", "target")
         for first, lines in self._groups():
             self._parse("exchange/lexicon_in_lines", first, lines, f_side=sides[0], e_side=sides[1])
         self._check("exchange/lexicon_in_check")
         record = self._save("lexicon", direction, {}, {})
-        keys = {"model_id": record.model_id, "f_side": record.sides[0], "e_side": record.sides[1]}
+        keys = {
+            "model_id": record.model_id,
+            "f_side": record.generated_side,
+            "e_side": record.given_side,
+        }
         for step in (
             "exchange/lexicon_in_words",
             "exchange/add_words",

@@ -1,17 +1,20 @@
 """Results as JSON-like values, which the commands print and the server sends."""
 
+import json
+import math
 from typing import Any
 
-from smtdb._types import Alignment, GoldPair, Projection, Translated
+from smtdb._types import Alignment, GoldPair, Projection, Translated, Word
 
 
 def report(result: Translated | Alignment | Projection) -> dict[str, Any]:
     if isinstance(result, Translated):
-        pair = result.pair and result.pair._asdict()
+        pair = result.pair._asdict() if result.pair else None
         return vars(result) | {"pair": pair, "parts": list(map(report, result.parts))}
     if isinstance(result, Projection):
         return vars(result) | {"spans": [span._asdict() for span in result.spans]}
-    source, target = result.source or [], result.target or []
+    source = result.source or []
+    target = result.target or []
     links = [
         {
             "source": i,
@@ -22,14 +25,31 @@ def report(result: Translated | Alignment | Projection) -> dict[str, Any]:
         }
         for (i, j), confidence in zip(result.links, result.confidences, strict=True)
     ]
-    sides = {"source": [w._asdict() for w in source], "target": [w._asdict() for w in target]}
-    return {"line": result.line, **sides, "links": links}
+    return {
+        "line": result.line,
+        "source": [word._asdict() for word in source],
+        "target": [word._asdict() for word in target],
+        "links": links,
+    }
 
 
 def as_gold(alignment: Alignment) -> GoldPair:
+    return GoldPair(_spaced(alignment.source), _spaced(alignment.target), str(alignment))
+
+
+def _spaced(words: list[Word] | None) -> str:
     """A token may be a span with spaces in it, which would then count as several words."""
-    source, target = (
-        " ".join("".join(word.text.split()) or word.text for word in side or ())
-        for side in (alignment.source, alignment.target)
-    )
-    return GoldPair(source, target, str(alignment))
+    return " ".join("".join(word.text.split()) or word.text for word in words or ())
+
+
+def to_json(value: Any, indent: int | None = None) -> str:
+    return json.dumps(_finite(value), ensure_ascii=False, default=str, indent=indent)
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no NaN or infinity."""
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,82 +1,157 @@
-"""What `train` does before it builds: check its options, and store what it is given."""
+"""The jobs that change a database: load text, and train on it."""
 
 import os
-from dataclasses import dataclass, replace
-from typing import cast
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
-from smtdb._aligning import given
-from smtdb._aligning.encoder import fetched
-from smtdb._corpus import loading
+from smtdb._corpus import loading, restoring, unloading
 from smtdb._corpus.dictionary import store_dictionary
 from smtdb._corpus.gold import forget_gold, store_gold
-from smtdb._corpus.lines import is_path
+from smtdb._corpus.gold_files import LinkStyle
 from smtdb._errors import SmtError
 from smtdb._jobs import compiling
+from smtdb._jobs.handle import Handle
 from smtdb._models import classifier
-from smtdb._pipeline.request import Request
+from smtdb._models.lm import training as lm
+from smtdb._options import Loading, Smoothing, Training
+from smtdb._pipeline import building, registry
+from smtdb._pipeline.request import MATERIALS, Request
+from smtdb._report import log
+from smtdb._store import catalogue
+from smtdb._store.engine import Store
 from smtdb._store.workspace import Workspace
-from smtdb._types import Files, Loading, Text
+from smtdb._types import Files, Name, Text
 
 
-@dataclass(frozen=True)
-class Material:
-    source: Files | None
-    target: Text | None
-    dictionary: Text | None
-    alignments: Text | None
-    gold: Files | None
-    encoder: str | os.PathLike[str] | None
-    removed: dict[str, bool]  # For each of those four, whether its --no- flag was given.
-    swap: bool
-    one_based: bool
-    options: Loading
-
-    def __post_init__(self) -> None:
-        for name, is_removed in self.removed.items():
-            if getattr(self, name) is not None and is_removed:
-                raise SmtError(f"--{name} and --no-{name} say opposite things. Leave one out.")
-        has_links = self.alignments is not None or self.gold is not None
-        if self.swap and not has_links:
-            raise SmtError(
-                "--swap is for --alignments and --gold. For the other direction, give --direction."
-            )
-        if self.one_based and not has_links:
-            raise SmtError("--one-based is for --alignments and --gold. Leave it out.")
-        if self.source is None and (self.options.get("replace") or self.options.get("append")):
-            raise SmtError("--replace and --append are for files. Give them after the database.")
-
-    @property
-    def settings(self) -> dict[str, str]:
-        """Those that it changes. Their values are known only later."""
-        names = "dictionary", "gold", "encoder"
-        return {x: "" for x in names if getattr(self, x) is not None or self.removed[x]}
-
-    def completing(self, request: Request) -> Request:
-        if request.settings.get("independent") and self.gold is not None:
-            raise SmtError("--gold needs the directions to agree. Give --agree, or leave it out.")
-        if self.encoder is None:
-            return request
-        name = fetched(self.encoder, classifier.ENCODER_DEPTH)
-        return replace(request, settings={**request.settings, "encoder": name})
-
-    def store(self, workspace: Workspace, model: str) -> None:
-        options, encoding = self.options, self.options.get("encoding")
+def load(handle: Handle, source: Files | None, target: Text | None, options: Loading) -> int:
+    """Without text, it takes in the inbox, or names the languages."""
+    had_inbox = handle.take_inbox()
+    if source is None and not had_inbox and not options.get("languages"):
+        raise SmtError("nothing to load. Give files after the database.")
+    with handle.writing(create=source is not None) as workspace:
+        if source is not None:
+            return loading.load(workspace, source, target, True, options)
         loading.settings_for(workspace, options)
-        if self.source is not None:
-            files = [str(x) for x in (self.source, self.target or []) if is_path(cast(Text, x))]
-            with compiling.beside_loading(model, files, workspace.store.budget):
-                loading.load(workspace, self.source, self.target, True, options)
-        else:
-            loading.name_languages(workspace, options)
-        if "dictionary" in self.settings:
-            store_dictionary(
-                workspace, [] if self.dictionary is None else self.dictionary, encoding
+        loading.name_languages(workspace, options)
+        return 0
+
+
+def load_monolingual(handle: Handle, text: Files, options: Loading) -> int:
+    with handle.writing(create=True) as workspace:
+        return loading.load(workspace, text, None, False, options)
+
+
+def unload(handle: Handle, name: Name) -> int:
+    handle.take_inbox()
+    with handle.writing() as workspace:
+        return unloading.unload(workspace, os.fspath(name))
+
+
+def restore(handle: Handle, name: Name | None) -> int:
+    with handle.writing() as workspace:
+        return restoring.restore(workspace, None if name is None else os.fspath(name))
+
+
+def build_lm(handle: Handle, options: Smoothing) -> None:
+    settings = lm.LmSettings.checked(
+        options["order"], options.get("smoothing"), options.get("alpha")
+    )
+    with handle.writing() as workspace:
+        lm.build(workspace, settings)
+
+
+def train(handle: Handle, source: Files | None, target: Text | None, options: Training) -> None:
+    _require_sense(options, has_text=source is not None)
+    request = Request.of(options)
+    if "encoder" in options:
+        request = _with_encoder(request, options["encoder"] or "")
+    if handle.pool:
+        handle.pool.check()
+    handle.take_inbox()
+    with handle.writing(create=source is not None) as workspace:
+        with workspace.together():
+            _store_text(workspace, source, target, request, options)
+            _store_knowledge(workspace, options)
+        building.build(workspace, request)
+        if "model" not in options:
+            _suggest_better_models(workspace.store)
+
+
+def _require_sense(options: Mapping[str, Any], has_text: bool) -> None:
+    for name in (*MATERIALS, "alignments"):
+        if name in options and options.get(f"no_{name}"):
+            raise SmtError(f"--{name} and --no-{name} say opposite things. Leave one out.")
+    has_links = "alignments" in options or "gold" in options
+    if options.get("swap") and not has_links:
+        raise SmtError(
+            "--swap is for --alignments and --gold. For the other direction, give --direction."
+        )
+    if options.get("one_based") and not has_links:
+        raise SmtError("--one-based is for --alignments and --gold. Leave it out.")
+    if not has_text and (options.get("replace") or options.get("append")):
+        raise SmtError("--replace and --append are for files. Give them after the database.")
+    if options.get("independent") and "gold" in options:
+        raise SmtError("--gold needs the directions to agree. Give --agree, or leave it out.")
+
+
+def _with_encoder(request: Request, encoder: Name) -> Request:
+    from smtdb._aligning.encoder.loading import fetched
+
+    name = fetched(encoder, classifier.ENCODER_DEPTH)
+    return replace(request, settings={**request.settings, "encoder": name})
+
+
+def _store_text(
+    workspace: Workspace,
+    source: Files | None,
+    target: Text | None,
+    request: Request,
+    options: Loading,
+) -> None:
+    loading.settings_for(workspace, options)
+    if source is None:
+        loading.name_languages(workspace, options)
+        return
+    files = [str(text) for text in (source, target) if isinstance(text, str | os.PathLike)]
+    with compiling.beside_loading(request.model.name, files, workspace.store.budget):
+        loading.load(workspace, source, target, True, options)
+
+
+def _store_knowledge(workspace: Workspace, options: Training) -> None:
+    """The dictionary, the gold links and the supplied links."""
+    encoding = options.get("encoding")
+    style = LinkStyle(options.get("swap", False), options.get("one_based", False))
+    dictionary = options.get("dictionary")
+    gold = options.get("gold")
+    alignments = options.get("alignments")
+    if dictionary is not None:
+        store_dictionary(workspace, dictionary, encoding)
+    elif options.get("no_dictionary"):
+        store_dictionary(workspace, [], encoding)
+    if gold is not None:
+        store_gold(workspace, gold, encoding, style)
+    elif options.get("no_gold"):
+        forget_gold(workspace)
+    if alignments is None and not options.get("no_alignments"):
+        return
+    from smtdb._aligning import given
+
+    if alignments is not None:
+        given.import_links(workspace, alignments, style)
+    else:
+        given.forget_links(workspace)
+
+
+def _suggest_better_models(store: Store) -> None:
+    trained = {record.name for record in catalogue.records(store)}
+    best_for = {
+        "links": registry.having("aligner")[0],
+        "translations": registry.having("decoder")[0],
+    }
+    for results, model in best_for.items():
+        if model not in trained:
+            log.info(
+                f"{registry.DEFAULT} is a textbook model. For better {results}, run: "
+                f"smtdb train DB --model {model}"
             )
-        if self.gold is not None:
-            store_gold(workspace, self.gold, encoding, self.swap, self.one_based)
-        elif self.removed["gold"]:
-            forget_gold(workspace)
-        if self.alignments is not None:
-            given.import_links(workspace, self.alignments, self.swap, self.one_based)
-        elif self.removed["alignments"]:
-            given.forget_links(workspace)

@@ -2,15 +2,20 @@
 
 import numpy as np
 
-from smtdb._arrays import Array
-from smtdb._corpus.cutting import Piece
-from smtdb._corpus.stored import coded_pairs
-from smtdb._corpus.tokeniser import Tokens
+from smtdb._arrays import Array, packed, unpacked
+from smtdb._corpus.stored import LineRange, coded_lines
+from smtdb._corpus.tokens import Tokens
 from smtdb._store.engine import Store
+from smtdb._text.cutting import Piece
 
 CONTENT, FUNCTION, NUMBER, SIGN = range(4)  # A protected span counts as a number.
-_FREQUENT, _OFTEN, _SHORT = 0.0025, 20, 4  # A share of the text, a count, and letters.
-_BOUND, _SAMPLE = 0.7, 10_000  # It does not have one neighbour so often, in so many pairs.
+
+_LEAST_SHARE = 0.0025  # Of the text.
+_LEAST_COUNT = 20
+_MOST_LETTERS = 4
+_MOST_WITH_ONE_NEIGHBOUR = 0.7  # Of its uses. A word with more is part of a fixed term.
+_SAMPLE_PAIRS = 10_000
+_LONGEST_SAMPLED = 200
 
 
 def has_letter(piece: Piece) -> bool:
@@ -21,36 +26,49 @@ def has_capital(piece: Piece) -> bool:
     return piece.spelling[0].isupper()
 
 
+def word_length(piece: Piece) -> int:
+    return len(piece.word)
+
+
+def _ends_in_letter_or_digit(piece: Piece) -> bool:
+    return piece.word[-1:].isalnum()
+
+
+def _has_apostrophe_at_an_end(piece: Piece) -> bool:
+    return piece.word.startswith("'") or piece.word.endswith("'")
+
+
 def clitics(tokens: Tokens) -> Array:
     """As 'll and qu' are, unless an apostrophe is a letter."""
-    (found,) = tokens.of_pieces(lambda piece: "'" in (piece.word[:1], piece.word[-1:]))
-    return (found > 0) & (not {*"'’"} & {*tokens.settings.word_characters})
+    is_punctuation = set("'’").isdisjoint(tokens.settings.word_characters)
+    return (tokens.of_pieces(_has_apostrophe_at_an_end) > 0) & is_punctuation
 
 
 class WordKinds:
     def __init__(self, store: Store, side: str) -> None:
         ids, counts = store.arrays("corpus/word_counts", side=side).values()
+        # The last stands for new words.
         self._counts = np.bincount(ids, counts, ids.max(initial=0) + 2).astype(np.float32)
-        self._is_free = self._counts > max(_FREQUENT * counts.sum(), _OFTEN)
+        self._is_free = self._counts > max(_LEAST_SHARE * counts.sum(), _LEAST_COUNT)
+
         size = store.value("corpus/size")
-        _, *sides = coded_pairs(store, 1, size, 200, max(1, size // _SAMPLE))
-        words = sides[side == "target"].values.astype(np.int64)
+        every = max(1, size // _SAMPLE_PAIRS)
+        sample = coded_lines(store, LineRange(1, size), _LONGEST_SAMPLED, every)
+        words = (sample.target if side == "target" else sample.source).values
         seen = np.bincount(words, minlength=len(self._counts))
         for step in (-1, 1):
-            keys, together = np.unique(words << 32 | np.roll(words, step), return_counts=True)
-            self._is_free[keys[together > _BOUND * seen[keys >> 32]] >> 32] = False
+            keys, together = np.unique(packed(words, np.roll(words, step)), return_counts=True)
+            word, _ = unpacked(keys)
+            self._is_free[word[together > _MOST_WITH_ONE_NEIGHBOUR * seen[word]]] = False
 
     def counts(self, tokens: Tokens) -> Array:
         return self._counts.take(tokens.ids.values, mode="clip")
 
     def of(self, tokens: Tokens) -> Array:
-        letters, digits, size = tokens.of_pieces(
-            has_letter,
-            lambda piece: piece.word[-1:].isalnum(),
-            lambda piece: len(piece.word),
-        )
-        is_function = self._is_free.take(tokens.ids.values, mode="clip") & (
-            size <= _SHORT
-        ) | clitics(tokens)
-        cases = [tokens.kind > 0, (letters > 0) & is_function, letters > 0, digits > 0]
+        is_word = tokens.of_pieces(has_letter) > 0
+        is_number = tokens.of_pieces(_ends_in_letter_or_digit) > 0
+        is_short = tokens.of_pieces(word_length) <= _MOST_LETTERS
+        is_free = self._is_free.take(tokens.ids.values, mode="clip")
+        is_function = (is_free & is_short) | clitics(tokens)
+        cases = [tokens.kind > 0, is_word & is_function, is_word, is_number]
         return np.select(cases, [NUMBER, FUNCTION, CONTENT, NUMBER], SIGN)

@@ -2,17 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Any
 
 from smtdb._errors import SmtError, require_choice, require_range
+from smtdb._options import Learning, declared
 from smtdb._pipeline import registry
-from smtdb._pipeline.registry import COMMON, MODELS, Model
+from smtdb._pipeline.registry import MODELS, Model
 
-DIRECTIONS = ("forward", "reverse", "both")
-
-
-def flag_of(setting: str) -> str:
-    return "--" + ("iterations" if setting == "warm_up" else setting.replace("_", "-"))
+# A setting is given one of these, but stores a hash or a name that is known only later.
+MATERIALS = ("dictionary", "gold", "encoder")
 
 
 @dataclass(frozen=True)
@@ -27,79 +26,108 @@ class Request:
     settings: Mapping[str, Any]
     has_links: bool
     update: bool
+    language_model: bool
 
     @classmethod
-    def of(
-        cls,
-        name: str,
-        direction: str | None,
-        iterations: int | Mapping[str, int] | None,
-        tolerance: float | None,
-        settings: Mapping[str, Any],
-        has_links: bool,
-        update: bool,
-    ) -> "Request":
+    def of(cls, options: Learning) -> "Request":
+        name = options.get("model") or registry.DEFAULT
         require_choice("--model", name, sorted(registry.having("trainer")))
-        require_choice("--direction", direction, DIRECTIONS)
-        require_choice("--init", settings.get("init"), ("cooccurrence", "uniform"))
-        model, members = MODELS[name], registry.chain(name)
-        if model.directions == "forward" and direction not in (None, "forward"):
+        asked = options.get("iterations")
+        iterations = _iterations(MODELS[name], asked)
+        request = cls(
+            model=MODELS[name],
+            direction=options.get("direction"),
+            iterations=iterations,
+            named=frozenset(asked if isinstance(asked, Mapping) else ()),
+            tolerance=options.get("tolerance"),
+            settings=_settings(name, options, iterations),
+            has_links=options.get("alignments") is not None,
+            update=options.get("update", False),
+            language_model=options.get("language_model", True),
+        )
+        request._check()
+        return request
+
+    def _check(self) -> None:
+        name = self.model.name
+        if self.model.directions == "forward" and self.direction not in (None, "forward"):
             raise SmtError(
                 f"{name} has one direction. For the other, swap the files in a new database."
             )
-        settings = {key: value for key, value in settings.items() if value is not None}
-        known = {"tolerance", *COMMON, *(key for member in members for key in member.settings)}
-        for key, value in {"tolerance": tolerance, **settings}.items():
-            if key not in known:
-                raise SmtError(
-                    f"{name} has no use for {flag_of(key)}. Leave it out, or change --model."
-                )
-            if isinstance(value, int | float):
-                require_range(flag_of(key), value, 0)
-
-        iterated = [member.name for member in members if member.iterations]
-        borrowed = {key: own for member in members for key, own in member.borrowed.items()}
-        named = frozenset(() if isinstance(iterations, int) else iterations or ())
-        if isinstance(iterations, int):
-            iterations = dict.fromkeys([name] if model.is_sampler else iterated, iterations)
-        counts = dict(iterations or {})
-        for key, count in counts.items():
-            if key not in (*iterated, *borrowed):
-                choices = ", ".join([*borrowed, *iterated])
-                raise SmtError(f"{name} has no use for --iterations {key}. Choose from: {choices}.")
-            require_range(f"--iterations {key}", count, 1)
-        settings |= {own: counts[key] for key, own in borrowed.items() if key in counts}
-
-        request = cls(model, direction, counts, named, tolerance, settings, has_links, update)
-        if update and not model.can_update:
+        if self.update and not self.model.can_update:
             choices = " or ".join(registry.having("can_update"))
             raise SmtError(
                 f"{name} cannot be updated. Give --model {choices}, or leave --update out."
             )
-        if has_links and not model.from_links:
+        if not self.has_links:
+            return
+        if not self.model.from_links:
             choices = " or ".join(sorted(registry.having("from_links")))
             raise SmtError(f"{name} cannot be counted from --alignments. Give --model {choices}.")
-        if has_links and (flag := request.em_flag(model)):
+        if flag := self.em_flag(self.model):
             raise SmtError(
                 f"{flag} is for EM, which --alignments takes the place of. Leave one out."
             )
-        return request
 
     def em_flag(self, member: Model) -> str | None:
         """An option that would be ignored if this model were built from supplied links."""
         if member is self.model:
-            used = {"max_length", *(["prune"] if member.prefers_links else [])}
-            unused = [
-                key for key in self.settings if key not in used and self.settings[key] is not False
-            ]
-            unused += ["iterations"] * bool(self.iterations) + ["tolerance"] * (
-                self.tolerance is not None
-            )
+            used = ("max_length", "prune") if member.prefers_links else ("max_length",)
+            unused = [name for name, value in self.settings.items() if value is not False]
+            unused = [name for name in unused if name not in used]
+            if self.iterations:
+                unused.append("iterations")
+            if self.tolerance is not None:
+                unused.append("tolerance")
         else:
-            unused = [
-                key
-                for key in self.settings
-                if key in member.settings.keys() - self.model.settings.keys()
-            ]
-            unused += ["iterations"] * (member.name in self.named)
-        return flag_of(unused[0]) if unused else None
+            members_alone = member.settings.keys() - self.model.settings.keys()
+            unused = [name for name in self.settings if name in members_alone]
+            if member.name in self.named:
+                unused.append("iterations")
+        return _flag_of(unused[0]) if unused else None
+
+
+def _flag_of(setting: str) -> str:
+    options = declared(Learning)
+    return options.get(setting, options["iterations"]).flag  # A borrowed one has none of its own.
+
+
+def _iterations(model: Model, asked: int | Mapping[str, int] | None) -> dict[str, int]:
+    """By model. One number is for all that make iterations; or for a sampler, for that alone."""
+    members = registry.chain(model.name)
+    iterated = [member.name for member in members if member.iterations]
+    borrowed = [name for member in members for name in member.borrowed]
+    if asked is None:
+        return {}
+    if not isinstance(asked, Mapping):
+        asked = dict.fromkeys([model.name] if model.is_sampler else iterated, asked)
+    for name, count in asked.items():
+        if not isinstance(count, Integral):
+            raise TypeError(f"iterations must be int or a dict of them, not {type(count).__name__}")
+        if name not in (*borrowed, *iterated):
+            choices = ", ".join([*borrowed, *iterated])
+            raise SmtError(
+                f"{model.name} has no use for --iterations {name}. Choose from: {choices}."
+            )
+        require_range(f"--iterations {name}", count, 1)
+    return {name: int(count) for name, count in asked.items()}
+
+
+def _settings(model: str, options: Mapping[str, Any], iterations: dict[str, int]) -> dict[str, Any]:
+    """Those that were asked for."""
+    members = registry.chain(model)
+    settings = {}
+    for name, option in declared(Learning).items():
+        is_removed = name in MATERIALS and options.get(f"no_{name}")
+        if not option.option.setting or (options.get(name) is None and not is_removed):
+            continue
+        if not any(name in member.settings for member in members):
+            raise SmtError(
+                f"{model} has no use for {option.flag}. Leave it out, or change --model."
+            )
+        settings[name] = "" if name in MATERIALS else options[name]
+    for member in members:
+        for name, borrowed in member.borrowed.items():
+            if name in iterations:
+                settings[borrowed.setting] = iterations[name]
+    return settings

@@ -1,11 +1,10 @@
 """Choose a trained model for a job, and open it."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
-from smtdb._errors import SmtError, require_choice
+from smtdb._errors import SmtError
 from smtdb._pipeline import registry
 from smtdb._pipeline.registry import MODELS
-from smtdb._pipeline.request import DIRECTIONS
 from smtdb._pipeline.staleness import warn_if_stale
 from smtdb._report import log
 from smtdb._store import catalogue
@@ -17,21 +16,27 @@ if TYPE_CHECKING:
     from smtdb._decoding.decoder import Decoder
 
 
+class AlignerInUse(NamedTuple):
+    aligner: "Aligner"
+    directions: list[str]
+
+
 def choose(store: Store, wanted: str | None, part: str) -> str:
     """The name of the model to use: the one wanted, or else the best one trained with that part."""
-    preference = registry.having(part)
-    if wanted is not None and wanted not in preference:
-        raise SmtError(f"--model {wanted} cannot do this. Choose from: {', '.join(preference)}.")
+    able = registry.having(part)
+    if wanted is not None and wanted not in able:
+        raise SmtError(f"--model {wanted} cannot do this. Choose from: {', '.join(able)}.")
     trained = {record.name for record in catalogue.records(store)}
-    for name in [wanted] if wanted else preference:
-        if name in trained:
-            if not wanted:
+    if wanted in trained:
+        return str(wanted)
+    if wanted is None:
+        for name in able:
+            if name in trained:
                 log.info(f"using model {name}")
-            return name
-    best = wanted or (preference[0] if part == "aligner" else "ibm2")
+                return name
     raise SmtError(
         f"the database has no {wanted or 'suitable'} model.\n"
-        f"Train one with: smtdb train DB --model {best}"
+        f"Train one with: smtdb train DB --model {wanted or able[0]}"
     )
 
 
@@ -46,37 +51,39 @@ def required(store: Store, name: str, direction: str = "forward") -> Record:
     return record
 
 
-def open_aligner(
-    store: Store, model: str | None, direction: str | None
-) -> tuple["Aligner", list[str]]:
-    """The aligner, and the directions to use: by default all that it has."""
-    require_choice("--direction", direction, DIRECTIONS)
+def open_aligner(store: Store, model: str | None, direction: str | None) -> AlignerInUse:
+    """By default, in all the directions that it has."""
     name = choose(store, model, "aligner")
     records = catalogue.records(store, name)
-    trained = sorted(record.direction for record in records)
-    wanted = (
-        ["forward", "reverse"] if direction == "both" else [direction] if direction else trained
-    )
-    for way in wanted:
-        required(store, name, way)
-    return aligner_of(store, records), wanted
+    if direction is None:
+        directions = sorted(record.direction for record in records)
+    elif direction == "both":
+        directions = ["forward", "reverse"]
+    else:
+        directions = [direction]
+    for wanted in directions:
+        required(store, name, wanted)
+    return AlignerInUse(aligner_of(store, records), directions)
 
 
-def any_aligner(store: Store) -> tuple["Aligner", list[str]] | None:
-    """The best that there is, without a word."""
-    for records in filter(None, (catalogue.records(store, x) for x in registry.having("aligner"))):
-        return aligner_of(store, records), sorted(record.direction for record in records)
+def any_aligner(store: Store) -> AlignerInUse | None:
+    """The best that there is, without a word to the user."""
+    for name in registry.having("aligner"):
+        if records := catalogue.records(store, name):
+            aligner = aligner_of(store, records)
+            return AlignerInUse(aligner, aligner.directions)
     return None
 
 
 def aligner_of(store: Store, records: list[Record]) -> "Aligner":
-    kind: type[Aligner] = registry.resolve(MODELS[records[0].name].aligner)
+    name = records[0].name
+    kind: type[Aligner] = registry.resolve(MODELS[name].aligner)
 
     def opened() -> "Aligner":
         store.reserve(kind.bytes_per_word, kernels=True)
         return kind(store, records)
 
-    return store.remember(("aligner", records[0].name), opened)
+    return store.remember(("aligner", name), opened)
 
 
 def open_decoder(store: Store, name: str) -> "Decoder":

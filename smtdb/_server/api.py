@@ -43,12 +43,12 @@ class Texts(BaseModel):
         return source, target
 
 
-class Aligning(Texts):
+class AlignRequest(Texts):
     positions: Literal["words", "tokens"] = "words"
     threshold: float | None = None
 
 
-class Projecting(Texts):
+class ProjectRequest(Texts):
     format: Literal["conll", "jsonl", "tags", "usfm", None] = None
     min_confidence: float = 0
 
@@ -67,7 +67,7 @@ async def databases(shelf: TheShelf) -> Any:
 
 
 @router.post("/align")
-async def align(served: Chosen, asked: Aligning) -> Any:
+async def align(served: Chosen, asked: AlignRequest) -> Any:
     """For each pair, what `smtdb align --format json` prints."""
     sides, how = asked.sides(), asked.model_dump(exclude={"source", "target"})
     found = await served.do(
@@ -77,7 +77,7 @@ async def align(served: Chosen, asked: Aligning) -> Any:
 
 
 @router.post("/project")
-async def project(served: Chosen, asked: Projecting) -> Any:
+async def project(served: Chosen, asked: ProjectRequest) -> Any:
     """Each side is the lines of a file. Gives what `smtdb project --format json` prints."""
     how = asked.model_dump(exclude={"source", "target"})
     source, target = ([x for text in side for x in text.split("\n")] for side in asked.sides())

@@ -6,8 +6,8 @@ from typing import Any
 
 from smtdb import Alignment, Database, GoldPair
 from smtdb._corpus.gold import squeezed
-from smtdb._corpus.languages import UNSPACED
 from smtdb._jobs.reports import as_gold, report
+from smtdb._text.languages import UNSPACED
 
 PAIRS, LONGEST = 25, 200  # In one list; and tokens, past which a pair teaches nothing.
 _FAINTEST = 0.05

@@ -8,7 +8,7 @@ from collections import deque
 from typing import Any
 
 
-class Learning:
+class Retraining:
     def __init__(self, path: str) -> None:
         self._path, self._lines = os.path.abspath(path), deque[str](maxlen=200)
         self._state, self._lock = "idle", threading.Lock()

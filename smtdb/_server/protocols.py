@@ -27,7 +27,7 @@ class Detecting(BaseModel):
     q: str
 
 
-class Translating(BaseModel):
+class TranslateRequest(BaseModel):
     q: str | list[str]
     source: str = Field(description="A language's code, or auto.")
     target: str
@@ -89,12 +89,12 @@ async def _translated(served: Served, texts: list[str], is_html: bool) -> list[s
     return list(map(str, found))
 
 
-@router.post("/translate", tags=["LibreTranslate"], openapi_extra=_takes(Translating))
+@router.post("/translate", tags=["LibreTranslate"], openapi_extra=_takes(TranslateRequest))
 async def translate(shelf: TheShelf, fields: Fields) -> Any:
     """`translatedText` is a string or a list, as `q` is."""
     if "langpair" in fields:
         return await translate_as_apertium(shelf, _read(Apertium, fields))
-    asked = _read(Translating, fields)
+    asked = _read(TranslateRequest, fields)
     require_small(texts := [asked.q] if isinstance(asked.q, str) else asked.q)
     choices, answer = await shelf.suiting(asked.source, asked.target), dict[str, Any]()
     source = next(iter(choices))

@@ -14,7 +14,8 @@ import uvicorn
 from fastapi import Depends, FastAPI
 from fastapi.staticfiles import StaticFiles
 
-from smtdb._errors import SmtError, require_range
+from smtdb._errors import SmtError
+from smtdb._options import Resources, Serving, declared
 from smtdb._report import log, show_progress_with
 from smtdb._server import api, guard, protocols, replies
 from smtdb._server.shelf import Shelf
@@ -38,10 +39,11 @@ def application(shelf: Shelf, key: str | None) -> FastAPI:
     return app
 
 
-def run(
-    paths: list[str], host: str, port: int, key: str | None, read_only: bool, resources: Any
-) -> None:
-    require_range("--port", port, 0, 65535)
+def run(paths: list[str], key: str | None, options: Serving) -> None:
+    host = options["host"]
+    port = options["port"]
+    read_only = options.get("read_only", False)
+    resources: dict[str, Any] = {name: options.get(name) for name in declared(Resources)}
     if not key and not guard.is_loopback(host):
         raise SmtError(
             f"--host {host} would let other machines in.\nGive --api-key too, or set SMTDB_API_KEY."

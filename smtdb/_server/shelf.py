@@ -14,12 +14,12 @@ from typing import Annotated, Any, TypeVar
 from fastapi import Depends, HTTPException, Request
 
 from smtdb import Database, SmtError
-from smtdb._corpus import languages
 from smtdb._pipeline import registry
 from smtdb._report import log
-from smtdb._server.learning import Learning
+from smtdb._server.learning import Retraining
 from smtdb._store.budget import MB, Budget
 from smtdb._store.files import version_of
+from smtdb._text import languages
 
 Result = TypeVar("Result")
 
@@ -44,7 +44,7 @@ class Served:
     def __init__(self, shelf: "Shelf", name: str, path: str, options: dict[str, Any]) -> None:
         self._shelf, self.name = shelf, name
         self.db, self._saver = Database(path, **options), Database(path, **options)
-        self.learning, self._described = Learning(path), (object(), dict[str, Any]())
+        self.learning, self._described = Retraining(path), (object(), dict[str, Any]())
 
     async def do(self, work: Callable[[Database], Result]) -> Result:
         return await self._shelf.working.do(work, self.db)
@@ -100,7 +100,8 @@ class Served:
             if not self._shelf.read_only and self.db.info()["waiting_corrections"]:
                 self.db.load()
         except (SmtError, OSError) as error:
-            log.warning(f"the corrections stay in {self.db.path.name}.inbox, since {error}")
+            reason = error.message if isinstance(error, SmtError) else error
+            log.warning(f"the corrections stay in {self.db.path.name}.inbox, since {reason}")
         self.db.close()
 
 

@@ -1,6 +1,5 @@
 """Turn the promise about peak memory into limits for DuckDB, threads and batches."""
 
-import ctypes
 import os
 import re
 import sys
@@ -9,18 +8,25 @@ from pathlib import Path
 
 from smtdb._errors import SmtError
 from smtdb._store.folders import require_nameable, require_writable
-from smtdb._store.pool import Pool
 
 MB = 10**6
 LEAST_MEMORY = 512 * MB
 _UNITS = {"m": 10**6, "g": 10**9, "t": 10**12, "mi": 2**20, "gi": 2**30, "ti": 2**40}
+_SIZE = re.compile(r"\s*(?P<number>\d+(?:\.\d+)?)\s*(?P<unit>[mgt]i?)b?\s*")
 
-# Resident sizes that DuckDB's own limit knows nothing about.
+# Resident sizes that DuckDB's own limit knows nothing about, as measured on Linux.
 _INTERPRETER = 160 * MB  # Python, numpy, DuckDB's code and one batch of text.
 _COMPILER = 130 * MB  # numba and LLVM.
+_CODE = _INTERPRETER + _COMPILER
+_LONG_LINES = 165 * MB  # Or a batch whose words are all new.
 _LEAST_ROOM = 120 * MB  # For DuckDB and batches together.
-_LONG_LINES = 130 * MB
 _PER_THREAD = 250 * MB
+
+# Shares of the room that is left. They keep the benchmarks' peaks under 512MB.
+_ENGINE_SHARE = 0.66  # DuckDB overshoots its limit by up to a third.
+_ARRAY_SHARE = 0.4
+_DOCUMENT_SHARE = 0.3
+_BESIDE_TOKENISER = 0.9  # Its caches take a tenth of the whole.
 
 
 @dataclass(frozen=True)
@@ -28,58 +34,48 @@ class Budget:
     memory: int
     threads: int
     temp_dir: Path | None
-    words: int = 0
-    reserved: int = 0  # For a model's arrays that have a row for each word.
-    pool: Pool | None = None
+    words: int = 0  # In the vocabulary.
+    bytes_per_word: int = 0  # Reserved for a model's arrays that have a row for each word.
 
     @classmethod
     def parse(
         cls, memory: str, threads: int | None, temp_dir: str | os.PathLike[str] | None
     ) -> "Budget":
-        size = re.fullmatch(r"\s*(\d+(?:\.\d+)?)\s*([mgt]i?)b?\s*", str(memory).lower())
-        if not size:
-            raise SmtError(f"--memory {memory} is not a size. Write it like 512MB or 2GB.")
-        limit = int(float(size[1]) * _UNITS[size[2]])
-        if limit < LEAST_MEMORY:
-            raise SmtError(f"--memory {memory} is too little. Give 512MB or more.")
+        limit = _bytes_in(memory)
         if threads is not None and threads < 1:
             raise SmtError(f"--threads {threads} is too few. Give 1 or more.")
-        if temp_dir is not None and not Path(temp_dir).is_dir():
-            raise SmtError(f"--temp-dir {temp_dir} is not a folder. Create it first.")
-        if temp_dir is not None:
-            require_nameable(Path(temp_dir).resolve())
-            require_writable(Path(temp_dir) / "any file")
-        return cls(
-            limit,
-            min(threads or _cores(), limit // _PER_THREAD),
-            None if temp_dir is None else Path(temp_dir).resolve(),
-        )
+        threads = min(threads or _cores(), limit // _PER_THREAD)
+        return cls(limit, threads, None if temp_dir is None else _usable_folder(temp_dir))
 
     def shared_by(self, databases: int) -> int:
         """The memory to give each of so many in one process, which pays for its code once."""
-        code = _INTERPRETER + _COMPILER
-        if (needed := least_memory(databases)) > self.memory:
+        needed = least_memory(databases)
+        if needed > self.memory:
             raise SmtError(
                 f"{databases} databases do not fit in the memory allowed.\n"
                 f"Give --memory {needed // MB}MB or more."
             )
-        return code + (self.memory - code) // databases
+        return _CODE + (self.memory - _CODE) // databases
 
     def reserving(self, words: int, bytes_per_word: int) -> "Budget":
-        needed = _INTERPRETER + _COMPILER + _LEAST_ROOM + words * bytes_per_word
+        needed = _CODE + _LEAST_ROOM + words * bytes_per_word
         if needed > self.memory:
             raise SmtError(
                 f"with a vocabulary of {words:,} words, this model does not fit in the memory "
                 f"allowed.\nGive --memory {needed // MB + 1}MB or more."
             )
-        return replace(self, words=words, reserved=words * bytes_per_word)
+        return replace(self, words=words, bytes_per_word=bytes_per_word)
+
+    @property
+    def _unreserved(self) -> int:
+        return self.memory - self.words * self.bytes_per_word
 
     def engine_memory(self, kernels: bool) -> int:
-        """DuckDB's memory limit, which it overshoots by up to a third."""
+        """DuckDB's memory limit: while kernels run beside it, or while it works alone."""
         if kernels:
             return self.array_memory
-        room = self.memory - _INTERPRETER - _COMPILER * ("numba" in sys.modules) - self.reserved
-        return int(0.66 * room)
+        code = _CODE if "numba" in sys.modules else _INTERPRETER
+        return int(_ENGINE_SHARE * (self._unreserved - code))
 
     @property
     def loads_with_kernel(self) -> bool:
@@ -87,24 +83,43 @@ class Budget:
 
     @property
     def loading_memory(self) -> int:
-        """DuckDB's limit beside the tokeniser's caches, which take a tenth, and a batch of text."""
-        others = _INTERPRETER + _LONG_LINES + _COMPILER * self.loads_with_kernel
-        return min(self.engine_memory(False), int(0.66 * (0.9 * self.memory - others)))
+        """DuckDB's limit beside the tokeniser's caches and a batch of text."""
+        code = _CODE if self.loads_with_kernel else _INTERPRETER
+        room = _BESIDE_TOKENISER * self.memory - code - _LONG_LINES
+        return min(self.engine_memory(kernels=False), int(_ENGINE_SHARE * room))
+
+    @property
+    def document_memory(self) -> int:
+        """What a document that is being translated may take, beside the decoder."""
+        return int(_DOCUMENT_SHARE * (self.memory - _CODE))
 
     @property
     def array_memory(self) -> int:
         """What kernels may hold in slices, caches and work space, all threads together."""
-        return int(0.4 * (self.memory - _INTERPRETER - _COMPILER - self.reserved))
+        return int(_ARRAY_SHARE * (self._unreserved - _CODE))
 
 
 def least_memory(databases: int) -> int:
-    return LEAST_MEMORY + (databases - 1) * (LEAST_MEMORY - _INTERPRETER - _COMPILER)
+    return _CODE + databases * (LEAST_MEMORY - _CODE)
 
 
-def release_memory() -> None:
-    """Hand freed arrays back to the system. glibc would keep them, where DuckDB cannot use them."""
-    if sys.platform == "linux" and hasattr(libc := ctypes.CDLL(None), "malloc_trim"):
-        libc.malloc_trim(0)
+def _bytes_in(memory: str) -> int:
+    size = _SIZE.fullmatch(str(memory).lower())
+    if not size:
+        raise SmtError(f"--memory {memory} is not a size. Write it like 512MB or 2GB.")
+    limit = int(float(size["number"]) * _UNITS[size["unit"]])
+    if limit < LEAST_MEMORY:
+        raise SmtError(f"--memory {memory} is too little. Give 512MB or more.")
+    return limit
+
+
+def _usable_folder(temp_dir: str | os.PathLike[str]) -> Path:
+    folder = Path(temp_dir)
+    if not folder.is_dir():
+        raise SmtError(f"--temp-dir {temp_dir} is not a folder. Create it first.")
+    require_nameable(folder.resolve())
+    require_writable(folder / "any file")
+    return folder.resolve()
 
 
 def _cores() -> int:

@@ -22,7 +22,7 @@ from smtdb._store.budget import Budget
 from smtdb._store.engine import Store
 from smtdb._store.files import in_use
 
-_MOST_FREE_BLOCKS = 0.15
+_MOST_FREE_BLOCKS = 0.15  # As a share of the file. With more, it is rewritten without them.
 
 
 def beside(path: Path, suffix: str) -> Path:
@@ -31,42 +31,49 @@ def beside(path: Path, suffix: str) -> Path:
 
 def scratch_folder(path: Path, parent: Path | None, suffix: str) -> Path:
     """Beside the database; or elsewhere, under a name that tells it from its namesakes."""
+    if parent is None:
+        return beside(path, suffix)
     digest = hashlib.sha256(os.fsencode(path)).hexdigest()[:8]
-    return parent / beside(path, f"-{digest}{suffix}").name if parent else beside(path, suffix)
+    return parent / beside(path, f"-{digest}{suffix}").name
 
 
 class Draft:
     def __init__(self, path: Path) -> None:
-        self._original, self._folder = path, beside(path, ".draft")
+        self._original = path
+        self._folder = beside(path, ".draft")
         self.path = self._folder / "draft.duckdb"
         self._base = self._folder / "base"  # Which file this is a copy of, once it has work.
         self._log = path.with_name(path.name + ".wal")  # Left by a client that wrote to the file.
-        self._copied = ""
+        self._copied_stamp = ""
 
     @property
     def has_work(self) -> bool:
         return self._base.exists() and self.path.exists()
 
     def _stamp(self) -> str:
-        found = [file.stat() for file in (self._original, self._log) if file.exists()]
-        return repr([(status.st_size, status.st_mtime_ns) for status in found if status.st_size])
+        """Changes whenever the original does."""
+        statuses = [file.stat() for file in (self._original, self._log) if file.exists()]
+        return repr([(status.st_size, status.st_mtime_ns) for status in statuses if status.st_size])
 
     def begin(self, is_new: bool) -> None:
         self.remove()
         self._folder.mkdir()
-        self._copied = self._stamp()
-        if not is_new:
-            folders.match_access(self._original, self._folder)
-            size, purpose = self._original.stat().st_size, f"saving {self._original.name}"
-            folders.require_space(self._folder, size, purpose, "Free some space.")
-            self.path.touch(0o600)
-            folders.clone(self._original, self.path)
-            if self._log.exists():
-                folders.clone(self._log, beside(self.path, ".wal"))
+        self._copied_stamp = self._stamp()
+        if is_new:
+            return
+        folders.match_access(self._original, self._folder)
+        size = self._original.stat().st_size
+        purpose = f"saving {self._original.name}"
+        folders.require_space(self._folder, size, purpose, "Free some space.")
+        self.path.touch(0o600)
+        folders.clone(self._original, self.path)
+        if self._log.exists():
+            folders.clone(self._log, beside(self.path, ".wal"))
 
     def keep(self) -> None:
+        """Mark what it has as finished work."""
         folders.sync(self.path)
-        folders.write_whole(self._base, self._copied)
+        folders.write_whole(self._base, self._copied_stamp)
 
     def recover(self, budget: Budget) -> None:
         """Deal with the draft of a command that was cut off."""
@@ -108,13 +115,14 @@ class Draft:
     def _compact(self, store: Store) -> None:
         for leftover in self._folder.glob("compact*"):
             leftover.unlink()
+        compact = self._folder / "compact.duckdb"
         with suppress(duckdb.Error, SmtError):  # DuckDB cannot copy every table that a user adds.
-            store.run("store/compact", path=str(compact := self._folder / "compact.duckdb"))
+            store.run("store/compact", path=str(compact))
             store.run("store/detach_model")
             folders.replace(compact, self.path)
 
     def remove(self) -> None:
-        if self._folder.is_file():  # Release 1 left a file of this name.
+        if self._folder.is_file():  # Beside a file of format 1, a draft may be a file.
             for leftover in (self._folder, beside(self._folder, ".wal")):
                 leftover.unlink(missing_ok=True)
         self._base.unlink(missing_ok=True)  # First, since it vouches for the rest.
@@ -132,9 +140,8 @@ def guarded(path: Path) -> Iterator[None]:
     with path.open("rb") as file:
         try:
             if sys.platform == "linux":  # The usual kind goes when any handle on the file closes.
-                fcntl.fcntl(
-                    file, fcntl.F_OFD_SETLK, struct.pack("hhqqi", fcntl.F_RDLCK, 0, 0, 0, 0)
-                )
+                whole_file = struct.pack("hhqqi", fcntl.F_RDLCK, 0, 0, 0, 0)
+                fcntl.fcntl(file, fcntl.F_OFD_SETLK, whole_file)
             else:
                 fcntl.lockf(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
         except (BlockingIOError, PermissionError):

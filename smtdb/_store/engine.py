@@ -2,70 +2,36 @@
 
 import threading
 import time
+from collections import namedtuple
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import duckdb
 
-from smtdb._arrays import Array, Ragged
-from smtdb._errors import SmtError
+from smtdb._arrays import SIDES, Array, Ragged
 from smtdb._report import log
-from smtdb._store import steps
-from smtdb._store.budget import Budget, release_memory
+from smtdb._store import steps, typos
+from smtdb._store.allocator import limit_freed_memory, release_memory
+from smtdb._store.budget import Budget
+from smtdb._store.failures import explained_failures
 
 Value = TypeVar("Value")
 
-DISK_FULL = (
-    "the disk is full. Finished work is kept.\n"
-    "Free some space, or give --temp-dir a folder on another disk, and run the command again."
-)
-_NO_SPACE = ("No space left", "File too large", "quota exceeded", "not enough space")
-_FILE_ERRORS = (duckdb.IOException, duckdb.FatalException, duckdb.SerializationException)
+_AS_IT_IS = "{}"  # For a step's last statement, with nothing around it.
+_MACROS = ("store/macros", "diagonal/macros", "lm/windows")
+_ROWS_AT_ONCE = 10_000
 
-_parsed: dict[str, list[tuple[str, frozenset[str]]]] = {}
+
+class Statement(NamedTuple):
+    query: str
+    parameters: frozenset[str]  # Their names.
+
+
+_parsed: dict[str, list[Statement]] = {}  # By their text.
 _remembering = threading.RLock()
-
-
-class FileError(SmtError):
-    """DuckDB could not read or write a file."""
-
-    def __init__(self, reason: str) -> None:
-        super().__init__(reason)
-        self.reason = reason.partition("\n")[0]
-
-    def __str__(self) -> str:
-        return (
-            f"a file could not be read or written ({self.reason}). Finished work is kept.\n"
-            "If the database is damaged, restore it from a copy. If not, check the disk and who "
-            "may use it, and run the command again."
-        )
-
-
-@contextmanager
-def explained_failures() -> Iterator[None]:
-    """Turn the failures that a user can cure into messages that say how."""
-    try:
-        yield
-    except (duckdb.Error, RuntimeError, OSError) as error:
-        text = str(error)
-        if isinstance(error, duckdb.InterruptException) or text == "Query interrupted":
-            raise KeyboardInterrupt from None
-        if any(sign in text for sign in (*_NO_SPACE, "max_temp_directory_size")):
-            raise SmtError(DISK_FULL) from error
-        if isinstance(error, duckdb.OutOfMemoryException):
-            raise SmtError(
-                "this step does not fit in the memory allowed. Nothing was lost.\n"
-                "Raise --memory or lower --threads, and run the command again."
-            ) from error
-        if (
-            isinstance(error, _FILE_ERRORS)
-            or "Failed to commit" in text
-            or "Corrupt database" in text
-        ):
-            raise FileError(text) from error
-        raise
 
 
 class Store:
@@ -76,16 +42,19 @@ class Store:
         self.budget = budget
         self.scratch = budget.temp_dir  # For nameless files. None is the system's folder.
         self.is_reader = False
-        self.file: tuple[Path, object] = Path(), None  # What `model` is, and its version.
+        self.path = Path()  # The file that `model` is.
+        self.version: object = None  # Of that file, when it was attached.
         self.memo: dict[Hashable, Any] = {}
         # Each defines a view, when a step first names it. Defining one costs a few milliseconds.
         self.views: dict[str, Callable[[], None]] = {}
         self.values: dict[str, Any] = {}  # Parameters that a step need not be given.
-        self._memory_limit, self._is_on_one_thread = 0, False
+        self._memory_limit = 0
+        self._is_on_one_thread = False
         self._can_retry = False  # Only on the main connection, and outside a transaction.
 
     @classmethod
     def start(cls, budget: Budget, spill_folder: Path, kernels: bool) -> "Store":
+        limit_freed_memory(budget.memory)
         connection = duckdb.connect(
             config={
                 "threads": budget.threads,
@@ -98,7 +67,7 @@ class Store:
         store = cls(connection, budget)
         store.run("store/configure", spare=f"{budget.memory // 8}B")
         store.run("store/configure_connection")
-        for step in ("store/macros", "diagonal/macros", "lm/windows"):
+        for step in _MACROS:
             store.run(step)
         store._can_retry = True
         return store
@@ -107,25 +76,67 @@ class Store:
         with suppress(duckdb.Error):  # After a full disk, closing fails in the same way again.
             self.connection.close()
 
+    @contextmanager
+    def branch(self) -> Iterator["Store"]:
+        """A second connection to the same files, with temporary tables of its own."""
+        other = Store(self.connection.cursor(), self.budget)
+        other.memo = self.memo
+        other.scratch = self.scratch
+        try:
+            other.run("store/configure_connection")
+            yield other
+        finally:
+            other.close()
+
+    # Running steps.
+
     def run(
-        self, step: str, into: str = "{}", /, **parameters: object
+        self, step: str, within: str = _AS_IT_IS, /, **parameters: object
     ) -> duckdb.DuckDBPyConnection:
         """Run a step, giving each statement the parameters that it names.
 
-        Its last statement takes the place of {} in `into`, which can so say where the rows go.
+        Its last statement takes the place of {} in `within`, which can so say where the rows go.
         """
-        for name in list(self.views):
-            if name in steps.words_in(step) or name == parameters.get("table"):
-                self.views.pop(name)()
-        statements, parameters = self.statements(step), self.values | parameters
-        for number, (query, names) in enumerate(statements, 1):
-            if number == len(statements) and into != "{}":
-                (_, more), *_ = self._parse(into, "select 1")
-                query, names = into.replace("{}", query), names | more
+        self._define_views(step, parameters.get("table"))
+        known = self.values | parameters
+        statements = self.statements(step)
+        for number, written in enumerate(statements, 1):
+            statement = self._wrapped(written, within) if number == len(statements) else written
             began = time.perf_counter()
-            self.execute(query, {name: parameters[name] for name in names})
+            with typos.reported(step, written.query):
+                self.execute(statement.query, _values_for(statement, known))
             log.debug("%s, statement %d: %.3f s", step, number, time.perf_counter() - began)
         return self.connection
+
+    def _define_views(self, step: str, table: object) -> None:
+        """Those that the step names, in its text or as its parameter $table."""
+        for name in list(self.views):
+            if name in steps.words_in(steps.text_of(step)) or name == table:
+                define = self.views.pop(name)
+                define()
+
+    def _wrapped(self, statement: Statement, within: str) -> Statement:
+        if within == _AS_IT_IS:
+            return statement
+        (wrapper,) = self._parse(within.replace("{}", "select 1"))
+        query = within.replace("{}", statement.query)
+        return Statement(query, statement.parameters | wrapper.parameters)
+
+    def statements(self, step: str) -> list[Statement]:
+        text = steps.text_of(step)
+        with typos.reported(step, text):
+            statements = self._parse(text)
+            if not statements:
+                raise duckdb.ParserException(f"the step {step} is empty.")
+        return statements
+
+    def _parse(self, text: str) -> list[Statement]:
+        if text not in _parsed:
+            _parsed[text] = [
+                Statement(found.query.rstrip("; \n"), frozenset(found.named_parameters))
+                for found in self.connection.extract_statements(text)
+            ]
+        return _parsed[text]
 
     def execute(self, query: str, parameters: dict[str, object] | None = None) -> None:
         if self._is_on_one_thread:  # Not before, or it would have discarded the result.
@@ -142,51 +153,63 @@ class Store:
                 self._is_on_one_thread = True
                 self.connection.execute(query, parameters)
 
-    def statements(self, step: str) -> list[tuple[str, frozenset[str]]]:
-        return self._parse(steps.text_of(step))
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        self.connection.begin()
+        could_retry = self._can_retry
+        self._can_retry = False
+        try:
+            yield
+        except BaseException:
+            with suppress(duckdb.Error):
+                self.connection.rollback()
+            raise
+        finally:
+            self._can_retry = could_retry
+        with explained_failures():
+            self.connection.commit()
 
-    def _parse(self, text: str, filling: str = "{}") -> list[tuple[str, frozenset[str]]]:
-        if text not in _parsed:
-            found = self.connection.extract_statements(text.replace("{}", filling))
-            _parsed[text] = [(s.query.rstrip("; \n"), frozenset(s.named_parameters)) for s in found]
-        return _parsed[text]
+    # Reading what a step selects.
 
     def rows(self, step: str, **parameters: object) -> list[tuple[Any, ...]]:
         with explained_failures():
             return self.run(step, **parameters).fetchall()
 
-    def steady(self, step: str, **parameters: object) -> list[tuple[Any, ...]]:
-        """Rows that cannot change while a file is only read, so that a reader asks once."""
-        if not self.is_reader:
-            return self.rows(step, **parameters)
-        return self.remember((step, *parameters.items()), lambda: self.rows(step, **parameters))
+    def named_rows(self, step: str, **parameters: object) -> list[Any]:
+        """Tuples with a field for each column."""
+        rows = self.rows(step, **parameters)
+        kind = _row_type(tuple(column[0] for column in self.connection.description))
+        return list(map(kind._make, rows))
 
-    def row(self, step: str, **parameters: object) -> tuple[Any, ...]:
-        return self.rows(step, **parameters)[0]
+    def row(self, step: str, **parameters: object) -> Any:
+        return self.named_rows(step, **parameters)[0]
+
+    def column(self, step: str, **parameters: object) -> list[Any]:
+        return [row[0] for row in self.rows(step, **parameters)]
 
     def value(self, step: str, **parameters: object) -> Any:
-        return self.row(step, **parameters)[0]
+        return self.column(step, **parameters)[0]
 
     def arrays(self, step: str, **parameters: object) -> dict[str, Array]:
         with explained_failures():
             return dict(self.run(step, **parameters).fetchnumpy())
 
-    def remember(self, key: Hashable, make: Callable[[], Value]) -> Value:
-        """A value that all branches share, until the model file or a run's tables change."""
-        with _remembering:
-            if key not in self.memo:
-                self.memo[key] = make()
-            value: Value = self.memo[key]
-            return value
+    def streamed(
+        self, step: str, within: str = _AS_IT_IS, /, **parameters: object
+    ) -> Iterator[tuple[Any, ...]]:
+        result = self.run(step, within, **parameters)
+        with explained_failures():
+            while rows := result.fetchmany(_ROWS_AT_ONCE):
+                yield from rows
 
-    def claim(self, size: int) -> bool:
-        """Is there room to keep so many more bytes among what is remembered? Tables get half of
-        the array budget, and batches the rest."""
-        with _remembering:
-            if size > self.budget.array_memory // 2 - self.memo.get("claimed", 0):
-                return False
-            self.memo["claimed"] = self.memo.get("claimed", 0) + size
-            return True
+    def steady(self, step: str, **parameters: object) -> list[Any]:
+        """Named rows that cannot change while a file is only read, so that a reader asks once."""
+        if not self.is_reader:
+            return self.named_rows(step, **parameters)
+        key = (step, *parameters.items())
+        return self.remember(key, lambda: self.named_rows(step, **parameters))
+
+    # Handing arrays to SQL.
 
     @contextmanager
     def given(self, table: str, /, **columns: Array) -> Iterator[None]:
@@ -207,35 +230,36 @@ class Store:
         self.connection.unregister(table)
         del holder.rows
 
-    @contextmanager
-    def transaction(self) -> Iterator[None]:
-        self.connection.begin()
-        could_retry, self._can_retry = self._can_retry, False
-        try:
-            yield
-        except BaseException:
-            with suppress(duckdb.Error):
-                self.connection.rollback()
-            raise
-        finally:
-            self._can_retry = could_retry
-        with explained_failures():
-            self.connection.commit()
+    # Memory and threads.
 
-    @contextmanager
-    def on_threads(self, threads: int) -> Iterator[None]:
-        self.run("store/set_threads", threads=threads)
-        yield
-        self.run("store/set_threads", threads=self.budget.threads)
+    def remember(self, key: Hashable, make: Callable[[], Value]) -> Value:
+        """A value that all branches share, until the model file or a run's tables change."""
+        with _remembering:
+            if key not in self.memo:
+                self.memo[key] = make()
+            value: Value = self.memo[key]
+            return value
+
+    def claim(self, size: int) -> bool:
+        """Is there room to keep so many more bytes among what is remembered? Tables get half of
+        the array budget, and batches the rest."""
+        with _remembering:
+            claimed = self.memo.get("claimed", 0) + size
+            if claimed > self.budget.array_memory // 2:
+                return False
+            self.memo["claimed"] = claimed
+            return True
+
+    def reserve(self, bytes_per_word: int, kernels: bool) -> None:
+        """Set memory aside for a model's arrays that have a row for each word."""
+        words = 0
+        if bytes_per_word:
+            words = sum(self.value("corpus/vocabulary_size", side=side) for side in SIDES)
+        self.budget = self.budget.reserving(words, bytes_per_word)
+        self.share_memory_with_kernels(kernels)
 
     def share_memory_with_kernels(self, kernels: bool) -> None:
         self.limit_memory(self.budget.engine_memory(kernels))
-
-    def reserve(self, bytes_per_word: int, kernels: bool) -> None:
-        sides = ("source", "target") if bytes_per_word else ()
-        words = sum(self.value("corpus/vocabulary_size", side=side) for side in sides)
-        self.budget = self.budget.reserving(words, bytes_per_word)
-        self.share_memory_with_kernels(kernels)
 
     def limit_memory(self, limit: int) -> None:
         if limit != self._memory_limit:
@@ -244,12 +268,17 @@ class Store:
         release_memory()
 
     @contextmanager
-    def branch(self) -> Iterator["Store"]:
-        """A second connection to the same files, with temporary tables of its own."""
-        other = Store(self.connection.cursor(), self.budget)
-        other.memo, other.scratch = self.memo, self.scratch
-        try:
-            other.run("store/configure_connection")
-            yield other
-        finally:
-            other.close()
+    def on_threads(self, threads: int) -> Iterator[None]:
+        self.run("store/set_threads", threads=threads)
+        yield
+        self.run("store/set_threads", threads=self.budget.threads)
+
+
+def _values_for(statement: Statement, known: dict[str, Any]) -> dict[str, object]:
+    """DuckDB reports any that is missing."""
+    return {name: known[name] for name in statement.parameters if name in known}
+
+
+@cache
+def _row_type(columns: tuple[str, ...]) -> Any:
+    return namedtuple("Row", columns, rename=True)

@@ -1,7 +1,7 @@
 """Open a model file to read it, and check that it is one of ours, and whole."""
 
 import weakref
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from pathlib import Path
 
 import duckdb
@@ -9,15 +9,20 @@ import duckdb
 from smtdb._errors import SmtError
 from smtdb._store import folders, migrations
 from smtdb._store.budget import Budget
-from smtdb._store.engine import FileError, Store
+from smtdb._store.engine import Store
+from smtdb._store.failures import FileError
 from smtdb._store.steps import quoted
+
+_SIGNATURE = b"DUCK"
+_SIGNATURE_AT = 8
 
 
 def open_reader(path: Path, budget: Budget, kernels: bool) -> Store:
     """A read-only store with its own spill folder. Both last as long as anything uses it."""
-    stack = ExitStack()
-    store = Store.start(budget, stack.enter_context(folders.temporary(budget.temp_dir)), kernels)
-    weakref.finalize(store, stack.close)
+    cleanup = ExitStack()
+    spill_folder = cleanup.enter_context(folders.temporary(budget.temp_dir))
+    store = Store.start(budget, spill_folder, kernels)
+    weakref.finalize(store, cleanup.close)
     try:
         attach_model(store, path)
     except SmtError:
@@ -30,14 +35,17 @@ def is_database(path: Path) -> bool:
     if not path.is_file():
         return False
     with path.open("rb") as file:
-        return file.read(12)[8:] == b"DUCK"
+        file.seek(_SIGNATURE_AT)
+        return file.read(len(_SIGNATURE)) == _SIGNATURE
 
 
 def version_of(path: Path) -> object:
     """Changes whenever the file does."""
-    with suppress(OSError):
-        return (status := path.stat()).st_ino, status.st_size, status.st_mtime_ns
-    return None
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_ino, status.st_size, status.st_mtime_ns
 
 
 def in_use(path: Path) -> SmtError:
@@ -47,47 +55,58 @@ def in_use(path: Path) -> SmtError:
     )
 
 
+def _not_ours(path: Path) -> SmtError:
+    return SmtError(
+        f"{path} is not an smtdb database.\n"
+        "The database comes first on the command line. To create one, give a new file name."
+    )
+
+
 def attach_model(store: Store, path: Path) -> None:
     """Whatever its format, the file is then `model`, with this release's tables and views."""
     if not path.exists():
         raise SmtError(f"{path} does not exist. Create it with: smtdb train {path} SOURCE TARGET")
-    foreign = SmtError(
-        f"{path} is not an smtdb database.\n"
-        "The database comes first on the command line. To create one, give a new file name."
-    )
     if not is_database(path):
-        raise foreign
+        raise _not_ours(path)
     folders.require_nameable(path.resolve())
     store.memo.clear()
-    store.file = path.resolve(), version_of(path)
+    store.path = path.resolve()
+    store.version = version_of(path)
+    format_version = _attach(store, path)
+    if format_version > migrations.FORMAT_VERSION:
+        raise SmtError(
+            f"{path} has format {format_version}, and this smtdb reads up to format "
+            f"{migrations.FORMAT_VERSION}.\nUpgrade smtdb to open it."
+        )
+    migrations.present(store)
+
+
+def _attach(store: Store, path: Path) -> int:
+    """Returns the file's format."""
     try:
-        size = path.stat().st_size  # A newer file may take its place at any moment.
-        store.run("store/attach_model", path=str(path.resolve()))
-        if _is_cut_short(store, max(size, path.stat().st_size)):
+        size_before = path.stat().st_size  # A newer file may take its place at any moment.
+        store.run("store/attach_model", path=str(store.path))
+        if _is_cut_short(store, max(size_before, path.stat().st_size)):
             raise FileError("it has been cut short")
-        version = migrations.version_of(store)
+        return migrations.version_of(store)
     except (duckdb.CatalogException, IndexError):
-        raise foreign from None
+        raise _not_ours(path) from None
     except (duckdb.Error, FileError) as error:
-        reason = getattr(error, "reason", str(error).partition("\n")[0])
+        reason = error.reason if isinstance(error, FileError) else str(error).partition("\n")[0]
         if "set lock" in reason or "already" in reason:
             raise in_use(path) from error
         raise SmtError(
             f"{path} cannot be read ({reason}).\nRestore it from a copy, or train a new one."
         ) from error
-    if version > migrations.FORMAT_VERSION:
-        raise SmtError(
-            f"{path} has format {version}, and this smtdb reads up to format "
-            f"{migrations.FORMAT_VERSION}.\nUpgrade smtdb to open it."
-        )
-    migrations.present(store, path.resolve())
 
 
 def _is_cut_short(store: Store, size: int) -> bool:
     """DuckDB would notice only on reading a missing block. Free ones need not be there."""
-    promised, present = store.row("store/blocks", size=size)
-    return promised > present and any(
-        store.value("store/last_block", table=f"model.{quoted(schema, name)}") >= present
-        for schema, name, is_table in store.rows("store/contents", database="model")
-        if is_table
-    )
+    promised_blocks, present_blocks = store.row("store/blocks", size=size)
+    if promised_blocks <= present_blocks:
+        return False
+    for schema, name, is_table in store.rows("store/contents", database="model"):
+        table = f"model.{quoted(schema, name)}"
+        if is_table and store.value("store/last_block", table=table) >= present_blocks:
+            return True
+    return False

@@ -3,6 +3,7 @@
 import os
 import secrets
 import shutil
+import stat
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -16,6 +17,8 @@ from smtdb._report import log
 
 _PREFIX = ".smtdb-"
 _CLONE = 0x40049409  # Linux's FICLONE.
+_ANYONE_WRITES = 0o222
+_SAME_OWNER = -1  # To chown.
 
 
 @contextmanager
@@ -58,8 +61,13 @@ def require_writable(path: Path) -> None:
     if not path.parent.is_dir():
         raise SmtError(f"the folder {path.parent} does not exist. Create it first.")
     for place in (path, path.parent):
-        if place.exists() and not (os.access(place, os.W_OK) and place.stat().st_mode & 0o222):
+        if place.exists() and not _is_writable(place):
             raise SmtError(f"{place} is read-only. Make it writable, or work on a copy elsewhere.")
+
+
+def _is_writable(path: Path) -> bool:
+    """Root may write anything, so the mode must allow it too."""
+    return os.access(path, os.W_OK) and bool(path.stat().st_mode & _ANYONE_WRITES)
 
 
 def is_nameable(path: Path) -> bool:
@@ -100,12 +108,18 @@ def match_access(model: Path, path: Path) -> bool:
     """Give `path` the mode, group and owner of `model`. False if the owner cannot be given."""
     status = model.stat()
     if hasattr(os, "chown"):
-        for owner in (-1, status.st_uid):
+        for owner in (_SAME_OWNER, status.st_uid):
             with suppress(OSError):
                 os.chown(path, owner, status.st_gid)
     mode = status.st_mode & 0o777
+    if path.is_dir():  # Whoever may read the file may enter the folder.
+        mode |= stat.S_IRWXU
+        if mode & stat.S_IRGRP:
+            mode |= stat.S_IXGRP
+        if mode & stat.S_IROTH:
+            mode |= stat.S_IXOTH
     with suppress(OSError):  # Some file systems have no modes.
-        path.chmod(mode | 0o700 | (mode & 0o44) >> 2 if path.is_dir() else mode)
+        path.chmod(mode)
     return path.stat().st_uid == status.st_uid
 
 
@@ -118,7 +132,8 @@ def replace(new: Path, path: Path) -> None:
     """Put a finished file in place in one step, with the access that the old one gave."""
     sync(new)
     if path.exists():
-        for name in os.listxattr(path) if hasattr(os, "listxattr") else ():
+        attributes = os.listxattr(path) if hasattr(os, "listxattr") else []
+        for name in attributes:
             with suppress(OSError):  # Access lists are among these.
                 os.setxattr(new, name, os.getxattr(path, name))
         if not match_access(path, new):

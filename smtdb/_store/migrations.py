@@ -1,15 +1,15 @@
 """Bring a file of an earlier release up to this one: in memory to read it, for good to write it.
 
-A migration never alters a table. It adds tables, each a query on those before it, and retires
-others. So the same query can be a view for a reader and fill the table for a writer.
+A migration never alters a table. It adds tables, each a query on those before it, rewrites others
+in the same way, and retires others again. So the same query can be a view for a reader
+and fill the table for a writer.
 """
 
 import hashlib
 import json
 import re
 from contextlib import suppress
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import duckdb
 
@@ -20,11 +20,12 @@ from smtdb._store.steps import quoted, text_of
 class Migration(NamedTuple):
     adds: dict[str, str]  # Each new table, and the step that gives its rows.
     retires: tuple[str, ...]
+    rewrites: tuple[str, ...] = ()  # These are among those added. Their steps read older_NAME.
 
 
 MIGRATIONS = {
     2: Migration(
-        {
+        adds={
             "origin": "schema/origin_2",
             "paired_word": "schema/paired_word_2",
             "dictionary_entry": "schema/dictionary_entry_2",
@@ -47,32 +48,71 @@ MIGRATIONS = {
             "correction": "schema/correction_2",
             "message": "schema/message_2",
         },
-        ("dictionary", "hmm_count", "hmm_prefix_count", "parameter", "phrase"),
+        retires=("dictionary", "hmm_count", "hmm_prefix_count", "parameter", "phrase"),
+    ),
+    3: Migration(
+        adds={
+            "corpus_file": "schema/corpus_file_3",
+            "arrival": "schema/arrival_3",
+            "older_pair": "schema/older_pair_3",
+            "removed_pair": "schema/removed_pair_3",
+            "model": "schema/model_3",
+            "setting": "schema/setting_3",
+            "saved_gold": "schema/saved_gold_3",
+        },
+        retires=("origin", "older_model", "older_setting"),
+        rewrites=("model", "setting"),
     ),
 }
 FORMAT_VERSION = max(MIGRATIONS)
 
 _VIEW_STEPS = ("schema/views", "schema/comments")
 _VIEW_NAME = re.compile(r"(?m)^(?:create view|comment on view|comment on column) ((?:coded\.)?\w+)")
+_COMMENT_ON = re.compile(r"(?m)^comment on \w+ ")
 # Later files list their own.
 _FORMAT_1_VIEWS = """coded.target_or_marker coded.named_parameter vocabulary sentences models
     training_log t t_history q ngrams phrases jumps fertility distortion word_classes given_links
     weights"""
 
 
+class _Views(NamedTuple):
+    """The views that smtdb gave a file."""
+
+    hash: str | None  # Of their SQL.
+    names: list[str]
+
+
+class _Relation(NamedTuple):
+    """A table or a view."""
+
+    schema: str
+    name: str
+
+    @classmethod
+    def called(cls, full_name: str) -> "_Relation":
+        schema, _, name = full_name.rpartition(".")
+        return cls(schema or "main", name)
+
+
 def version_of(store: Store) -> int:
     return int(store.value("store/setting", name="format_version"))
 
 
-def _views_of(store: Store) -> dict[str, Any]:
-    """The names of the views that smtdb gave the file, and a hash of their SQL."""
-    for (value,) in store.rows("store/setting", name="views"):
-        return dict(json.loads(value))
-    return {"hash": None, "names": _FORMAT_1_VIEWS.split()}
+def _views_of(store: Store) -> _Views:
+    stored = store.column("store/setting", name="views")
+    if not stored:
+        return _Views(None, _FORMAT_1_VIEWS.split())
+    return _Views(**json.loads(stored[0]))
 
 
 def _views_hash() -> str:
-    return hashlib.sha256("".join(map(text_of, _VIEW_STEPS)).encode()).hexdigest()[:16]
+    text = "".join(map(text_of, _VIEW_STEPS))
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def _contents(store: Store, database: str) -> set[_Relation]:
+    rows = store.rows("store/contents", database=database)
+    return {_Relation(schema, name) for schema, name, _ in rows}
 
 
 def create(store: Store) -> None:
@@ -82,76 +122,76 @@ def create(store: Store) -> None:
 
 def upgrade(store: Store) -> None:
     """Migrate the draft that is attached as `model`."""
-    version, views = version_of(store), _views_of(store)
-    if (version, views["hash"]) == (FORMAT_VERSION, _views_hash()):
+    version = version_of(store)
+    views = _views_of(store)
+    if version == FORMAT_VERSION and views.hash == _views_hash():
         return
-    for name in views["names"]:
-        store.execute(f"drop view if exists {quoted('model', *_in_schema(name))}")
+    for name in views.names:
+        store.execute(f"drop view if exists {quoted('model', *_Relation.called(name))}")
     for later in range(version + 1, FORMAT_VERSION + 1):
-        _add_tables(store, later, "table")
+        _add_tables(store, MIGRATIONS[later], "table")
         for table in MIGRATIONS[later].retires:
             store.execute(f"drop table model.coded.{table}")
     _record(store, _create_views(store))
 
 
-def present(store: Store, path: Path) -> None:
+def present(store: Store) -> None:
     """Put a database of views in front of a file that is out of date, which stays as it is."""
-    version, views = version_of(store), _views_of(store)
-    if (version, views["hash"]) == (FORMAT_VERSION, _views_hash()):
+    version = version_of(store)
+    views = _views_of(store)
+    if version == FORMAT_VERSION and views.hash == _views_hash():
         return
-    store.run("store/attach_behind", path=str(path))
-    contents = {row[:2] for row in store.rows("store/contents", database="stored")}
-    unseen = _mirror(store, contents - set(map(_in_schema, views["names"])))
+    store.run("store/attach_behind", path=str(store.path))
+    outdated = set(map(_Relation.called, views.names))
+    unreadable = _mirror(store, _contents(store, "stored") - outdated)
     for later in range(version + 1, FORMAT_VERSION + 1):
-        _add_tables(store, later, "view")
+        _add_tables(store, MIGRATIONS[later], "view")
     _create_views(store)
-    _mirror(store, unseen)  # A user's view may need ours.
+    _mirror(store, unreadable)  # A user's view may need ours.
 
 
-def _mirror(store: Store, tables: set[tuple[str, str]]) -> set[tuple[str, str]]:
-    """Returns those that cannot be read."""
-    unseen = set(tables)
+def _mirror(store: Store, relations: set[_Relation]) -> set[_Relation]:
+    """Give `model` a view of each of these of `stored`. Returns those that cannot be read."""
+    unreadable = set(relations)
     store.run("store/use_model")
-    for schema, name in tables:
+    for relation in relations:
         with suppress(duckdb.CatalogException, duckdb.BinderException):
             store.execute(
-                f"create schema if not exists {quoted('model', schema)}; create view "
-                f"{quoted('model', schema, name)} as from {quoted('stored', schema, name)}"
+                f"create schema if not exists {quoted('model', relation.schema)}; "
+                f"create view {quoted('model', *relation)} as from {quoted('stored', *relation)}"
             )
-            unseen.remove((schema, name))
+            unreadable.remove(relation)
     store.run("store/use_memory")
-    return unseen
+    return unreadable
 
 
-def _in_schema(name: str) -> tuple[str, str]:
-    schema, _, own = name.rpartition(".")
-    return schema or "main", own
-
-
-def _add_tables(store: Store, version: int, kind: str) -> None:
-    for table, step in MIGRATIONS[version].adds.items():
+def _add_tables(store: Store, migration: Migration, kind: str) -> None:
+    """`kind` is table or view."""
+    for table in migration.rewrites:
+        store.execute(f"alter {kind} model.coded.{table} rename to older_{table}")
+    for table, step in migration.adds.items():
         store.run(step, f"create {kind} model.coded.{table} as {{}}")
 
 
 def _create_views(store: Store) -> list[str]:
     """Returns their names. A table or view of the user's own keeps its name."""
-    taken = {(s, name.lower()) for s, name, _ in store.rows("store/contents", database="model")}
+    taken = {_Relation(schema, name.lower()) for schema, name in _contents(store, "model")}
     names = []
     store.run("store/use_model")
     for step in _VIEW_STEPS:
-        for query, _ in store.statements(step):
-            (name,) = _VIEW_NAME.findall(query)
-            if _in_schema(name) not in taken:
+        for statement in store.statements(step):
+            (name,) = _VIEW_NAME.findall(statement.query)
+            if _Relation.called(name) not in taken:
                 # A temporary table may have the same name.
-                store.execute(re.sub(r"(?m)^comment on \w+ ", r"\g<0>model.main.", query))
+                store.execute(_COMMENT_ON.sub(r"\g<0>model.main.", statement.query))
                 names.append(name)
     store.run("store/use_memory")
-    for (query,) in store.rows("schema/shared_comments", views=names):
+    for query in store.column("schema/shared_comments", views=names):
         store.execute(query)
     return sorted(set(names))
 
 
-def _record(store: Store, names: list[str]) -> None:
+def _record(store: Store, view_names: list[str]) -> None:
     store.run("store/set_setting", name="format_version", value=str(FORMAT_VERSION))
-    views = json.dumps({"hash": _views_hash(), "names": names})
-    store.run("store/set_setting", name="views", value=views)
+    views = _Views(_views_hash(), view_names)
+    store.run("store/set_setting", name="views", value=json.dumps(views._asdict()))

@@ -2,17 +2,16 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Protocol, TypeVar
+from typing import Protocol, TypeVar
 
-if TYPE_CHECKING:
-    from smtdb._store.engine import Store
+from smtdb._store.engine import Store
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 # It is given a reader of the same model file, with one thread. It must survive pickling, and so
 # must its items and results. It may be called twice for an item.
-Work = Callable[["Store", Item], Result]
+Work = Callable[[Store, Item], Result]
 
 
 class Pool(Protocol):
@@ -21,7 +20,7 @@ class Pool(Protocol):
 
     def run(
         self,
-        store: "Store",
+        store: Store,
         work: Work[Item, Result],
         items: Iterable[Item],
         folder: Path,
@@ -30,7 +29,7 @@ class Pool(Protocol):
         """Training's tasks, in order. `folder` is for its own files, until the command ends."""
 
     def stream(
-        self, store: "Store", work: Work[Item, Result], items: Iterable[Item], job: str
+        self, store: Store, work: Work[Item, Result], items: Iterable[Item], job: str
     ) -> Iterator[Result]:
         """A bulk job's batches, in order. If it is cut off, those that it finished are kept."""
 

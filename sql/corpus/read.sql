@@ -4,11 +4,14 @@ select
     coalesce(sum(lines) filter (not parallel), 0) as monolingual_lines
 from model.coded.corpus;
 
--- corpus/loads: What has been loaded, and from where.
-select corpus_id, parallel, name, hash, first_line, lines, paths, relative_paths
+-- corpus/loads: What has been loaded.
+select corpus_id, parallel, name, hash, first_line, lines from model.coded.corpus order by corpus_id;
+
+-- corpus/files: The same, for each file that holds it, with that file's name and place.
+select corpus_id, parallel, corpus_file.name, hash, first_line, lines, paths, relative_paths
 from model.coded.corpus
-inner join model.coded.origin using (corpus_id)
-order by corpus_id;
+inner join model.coded.corpus_file using (corpus_id)
+order by corpus_id, corpus_file.name != corpus.name, corpus_file.name;
 
 -- corpus/hashes: Of the loads, in their order.
 select hash from model.coded.corpus where parallel or $monolingual_too order by corpus_id;

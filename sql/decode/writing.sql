@@ -19,7 +19,7 @@ where side = $side
 group by word_id, word;
 
 -- decode/writing_habits: Does the target text open its lines with a capital? Has the source any
--- capitals? Does the target put a space before . and , ?
+-- capitals? Does the target put a space before . and , ? Is its capital of i more often İ than I?
 with letters as (
     select *, regexp_matches(spelling, '^\p{Lu}') as is_upper, regexp_matches(spelling, '^\p{Ll}') as is_lower
     from model.coded.spelling
@@ -28,7 +28,8 @@ with letters as (
 select
     coalesce(sum(line_initial * (is_upper::int - is_lower::int)) filter (side = 'target') > 0, false),
     coalesce(bool_or(is_upper and count > 0 and side = 'source'), false),
-    coalesce(sum(count - 2 * clings_left) filter (side = 'target' and spelling in ('.', ',')) > 0, false)
+    coalesce(sum(count - 2 * clings_left) filter (side = 'target' and spelling in ('.', ',')) > 0, false),
+    coalesce(sum(count * ((spelling[1] = 'İ')::int - (spelling[1] = 'I')::int)) filter (side = 'target') > 0, false)
 from letters;
 
 -- decode/spaces: The kind of space that the target text most often puts before each of these marks,

@@ -12,29 +12,64 @@ select text_key(source), line from model.coded.message where contains(source, '<
 create or replace temp table memory_hit as
 select number, line from memory_key inner join (select number, text_key(text::varchar) as key from batch_query) using (key);
 
--- memory/exact: For each text, the hit that answers it. A plural must match, if one is asked for.
--- Then the same context counts most, then the newest load, then the same spaces and id.
+-- memory/exact: For each text, the pair that answers it, and whether a person should look at that.
+-- A plural must match, if one is asked for. The same context counts most, then the database's own
+-- region, then the newest load, then the same spaces and id, and then the most pairs.
 with pair as (
-    select line, corpus_id, id, source_text, source as exact, message.context, message.plural
-    from (select line, corpus_id, id, source_text from model.coded.sentence where parallel and line in (select line from memory_hit))
+    select
+        line, id, source_text, source as exact, message.context, message.plural, is_foreign, files,
+        hash(text_key(target_text), forms) as translation,
+        coalesce(older_pair.age, arrival.age) as age,
+        corpus.name = $saved as is_saved
+    from (
+        select line, corpus_id, id, source_text, target_text
+        from model.coded.sentence
+        where parallel and line in (select line from memory_hit)
+    )
+    inner join model.coded.corpus using (corpus_id)
+    inner join model.coded.arrival using (corpus_id)
+    inner join (select corpus_id, count(*) as files from model.coded.corpus_file group by corpus_id) using (corpus_id)
+    left join model.coded.older_pair using (line)
     left join model.coded.message using (line)
+),
+
+suitable as (
+    select
+        number,
+        pair.*,
+        2 * (coalesce(pair.context, '') = query.context or query.context != '' and coalesce(pair.id, '') = query.context)::int
+        + (not is_foreign)::int as fit,
+        4 * (coalesce(pair.plural, '') = query.plural)::int
+        + 2 * (coalesce(exact, source_text) = text)::int
+        + (coalesce(pair.id, '') = query.id)::int as detail
+    from memory_hit
+    inner join batch_query as query using (number)
+    inner join pair using (line)
+    where query.plural = '' or query.plural = pair.plural
+    qualify fit = max(fit) over (partition by number)
+),
+
+candidate as (
+    select
+        number,
+        max((age, detail, line)) as best,
+        min(age) as first_age,
+        sum(files) as votes,
+        bool_or(is_foreign) as is_foreign,
+        arg_max(is_saved, age) as is_saved
+    from suitable
+    group by number, translation
 )
 
-select number, line
-from memory_hit
-inner join batch_query as query using (number)
-inner join pair using (line)
-where query.plural = '' or query.plural = pair.plural
-qualify row_number() over (
-    partition by number
-    order by
-        coalesce(pair.context, '') = query.context or query.context != '' and pair.id = query.context desc,
-        corpus_id desc,
-        coalesce(pair.plural, '') = query.plural desc,
-        coalesce(exact, source_text) = text desc,
-        coalesce(pair.id, '') = query.id desc,
-        line desc
-) = 1;
+-- It is in doubt if a rival is as good, or if it brings back a translation that had been replaced.
+select
+    number,
+    best[3] as line,
+    is_foreign
+    or count(*) over (partition by number, best[1], best[2]) > 1
+    or first_age < max(first_age) over (partition by number) and not is_saved
+from candidate
+qualify row_number() over (partition by number order by best[1] desc, best[2] desc, votes desc, best[3] desc) = 1;
 
 -- memory/pairs: All that is known of a batch's pairs.
 select line, corpus.name, file_line, source_text, target_text, message.* exclude (line)

@@ -1,22 +1,28 @@
--- A pair corrects those of earlier loads that have its source and its context, and another translation.
+-- A pair corrects the older ones that have its source and its context, and another translation.
 
 -- phrases/corrections: Each pair that corrects others, and their translations.
 create or replace temp table source_key as
-select hash(sentence.source, context) as key, line, corpus_id
+select hash(sentence.source, context) as key, line, coalesce(older_pair.age, arrival.age) as age
 from model.coded.sentence
+inner join model.coded.arrival using (corpus_id)
+left join model.coded.older_pair using (line)
 left join model.coded.message using (line)
-where parallel and least(len(sentence.source), len(sentence.target)) > 0 and (select count(*) > 1 from model.coded.corpus where parallel);
+where
+    parallel
+    and not is_foreign
+    and least(len(sentence.source), len(sentence.target)) > 0
+    and ((select count(*) > 1 from model.coded.corpus where parallel) or exists (from model.coded.older_pair));
 
 create or replace temp table older as
 with repeated as (
-    select key, max(line) as newest, max(corpus_id) as newest_load from source_key group by key having min(corpus_id) < newest_load
+    select key, arg_max(line, (age, line)) as newest, max(age) as newest_age from source_key group by key having min(age) < newest_age
 )
 
-select newest, line from source_key inner join repeated using (key) where corpus_id < newest_load;
+select newest, newest_age, line from source_key inner join repeated using (key) where age < newest_age;
 
 drop table source_key;
 
-select new.line, new.corpus_id, new.source, new.target, old.target as old_target
+select new.line, newest_age as age, new.source, new.target, old.target as old_target
 from older
 inner join model.coded.sentence as new on new.parallel and new.line = newest
 inner join model.coded.sentence as old on old.parallel and old.line = older.line
@@ -30,9 +36,9 @@ select line, least(1 + 2 * count(*), 9) as times from corrections where line bet
 --   p = (kept + doubt) / (removed + kept + doubt), where the doubt grows with the pair's count.
 create or replace temp table removal as
 with met as (
-    select line, corpus_id, e, unnest(list_distinct(source)) as f
+    select line, age, e, unnest(list_distinct(source)) as f
     from (
-        select distinct line, corpus_id, source, unnest([e for e in old_target if not list_contains(target, e)]) as e
+        select distinct line, age, source, unnest([e for e in old_target if not list_contains(target, e)]) as e
         from corrections
     )
 ),
@@ -50,18 +56,20 @@ blamed as (
     qualify row_number() over (partition by line, e order by strength desc, f) = 1
 )
 
-select f, e, c, min(corpus_id) as since, count(*) as removed from blamed group by f, e, c;
+select f, e, c, min(age) as since, count(*) as removed from blamed group by f, e, c;
 
 insert into model.coded.correction
 with newer as (
-    select corpus_id, target, unnest(list_distinct(source)) as f
+    select coalesce(older_pair.age, arrival.age) as age, target, unnest(list_distinct(source)) as f
     from model.coded.sentence
+    inner join model.coded.arrival using (corpus_id)
+    left join model.coded.older_pair using (line)
     where parallel and corpus_id >= (select min(since) from removal)
 ),
 
 still as (
     select f, e, count(*) as uses from newer inner join removal using (f)
-    where corpus_id >= since and list_contains(target, e)
+    where age >= since and list_contains(target, e)
     group by f, e
 ),
 

@@ -162,6 +162,13 @@ comment on view constants is 'The built-in numbers that each model was trained w
 comment on column constants.name is 'The constant, as the model''s source names it.';
 comment on column constants.value is 'Its value, as JSON.';
 
+comment on view removed is 'Lines that went when their file was loaded again. smtdb restore puts them back.';
+comment on column removed.corpus is 'The name of the corpus that had it.';
+comment on column removed.file_line is 'Its line in the file as that was then.';
+comment on column removed.id is 'As in sentences.';
+comment on column removed.source is 'The source text; NULL for monolingual text.';
+comment on column removed.target is 'The target text.';
+
 comment on view expected_counts is 'What each E-step counted, for models trained with --keep-iterations.';
 comment on column expected_counts.iteration is 'From 1. These counts give that iteration''s t.';
 comment on column expected_counts.source is 'The source word; NULL is the NULL word.';

@@ -14,8 +14,29 @@ create table model.coded.corpus (
     lines integer
 );
 
--- The files of each load, as absolute paths and as seen from the database's folder.
-create table model.coded.origin (corpus_id integer, paths varchar[], relative_paths varchar[]);
+-- The files of each load, as absolute paths and as seen from the database's folder. Files that hold
+-- the same text share one corpus.
+create table model.coded.corpus_file (corpus_id integer, name varchar, paths varchar[], relative_paths varchar[]);
+
+-- The corpora of one command have one age, and a higher age is newer. A foreign corpus is in another
+-- region's language than the database, or in another language.
+create table model.coded.arrival (corpus_id integer, age integer, is_foreign boolean);
+
+-- Pairs that are older than their corpus, since an earlier version of its file had them.
+create table model.coded.older_pair (line integer, age integer);
+
+-- Lines that a reload took out, which can be put back. `message` is a row of that table, as JSON.
+create table model.coded.removed_pair (
+    name varchar,
+    parallel boolean,
+    age integer,
+    is_foreign boolean,
+    file_line integer,
+    id varchar,
+    source varchar,
+    target varchar,
+    message varchar
+);
 
 -- Monolingual text has a target side only.
 create table model.coded.sentence (
@@ -64,14 +85,16 @@ create table model.coded.spelling (
 -- Links that the user supplied, as 0-based token positions.
 create table model.coded.link (line integer, source smallint, target smallint);
 
--- One row for each model and direction. Settings and facts are JSON objects.
+-- One row for each model and direction. Settings and facts are JSON objects. The digest changes
+-- whenever the parameters do, so that a model built on this one can tell.
 create table model.coded.model (
     model_id integer,
     name varchar,
     direction varchar,
     corpus varchar,
     settings varchar,
-    facts varchar
+    facts varchar,
+    digest varchar
 );
 
 -- The numbers that the release which trained a model had built in, as JSON.
@@ -130,6 +153,9 @@ create table model.coded.gold (
     target_text varchar,
     links varchar
 );
+
+-- Those of them that were saved one by one, and did not come from a file.
+create table model.coded.saved_gold (key uhugeint);
 
 -- What an HMM has learnt from them: a network's weights, and what each of their words tends to do.
 create table model.coded.classifier (model_id integer, feature varchar, unit integer, weight float);

@@ -23,6 +23,8 @@ select
 from coded.sentence
 inner join coded.corpus using (corpus_id);
 
+create view removed as select name as corpus, file_line, id, source, target from coded.removed_pair;
+
 create view models as
 select name as model, nullif(direction, '') as direction, settings, facts from coded.model;
 

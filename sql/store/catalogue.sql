@@ -12,13 +12,13 @@ with constants as (
     group by model_id
 )
 
-select model_id, name, direction, corpus, settings, facts, coalesce(constants, '{}')
+select model_id, name, direction, corpus, digest, settings, facts, coalesce(constants, '{}') as constants
 from model.coded.model
 left join constants using (model_id)
 order by model_id;
 
 -- store/add_model: Write a model's record. The caller adds its parameters.
-insert into model.coded.model values ($model_id, $name, $direction, $corpus, $settings, $facts);
+insert into model.coded.model values ($model_id, $name, $direction, $corpus, $settings, $facts, $digest);
 insert into model.coded.constant
 select $model_id, unnest($constants::varchar[]), unnest($values::varchar[]);
 

@@ -7,10 +7,10 @@ import pytest
 
 from smtdb import Database
 from smtdb._arrays import Ragged
-from smtdb._em import lookup
-from smtdb._em.cells import Pairs
+from smtdb._em import occurrences, pair_table
+from smtdb._em.cells import CodedPairs
 from smtdb._models import bayes
-from tests.support import sides, t_of, toy_pairs
+from tests.support import cut_small, sides, t_of, toy_pairs
 
 THETA = 1e-4
 
@@ -27,25 +27,27 @@ def test_the_sampler_draws_from_the_exact_posterior():
         total += p
         expected.update({pair: n * p for pair, n in counts.items()})
 
-    pairs = Pairs.of(
+    pairs = CodedPairs.of(
         Ragged(np.array([0, 2, 3, 4]), np.array([4, 5, 4, 5], np.int32)),
         Ragged(np.array([0, 1, 3, 4]), np.array([4, 4, 5, 5], np.int32)),
     )
-    f, e = lookup.cooccurring(pairs, np.zeros(6, np.int16)).values()
+    f, e = occurrences.cooccurring(pairs, np.zeros(6, np.int16)).values()
     pair_count, given_count = (
         0.5 + 2.0 * (e == 0),
         vocabulary * prior + np.array([4.0, 0, 0, 0, 0, 0]),
     )
     link, streams, drawn = np.zeros(4, np.int32), np.arange(3, dtype=np.uint64), np.zeros(len(f))
     sampler = bayes.Sampler(
-        pairs, lookup.rows_of_cells(pairs, f, e), link, pair_count, given_count, streams, THETA
+        pairs, pair_table.rows_of_cells(pairs, f, e), link, pair_count, given_count, streams, THETA
     )
     bayes.sample(sampler, 100_000, drawn)
     exact = [expected[pair] / total for pair in zip(f, e, strict=True)]
     assert drawn / 100_000 == pytest.approx(exact, abs=0.015)
 
 
-def test_the_seed_alone_decides_the_result(tmp_path):
+def test_the_seed_alone_decides_the_result(tmp_path, monkeypatch):
+    cut_small(monkeypatch.setattr)  # With one shard, a second thread would have no work.
+
     def trained(name, seed, threads):
         db = Database(tmp_path / name, threads=threads)
         db.train(*sides(toy_pairs(1, 150)), model="bayes", iterations=70, seed=seed)

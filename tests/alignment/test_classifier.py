@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from smtdb._arrays import Ragged, starts
-from smtdb._em.cells import Pairs
+from smtdb._em.cells import CodedPairs
 from smtdb._models.classifier import features, fitting
-from smtdb._models.classifier.features import FEATURES, TRAITS, UNITS, Network
-from smtdb._models.classifier.inputs import batch_of
+from smtdb._models.classifier.features import FEATURES, TRAITS, UNITS, LinkBatch, LinkNetwork
+from smtdb._models.classifier.inputs import NO_VIEWS
 from smtdb._models.hmm.passes import WORD
 from tests.oracles import classifier as oracle
 
@@ -16,7 +16,7 @@ from tests.oracles import classifier as oracle
 def test_the_kernel_agrees_with_the_definitions(seed):
     rng = np.random.default_rng(seed)
     sizes = rng.integers(1, 9, (2, 4))
-    pairs = Pairs.of(*(Ragged(starts(own), np.zeros(own.sum(), np.int32)) for own in sizes))
+    pairs = CodedPairs.of(*(Ragged(starts(own), np.zeros(own.sum(), np.int32)) for own in sizes))
     grids = [
         [rng.dirichlet([0.3] + [0.03] * l, m).astype(np.float32) for m, l in zip(*way, strict=True)]
         for way in (sizes, sizes[::-1])
@@ -27,14 +27,12 @@ def test_the_kernel_agrees_with_the_definitions(seed):
     for own in words:
         own["linked"], own["prefix_linked"] = 5 * rng.random((2, len(own)))
     cells = [np.concatenate([grid.ravel() for grid in way]) for way in grids]
-    batch = batch_of(pairs, cells, counts, words, [1, 1])._replace(
-        source=traits[0], target=traits[1]
-    )
+    batch = LinkBatch(pairs, pairs.flipped().first_cell, *cells, NO_VIEWS, *traits, *counts, *words)
     weights = rng.normal(0, 0.2, (len(FEATURES) + 1, UNITS))
     named = dict(zip(product([*FEATURES, "output"], range(UNITS)), weights.ravel(), strict=True))
 
     rows = dict(zip(*features.describe(batch), strict=True))
-    features.decide(batch, Network.of(weights[:-1], weights[-1], 0.5))
+    features.decide(batch, LinkNetwork.of(weights, 0.5))
     for k, (m, l) in enumerate(sizes.T):
         tokens = [
             [dict(zip(TRAITS, x, strict=True)) for x in own[side.start[k] : side.start[k + 1]]]

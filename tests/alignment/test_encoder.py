@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 from smtdb import SmtError, evaluate_alignment
-from smtdb._aligning import encoder
-from smtdb._corpus.tokeniser import locate
-from tests.support import demo_sides, links_of
+from smtdb._aligning.encoder import cosines as comparing
+from smtdb._aligning.encoder import loading
+from smtdb._corpus.tokens import locate
+from tests.support import demo_sides, links_of, refusal
 
 QUICK = {"model": "hmm", "iterations": {"ibm1": 1, "hmm": 1}}
 
@@ -39,7 +40,11 @@ def tiny(tmp_path_factory):
 
 def cosines(name, lines):
     tokens = [locate(line.split(), line) for line in lines]
-    return list(encoder.encoder_of(str(name), 0.58).similarities(lines, tokens, 1))
+    encoded = list(loading.encoder_of(str(name), 0.58).encoded(lines, 1))
+    return [
+        comparing.cosines(encoded[k], tokens[k], encoded[k + 1], tokens[k + 1])
+        for k in range(0, len(lines), 2)
+    ]
 
 
 def test_batches_in_8_bits_agree_with_single_sentences_in_floats(tiny):
@@ -101,8 +106,8 @@ def test_the_encoder_is_kept_until_it_is_removed_and_is_never_fetched_unasked(
     db.train(model="phrase")
     assert links_of(db) != plain
     shutil.rmtree(tmp_path / "own")
-    encoder._last_encoder.cache_clear()
-    with pytest.raises(SmtError, match="not on this machine.*\n.*--no-encoder"):
+    loading._last_encoder.cache_clear()
+    with refusal("not on this machine.*\n.*--no-encoder"):
         links_of(db)
     assert db.lookup("chat")[0]["examples"]
     db.train(no_encoder=True, **QUICK)

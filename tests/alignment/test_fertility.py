@@ -8,8 +8,8 @@ import pytest
 from smtdb._models.ibm345 import classes as word_classes
 from smtdb._models.ibm345 import search as fertility_search
 from smtdb._models.ibm345.score import (
-    Pair,
-    Tables,
+    AlignedPair,
+    CeptTables,
     log_placement,
     log_probability,
 )
@@ -30,12 +30,12 @@ class Toy:
         self.d = rng.dirichlet(np.ones(61), (33, 32))
         self.f_class, self.e_class = rng.integers(1, 4, m + 1), np.append(0, rng.integers(1, 4, l))
         sums = np.concatenate([np.zeros((*self.d.shape[:2], 1)), self.d.cumsum(axis=2)], axis=2)
-        self.tables = Tables(model, np.log(self.n), np.log(self.d), sums, 0.2, -8.0)
+        self.tables = CeptTables(model, np.log(self.n), np.log(self.d), sums, 0.2, -8.0)
 
     def pair(self, links):
         size, a = len(self.e_class), np.array([0, *links])
         sums = np.bincount(links, range(1, len(a)), size).astype(np.int64)
-        return Pair(
+        return AlignedPair(
             np.log(self.t),
             np.arange(size),
             self.f_class,

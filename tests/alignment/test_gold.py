@@ -5,9 +5,9 @@ import random
 import openpyxl
 import pytest
 
-from smtdb import Database, SmtError, evaluate_alignment
+from smtdb import Database, evaluate_alignment
 from smtdb._models.classifier import study
-from tests.support import contents, links_of, run, t_of, write
+from tests.support import contents, cut_small, links_of, refusal, run, t_of, write
 
 
 def glossed(seed, count):
@@ -120,7 +120,10 @@ def test_gold_is_kept_replaced_and_removed(plain, taught, tmp_path, caplog):
     ]
     db.train(model="hmm", gold=files)
     assert stored(db) == [ROWS[0], (*ROWS[1][:2], LINKS[1][:-4])]
-    assert "28 gold pairs from before" in caplog.text and "1 gold pair given twice" in caplog.text
+    assert (
+        "28 gold pairs from files before" in caplog.text
+        and "1 gold pair given twice" in caplog.text
+    )
     db.train(model="hmm", no_gold=True)
     assert not stored(db) and t_of(db, "hmm") == t_of(plain, "hmm")
     assert list(db.align()) == list(plain.align())
@@ -132,10 +135,14 @@ def test_an_update_keeps_what_was_learnt(taught, tmp_path):
     assert facts(db)["updated_pairs"] == 20 and error(db, glossed(3, 20)) < 0.02
 
 
-def test_results_do_not_depend_on_threads(taught, tmp_path):
-    db = Database(tmp_path / "db", threads=1)
-    db.train(SOURCE, TARGET, model="hmm", gold=lines(ROWS[:15] + glossed(1, 15)))
-    assert list(db.align()) == list(taught.align())
+def test_results_do_not_depend_on_threads(tmp_path, monkeypatch):
+    def links(threads):
+        db = Database(tmp_path / str(threads), threads=threads)
+        db.train(SOURCE, TARGET, model="hmm", gold=lines(ROWS[:15] + glossed(1, 15)))
+        return list(db.align())
+
+    cut_small(monkeypatch.setattr)  # With one shard, a second thread would have no work.
+    assert links(1) == links(2)
 
 
 def test_gold_that_the_classifier_has_no_room_for_still_counts(db, monkeypatch):
@@ -216,7 +223,7 @@ def test_every_form_of_a_gold_file_reads_alike(taught, tmp_path, monkeypatch):
 )
 def test_bad_gold_is_refused_and_the_old_is_kept(taught, tmp_path, gold, options, message):
     db = copy_of(taught, tmp_path)
-    with pytest.raises(SmtError, match=message):
+    with refusal(message):
         db.train(gold=gold, **{"model": "hmm"} | options)
     assert contents(db) == contents(taught)
 

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from smtdb._aligning.linking import SYMMETRISATIONS, symmetrise
-from smtdb._corpus.readers.links import read_links
+from smtdb._aligning.linking import symmetrise
+from smtdb._formats.links import read_links
+from smtdb._options import SYMMETRISATIONS
 from tests.support import demo_sides
 
 

@@ -6,13 +6,14 @@ import random
 import pytest
 
 from smtdb import Database, SmtError, _report, evaluate_alignment
-from smtdb._corpus import cutting, stored
-from smtdb._corpus.settings import TextSettings
+from smtdb._corpus import stored
 from smtdb._em import pair_table
 from smtdb._models.hmm import tasks
 from smtdb._models.hmm import training as hmm
 from smtdb._store.engine import Store
-from tests.support import demo_sides, links_of, run, sides, t_of, toy_pairs
+from smtdb._text import cutting
+from smtdb._text.settings import TextSettings
+from tests.support import checkout, demo_sides, links_of, run, sides, t_of, toy_pairs
 
 
 @pytest.mark.parametrize("tokenized", [False, True])
@@ -88,8 +89,8 @@ def test_an_update_reads_only_the_new_pairs_and_comes_close_to_training_afresh(
 ):
     old, new = toy_pairs(1, 400, 10, 6), toy_pairs(2, 150, 14, 6)
     db.train(*sides(old), model="hmm", independent=independent)
-    read, original = [], tasks.coded_pairs
-    monkeypatch.setattr(tasks, "coded_pairs", lambda *x: read.append(x[1]) or original(*x))
+    read, original = [], tasks.coded_lines
+    monkeypatch.setattr(tasks, "coded_lines", lambda *x: read.append(x[1].first) or original(*x))
     db.train(*sides(new), model="hmm", update=True)
     assert min(read) == 401 and db.info()["models"][0]["up_to_date"]
     links, t = links_of(db), t_of(db, "hmm")
@@ -150,8 +151,21 @@ def test_a_forecast_learns_the_machine_s_pace(monkeypatch):
     _report.forecast.reset(token)
 
 
-def test_compile_leaves_nothing_for_a_first_use(db):
-    assert run("compile", "hmm").returncode == 0 and "Choose from" in run("compile", "x").stderr
+@pytest.mark.slow
+def test_compile_leaves_nothing_for_a_first_use(db, tmp_path, monkeypatch):
+    cache = tmp_path / "kernels"
+    cold = {"NUMBA_CACHE_DIR": str(cache), "XDG_CACHE_HOME": str(cache)}
+    monkeypatch.chdir(checkout(tmp_path / "checkout", with_kernels=False))
+    assert run("compile", "hmm", environment=cold).returncode == 0
+    compiled = sorted(cache.rglob("*.nbc"))
+    assert len(compiled) > 10
+
     text = "\n".join(map("\t".join, zip(*demo_sides(), strict=True)))
-    said = run("train", db.path, "-", "--model", "hmm", stdin=text).stderr
-    assert "iteration 3" in said and "compiling" not in said + run("align", db.path).stderr
+    trained = run("train", db.path, "-", "--model", "hmm", stdin=text, environment=cold)
+    assert "iteration 3" in trained.stderr
+    assert run("align", db.path, environment=cold).stdout
+    assert sorted(cache.rglob("*.nbc")) == compiled
+
+
+def test_compile_names_the_models_that_it_knows():
+    assert "Choose from" in run("compile", "x").stderr

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from smtdb import Database
 from tests.benchmarks.cluster import cluster
+from tests.benchmarks.documents import formats, last_release
 from tests.benchmarks.harness import COST_COLUMNS, main
 from tests.benchmarks.serving import server_load
 from tests.support import ROOT, write
@@ -92,40 +93,8 @@ def language_model(lab):
     yield ["**smtdb**", *cost.cells(), ours, f"{cost.cpu / base.cpu:.2f}"]
 
 
-def last_release(lab):
-    """Every command by the release and by this checkout in turn."""
-    texts = lab.data / "multi30k/tok"
-    files, test = [texts / "train.fr", texts / "train.en"], texts / "test2016.fr"
-    jobs = {}
-    for model in ("ibm1", "ibm2", "diagonal", "hmm", "bayes", "ibm3", "ibm4", "ibm5"):
-        jobs[model] = [("train", *files, "--tokenized", "--no-lm"), ("align",)]
-        jobs[model] = [(*command, "--model", model) for command in jobs[model]]
-    jobs["ibm2, translating"] = [("train",), ("decode", test)]
-    jobs["phrase"] = [("train", "--model", "phrase"), ("decode", test)]
-    runs = programs(lab)
-    lab.smtdb("compile")
-    yield ["Multi30k, training and use", "Release 1, CPU s", "Now", "Ratio", "Lines that differ"]
-    for job, commands in jobs.items():
-        seconds, outputs = [], []
-        for name, run in runs.items():
-            costs = [run(verb, f"{name}.db", *rest, *ONE_THREAD) for verb, *rest in commands]
-            seconds.append(sum(cost.cpu for cost in costs))
-            outputs.append(lab.lines())
-        (old, new), label = seconds, f"`{job}`".replace(", translating`", "`, translating")
-        different = sum(a != b for a, b in zip(*outputs, strict=True))
-        yield [label, f"{old:.1f}", f"{new:.1f}", f"{new / old:.2f}", different]
-
-
 def file_size(lab, name):
     return f"{(lab.folder / name).stat().st_size / 1e6:,.0f}"
-
-
-def programs(lab):
-    """Functions that run a command of release 1, and of this checkout."""
-    return {
-        "Release 1": lab.release,
-        "Now": lab.smtdb,
-    }
 
 
 def hmm_speed(lab):
@@ -133,10 +102,9 @@ def hmm_speed(lab):
     lab.compile_kernels("hmm")
     files, options = lab.hansards("300k", 300_000), ("--model", "hmm", *ONE_THREAD)
     yield ["Hansards 300k, `hmm`", *COST_COLUMNS, "AER"]
-    for name, run in programs(lab).items():
-        training = run("train", name, *files, "--tokenized", *options)
-        aligning = run("align", name, *options)
-        yield [f"{name}, text to links", *(training + aligning).cells(), lab.hansards_aer()]
+    training = lab.smtdb("train", "all", *files, "--tokenized", *options)
+    aligning = lab.smtdb("align", "all", *options)
+    yield ["Text to links", *(training + aligning).cells(), lab.hansards_aer()]
     yield ["Of which training", *training.cells(), ""]
     old, new = (
         [write(lab.folder / f"{part}{f.suffix}", lab.lines(f.name)[lines]) for f in files]
@@ -174,31 +142,19 @@ for call in (lambda f, e: db.decode([f.strip()]), lambda f, e: db.align([f], [e]
 
 
 def first_use(lab):
-    """The demo runs in a copy of each package that has no compiled code."""
-    raw, rows = lab.data / "multi30k/raw", []
+    """The demo runs in a copy of the package that has no compiled code."""
+    raw = lab.data / "multi30k/raw"
     lab.smtdb("compile", "hmm", "phrase")
-    for name, python in (("Release 1", lab.peers / "release/bin/python"), ("Now", sys.executable)):
-        (own := replace(lab, folder=lab.folder / name)).folder.mkdir()
-        tree = ROOT if name == "Now" else lab.peers / "release/source"
-        for part in ("smtdb", "sql"):
-            shutil.copytree(
-                tree / part, own.folder / part, ignore=shutil.ignore_patterns("__pycache__")
-            )
-        demo = own.measure(python, "-m", "smtdb", "demo", path=False)
-        run, files = programs(lab)[name], [raw / "train.fr", raw / "train.en"]
-        loads = [run("load", f"{name}-{k}.db", *files, *ONE_THREAD).cpu for k in range(3)]
-        run("train", f"{name}-0.db", "--model", "phrase")
-        texts = raw / "test2016.fr", raw / "test2016.en"
-        lab.measure(python, "-c", _SINGLE_CALLS, f"{name}-0.db", *texts, path=name == "Now")
-        rows.append([name, f"{demo.cpu:.1f}", f"{min(loads):.2f}", *lab.lines()])
-    yield [
-        "",
-        "First `demo`, CPU s",
-        "`load` raw Multi30k, CPU s",
-        "Translate a sentence, CPU ms",
-        "Align one, CPU ms",
-    ]
-    yield from rows
+    own = replace(lab, folder=lab.folder / "copy")
+    for part in ("smtdb", "sql"):
+        shutil.copytree(
+            ROOT / part, own.folder / part, ignore=shutil.ignore_patterns("__pycache__")
+        )
+    demo = own.measure(sys.executable, "-m", "smtdb", "demo", path=False)
+    lab.smtdb("train", "db", raw / "train.fr", raw / "train.en", "--model", "phrase")
+    lab.measure(sys.executable, "-c", _SINGLE_CALLS, "db", raw / "test2016.fr", raw / "test2016.en")
+    yield ["First `demo`, CPU s", "Translate a sentence, CPU ms", "Align one, CPU ms"]
+    yield [f"{demo.cpu:.1f}", *lab.lines()]
 
 
 def scale(lab):
@@ -219,6 +175,6 @@ def scale(lab):
 
 if __name__ == "__main__":
     main(
-        *(last_release, first_use, hmm_speed, aligners, model2, model4, language_model),
+        *(last_release, formats, first_use, hmm_speed, aligners, model2, model4, language_model),
         *(server_load, threads, cluster, model2_scale, scale),
     )

@@ -8,8 +8,8 @@ from statistics import fmean
 from typing import NamedTuple
 
 from smtdb import Database, evaluate_alignment
-from smtdb._aligning import encoder
-from smtdb._corpus.readers.links import read_links
+from smtdb._formats.links import read_links
+from smtdb._models.classifier import inputs
 from tests.benchmarks.bench import ONE_THREAD
 from tests.benchmarks.harness import COST_COLUMNS
 from tests.support import ROOT, write
@@ -95,15 +95,16 @@ def _held_out(db, corpus, name):
 
 def _remember_cosines():
     """The folds would otherwise encode the same pairs again and again."""
-    encode, known = encoder.Encoder.similarities, cache(lambda model: {})
+    compute, known = inputs._cosines, cache(lambda encoder: {})
 
-    def similarities(model, lines, tokens, threads):
-        pairs, own = list(zip(lines[::2], lines[1::2], strict=True)), known(model)
+    def remembered(encoder, text, rows, threads):
+        pairs = [(text.source.lines[row], text.target.lines[row]) for row in rows]
+        own = known(encoder)
         if not all(pair in own for pair in pairs):
-            own.update(zip(pairs, encode(model, lines, tokens, threads), strict=True))
+            own.update(zip(pairs, compute(encoder, text, rows, threads), strict=True))
         return map(own.get, pairs)
 
-    encoder.Encoder.similarities = similarities
+    inputs._cosines = remembered
 
 
 def gold_accuracy(lab):

@@ -18,7 +18,7 @@ from itertools import chain, islice
 from pathlib import Path
 
 from smtdb import evaluate_alignment
-from smtdb._corpus.streams import zstd
+from smtdb._formats.streams import zstd
 from tests.support import COMMAND, ROOT, write
 
 
@@ -146,7 +146,7 @@ class Lab:
 
 
 def _replace_table(name, rows):
-    header, *body = ([str(cell) for cell in row] for row in rows)
+    header, *body = ([str(cell).replace("|", "\\|") for cell in row] for row in rows)
     lines = [header, ["---"] + ["---:"] * (len(header) - 1), *body]
     table = "".join("| " + " | ".join(line) + " |\n" for line in lines)
     print(f"\n{name}\n{table}", flush=True)

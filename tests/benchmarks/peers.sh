@@ -18,16 +18,9 @@ cp "$folder/build/bin/lmplz" "$folder/build/bin/query" "$folder/bin/"
 release=$folder/release
 python3 -m venv "$release"
 mkdir -p "$release/source"
-git archive d2b5ca466bfd76bb00bf30e63658fbf7816b862c | tar -x -C "$release/source"
-"$release/bin/pip" install --quiet --constraint tests/requirements.lock "$release/source"
+git archive 93532f2ca3b1f1efcdde12f1d5438524c0c48e77 | tar -x -C "$release/source"
+"$release/bin/pip" install --quiet --constraint "$release/source/tests/requirements.lock" "$release/source"
 
 # Its kernels are compiled on first use, which no measurement should include.
-warm() { "$release/bin/smtdb" "$@" --quiet >/dev/null; }
-for model in diagonal hmm bayes ibm5 ibm2 phrase; do
-    warm train "$folder/warm.duckdb" smtdb/_demo/corpus.tsv --model "$model"
-    test "$model" = phrase || warm align "$folder/warm.duckdb" --model "$model"
-done
-for model in ibm2 phrase; do
-    warm decode "$folder/warm.duckdb" smtdb/_demo/unseen.fr --model "$model"
-done
+"$release/bin/smtdb" compile --quiet
 touch "$folder/ready"

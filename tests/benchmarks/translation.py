@@ -1,4 +1,4 @@
-"""Translation on real corpora and catalogues, beside the last release."""
+"""Translation on real corpora and catalogues."""
 
 import difflib
 import random
@@ -14,9 +14,9 @@ from tests.benchmarks.harness import COST_COLUMNS
 from tests.support import write
 
 
-def translated(lab, run, name, source, reference):
+def translated(lab, name, source, reference):
     """The scores, and sentences per CPU second, start-up included."""
-    cost = run("decode", name, source, *ONE_THREAD)
+    cost = lab.smtdb("decode", name, source, *ONE_THREAD)
     tokenize = "none" if source.parent.name == "tok" else "13a"
     found = evaluate_translation(lab.lines(), reference, tokenize=tokenize)
     return found, f"{len(lab.lines()) / cost.cpu:.0f}"
@@ -31,7 +31,7 @@ def word_translation(lab):
 
     def row(kind, source):
         test = multi30k(lab, kind, "test2016", source, "en")
-        found, speed = translated(lab, lab.smtdb, f"{kind}-{source}.db", *test)
+        found, speed = translated(lab, f"{kind}-{source}.db", *test)
         return f"{found.bleu:.1f}", speed
 
     yield ["Multi30k test2016, `ibm2`", "BLEU", "Sentences per CPU s"]
@@ -48,26 +48,25 @@ def phrase_translation(lab):
     costs = ["Sentences per CPU s", "Training CPU s", "Tuning CPU s"]
     yield ["Multi30k test2016, `phrase`", "BLEU untuned", "BLEU tuned", *costs]
     for kind, *pair in map(str.split, ("tok fr en", "tok de en", "tok en de", "raw fr en")):
-        for run in (lab.smtdb, lab.release):
-            name = f"{run.__name__}-{kind}-{pair[0]}.db"
-            test = multi30k(lab, kind, "test2016", *pair)
-            options = ["--model", "phrase", *ONE_THREAD, *["--tokenized"] * (kind == "tok")]
-            training = run("train", name, *multi30k(lab, kind, "train", *pair), *options)
-            untuned = translated(lab, run, name, *test)[0]
-            tuning = run("tune", name, *multi30k(lab, kind, "val", *pair), *ONE_THREAD)
-            tuned, speed = translated(lab, run, name, *test)
-            yield [
-                f"{'-'.join(pair)}, {kind}" if run == lab.smtdb else "release 1",
-                *(f"{found.bleu:.1f}" for found in (untuned, tuned)),
-                speed,
-                *(f"{cost.cpu:.0f}" for cost in (training, tuning)),
-            ]
+        name = f"{kind}-{pair[0]}.db"
+        test = multi30k(lab, kind, "test2016", *pair)
+        options = ["--model", "phrase", *ONE_THREAD, *["--tokenized"] * (kind == "tok")]
+        training = lab.smtdb("train", name, *multi30k(lab, kind, "train", *pair), *options)
+        untuned = translated(lab, name, *test)[0]
+        tuning = lab.smtdb("tune", name, *multi30k(lab, kind, "val", *pair), *ONE_THREAD)
+        tuned, speed = translated(lab, name, *test)
+        yield [
+            f"{'-'.join(pair)}, {kind}",
+            *(f"{found.bleu:.1f}" for found in (untuned, tuned)),
+            speed,
+            *(f"{cost.cpu:.0f}" for cost in (training, tuning)),
+        ]
 
 
 def small_languages(lab):
     """Tuned on the odd lines of dev, and scored on the even ones."""
     lab.smtdb("compile")
-    ways = ["Release 1, untuned", "tuned", "Untuned", "Tuned for BLEU", "For chrF"]
+    ways = ["Untuned", "Tuned for BLEU", "For chrF"]
     yield ["chrF from Spanish", *ways, "Its length"]
     for code, language in (("bzd", "Bribri"), ("hch", "Wixarika"), ("shp", "Shipibo-Konibo")):
         folder, scores = lab.data / "americas" / code, []
@@ -76,13 +75,12 @@ def small_languages(lab):
             [write(lab.folder / f"{half}.{k}", lines[half::2]) for k, lines in enumerate(dev)]
             for half in (0, 1)
         )
-        for run, metrics in ((lab.release, [[]]), (lab.smtdb, [[], ["--metric", "chrf"]])):
-            name = f"{run.__name__}-{code}.db"
-            run("train", name, folder / "train.es", folder / f"train.{code}", "--model", "phrase")
-            scores.append(translated(lab, run, name, *test)[0].chrf)
-            for metric in metrics:
-                run("tune", name, *tuning, *metric)
-                scores.append(translated(lab, run, name, *test)[0].chrf)
+        name = f"{code}.db"
+        lab.smtdb("train", name, folder / "train.es", folder / f"train.{code}", "--model", "phrase")
+        scores.append(translated(lab, name, *test)[0].chrf)
+        for metric in ("bleu", "chrf"):
+            lab.smtdb("tune", name, *tuning, "--metric", metric)
+            scores.append(translated(lab, name, *test)[0].chrf)
         length = len("".join(lab.lines())) / len("".join(dev[1][1::2]))
         yield [language, *(f"{score:.1f}" for score in scores), f"{length:.0%}"]
 

@@ -7,11 +7,11 @@ import subprocess
 import pytest
 
 from smtdb import SmtError
-from smtdb._corpus import streams
-from smtdb._corpus.lines import LONGEST_LINE
-from smtdb._corpus.streams import zstd
+from smtdb._formats import streams
+from smtdb._formats.lines import LONGEST_LINE
+from smtdb._formats.streams import zstd
 from tests.corpus.writers import PAIRS, WRITERS, po, read, texts, tmx, wmt, xliff, xlsx, zipped
-from tests.support import COMMAND, run, write
+from tests.support import COMMAND, refusal, run, write
 
 TWO = [("the cat", "le chat"), ("the dog", "le chien")]
 
@@ -112,7 +112,7 @@ def test_flags_settle_the_header_the_sheet_and_the_sides(tmp_path):
     assert (
         texts(read(tmp_path, book, sheet="two")) == texts(read(tmp_path, book, sheet="2")) == PAIRS
     )
-    with pytest.raises(SmtError, match="Choose with --sheet from: one, two"):
+    with refusal("Choose with --sheet from: one, two"):
         read(tmp_path, book, sheet="three")
     for content in ('msgid "the cat"\nmsgstr "le chat"', READ_AS_TWO["opus"], xliff(TWO), wmt(TWO)):
         rows = read(tmp_path, content, source_column="fr", target_column="en")
@@ -166,8 +166,8 @@ def test_containers_come_down_pipes_and_exports_are_compressed(db, tmp_path):
 @pytest.mark.parametrize("size", [1, 2, 3, 7])
 def test_json_and_xml_read_alike_wherever_the_chunks_fall(tmp_path, monkeypatch, size):
     pairs = [('a\\"],[{', "b\\"), ("c\x0bd", "e")]
-    monkeypatch.setattr(streams, "_CHUNK", size)
-    monkeypatch.setattr("smtdb._corpus.formats._HEAD", 12)
+    monkeypatch.setattr(streams, "CHUNK", size)
+    monkeypatch.setattr("smtdb._formats.opening.HEAD", 12)
     assert texts(read(tmp_path, WRITERS["json"](pairs))) == pairs
     content = tmx(pairs).replace("\x0b", "&#11;")
     assert texts(read(tmp_path, content)) == [pairs[0], ("c d", "e")]

@@ -10,8 +10,8 @@ import zipfile
 import pytest
 
 from smtdb import SmtError
-from smtdb._corpus.lines import is_encodable
-from smtdb._corpus.readers.links import read_links
+from smtdb._formats.lines import is_encodable
+from smtdb._formats.links import read_links
 from tests.corpus.test_formats import READ_AS_TWO, with_shared_strings
 from tests.corpus.writers import PAIRS, WRITERS, read, zipped
 
@@ -61,7 +61,7 @@ def test_a_damaged_corpus_gives_pairs_or_a_message(tmp_path, name):
         try:
             rows = read(tmp_path, content, *partner, **rng.choice(OPTIONS) if outcomes else {})
         except SmtError as error:
-            assert "file[" in str(error) or "--" in str(error), content
+            assert "file[" in error.message or "--" in error.message, content
             outcomes.add("message")
         else:
             assert all(

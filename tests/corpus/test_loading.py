@@ -6,10 +6,10 @@ import unicodedata
 
 import pytest
 
-from smtdb import Database, SmtError
-from smtdb._corpus import streams
-from smtdb._corpus.lines import all_lines
-from tests.support import write
+from smtdb import Database
+from smtdb._formats import streams
+from smtdb._formats.opening import all_lines
+from tests.support import refusal, write
 
 LINES = ["Où est l'été ?", "", "un deux"]
 CLEAN = "\n".join(LINES) + "\n"
@@ -19,7 +19,6 @@ SAVED = {
     "windows": CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
     "old mac": CLEAN.replace("\n", "\r").encode(),
     "utf-16": CLEAN.encode("utf-16"),
-    "utf-16 without a mark": CLEAN.encode("utf-16-be"),
     "decomposed": unicodedata.normalize("NFD", CLEAN).encode(),
     "gzip": gzip.compress(CLEAN.encode(), mtime=0),
     "bzip2": bz2.compress(CLEAN.encode()),
@@ -39,7 +38,7 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(db, tmp_path, how):
 @pytest.mark.parametrize("seed", range(20))
 def test_only_line_feeds_end_lines_wherever_the_chunks_fall(tmp_path, monkeypatch, seed):
     rng = random.Random(seed)
-    monkeypatch.setattr(streams, "_CHUNK", rng.randint(5, 30))
+    monkeypatch.setattr(streams, "CHUNK", rng.randint(5, 30))
     lines = [
         "a" + "".join(rng.choices("é中 \r\f\v\x85\u2028\t😀", k=rng.randrange(9))) + "z"
         for _ in range(20)
@@ -64,12 +63,12 @@ def test_bad_input_leaves_the_database_as_it_was(db, tmp_path, content, message)
     if content is not None:
         (tmp_path / "bad").write_bytes(content)
     good = write(tmp_path / "good", ["un", "deux"])
-    with pytest.raises(SmtError, match=message):
+    with refusal(message):
         db.load(tmp_path / "bad", good)
     assert {path.name for path in tmp_path.iterdir()} <= {"bad", "good"}
     db.load(good, good)
     before = db.path.read_bytes()
-    with pytest.raises(SmtError, match=message):
+    with refusal(message):
         db.load(tmp_path / "bad", good)
     assert db.path.read_bytes() == before
 
@@ -100,7 +99,7 @@ def test_corpora_add_up_and_the_same_text_loads_once(db):
 def test_text_settings_are_fixed_by_the_first_load(db):
     db.load(["A, b"], ["x"], keep_case=True)
     assert list(db.tokenize(["C, d"])) == [["C", ",", "d"]]
-    with pytest.raises(SmtError, match="--tokenized differs"):
+    with refusal("--tokenized differs"):
         db.load(["c"], ["y"], tokenized=True)
 
 

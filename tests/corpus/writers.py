@@ -8,7 +8,8 @@ from xml.sax.saxutils import escape
 
 import openpyxl
 
-from smtdb._corpus.sources import read_pairs
+from smtdb._formats.sources import Source
+from smtdb._formats.wanted import Wanted
 
 PAIRS = [("Hello, you.", "Salut, toi."), ('Say "é"; go', "Dis « é » ; va"), ("One", "Un")]
 
@@ -17,7 +18,9 @@ def read(tmp_path, *contents, **options):
     paths = [tmp_path / f"file[{k}]" for k in range(len(contents))]
     for path, content in zip(paths, contents, strict=True):
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    batches = read_pairs(paths[0], paths[1] if paths[1:] else None, options)
+    batches = Source(
+        paths[0], paths[1] if paths[1:] else None, options, Wanted.of(options)
+    ).batches()
     return [
         row for b in batches for row in zip(b.file_lines, b.source, b.target, b.ids, strict=True)
     ]
@@ -73,12 +76,20 @@ def xliff_2(pairs):
 
 def wmt(pairs):
     """Further items of a pair are further references."""
+    documents = "".join(
+        f'<doc id="d{first or ""}">{_versions(pairs[first : first + 1000])}</doc>'
+        for first in range(0, len(pairs), 1000)
+    )
+    return f'<?xml version="1.0"?>\n<dataset id="t">{documents}</dataset>'
+
+
+def _versions(pairs):
     versions = ""
     for k, side in enumerate(zip(*pairs, strict=True)):
         tag, about = ("ref", f'lang="fr" translator="{"_AB"[k]}"') if k else ("src", 'lang="en"')
         segments = "".join(f'<seg id="{n}">{escape(x)}</seg>\n' for n, x in enumerate(side, 1))
         versions += f"<{tag} {about}><p>{segments}</p></{tag}>"
-    return f'<?xml version="1.0"?>\n<dataset id="t"><doc id="d">{versions}</doc></dataset>'
+    return versions
 
 
 def zipped(members, compression=zipfile.ZIP_DEFLATED):

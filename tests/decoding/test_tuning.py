@@ -30,7 +30,10 @@ def test_the_gradient_is_the_slope(metric):
     rng = np.random.default_rng(0)
     words, reference = rng.integers(0, 2, 400, np.int32), rng.integers(0, 2, 11, np.int32)
     counts = metric.counts(Ragged(np.arange(0, 401, 10), words), reference)
-    pool, weights = risk.Pool(np.arange(0, 41, 8), rng.normal(size=(40, 3)), counts), np.ones(3)
+    pool, weights = (
+        risk.NbestLists(np.arange(0, 41, 8), rng.normal(size=(40, 3)), counts),
+        np.ones(3),
+    )
     value, gradient = risk.slope(pool, metric, weights)
     moved = [risk.slope(pool, metric, weights + step)[0] for step in 1e-6 * np.eye(3)]
     assert (np.array(moved) - value) / 1e-6 == pytest.approx(gradient, rel=1e-2)

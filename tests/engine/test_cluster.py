@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from smtdb import Database, SmtError
+from smtdb import Database
 from smtdb._cluster import coordinator
 from smtdb._corpus import stored
 from smtdb._decoding import session
@@ -20,6 +20,7 @@ from tests.support import (
     cut_small,
     demo_sides,
     links_of,
+    refusal,
     run,
     sides,
     toy_pairs,
@@ -133,7 +134,7 @@ def test_a_lost_scheduler_or_coordinator_resumes(cluster, tmp_path, shared):
 
 def test_what_would_fail_is_refused_before_any_work(tmp_path, shared, monkeypatch):
     def refused(message, cluster, folder=shared):
-        with pytest.raises(SmtError, match=message):
+        with refusal(message):
             Database(tmp_path / "db", temp_dir=folder, cluster=cluster).train(*TEXT)
         assert not (tmp_path / "db").exists()
 
@@ -147,7 +148,7 @@ def test_what_would_fail_is_refused_before_any_work(tmp_path, shared, monkeypatc
     other = tmp_path / "other"
     for part in ("smtdb", "sql"):
         shutil.copytree(ROOT / part, other / part, ignore=shutil.ignore_patterns("__pycache__"))
-    write(other / "sql/model1/more.sql", ["-- Another release."])
+    write(other / "sql/model1/more.sql", ["-- model1/more: Of another release.", "select 1;"])
     with scheduler(tmp_path / "dask", 0) as own:
         for message, how in (
             ("it has smtdb .* but this is smtdb", {"environment": {"PYTHONPATH": str(other)}}),

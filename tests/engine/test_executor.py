@@ -4,7 +4,6 @@ import pickle
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
-from dataclasses import replace
 
 import pytest
 
@@ -49,7 +48,7 @@ class Twice:
 
     def run(self, store, work, items, folder, kernels):
         def alone(pickled):
-            with closing(open_reader(store.file[0], Budget(10**9, 1, None), kernels)) as own:
+            with closing(open_reader(store.path, Budget(10**9, 1, None), kernels)) as own:
                 return work(own, pickle.loads(pickled))
 
         with ThreadPoolExecutor(2) as pool:
@@ -78,6 +77,7 @@ def test_a_cluster_trains_the_same_models(tmp_path, expected):
 
 def test_every_task_is_safe_to_run_twice_at_once(tmp_path, expected):
     db = Database(tmp_path / "db")
-    db._budget = replace(db._budget, pool=(pool := Twice()))
+    pool = Twice()
+    db._handle.pool = pool
     assert train_all(db) == expected
     assert len(pool.most_parts) >= 14 and min(pool.most_parts.values()) >= 2

@@ -1,5 +1,7 @@
 import ast
 import re
+from collections import Counter
+from graphlib import TopologicalSorter
 
 import pytest
 
@@ -9,16 +11,21 @@ from tests.support import ROOT, links_of, t_of
 
 # Each may import only from those after it.
 LAYERS = [
+    "opusfilter",
     "_cli",
     "_server",
+    "_trying",
     "_database",
     "_jobs",
+    "_pages",
     "_pipeline",
     "_decoding",
     "_models",
     "_aligning",
     "_em",
     "_corpus",
+    "_formats",
+    "_text",
     "_cluster",
     "_store",
 ]
@@ -43,6 +50,33 @@ def test_imports_point_one_way():
     assert seen > 300 and folders <= set(LAYERS) and upwards == []
 
 
+def module_of(path):
+    return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+
+
+def imports_in(text, modules):
+    """Wherever they stand, even within a function or for type checking."""
+    for node in ast.walk(ast.parse(text)):
+        if isinstance(node, ast.ImportFrom):
+            for name in node.names:
+                inner = f"{node.module}.{name.name}"
+                yield inner if inner in modules else node.module
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    texts = {module_of(path): text for path, text in SOURCES.items()}
+    del texts["smtdb"]  # It only gathers the public names.
+    graph = {module: set(imports_in(text, texts)) for module, text in texts.items()}
+    order = list(TopologicalSorter(graph).static_order())  # It raises CycleError.
+    assert order.index("smtdb._store.engine") < order.index("smtdb._store.workspace")
+
+
+def test_no_two_classes_have_the_same_name():
+    names = Counter(re.findall(r"(?m)^class _?(\w+)", "".join(SOURCES.values())))
+    assert names["Database"] == 1
+    assert [name for name, count in names.items() if count > 1] == []
+
+
 def test_every_step_is_defined_once_and_named_in_full_where_it_is_used():
     folders = [path.name for path in steps.SQL_FOLDER.iterdir() if path.is_dir()]
     defined = [
@@ -50,7 +84,7 @@ def test_every_step_is_defined_once_and_named_in_full_where_it_is_used():
         for path in steps.SQL_FOLDER.rglob("*.sql")
         for name in re.findall(r"(?m)^-- (\w+/\w+):", path.read_text(encoding="utf-8"))
     ]
-    used = re.findall(rf'"((?:{"|".join(folders)})/[^" ]*)"', "".join(SOURCES.values()))
+    used = re.findall(rf'"((?:{"|".join(folders)})/\w+)"', "".join(SOURCES.values()))
     assert sorted(name for _, name in defined) == sorted(set(used))
     assert all(name.startswith(f"{folder}/") for folder, name in defined)
 
@@ -74,7 +108,7 @@ def test_only_the_registry_and_their_own_packages_name_the_models():
         for path, text in SOURCES.items()
         if any(isinstance(x, ast.Constant) and x.value in names for x in ast.walk(ast.parse(text)))
     }
-    assert naming == {("_pipeline", "registry.py"), ("_models", "ibm345")}
+    assert naming == {("_options.py",), ("_pipeline", "registry.py"), ("_models", "ibm345")}
 
 
 def test_a_new_aligner_needs_one_package_and_one_entry(db, tmp_path, monkeypatch):

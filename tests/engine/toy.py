@@ -28,7 +28,7 @@ def count_meetings(task, shard):
 
 class MeetingsAligner(Aligner):
     def posteriors(self, pairs, directions, purpose):
-        return [self._one_way(pairs.facing(way), self.records[way]) for way in directions]
+        return {way: self._one_way(pairs.facing(way), self.records[way]) for way in directions}
 
     def _one_way(self, pairs, record):
         t = PairTable(self.store, record.model_id).of_cells(pairs, T_FLOOR)

@@ -1,4 +1,5 @@
 import csv
+import gzip
 import json
 import random
 from collections import Counter
@@ -37,7 +38,7 @@ def termed(tmp_path_factory, corpus):
 
 def exported(db, path, kind="dictionary", **options):
     db.export(kind, path, **options)
-    with path.open(encoding="utf-8", newline="") as file:
+    with (gzip.open if kind == "bicleaner" else open)(path, "rt", newline="") as file:
         return list(csv.DictReader(file)) if path.suffix == ".csv" else file.read().splitlines()
 
 

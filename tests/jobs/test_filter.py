@@ -143,7 +143,7 @@ def test_parallel_files_stay_parallel_and_are_never_overwritten(aligned, tmp_pat
     assert filtered(aligned, *files).splitlines() == list(map("\t".join, GOOD))
     filtered(aligned, *files, "-o", tmp_path / "1", "-o", tmp_path / "2")
     assert [(tmp_path / x).read_text().splitlines() for x in "12"] == [FRENCH[:3], ENGLISH[:3]]
-    with pytest.raises(SmtError, match="overwrite"):
+    with pytest.raises(SmtError, match="would be overwritten"):
         filtered(aligned, *files, "--rejected", files[1])
 
 

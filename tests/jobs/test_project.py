@@ -26,8 +26,8 @@ def test_a_span_takes_the_best_of_all_runs(seed):
     p = (rng.random((6, 7)) ** 5).astype(np.float32)
     (i, j), kinds = np.nonzero(p), rng.integers(0, 4, 7)
     may_open = np.append(True, rng.random(6) < 0.8)
-    target = placing.Target(np.array([0, 7]), may_open, kinds, np.zeros(7, bool))
-    spans = placing.Spans(*np.array([[0], [1], [3], [-1], [0], [1]]), np.zeros(1, bool))
+    target = placing.TargetTokens(np.array([0, 7]), may_open, kinds, np.zeros(7, bool))
+    spans = placing.SourceSpans(*np.array([[0], [1], [3], [-1], [0], [1]]), np.zeros(1, bool))
     found = placing.placed(Links(0 * i, i, j, p[i, j]), np.array([6]), target, spans)
     inside, outside = p[1:3].sum(0), p.sum(0) - p[1:3].sum(0)
     spare = 0.4 * np.clip(2 - inside.sum(), 0, 1) * np.maximum(1 - p.sum(0), 0) * (kinds == 0)
@@ -123,7 +123,7 @@ def test_any_markup_is_kept_whole_and_nested_and_the_text_is_unchanged(aligned, 
     ):
         assert jobs.TAG.sub("", own.text) == target and parents(own.text) == parents(source)
         assert not re.search(r"[a-z](<[^>]*>)+[a-z]", own.text)
-    tokens = Tokeniser(aligned._reader()).encode(sources + targets, "source")
+    tokens = Tokeniser(aligned._handle.reader()).encode(sources + targets, "source")
     located = [word[1:] for row in range(600) for word in tokens.located(row)]
     assert list(zip(*tokens.offsets(), strict=True)) == located
 
@@ -242,3 +242,10 @@ def test_real_entities_and_tags_are_projected(data, tmp_path):
         right for _, right in jobs.tag_scores(Database(tmp_path / "tags"), data / "markup", "fr")
     ]
     assert np.mean(found) > 0.92
+
+
+def test_a_conll_note_with_as_many_words_as_there_are_columns_is_no_row(aligned):
+    source = "# text = Chat\nChat\t_\t_\tB-PET\n"
+    (projection,) = aligned.project(source.split("\n"), ["Cat"], format="conll")
+    assert [(span.label, span.source) for span in projection.spans] == [("PET", "Chat")]
+    assert "text\t" not in projection.text

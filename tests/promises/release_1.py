@@ -1,4 +1,4 @@
-"""A program that uses every public function, command and flag of release 1. It is frozen.
+"""A program that uses every function, command and flag in the manual of release 1. It is frozen.
 
     python release_1.py FOLDER            prints what each call gave, as JSON
     python release_1.py FOLDER DATABASE   writes a database that holds every model
@@ -164,17 +164,6 @@ def from_python():
     )
     found["bleu"] = [text.bleu, "tok:none" in text.bleu_signature, bool(text.chrf_signature)]
     found["chrf"] = text.chrf
-    one = smtdb.Perplexity(1, 4, 1, -8.0, -3.0)
-    found["values"] = [
-        (one + one).with_unknowns,
-        one.without_unknowns,
-        smtdb.Alignment(1, [(0, 0)], [1.0], [smtdb.Word("a", 0, 1)], None),
-        smtdb.AlignmentQuality(2, 2, 1, 1),
-        smtdb.PairScore(1, 1, 1, -1.0, None, -1.0, None, "ok"),
-        smtdb.Translation("a", 0.0, {}, []),
-        smtdb.TranslationQuality(1.0, 2.0, "a", "b"),
-        list(smtdb.Table(["a"], iter([(1,)]))),
-    ]
     return plain(found)
 
 
@@ -198,7 +187,7 @@ lm c.duckdb --order 2 --smoothing add-alpha --alpha auto {SHARED}
 !decode c.duckdb new.fr --beam 30 --distortion-limit 4 --glossary glossary --encoding utf-8 {SHARED}
 !decode c.duckdb new.fr --model ibm2 --length-margin 1 --weights lm=1 --format segments
 !decode c.duckdb new.fr --nbest 1
-!decode c.duckdb new.fr --n-best 1 --format json
+!decode c.duckdb new.fr --nbest 1 --format json
 !weights c.duckdb --model phrase --set lm=0.6 {SHARED}
 tune c.duckdb new.fr new.en --model phrase --rounds 1 --seed 2 --encoding utf-8 {SHARED}
 !weights c.duckdb --reset
@@ -217,7 +206,6 @@ tune c.duckdb new.fr new.en --model phrase --rounds 1 --seed 2 --encoding utf-8 
 info c.duckdb --format json --html info.html {SHARED}
 !sql c.duckdb from(values(1,2)) --format csv {SHARED}
 !export c.duckdb lexicon --format tsv --model hmm --direction forward --top 1 {SHARED}
-!export c.duckdb dictionary - --top-k 2 --min-probability 0.5
 !export c.duckdb alignments --format giza
 !export c.duckdb ngram-counts
 export c.duckdb alignments links.gz

@@ -23,10 +23,6 @@ RECORDED = json.loads(lzma.decompress((HERE / "release-1.json.xz").read_bytes())
 NUMBER = re.compile(r"(-?\d+\.\d+(?:e-?\d+)?)")
 # Where release 1 was wrong: it lower-cased chrF, and gave a capital that the source did not have.
 CORRECTED = [r"!evaluate .*case:lc.* became .*case:mixed", r"!explain .*'Cat' became 'cat'"]
-# `dictionary` was an undocumented name for `lexicon`. It has its own entries now, in those columns.
-CORRECTED += [
-    r"(?s)!export c.duckdb dictionary .*became \['source\\ttarget\\tp\\tcount\\tgiven\\tscore"
-]
 
 
 def unpacked(folder, version):
@@ -148,13 +144,15 @@ def test_a_model_keeps_its_constants_when_the_release_s_change(tmp_path, monkeyp
 
 def test_views_follow_the_release_without_a_new_format(db, monkeypatch):
     db.load(["a"], ["x"])
-    later = steps.text_of("schema/views") + "create view answer as select 42;"
+    views = steps.find("schema/views")
+    later = views._replace(text=views.text + "create view answer as select 42;")
     monkeypatch.setitem(steps.steps_in("schema"), "schema/views", later)
+    monkeypatch.setattr(steps, "read_again", lambda: None)
     assert list(db.sql("from answer")) == [(42,)]
     db.load(["b"], ["y"])
     with duckdb.connect(db.path, read_only=True) as plain:
         assert plain.execute("from answer").fetchall() == [(42,)]
-    assert migrations.version_of(db._reader()) == FORMAT_VERSION
+    assert migrations.version_of(db._handle.reader()) == FORMAT_VERSION
 
 
 def test_a_user_s_own_tables_and_views_are_kept_even_under_a_new_view_s_name(tmp_path):

@@ -19,7 +19,7 @@ def own(phrased, tmp_path):
 def test_a_saved_pair_is_used_at_once_by_all_and_is_older_than_the_next_load(own):
     before, text = own.path.read_bytes(), "Le chat\ndort ici. "
     own.remember(text, "first")
-    with writing(own.path, own._budget):  # Even while another command changes the file.
+    with writing(own.path, own._handle.budget):  # Even while another command changes the file.
         own.remember(text, "The cat\nnaps. ")
     assert own.path.read_bytes() == before and own.info()["waiting_corrections"] == 2
     for _ in ("waiting", "taken in"):
@@ -36,7 +36,7 @@ def test_a_saved_pair_is_used_at_once_by_all_and_is_older_than_the_next_load(own
 def test_a_kill_neither_loses_nor_repeats_a_correction(own, monkeypatch):
     pairs = own.info()["pairs"]
     own.remember("un", "one")
-    with own._inbox.path.open("a") as file:
+    with own._handle.inbox.path.open("a") as file:
         file.write('{"id": "cut off')
     own.remember("deux", "two")
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
@@ -73,7 +73,7 @@ def test_gold_is_added_changed_and_removed_one_pair_at_a_time(own, tmp_path):
     for source, target, _ in expected:
         own.save_gold(source, target, None)
     own.train(model="hmm")
-    assert not list(own.gold()) and "gold" not in own.info()["models"][0]["settings"]
+    assert not list(own.gold()) and own.info()["models"][0]["settings"]["gold"] is None
 
 
 def test_bad_corrections_and_a_damaged_or_orphaned_inbox_get_messages(own):
@@ -82,8 +82,8 @@ def test_bad_corrections_and_a_damaged_or_orphaned_inbox_get_messages(own):
             own.save_gold("a", "x", bad)
     with pytest.raises(SmtError, match="empty side"):
         own.remember("a", " ")
-    assert not own._inbox.path.exists()
-    own._inbox.path.write_text("[]\n")
+    assert not own._handle.inbox.path.exists()
+    own._handle.inbox.path.write_text("[]\n")
     with pytest.raises(SmtError, match="inbox, line 1: not a saved"):
         own.translate(["a"])
     own.path.unlink()

@@ -3,7 +3,7 @@
 import pytest
 
 from smtdb import SmtError
-from smtdb._corpus import languages
+from smtdb._text import languages, plurals
 from tests.corpus.writers import po
 from tests.support import demo_sides, run, write
 
@@ -73,6 +73,12 @@ def test_file_names_show_languages(one, other, expected):
 def test_unspaced_text_gets_a_hint_about_positions(db, caplog):
     db.train(["The cat sleeps here.", "The dog eats."], ["那只猫在这里睡觉。", "那只狗在吃饭。"])
     list(db.align(positions="tokens"))
-    assert "--positions tokens" not in caplog.text
+    assert 'positions="tokens"' not in caplog.text
     list(db.align())
-    assert "--positions tokens" in caplog.text
+    assert 'positions="tokens"' in caplog.text
+
+
+@pytest.mark.parametrize("language", ["fr.", "ca", "lld", "scn", "vec"])
+def test_a_plural_rule_from_cldr_is_one_that_gettext_can_read(language):
+    rule = plurals.usual_rule(language)
+    assert rule is None or len(plurals.numbers_by_form(rule)) == rule.forms

@@ -9,8 +9,8 @@ from xml.etree import ElementTree
 import pytest
 
 from smtdb import Database, SmtError
-from smtdb._corpus.spans import Finder
-from tests.support import ROOT, demo_sides, links_of, run
+from smtdb._text.spans import Finder
+from tests.support import ROOT, demo_sides, links_of, refusal, run
 
 WORDLIKE = [
     r"%s",
@@ -197,7 +197,7 @@ def test_models_learn_from_the_kind_and_not_the_spelling(db):
 def test_protect_is_kept_by_a_load_and_can_be_added_to_a_decode(db, phrased):
     db.load(["Acme Pro dort"], ["Acme Pro sleeps"], protect=[r"Acme \w+"])
     assert list(db.tokenize(["Acme Max!"])) == [["<protected>", "!"]]
-    with pytest.raises(SmtError, match="--protect differs"):
+    with refusal("--protect differs"):
         db.load(["a"], ["b"], protect=["other"])
     result = run("decode", phrased.path, "--protect", "Le chat", stdin="Le chat dort.\n")
     assert result.stdout == "Le chat sleeps.\n"

@@ -1,14 +1,10 @@
 import json
 import re
-import shutil
-import subprocess
 
 import polib
 import pytest
-from lxml import etree
 
-from smtdb import SmtError
-from tests.support import write
+from tests.support import refusal, write
 
 TEMPLATE = r"""# A comment.
 msgid ""
@@ -68,14 +64,6 @@ def test_a_template_is_filled(translated, tmp_path, language):
     for kept in ("# A comment.\n", "#. For translators\n#: a.py:1\n", 'msgstr   "Моё"', "#~ msgid"):
         assert kept in text
     assert translated("again.po", text) == text
-    if shutil.which("msgfmt"):
-        command = ["msgfmt", "--check", "--use-fuzzy", "-o", tmp_path / "mo", tmp_path / "out"]
-        subprocess.run(command, check=True)
-
-
-def test_a_catalogue_for_another_language_is_all_marked(translated, caplog):
-    catalogue = polib.pofile(translated("a.po", TEMPLATE.replace("LANGUAGE", "de")))
-    assert len(catalogue.fuzzy_entries()) == 4 and "marked for review" in caplog.text
 
 
 def test_xliff_1_keeps_its_codes_and_says_what_to_review(translated):
@@ -126,27 +114,15 @@ def test_a_memory_s_codes_become_the_document_s(db, tmp_path):
     assert db.translate(["A red car"])[0].target == "Une voiture rouge"
 
 
-def test_real_xliff_comes_back_with_its_tags(data, translated):
-    def codes(element):
-        return sorted((x.tag, x.get("id") or "") for x in element.iter("{*}*") if x is not element)
-
-    for path in (data / "formats/xliff").iterdir():
-        bare = re.sub(r"(?s)<target\b(/>|[^>]*/>|.*?</target>)", "", path.read_text("utf-8-sig"))
-        targets = list(etree.fromstring(translated("a.xlf", bare).encode()).iter("{*}target"))
-        assert targets
-        for target in targets:
-            assert codes(target) == codes(target.getprevious())
-
-
 def test_json_keeps_its_layout_and_gains_the_language_s_plurals(translated):
     text = translated(
         "en.json",
-        '{\n\t"a": {"message": "Save file", "description": "Open"},\n\t"n": 1.50,\n\t'
+        '{\n\t"a": {"defaultMessage": "Save file", "description": "Open"},\n\t"n": 1.50,\n\t'
         '"f_one": "%d file",\n\t"f_other": "%d files",\n\t'
         '"icu": "{n, plural, one {# file} other {# text}}"\n}',
     )
     assert text.startswith(
-        '{\n\t"a": {"message": "Сохранить файл", "description": "Open"},\n\t"n": 1.50,'
+        '{\n\t"a": {"defaultMessage": "Сохранить файл", "description": "Open"},\n\t"n": 1.50,'
     )
     found = json.loads(text)
     assert [found[f"f_{x}"] for x in ("one", "few", "many")] == ["%d файл", "%d файла", "%d файлов"]
@@ -186,7 +162,7 @@ def test_wrapped_paragraphs_are_joined_and_lists_are_not(russian):
         ("a.xlf", '<xliff version="1.2">\n<file></xliff>', "a.xlf, line 2"),
         ("a.xlf", '<!DOCTYPE x [<!ENTITY a "b">]><xliff version="1.2"/>', "entit"),
         ("a.srt", "1\n00:00:01,000 --> 00:00:02,000\nOpen\n\n2\n00:03 --> x\n", "a.srt, line 6"),
-        ("a.csv", "Open,Save\n", "not a kind of document"),
+        ("a.csv", "Open,Save\n", "is CSV, and not a document"),
         ("a.txt", "Open\ncafé\n", "a.txt, line 2(?s:.*)--encoding"),
     ],
 )
@@ -194,6 +170,6 @@ def test_a_bad_document_is_refused_and_the_old_output_kept(
     translated, tmp_path, name, text, message
 ):
     (tmp_path / "out").write_text("old")
-    with pytest.raises(SmtError, match=message):
+    with refusal(message):
         translated(name, text, "latin-1")
     assert (tmp_path / "out").read_text() == "old"

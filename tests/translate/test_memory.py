@@ -4,11 +4,11 @@ import shutil
 
 import pytest
 
-from smtdb import Database, SmtError
+from smtdb import Database
 from smtdb._corpus.tokeniser import Tokeniser
 from smtdb._jobs.translate import nearest
 from tests.promises.test_promises import unpacked
-from tests.support import run, write
+from tests.support import refusal, run, write
 
 
 def test_each_way_is_reported_with_its_pair(russian):
@@ -76,8 +76,10 @@ def test_the_nearest_are_those_that_a_full_search_finds(db, monkeypatch):
     texts = [rng.choices("abcdefg", range(7, 0, -1), k=size) for size in sizes]
     db.load(map(" ".join, texts), ["x"] * len(texts))
     queries = [rng.choices("abcdefgz", k=size) for size in [*range(1, 9)] * 5 + [63]]
-    ids = Tokeniser(db._reader()).encode(list(map(" ".join, queries)), "source").ids
-    for query, found in zip(queries, nearest.Nearest(db._reader()).find(ids, 0.4), strict=True):
+    ids = Tokeniser(db._handle.reader()).encode(list(map(" ".join, queries)), "source").ids
+    for query, found in zip(
+        queries, nearest.Nearest(db._handle.reader()).find(ids, 0.4), strict=True
+    ):
         every = [(2 * shared(query, x) / len(query + x), k) for k, x in enumerate(texts, 1)]
         assert found == [one for one in sorted(every, reverse=True)[:4] if one[0] >= 0.4]
 
@@ -103,7 +105,7 @@ def test_the_command_writes_the_document_and_reports(russian, tmp_path):
 
 def test_a_document_past_the_limit_is_refused(russian, tmp_path):
     (tmp_path / "a.txt").write_text("Save file\n\n" * 500_000)
-    with pytest.raises(SmtError, match="5.12 million characters(?s:.*)Split it"):
+    with refusal("too large to be translated(?s:.*)Raise --memory"):
         Database(russian.path, memory="512MB").translate(tmp_path / "a.txt", tmp_path / "b")
     assert not (tmp_path / "b").exists()
 

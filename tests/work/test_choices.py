@@ -4,9 +4,9 @@ import logging
 
 import pytest
 
-from smtdb import Database, SmtError
+from smtdb import Database
 from smtdb._em.run import Run
-from tests.support import contents, links_of, sides, t_of, toy_pairs
+from tests.support import contents, links_of, refusal, sides, t_of, toy_pairs
 
 TEXT = sides(toy_pairs(1, 80, 15, 6))
 LINKS = ["0-0"] * 80
@@ -53,7 +53,7 @@ def test_a_counted_model_stays_until_em_is_asked_for(db, model, caplog):
         assert t_of(db, model) == counted
     assert "not built from" not in caplog.text
     db.train(model=model, iterations=2)
-    assert t_of(db, model) != counted and ": --iterations asks for EM" in caplog.text
+    assert t_of(db, model) != counted and ": `iterations` asks for EM" in caplog.text
     assert len(list(db.sql("from given_links"))) == 80
 
 
@@ -108,7 +108,7 @@ def test_retraining_a_model_makes_all_that_were_built_on_it_stale(db, caplog):
     ],
 )
 def test_an_option_that_would_be_ignored_is_refused(db, options, message):
-    with pytest.raises(SmtError, match=message):
+    with refusal(message):
         db.train(*TEXT, **options)
     assert not db.path.exists()
 

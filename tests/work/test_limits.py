@@ -22,14 +22,17 @@ from tests.support import q_of, run, sides, toy_pairs, write
 def test_totals_hold_a_billion_pairs(db, monkeypatch):
     """Every shard's counts are multiplied, as if the corpus were that large."""
     given = sizes.Store.given
+    inflated_tables = set()
 
     def inflated(store, table, /, **columns):
         if table in ("pair_count", "arrays") and "count" in columns:
             columns["count"] = columns["count"] * np.float32(1e10)
+            inflated_tables.add(table)
         return given(store, table, **columns)
 
     monkeypatch.setattr(sizes.Store, "given", inflated)
     db.train(*sides(toy_pairs(1, 60)), model="ibm4", iterations=1)
+    assert inflated_tables == {"pair_count", "arrays"}
     totals = [
         total
         for (total,) in db.sql(
@@ -58,7 +61,7 @@ def test_shards_cover_the_corpus_however_it_is_read(db, monkeypatch, seed):
     rng = random.Random(seed)
     source, target = sides(toy_pairs(seed, 120, longest=12))
     db.load([line * (rng.random() < 0.8) for line in source], target)
-    store = db._reader()
+    store = db._handle.reader()
     size = sizes.Size.of(store, False, 10)
     cells = dict(
         db.sql(
@@ -67,10 +70,7 @@ def test_shards_cover_the_corpus_however_it_is_read(db, monkeypatch, seed):
         )
     )
     whole = sizes.shards(store, size, 300, step=4)
-    parts = [
-        [line for line in cells if first <= line <= last]
-        for first, last in (x["lines"] for x in whole.values())
-    ]
+    parts = [[line for line in cells if first <= line <= last] for first, last in whole]
     assert (
         sum(parts, []) == sorted(cells) and max(sum(map(cells.get, part)) for part in parts) <= 300
     )
@@ -151,7 +151,7 @@ def test_a_large_vocabulary_trains_within_the_least_memory(lab):
     ]
     lab.compile_kernels("hmm")
     options = ("--model", "hmm", "--iterations", "ibm1=1,hmm=1", "--memory", "512MB")
-    assert lab.smtdb("train", "db", *files, *options).memory < 512
+    assert lab.smtdb("train", "db", *files, *options).memory < 490  # With room to spare.
 
 
 @pytest.mark.parametrize("fixture", ["demo", "phrased"])
@@ -178,6 +178,6 @@ def test_a_query_that_is_tried_again_on_one_thread_keeps_its_result(demo):
                 raise duckdb.OutOfMemoryException
             connection.execute(query, parameters)
 
-    store = Database(demo.path, threads=2)._reader()
+    store = Database(demo.path, threads=2)._handle.reader()
     connection, store.connection = store.connection, Crowded()
     assert [store.value("corpus/size") for _ in range(2)] == [demo.info()["pairs"]] * 2

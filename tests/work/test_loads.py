@@ -7,7 +7,7 @@ import shutil
 import pytest
 
 from smtdb import Database, SmtError
-from tests.support import contents, links_of, run, sides, toy_pairs, write
+from tests.support import contents, links_of, refusal, run, sides, toy_pairs, write
 
 MEMORY = {"Help": "Aide", "name": "nom", "user": "utilisateur", "Save it.": "Enregistrer."}
 
@@ -41,7 +41,7 @@ def test_an_edited_file_replaces_its_earlier_self(db, tmp_path, caplog):
     assert list(db.decode(["Help"])) == ["Assistance"]
     fresh = Database(tmp_path / "fresh")
     fresh.train(tmp_path / "memory.po", model="phrase")
-    assert without_ids(db) == without_ids(fresh)
+    assert without_ids(db) | {"removed": []} == without_ids(fresh)
     with pytest.raises(SmtError, match="neither language"):
         db.lookup("aide")
 
@@ -181,7 +181,7 @@ def test_two_files_of_pairs_are_two_corpora_and_two_columns_are_one(db, tmp_path
 def test_parallel_files_are_paired_by_the_languages_in_their_names(db, tmp_path):
     names = [f"{part}.en-fr.{language}" for part in ("dev", "train") for language in ("en", "fr")]
     files = [write(tmp_path / name, [name]) for name in names]
-    with pytest.raises(SmtError, match="give --source fr --target en"):
+    with refusal("give --source fr --target en"):
         db.load(files)
     assert db.load(files, source_column="fr", target_column="en") == 2 and targets(db) == names[::2]
 

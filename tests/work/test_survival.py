@@ -12,7 +12,7 @@ from types import SimpleNamespace
 import pytest
 
 from smtdb import Database, SmtError
-from tests.support import COMMAND, run, sides, toy_pairs, write
+from tests.support import COMMAND, refusal, run, sides, toy_pairs, write
 
 
 def contents(path):
@@ -108,5 +108,5 @@ def test_a_full_disk_loses_nothing(job, tmp_path):
 def test_too_little_disk_is_refused_before_training(db, monkeypatch):
     db.load(*sides(toy_pairs(1)))
     monkeypatch.setattr(shutil, "disk_usage", lambda folder: SimpleNamespace(free=100))
-    with pytest.raises(SmtError, match="training needs about (?s:.*)--temp-dir"):
+    with refusal("training needs about (?s:.*)--temp-dir"):
         db.train()

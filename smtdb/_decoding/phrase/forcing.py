@@ -5,68 +5,102 @@ The words are fixed, so the language model has no say, and few options fit at ea
 
 import heapq
 from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
 
-from smtdb._arrays import Array
-from smtdb._decoding.phrase.task import CONTEXT, DISTORTION, Task, in_context, plan_of
-from smtdb._models.phrases.extraction import DISCONTINUOUS, MONOTONE, SWAP
+from smtdb._decoding.phrase.task import (
+    CONTEXT,
+    DISTORTION,
+    NONE,
+    Estimates,
+    PhraseOptions,
+    PhraseTask,
+    estimates_of,
+    final_orientation,
+    in_context,
+    orientation,
+)
+from smtdb._decoding.search import Reference
 from smtdb._models.phrases.network import START_CLASSES, START_HISTORY
 
 _STACK = 3000
-_Way = tuple[float, list[int], tuple[int, int, int]]
 
 
-def force(task: Task, ids: Array, matches: Array) -> list[int] | None:
+class _Derivation(NamedTuple):
+    score: float
+    path: list[int]  # Its options.
+    covered: int
+    history: int
+    classes: int
+    origin: int
+
+
+def force(task: PhraseTask, wanted: Reference) -> list[int] | None:
     """The options in order, or None if no choice of them gives these words."""
-    plan, (firsts, ends, words, _, is_copy, _) = plan_of(task), task.options
-    # stacks[k] maps (coverage, last option) to the best (score, options, context) for k words.
-    stacks: defaultdict[int, dict[tuple[int, int], _Way]] = defaultdict(dict)
-    stacks[0][0, -1] = 0.0, [], (START_HISTORY, START_CLASSES, -1)
-    for k in range(len(ids)):
-        fitting = [
-            (o, int(firsts[o]), int(ends[o]), 1 if is_copy[o] else len(words.row(o)))
-            for o in range(len(firsts))
-            if (
-                matches[k, firsts[o]]
-                if is_copy[o]
-                else np.array_equal(words.row(o), ids[k : k + len(words.row(o))])
-            )
-        ]
-        for (covered, last), (score, path, state) in heapq.nlargest(
-            _STACK, stacks[k].items(), lambda item: (item[0][0].bit_count(), item[1][0])
-        ):
-            last_first, last_end = (firsts[last], ends[last]) if path else (-1, 0)
-            gap = (covered ^ (covered + 1)).bit_length() - 1
-            for o, first, end, size in fitting:
-                span, jump = (1 << end) - (1 << first), abs(first - last_end)
-                if covered & span or max(jump, (end - gap) * (first > gap)) > task.distortion_limit:
+    estimates = estimates_of(task)
+    # For each number of words, the best derivation with each coverage and last option.
+    stacks: defaultdict[int, dict[tuple[int, int], _Derivation]] = defaultdict(dict)
+    stacks[0][0, NONE] = _Derivation(0.0, [], 0, START_HISTORY, START_CLASSES, NONE)
+    for k in range(len(wanted.ids)):
+        fitting = _fitting(task.options, wanted, k)
+        for old in heapq.nlargest(_STACK, stacks[k].values(), key=_promise):
+            for o, size in fitting.items():
+                new = _extended(task, estimates, old, o)
+                if new is None:
                     continue
-                way = (
-                    MONOTONE if first == last_end else SWAP if end == last_first else DISCONTINUOUS
-                )
-                new = (
-                    score + plan.own[o] + task.weights[DISTORTION] * jump + plan.reordering[o, way]
-                )
-                new += plan.reordering[last, 3 + way] if path else 0
-                is_last = covered | span == (1 << task.length) - 1
-                fit, history, classes, origin = in_context(
-                    task.context, task.options, o, *state, is_last
-                )
-                new += task.weights[CONTEXT] * fit
-                if is_last:
-                    new += plan.reordering[
-                        o, 3 + (MONOTONE if end == task.length else DISCONTINUOUS)
-                    ]
-                if new > stacks[k + size].get((covered | span, o), (-np.inf,))[0]:
-                    stacks[k + size][covered | span, o] = (
-                        new,
-                        [*path, o],
-                        (history, classes, origin),
-                    )
-    finished = [
-        best
-        for (covered, _), best in stacks[len(ids)].items()
-        if covered.bit_count() == task.length
-    ]
-    return max(finished)[1] if finished else None
+                rival = stacks[k + size].get((new.covered, o))
+                if new.score > (rival.score if rival else -np.inf):
+                    stacks[k + size][new.covered, o] = new
+    complete = stacks[len(wanted.ids)].values()
+    finished = [one for one in complete if one.covered.bit_count() == task.length]
+    return max(finished).path if finished else None
+
+
+def _promise(derivation: _Derivation) -> tuple[int, float]:
+    return derivation.covered.bit_count(), derivation.score
+
+
+def _fitting(options: PhraseOptions, wanted: Reference, k: int) -> dict[int, int]:
+    """The options that give the words from k on, and how many of them each gives."""
+    sizes = {}
+    for o in range(len(options.first)):
+        words = options.words.row(o)
+        if options.is_copy[o]:
+            if wanted.matches[k, options.first[o]]:
+                sizes[o] = 1
+        elif np.array_equal(words, wanted.ids[k : k + len(words)]):
+            sizes[o] = len(words)
+    return sizes
+
+
+def _extended(
+    task: PhraseTask, estimates: Estimates, old: _Derivation, o: int
+) -> _Derivation | None:
+    """None if the option overlaps it, or if it lies too far away."""
+    options = task.options
+    first = int(options.first[o])
+    end = int(options.end[o])
+    span = (1 << end) - (1 << first)
+    last_first = int(options.first[old.path[-1]]) if old.path else NONE
+    last_end = int(options.end[old.path[-1]]) if old.path else 0
+    jump = abs(first - last_end)
+    gap = (old.covered ^ (old.covered + 1)).bit_length() - 1
+    way_back = end - gap if first > gap else 0
+    if old.covered & span or max(jump, way_back) > task.distortion_limit:
+        return None
+
+    way = orientation(last_first, last_end, first, end)
+    score = old.score + estimates.fixed[o] + task.weights[DISTORTION] * jump
+    score += estimates.to_previous[o, way]
+    if old.path:
+        score += estimates.to_next[old.path[-1], way]
+    covered = old.covered | span
+    is_last = covered.bit_count() == task.length
+    fit, history, classes, origin = in_context(
+        task.network, options, o, old.history, old.classes, old.origin, is_last
+    )
+    score += task.weights[CONTEXT] * fit
+    if is_last:
+        score += estimates.to_next[o, final_orientation(end, task.length)]
+    return _Derivation(score, [*old.path, o], covered, history, classes, origin)

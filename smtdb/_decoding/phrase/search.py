@@ -6,35 +6,40 @@ scored by the language model. Hypotheses that agree in all that the future depen
 recombined, and the losers are kept for n-best lists.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from smtdb._arrays import END, Array, Ragged, starts
 from smtdb._decoding.heap import push, replace_top
 from smtdb._decoding.lm_slice import advance
-from smtdb._decoding.phrase.paths import best_paths
+from smtdb._decoding.phrase.paths import ROOT, best_paths
 from smtdb._decoding.phrase.task import (
     CONTEXT,
     DISTORTION,
     LM,
     NONE,
-    Plan,
-    Task,
+    Estimates,
+    PhraseOptions,
+    PhraseTask,
+    estimates_of,
+    final_orientation,
     in_context,
     language,
     orientation,
-    plan_of,
 )
 from smtdb._intrinsics import bit_count
-from smtdb._kernel import inline, kernel
-from smtdb._models.phrases.extraction import DISCONTINUOUS, MONOTONE
+from smtdb._kernel import helper, inline, kernel
+from smtdb._models.phrases.extraction import DISCONTINUOUS, MONOTONE, SWAP
 from smtdb._models.phrases.network import START_CLASSES, START_HISTORY
 
 _TRIES = 6  # Extensions scored for each place in the beam.
+# A hypothesis.
 _NODE = np.dtype(
     [
         ("score", "f8"),
         ("future", "f8"),
-        ("covered", "i8"),
+        ("covered", "i8"),  # A bit for each source word.
         ("history", "i8"),  # This and the next two are the context network's state,
         ("classes", "i4"),
         ("origin", "i4"),
@@ -44,157 +49,189 @@ _NODE = np.dtype(
         ("loser", "i4"),  # The next in the chain of hypotheses that were recombined with this one.
     ]
 )
+# A hypothesis and a span by which to extend it.
 _EDGE = np.dtype(
-    [("base", "f8"), ("future", "f8"), ("parent", "i4"), ("rank", "i4"), ("last", "i4")]
+    [
+        ("base", "f8"),  # The part of the score that is the same for all the span's options.
+        ("future", "f8"),
+        ("parent", "i4"),
+        ("rank", "i4"),  # Of the option to try next,
+        ("last", "i4"),  # and of the span's last.
+    ]
 )
 
 
-def translate(task: Task, beam: int, count: int) -> Ragged:
+class _Room(NamedTuple):
+    """For filling one stack. The loops that use it make no arrays, and so count no references."""
+
+    priorities: Array
+    queue: Array  # Of edges.
+    slots: Array  # A hash table of the winners.
+    winners: Array
+
+
+def translate(task: PhraseTask, beam: int, count: int) -> Ragged:
     """The options of the `count` best different translations, in order."""
     nodes = np.empty(1 + task.length * beam * _TRIES, _NODE)
-    paths, lengths = best_paths(task, nodes, _search(task, plan_of(task), nodes, beam), count)
+    best = _search(task, estimates_of(task), nodes, beam)
+    paths, lengths = best_paths(task, nodes, best, count)
     return Ragged(starts(lengths), paths[np.arange(task.length) < lengths[:, None]])
 
 
 @inline
 def _first_gap(covered: int) -> int:
-    return bit_count(np.uint64(covered & ~(covered + 1)))
+    return int(bit_count(np.uint64(covered & ~(covered + 1))))
+
+
+@inline
+def _has_skipped(covered: int) -> bool:
+    return covered & (covered + 1) != 0
+
+
+@inline
+def _last_span(options: PhraseOptions, nodes: Array, node: int) -> tuple[int, int]:
+    if node == ROOT:
+        return NONE, 0
+    return options.first[nodes[node].option], options.end[nodes[node].option]
 
 
 @kernel
-def _search(task: Task, plan: Plan, nodes: Array, beam: int) -> int:
+def _search(task: PhraseTask, estimates: Estimates, nodes: Array, beam: int) -> int:
     """Returns the best finished hypothesis. Every other finished one is among its losers."""
-    m, root = task.length, nodes[0]
-    root.score, root.future, root.covered, root.state = 0.0, plan.future[0, m], 0, task.lm.start
-    root.option = root.parent = root.loser = NONE
-    root.history, root.classes, root.origin = START_HISTORY, START_CLASSES, -1
-    stacks, sizes, used = np.zeros((m + 1, beam), np.int32), np.zeros(m + 1, np.int64), 1
+    m = task.length
+    root = nodes[ROOT]
+    root.score = 0.0
+    root.future = estimates.future[0, m]
+    root.covered = 0
+    root.history = START_HISTORY
+    root.classes = START_CLASSES
+    root.origin = NONE
+    root.state = task.lm.start
+    root.option = NONE
+    root.parent = NONE
+    root.loser = NONE
+
+    stacks = np.zeros((m + 1, beam), np.int32)
+    sizes = np.zeros(m + 1, np.int64)
     sizes[0] = 1
+    used = 1
+    tries = beam * _TRIES
     for covered in range(1, m + 1):
-        edges = _edges(task, plan, nodes, stacks, sizes, covered)
-        winners, used = _fill(task, plan, nodes, used, edges, beam * _TRIES)
-        priorities, ranked = np.empty(len(winners)), np.empty(len(winners), np.int64)
-        for k, node in enumerate(winners):
-            promise = nodes[node].score + nodes[node].future + _way_back(task, nodes[node])
-            push(priorities, ranked, k, promise, node)
-        sizes[covered] = min(beam, len(winners))
-        for k in range(sizes[covered]):
-            stacks[covered, k], left = ranked[0], len(winners) - k - 1
-            replace_top(priorities, ranked, left, priorities[left], ranked[left])
+        edges = np.empty(sizes[:covered].sum() * min(m, task.distortion_limit + 1), _EDGE)
+        edges = edges[: _list_edges(task, estimates, nodes, stacks, sizes, covered, edges)]
+        room = _Room(
+            np.empty(len(edges)),
+            np.empty(len(edges), np.int64),
+            np.zeros(2 * tries + 1, np.int32),
+            np.empty(tries, np.int32),
+        )
+        count, used = _fill(task, estimates, nodes, used, edges, room)
+        sizes[covered] = min(beam, count)
+        _choose(task, nodes, room.winners[:count], stacks[covered, : sizes[covered]])
     return int(stacks[m, 0])
 
 
 @inline
-def _way_back(task: Task, node: np.record) -> float:
-    """The distortion that a hypothesis is bound to pay to reach the words that it skipped."""
-    return float(
-        task.weights[DISTORTION]
-        * max(0, task.options.end[node.option] - _first_gap(node.covered))
-        * (node.covered & (node.covered + 1) != 0)
-    )
+def _choose(task: PhraseTask, nodes: Array, winners: Array, stack: Array) -> None:
+    """Fill the stack with the most promising of the winners, in order."""
+    priorities = np.empty(len(winners))
+    ranked = np.empty(len(winners), np.int64)
+    for k, winner in enumerate(winners):
+        node = nodes[winner]
+        promise = node.score + node.future
+        if _has_skipped(node.covered):  # It is bound to pay for the jump back.
+            way_back = max(0, task.options.end[node.option] - _first_gap(node.covered))
+            promise += task.weights[DISTORTION] * way_back
+        push(priorities, ranked, k, promise, winner)
+    for k in range(len(stack)):
+        stack[k] = ranked[0]
+        left = len(winners) - k - 1
+        replace_top(priorities, ranked, left, priorities[left], ranked[left])
 
 
-@kernel
-def _edges(
-    task: Task, plan: Plan, nodes: Array, stacks: Array, sizes: Array, covered: int
-) -> Array:
-    """Every way to extend an earlier hypothesis by one span so that it covers this many words."""
-    m, limit, bounds, future = task.length, task.distortion_limit, plan.bounds, plan.future
-    firsts, ends, reordering = task.options.first, task.options.end, plan.reordering
-    edges, size = np.empty(sizes[:covered].sum() * min(m, limit + 1), _EDGE), 0
+@helper
+def _list_edges(
+    task: PhraseTask,
+    estimates: Estimates,
+    nodes: Array,
+    stacks: Array,
+    sizes: Array,
+    covered: int,
+    edges: Array,
+) -> int:
+    """Every way to extend an earlier hypothesis by one span so that it covers this many words.
+    Returns their number."""
+    m = task.length
+    limit = task.distortion_limit
+    size = 0
     for width in range(1, covered + 1):
+        span_bits = (1 << width) - 1
         for parent in stacks[covered - width, : sizes[covered - width]]:
-            node, span = nodes[parent], (1 << width) - 1
-            last_first, last_end = (firsts[node.option], ends[node.option]) if parent else (-1, 0)
+            node = nodes[parent]
+            last_first, last_end = _last_span(task.options, nodes, parent)
             gap = _first_gap(node.covered)
             # Skipping words is allowed only as far as the jump back to them stays within the limit.
-            for first in range(gap, min(max(gap, gap + limit - width), m - width) + 1):
+            furthest = min(max(gap, gap + limit - width), m - width)
+            for first in range(gap, furthest + 1):
                 end = first + width
-                if (
-                    not bounds[first, end, 1]
-                    or node.covered & span << first
-                    or abs(first - last_end) > limit
-                ):
+                jump = abs(first - last_end)
+                overlaps = node.covered & (span_bits << first)
+                if not estimates.span_stop[first, end] or overlaps or jump > limit:
                     continue
-                a, b = first, end
-                while a > 0 and not node.covered >> (a - 1) & 1:
-                    a -= 1
-                while b < m and not node.covered >> b & 1:
-                    b += 1
-                edge, size = edges[size], size + 1
-                edge.future = node.future - future[a, b] + future[a, first] + future[end, b]
-                edge.base = node.score + task.weights[DISTORTION] * abs(first - last_end)
-                if parent:
-                    edge.base += reordering[
-                        node.option, 3 + orientation(last_first, last_end, first, end)
-                    ]
-                edge.parent, edge.rank, edge.last = (
-                    parent,
-                    bounds[first, end, 0],
-                    bounds[first, end, 1] - 1,
-                )
-    return edges[:size]
+                edge = edges[size]
+                size += 1
+                edge.future = _future_after(estimates.future, node, first, end, m)
+                edge.base = node.score + task.weights[DISTORTION] * jump
+                if parent != ROOT:
+                    way = orientation(last_first, last_end, first, end)
+                    edge.base += estimates.to_next[node.option, way]
+                edge.parent = parent
+                edge.rank = estimates.span_start[first, end]
+                edge.last = estimates.span_stop[first, end] - 1
+    return size
 
 
-@kernel
+@inline
+def _future_after(future: Array, node: np.record, first: int, end: int, m: int) -> float:
+    """The span cuts a run of uncovered words in two."""
+    run_first = first
+    while run_first > 0 and not (node.covered >> (run_first - 1)) & 1:
+        run_first -= 1
+    run_end = end
+    while run_end < m and not (node.covered >> run_end) & 1:
+        run_end += 1
+    elsewhere = node.future - future[run_first, run_end]
+    return float(elsewhere + future[run_first, first] + future[end, run_end])
+
+
+@helper
 def _fill(
-    task: Task, plan: Plan, nodes: Array, used: int, edges: Array, tries: int
-) -> tuple[Array, int]:
-    """Score the most promising extensions. Returns those that won their recombination."""
-    (firsts, ends, words, _, _, _), table, w = task.options, task.lm.table, task.weights
-    own, estimate, ranked, _, _, reordering = plan
-    priorities, queue, waiting = np.empty(len(edges)), np.empty(len(edges), np.int64), len(edges)
+    task: PhraseTask, estimates: Estimates, nodes: Array, used: int, edges: Array, room: _Room
+) -> tuple[int, int]:
+    """Score the most promising extensions. Returns how many won their recombination, and how many
+    nodes are now used."""
+    estimate = estimates.estimate
+    ranked = estimates.ranked
+    waiting = len(edges)
+    priorities, queue, slots, winners = room
     for k in range(waiting):
-        edge, o = edges[k], ranked[edges[k].rank]
-        gap = _first_gap(nodes[edge.parent].covered)
-        way_back = w[DISTORTION] * (ends[o] - gap) if firsts[o] > gap else 0.0
-        push(priorities, queue, k, edge.base + edge.future + way_back + estimate[o], k)
-    slots, winners, count = np.zeros(2 * tries + 1, np.int32), np.empty(tries, np.int32), 0
-    for _ in range(tries):
+        push(priorities, queue, k, _promise(task, estimates, nodes, edges[k]), k)
+
+    count = 0
+    for _ in range(len(winners)):
         if not waiting:
             break
-        edge, new = edges[queue[0]], nodes[used]
-        o, parent = ranked[edge.rank], nodes[edge.parent]
-        last_first, last_end = (
-            (firsts[parent.option], ends[parent.option]) if edge.parent else (-1, 0)
-        )
-        log_p, new.state = language(table, words, o, parent.state)
-        new.score = (
-            edge.base
-            + own[o]
-            + reordering[o, orientation(last_first, last_end, firsts[o], ends[o])]
-        )
-        new.covered = parent.covered | (1 << ends[o]) - (1 << firsts[o])
-        new.future, new.option, new.parent, new.loser = edge.future, o, edge.parent, NONE
-        is_finished = new.covered == (1 << task.length) - 1
-        if is_finished:
-            log_p += advance(table, new.state, END)[0]
-            new.score += reordering[o, 3 + (MONOTONE if ends[o] == task.length else DISCONTINUOUS)]
-        fit, new.history, new.classes, new.origin = in_context(
-            task.context,
-            task.options,
-            o,
-            parent.history,
-            parent.classes,
-            parent.origin,
-            is_finished,
-        )
-        new.score += w[LM] * log_p + w[CONTEXT] * fit
-
-        key = (new.covered * 67 + ends[o]) * 1_000_003 + new.state + new.history
-        slot = (
-            0
-            if is_finished
-            else np.int64(np.uint64(key * 0x2545F4914F6CDD1D) >> np.uint64(33)) % len(slots)
-        )
-        while slots[slot] and not (
-            is_finished or _is_alike(nodes[slots[slot]], new, firsts, ends, reordering)
-        ):
-            slot = (slot + 1) % len(slots)
+        edge = edges[queue[0]]
+        o = ranked[edge.rank]
+        new = nodes[used]
+        _extend(task, estimates, nodes, edge, o, new)
+        slot = _slot(task, estimates, nodes, slots, new)
         if slots[slot]:
             _recombine(nodes[slots[slot]], new, used)
         else:
-            slots[slot], winners[count], count = used, used, count + 1
+            slots[slot] = used
+            winners[count] = used
+            count += 1
         used += 1
 
         if edge.rank < edge.last:
@@ -204,22 +241,85 @@ def _fill(
         else:
             waiting -= 1
             replace_top(priorities, queue, waiting, priorities[waiting], queue[waiting])
-    return winners[:count], used
+    return count, used
 
 
 @inline
-def _is_alike(
-    one: np.record, other: np.record, firsts: Array, ends: Array, reordering: Array
-) -> bool:
-    a, b = one.option, other.option
+def _promise(task: PhraseTask, estimates: Estimates, nodes: Array, edge: np.record) -> float:
+    o = estimates.ranked[edge.rank]
+    gap = _first_gap(nodes[edge.parent].covered)
+    way_back = 0.0
+    if task.options.first[o] > gap:
+        way_back = task.weights[DISTORTION] * (task.options.end[o] - gap)
+    return float(edge.base + edge.future + way_back + estimates.estimate[o])
+
+
+@inline
+def _extend(
+    task: PhraseTask, estimates: Estimates, nodes: Array, edge: np.record, o: int, new: np.record
+) -> None:
+    """Make `new` the edge's hypothesis followed by option o, with its true score."""
+    parent = nodes[edge.parent]
+    first = task.options.first[o]
+    end = task.options.end[o]
+    new.covered = parent.covered | ((1 << end) - (1 << first))
+    new.future = edge.future
+    new.option = o
+    new.parent = edge.parent
+    new.loser = NONE
+
+    last_first, last_end = _last_span(task.options, nodes, edge.parent)
+    way = orientation(last_first, last_end, first, end)
+    new.score = edge.base + estimates.fixed[o] + estimates.to_previous[o, way]
+    log_p, new.state = language(task.lm.table, task.options.words, o, parent.state)
+    is_finished = _is_finished(task, new)
+    if is_finished:
+        log_end, _ = advance(task.lm.table, new.state, END)
+        log_p += log_end
+        new.score += estimates.to_next[o, final_orientation(end, task.length)]
+    fit, new.history, new.classes, new.origin = in_context(
+        task.network, task.options, o, parent.history, parent.classes, parent.origin, is_finished
+    )
+    new.score += task.weights[LM] * log_p + task.weights[CONTEXT] * fit
+
+
+@inline
+def _is_finished(task: PhraseTask, node: np.record) -> bool:
+    return bool(node.covered == (1 << task.length) - 1)
+
+
+@inline
+def _slot(
+    task: PhraseTask, estimates: Estimates, nodes: Array, slots: Array, new: np.record
+) -> int:
+    """That of a hypothesis with the same future, or else a free one. Finished ones share one."""
+    slot = 0
+    if not _is_finished(task, new):
+        end = task.options.end[new.option]
+        key = (new.covered * 67 + end) * 1_000_003 + new.state + new.history
+        slot = int(np.int64(np.uint64(key * 0x2545F4914F6CDD1D) >> np.uint64(33))) % len(slots)
+        while slots[slot] and not _is_alike(
+            nodes[slots[slot]], new, task.options.first, task.options.end, estimates.to_next
+        ):
+            slot = (slot + 1) % len(slots)
+    return slot
+
+
+@inline
+def _is_alike(one: np.record, other: np.record, firsts: Array, ends: Array, to_next: Array) -> bool:
+    a = one.option
+    b = other.option
     if one.covered != other.covered or one.state != other.state or ends[a] != ends[b]:
         return False
     if one.history != other.history or one.classes != other.classes or one.origin != other.origin:
         return False
-    could_swap = one.covered & (one.covered + 1) != 0
-    if reordering[a, 3] != reordering[b, 3] or reordering[a, 5] != reordering[b, 5]:
+    if to_next[a, MONOTONE] != to_next[b, MONOTONE]:
         return False
-    return bool(not could_swap or firsts[a] == firsts[b] and reordering[a, 4] == reordering[b, 4])
+    if to_next[a, DISCONTINUOUS] != to_next[b, DISCONTINUOUS]:
+        return False
+    if not _has_skipped(one.covered):  # Then no swap can follow.
+        return True
+    return bool(firsts[a] == firsts[b] and to_next[a, SWAP] == to_next[b, SWAP])
 
 
 @inline
@@ -229,4 +329,5 @@ def _recombine(kept: np.record, new: np.record, new_index: int) -> None:
         kept.score, new.score = new.score, kept.score
         kept.option, new.option = new.option, kept.option
         kept.parent, new.parent = new.parent, kept.parent
-    new.loser, kept.loser = kept.loser, new_index
+    new.loser = kept.loser
+    kept.loser = new_index

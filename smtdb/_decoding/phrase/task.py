@@ -17,7 +17,7 @@ from smtdb._models.phrases.network import (
     START_CODE,
     START_HISTORY,
     UNITS,
-    Network,
+    ContextNetwork,
     followed,
     score,
     target_rows,
@@ -30,11 +30,20 @@ FEATURES = (
     *("rarity", "letters", "words", "phrases", "copies", "guesses", "unexplained", "outdated"),
     *("lm", "distortion", "context"),
 )
-_PREVIOUS, _NEXT, _RARITY, STORED_SCORES, LM, DISTORTION, CONTEXT = 4, 7, 10, 12, 18, 19, 20
+PREVIOUS = FEATURES.index("previous_monotone")
+NEXT = FEATURES.index("next_monotone")
+RARITY = FEATURES.index("rarity")
+LM = FEATURES.index("lm")
+DISTORTION = FEATURES.index("distortion")
+CONTEXT = FEATURES.index("context")
+STORED_SCORES = FEATURES.index("words")  # The phrase table has those before it.
+
 NONE = -1
+_ORIGIN_BITS = 3
+_LAST_ORIGIN = 7  # Later words of a phrase share this one's origin.
 
 
-class Options(NamedTuple):
+class PhraseOptions(NamedTuple):
     """A sentence's translation options. Those of one source span lie together."""
 
     first: Array
@@ -45,7 +54,7 @@ class Options(NamedTuple):
     origins: Array  # Three bits for each word: which of the span's words gave it.
 
 
-class Context(NamedTuple):
+class SentenceNetwork(NamedTuple):
     """The context network, set to one sentence. Without a network it has no vectors."""
 
     vectors: Array
@@ -56,63 +65,113 @@ class Context(NamedTuple):
     rows: Array  # Work space.
 
     @classmethod
-    def of(cls, own: Network, source: Array, target: Array) -> "Context":
-        source, target = own.source.take(source, mode="clip"), own.target.take(target, mode="clip")
-        windows, rows = np.zeros((len(source) + 1, UNITS), np.int16), np.zeros(OUTPUT, np.int64)
-        network.sum_windows(own.vectors, own.first, source, rows, windows)
-        return cls(own.vectors, own.first, source, target, windows, rows)
+    def of(cls, whole: ContextNetwork, source: Array, target: Array) -> "SentenceNetwork":
+        source_codes = whole.source.take(source, mode="clip")
+        target_codes = whole.target.take(target, mode="clip")
+        windows = np.zeros((len(source) + 1, UNITS), np.int16)
+        rows = np.zeros(OUTPUT, np.int64)
+        network.sum_windows(whole.vectors, whole.first, source_codes, rows, windows)
+        return cls(whole.vectors, whole.first, source_codes, target_codes, windows, rows)
 
 
-class Task(NamedTuple):
-    options: Options
+class PhraseTask(NamedTuple):
+    options: PhraseOptions
     length: int
     lm: LmSlice
     weights: Array
     distortion_limit: int
-    context: Context
+    network: SentenceNetwork
 
 
-class Plan(NamedTuple):
+class Estimates(NamedTuple):
     """What is known before the search, all weighted."""
 
-    own: Array  # Each option's score without the language model and reordering.
+    fixed: Array  # Each option's score without the language model and reordering.
     estimate: Array  # The same, with a guess at those two.
+    to_previous: Array  # Its score in each orientation to the phrase before it,
+    to_next: Array  # and to the phrase after it.
     ranked: Array  # Options by span, best estimate first.
-    bounds: Array  # bounds[first, end] is that span's range in `ranked`.
+    span_start: Array  # span_start[first, end] is where that span's options begin in `ranked`.
+    span_stop: Array  # It is 0 if the span has none.
     future: Array  # future[first, end] is the best estimate for translating that span.
-    reordering: Array
 
 
-@kernel
-def plan_of(task: Task) -> Plan:
-    (first, end, words, scores, _, _), w, m = task.options, task.weights, task.length
-    own, estimate, ranked = np.zeros(len(first)), np.zeros(len(first)), np.arange(len(first))
-    bounds, future = np.zeros((m + 1, m + 1, 2), np.int32), np.zeros((m + 1, m + 1))
-    reordering = np.zeros((len(first), 6))
-    for o in range(len(first)):
+def estimates_of(task: PhraseTask) -> Estimates:
+    count = len(task.options.first)
+    spans = (task.length + 1, task.length + 1)
+    estimates = Estimates(
+        fixed=np.zeros(count),
+        estimate=np.zeros(count),
+        to_previous=task.weights[PREVIOUS:NEXT] * task.options.scores[:, PREVIOUS:NEXT],
+        to_next=task.weights[NEXT:RARITY] * task.options.scores[:, NEXT:RARITY],
+        ranked=np.arange(count),
+        span_start=np.zeros(spans, np.int32),
+        span_stop=np.zeros(spans, np.int32),
+        future=np.zeros(spans),
+    )
+    _estimate(task, estimates)
+    return estimates
+
+
+@inner_kernel
+def _estimate(task: PhraseTask, estimates: Estimates) -> None:
+    options = task.options
+    weights = task.weights
+    for o in range(len(options.first)):
         for k in range(LM):
-            own[o] += w[k] * scores[o, k] * (k < _PREVIOUS or k >= _RARITY)
-        for k in range(6):
-            reordering[o, k] = w[_PREVIOUS + k] * scores[o, _PREVIOUS + k]
-        estimate[o] = own[o] + w[LM] * language(task.lm.table, words, o, NO_WORDS)[0]
-        fit = in_context(task.context, task.options, o, NO_HISTORY, 0, first[o] - 1, False)[0]
-        estimate[o] += w[CONTEXT] * fit + max(reordering[o, 0], reordering[o, 1], reordering[o, 2])
-        span = bounds[first[o], end[o]]
-        span[0], span[1], place = span[0] if span[1] else o, o + 1, o
-        while place > span[0] and estimate[ranked[place - 1]] < estimate[o]:
-            ranked[place], place = ranked[place - 1], place - 1
-        ranked[place] = o
+            if _is_fixed(k):
+                estimates.fixed[o] += weights[k] * options.scores[o, k]
+        log_p, _ = language(task.lm.table, options.words, o, NO_WORDS)
+        fit, _, _, _ = in_context(
+            task.network, options, o, NO_HISTORY, 0, options.first[o] - 1, False
+        )
+        ways = estimates.to_previous[o]
+        best_way = max(ways[MONOTONE], ways[SWAP], ways[DISCONTINUOUS])
+        estimates.estimate[o] = estimates.fixed[o] + weights[LM] * log_p
+        estimates.estimate[o] += weights[CONTEXT] * fit + best_way
+        _rank(estimates, o, options.first[o], options.end[o])
+    _estimate_future(estimates, task.length)
+
+
+@inline
+def _is_fixed(feature: int) -> bool:
+    """Whether an option has it whatever its neighbours are."""
+    return feature < PREVIOUS or feature >= RARITY
+
+
+@inline
+def _rank(estimates: Estimates, o: int, first: int, end: int) -> None:
+    """Insert the option among the earlier ones of its span."""
+    ranked = estimates.ranked
+    if not estimates.span_stop[first, end]:
+        estimates.span_start[first, end] = o
+    estimates.span_stop[first, end] = o + 1
+    start = estimates.span_start[first, end]
+    place = o
+    while place > start and estimates.estimate[ranked[place - 1]] < estimates.estimate[o]:
+        ranked[place] = ranked[place - 1]
+        place -= 1
+    ranked[place] = o
+
+
+@inline
+def _estimate_future(estimates: Estimates, m: int) -> None:
+    """A span is translated by its best option, or in two parts."""
+    future = estimates.future
     for width in range(1, m + 1):
-        for a in range(m - width + 1):
-            b = a + width
-            future[a, b] = estimate[ranked[bounds[a, b, 0]]] if bounds[a, b, 1] else -np.inf
-            for middle in range(a + 1, b):
-                future[a, b] = max(future[a, b], future[a, middle] + future[middle, b])
-    return Plan(own, estimate, ranked, bounds, future, reordering)
+        for first in range(m - width + 1):
+            end = first + width
+            best = -np.inf
+            if estimates.span_stop[first, end]:
+                best = estimates.estimate[estimates.ranked[estimates.span_start[first, end]]]
+            for middle in range(first + 1, end):
+                best = max(best, future[first, middle] + future[middle, end])
+            future[first, end] = best
 
 
 @inline
 def language(table: Array, words: Ragged, option: int, state: int) -> tuple[float, int]:
+    """The language model's log probability of an option's words, and its state after them."""
     total = 0.0
     for k in range(words.start[option], words.start[option + 1]):
         log_p, state = advance(table, state, words.values[k])
@@ -122,55 +181,89 @@ def language(table: Array, words: Ragged, option: int, state: int) -> tuple[floa
 
 @inner_kernel
 def in_context(
-    context: Context, options: Options, o: int, history: int, classes: int, last: int, ends: bool
+    net: SentenceNetwork,
+    options: PhraseOptions,
+    o: int,
+    history: int,
+    classes: int,
+    last_origin: int,
+    is_last: bool,
 ) -> tuple[float, int, int, int]:
-    """The network's score for an option, and for the end after it if it `ends`. Then the history,
-    its classes and the last origin, as they are after it."""
-    vectors, first, source, target, windows, rows = context
-    total, start, stop = 0.0, options.words.start[o], options.words.start[o + 1]
-    for k in range(start, stop + ends if len(vectors) else 0):
-        at, code = len(source), END_CODE
+    """The network's score for an option, and for the sentence's end if it is the last. Then the
+    history, its classes and the last origin, as they are after it."""
+    total = 0.0
+    start = options.words.start[o]
+    stop = options.words.start[o + 1]
+    scored_stop = stop + is_last if len(net.vectors) else 0
+    for k in range(start, scored_stop):
         if k < stop:
-            at, code = (
-                options.first[o] + (options.origins[o] >> 3 * min(k - start, 7) & 7),
-                target[k],
-            )
-        target_rows(
-            first, history, classes, at - last, source[last] if last >= 0 else START_CODE, rows
-        )
-        total += score(vectors, first, windows, at, rows, code)
-        (history, classes), last = followed(history, classes, code), at
-    return total, history, classes, last
+            shift = _ORIGIN_BITS * min(k - start, _LAST_ORIGIN)
+            origin = options.first[o] + ((options.origins[o] >> shift) & _LAST_ORIGIN)
+            code = net.target[k]
+        else:
+            origin = len(net.source)
+            code = END_CODE
+        last_source = net.source[last_origin] if last_origin >= 0 else START_CODE
+        target_rows(net.first, history, classes, origin - last_origin, last_source, net.rows)
+        total += score(net.vectors, net.first, net.windows, origin, net.rows, code)
+        history, classes = followed(history, classes, code)
+        last_origin = origin
+    return total, history, classes, last_origin
 
 
 @inline
 def orientation(last_first: int, last_end: int, first: int, end: int) -> int:
-    return MONOTONE if first == last_end else SWAP if end == last_first else DISCONTINUOUS
+    if first == last_end:
+        return MONOTONE
+    if end == last_first:
+        return SWAP
+    return DISCONTINUOUS
+
+
+@inline
+def final_orientation(end: int, length: int) -> int:
+    return MONOTONE if end == length else DISCONTINUOUS
 
 
 @kernel
-def features_of(task: Task, chosen: Ragged) -> Array:
-    (firsts, ends, words, scores, _, _), table = task.options, task.lm.table
+def features_of(task: PhraseTask, chosen: Ragged) -> Array:
+    """A row for each translation, whose options are a row of `chosen`."""
     features = np.zeros((len(chosen.start) - 1, CONTEXT + 1))
     for rank in range(len(features)):
-        h, state, last, last_first, last_end = features[rank], task.lm.start, NONE, -1, 0
-        history, classes, origin = START_HISTORY, START_CLASSES, -1
-        for at in range(chosen.start[rank], chosen.start[rank + 1]):
-            o, is_last = chosen.values[at], at + 1 == chosen.start[rank + 1]
-            for k in range(LM):
-                h[k] += scores[o, k] * (k < _PREVIOUS or k >= _RARITY)
-            fit, history, classes, origin = in_context(
-                task.context, task.options, o, history, classes, origin, is_last
-            )
-            h[CONTEXT] += fit
-            way = orientation(last_first, last_end, firsts[o], ends[o])
-            h[_PREVIOUS + way] += scores[o, _PREVIOUS + way]
-            h[_NEXT + way] += scores[last, _NEXT + way] if last != NONE else 0
-            log_p, state = language(table, words, o, state)
-            h[LM] += log_p
-            h[DISTORTION] += abs(firsts[o] - last_end)
-            last, last_first, last_end = o, firsts[o], ends[o]
-        way = MONOTONE if last_end == task.length else DISCONTINUOUS
-        h[_NEXT + way] += scores[last, _NEXT + way]
-        h[LM] += advance(table, state, END)[0]
+        path = chosen.values[chosen.start[rank] : chosen.start[rank + 1]]
+        _add_features(task, path, features[rank])
     return features
+
+
+@inline
+def _add_features(task: PhraseTask, path: Array, features: Array) -> None:
+    options = task.options
+    state = task.lm.start
+    history = START_HISTORY
+    classes = START_CLASSES
+    origin = NONE
+    last = NONE
+    last_first = NONE
+    last_end = 0
+    for at, o in enumerate(path):
+        for k in range(LM):
+            if _is_fixed(k):
+                features[k] += options.scores[o, k]
+        fit, history, classes, origin = in_context(
+            task.network, options, o, history, classes, origin, at + 1 == len(path)
+        )
+        features[CONTEXT] += fit
+        way = orientation(last_first, last_end, options.first[o], options.end[o])
+        features[PREVIOUS + way] += options.scores[o, PREVIOUS + way]
+        if last != NONE:
+            features[NEXT + way] += options.scores[last, NEXT + way]
+        log_p, state = language(task.lm.table, options.words, o, state)
+        features[LM] += log_p
+        features[DISTORTION] += abs(options.first[o] - last_end)
+        last = o
+        last_first = options.first[o]
+        last_end = options.end[o]
+    way = final_orientation(last_end, task.length)
+    features[NEXT + way] += options.scores[last, NEXT + way]
+    log_end, _ = advance(task.lm.table, state, END)
+    features[LM] += log_end

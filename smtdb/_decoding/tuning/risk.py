@@ -8,55 +8,69 @@ from typing import NamedTuple
 
 import numpy as np
 
+from smtdb._adam import Adam
 from smtdb._arrays import Array
 from smtdb._decoding.tuning.metrics import Metric
 
-_STEPS, _STEP = 60, 0.08
+_STEPS = 60
+_STEP = 0.08  # For the first half of them. It then falls to 0.
+_LEAST_SPREAD = 0.3  # A feature that hardly varies would get huge steps.
 _SOFTNESS = 0.01  # Rounds the corner of the brevity penalty.
-_RESAMPLES, _LEAST_WINS = 200, 0.75
+_PRIOR_COUNT = 0.1
+_NUDGE = 1e-4
+_RESAMPLES = 200
+_LEAST_WINS = 0.75
 
 
-class Pool(NamedTuple):
-    """All translations seen so far. Those of sentence s are rows start[s] to start[s + 1]."""
+class NbestLists(NamedTuple):
+    """Translations of the dev set. Those of sentence s are rows start[s] to start[s + 1]."""
 
     start: Array
     features: Array
     counts: Array
 
+    def by_sentence(self, how: np.ufunc, values: Array) -> Array:
+        """Reduce each sentence's values, and give the result to all its rows."""
+        return np.repeat(how.reduceat(values, self.start[:-1]), np.diff(self.start))
 
-def slope(pool: Pool, metric: Metric, weights: Array) -> tuple[float, Array]:
+
+def slope(lists: NbestLists, metric: Metric, weights: Array) -> tuple[float, Array]:
     """The log of the metric, and its gradient. einsum adds in one order, as BLAS may not."""
-    first, sizes = pool.start[:-1], np.diff(pool.start)
+    scores = np.einsum("rk,k", lists.features, weights)
+    p = np.exp(scores - lists.by_sentence(np.maximum, scores))
+    p /= lists.by_sentence(np.add, p)
+    expected_counts = np.einsum("r,rk", p, lists.counts) + _PRIOR_COUNT
 
-    def by_sentence(how: np.ufunc, values: Array) -> Array:
-        return np.repeat(how.reduceat(values, first), sizes)
-
-    scores = np.einsum("rk,k", pool.features, weights)
-    p = np.exp(scores - by_sentence(np.maximum, scores))
-    p /= by_sentence(np.add, p)
-    totals = np.einsum("r,rk", p, pool.counts) + 0.1
-    nudged = np.log(metric.score(totals + 1e-4 * np.eye(len(totals) + 1, len(totals)), _SOFTNESS))
-    gains = np.einsum("rk,k", pool.counts, (nudged[:-1] - nudged[-1]) / 1e-4)
-    return nudged[-1], np.einsum(
-        "r,rk", p * (gains - by_sentence(np.add, p * gains)), pool.features
-    )
+    # A row with each count nudged, and a last row with none.
+    nudges = _NUDGE * np.eye(len(expected_counts) + 1, len(expected_counts))
+    nudged = np.log(metric.score(expected_counts + nudges, _SOFTNESS))
+    log_metric = nudged[-1]
+    gains = np.einsum("rk,k", lists.counts, (nudged[:-1] - log_metric) / _NUDGE)
+    advantages = gains - lists.by_sentence(np.add, p * gains)
+    return log_metric, np.einsum("r,rk", p * advantages, lists.features)
 
 
-def optimise(pool: Pool, metric: Metric, weights: Array, defaults: Array) -> Array:
+def optimise(lists: NbestLists, metric: Metric, weights: Array, defaults: Array) -> Array:
     """Adam, in units of each feature's spread among a sentence's translations."""
-    first, sizes, spread = pool.start[:-1], np.diff(pool.start), np.zeros(len(weights))
-    for k, column in enumerate(pool.features.T):
-        spread[k] = (column - np.repeat(np.add.reduceat(column, first) / sizes, sizes)).std()
-    spread, caution = np.maximum(spread, 0.3), metric.caution / len(sizes)
-    mean = square = np.zeros(len(weights))
-    for step in range(1, _STEPS + 1):
-        gradient = (
-            slope(pool, metric, weights)[1] / spread - caution * (weights - defaults) * spread
-        )
-        mean, square = 0.8 * mean + 0.2 * gradient, 0.95 * square + 0.05 * gradient**2
-        way = mean / (1 - 0.8**step) / (np.sqrt(square / (1 - 0.95**step)) + 1e-6)
-        weights = weights + _STEP * min(1, 2 - 2 * (step - 1) / _STEPS) * way / spread
+    spread = np.maximum(_spreads(lists), _LEAST_SPREAD)
+    caution = metric.caution / (len(lists.start) - 1)
+    adam = Adam(mean_decay=0.8, square_decay=0.95)
+    for step in range(_STEPS):
+        _, gradient = slope(lists, metric, weights)
+        pull_back = caution * (weights - defaults) * spread
+        direction = adam.direction(gradient / spread - pull_back)
+        size = _STEP * min(1, 2 - 2 * step / _STEPS)
+        weights = weights + size * direction / spread
     return weights
+
+
+def _spreads(lists: NbestLists) -> Array:
+    sizes = np.diff(lists.start)
+    spreads = np.zeros(lists.features.shape[1])
+    for k, feature in enumerate(lists.features.T):
+        means = np.add.reduceat(feature, lists.start[:-1]) / sizes
+        spreads[k] = (feature - np.repeat(means, sizes)).std()
+    return spreads
 
 
 def is_better(metric: Metric, one: Array, other: Array, seed: int) -> bool:

@@ -4,26 +4,27 @@ from typing import NamedTuple
 
 import numpy as np
 
+from smtdb._aligning.linked import Linked
 from smtdb._aligning.linking import Links
-from smtdb._aligning.use import Linked
 from smtdb._arrays import Array, starts
-from smtdb._corpus.tokeniser import Tokens
+from smtdb._corpus.tokens import Tokens
 from smtdb._jobs.word_kinds import CONTENT, FUNCTION, WordKinds, clitics
 from smtdb._kernel import inline, inner_kernel
+from smtdb._text.cutting import Piece
 
 THRESHOLD = 0.3  # Low enough for a link that only one direction makes.
 LONGEST = 4  # Tokens.
 _MIX = np.uint64(0x9E3779B97F4A7C15)
 
 
-class _Side(NamedTuple):
+class _LinkedSide(NamedTuple):
     kind: Array  # For each token, as are the rest.
     low: Array  # The first token that it is linked to,
     high: Array  # and the last, or -1.
     row: Array
 
 
-def _sides(text: tuple[Tokens, Tokens], kinds: list[Array], links: Links) -> list[_Side]:
+def _sides(text: tuple[Tokens, Tokens], kinds: list[Array], links: Links) -> list[_LinkedSide]:
     """A word that has a link to a content word loses its links to anything else."""
     ends = [own.ids.start[links.pair] + links[k + 1] for k, own in enumerate(text)]
     stays, sides = np.ones(len(links.pair), bool), []
@@ -34,12 +35,12 @@ def _sides(text: tuple[Tokens, Tokens], kinds: list[Array], links: Links) -> lis
         low, high = np.full(len(kinds[k]), 1 << 40), np.full(len(kinds[k]), -1)
         np.minimum.at(low, ends[k][stays], ends[1 - k][stays])
         np.maximum.at(high, ends[k][stays], ends[1 - k][stays])
-        sides.append(_Side(kinds[k], low, high, own.ids.owners()))
+        sides.append(_LinkedSide(kinds[k], low, high, own.ids.owners()))
     return sides
 
 
 @inner_kernel
-def _find(source: _Side, target: _Side, out: Array) -> int:
+def _find(source: _LinkedSide, target: _LinkedSide, out: Array) -> int:
     """The first and last tokens of each two runs that have links to each other alone. One of them
     may also have unlinked words at its ends, as the `mot` of `mot de passe` often is. A run has
     only words, and no function word at an end, unless that is all of it."""
@@ -68,7 +69,7 @@ def _find(source: _Side, target: _Side, out: Array) -> int:
 
 
 @inline
-def _is_term(side: _Side, first: int, last: int, low: int, high: int) -> bool:
+def _is_term(side: _LinkedSide, first: int, last: int, low: int, high: int) -> bool:
     """With no link beyond the other side's `low` and `high`, but for its function words'."""
     fits = side.row[first] == side.row[last]
     for k in range(first, last + 1):
@@ -85,6 +86,14 @@ def _hash(values: Array, first: Array, last: Array, out: Array) -> None:
         for k in range(first[n], last[n] + 1):
             more = (out[n] + np.uint64(values[k])) * _MIX
             out[n] = more ^ more >> np.uint64(29)
+
+
+def _word_hash(piece: Piece) -> int:
+    return hash(piece.word)
+
+
+def _form_hash(piece: Piece) -> int:
+    return hash(piece.written)
 
 
 def _hashed(values: Array, first: Array, last: Array) -> Array:
@@ -105,7 +114,7 @@ def counted_terms(batch: Linked, vocabulary: list[WordKinds], examples: int) -> 
     for name, side, own, kind, (first, last) in zip(
         ("source", "target"), text, counts, kinds, found, strict=True
     ):
-        words, forms = side.of_pieces(lambda p: hash(p.word), lambda p: hash(p.written))
+        words, forms = side.of_pieces(_word_hash), side.of_pieces(_form_hash)
         (start, end), before = side.offsets(), starts(kind <= FUNCTION)
         columns |= {
             f"{name}_key": _hashed(words, first, last),

@@ -6,17 +6,16 @@ from itertools import groupby
 from typing import Any, NamedTuple, TextIO
 from xml.sax.saxutils import escape, quoteattr
 
-from smtdb._aligning import use
-from smtdb._corpus import languages
+from smtdb._aligning import linker
 from smtdb._corpus.stored import pairs_to_use
+from smtdb._formats.spreadsheet import write_table
 from smtdb._jobs.dictionary import terms
-from smtdb._jobs.html import Markup, tag, write_page
-from smtdb._jobs.output import streamed
-from smtdb._jobs.spreadsheet import write_table
 from smtdb._jobs.word_kinds import WordKinds
+from smtdb._pages.html import Markup, tag, write_page
 from smtdb._pipeline import using
 from smtdb._report import counted, log
 from smtdb._store.engine import Store
+from smtdb._text import languages
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _SEARCH = """
@@ -30,7 +29,7 @@ document.querySelector("input").oninput = event => {
 """
 
 
-class Entry(NamedTuple):
+class Headword(NamedTuple):
     source: str
     target: str
     p: float
@@ -67,18 +66,17 @@ def write(
 
 def _entries(
     store: Store, model: str | None, sides: list[str], limits: dict[str, Any]
-) -> Iterator[Entry]:
+) -> Iterator[Headword]:
     aligner, directions = using.open_aligner(store, model, None)
     vocabulary = [WordKinds(store, side) for side in ("source", "target")]
     batches = pairs_to_use(store, None, None, {}, aligner.is_slow)
-    options, size = use.LinkOptions(threshold=terms.THRESHOLD), 0
+    options, size = linker.LinkOptions(threshold=terms.THRESHOLD), 0
     store.run("dictionary/begin")
-    for columns in use.align(
+    for columns in linker.align(
         aligner,
         directions,
         options,
         batches,
-        True,
         lambda batch: [terms.counted_terms(batch, vocabulary, limits["examples"])],
     ):
         with store.given("batch_term", **columns):
@@ -88,15 +86,15 @@ def _entries(
     store.run("dictionary/spell")
     store.run("dictionary/illustrate", **limits)
     for side in sides:
-        for row in streamed(store, "dictionary/entries", given=side, **limits):
-            yield Entry(*row)
+        for row in store.streamed("dictionary/entries", given=side, **limits):
+            yield Headword(*row)
             size += 1
     (log.info if size else log.warning)(
         f"wrote {counted(size, 'translation')}" + ". Lower --min-count for more." * (not size)
     )
 
 
-def _write_tbx(file: TextIO, entries: Iterator[Entry], tags: languages.Pair) -> None:
+def _write_tbx(file: TextIO, entries: Iterator[Headword], tags: languages.Pair) -> None:
     """TBX 2008, which translators' tools read: a concept for each translation."""
     if not all(tags):
         log.warning("TBX needs the languages. Name them with: smtdb load DB --languages fr,en")
@@ -125,7 +123,7 @@ def _write_tbx(file: TextIO, entries: Iterator[Entry], tags: languages.Pair) -> 
     file.write("</body></text>\n</martif>\n")
 
 
-def _page(search: Markup, entries: Iterator[Entry]) -> Iterator[Markup]:
+def _page(search: Markup, entries: Iterator[Headword]) -> Iterator[Markup]:
     def marked(example: dict[str, Any], side: str) -> Markup:
         text, start, end = example[side], example[f"{side}_start"], example[f"{side}_end"]
         return tag("bdi", text[:start], tag("mark", text[start:end]), text[end:])

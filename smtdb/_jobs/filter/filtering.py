@@ -1,29 +1,33 @@
 """Two passes: judge every pair, and then, once the repeats are known, give the verdicts."""
 
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import cache, partial
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
 import numpy as np
 
-from smtdb._aligning import use
 from smtdb._aligning.aligner import Aligner
+from smtdb._aligning.bulk import in_bulk
 from smtdb._arrays import Array
-from smtdb._corpus.matching import matched_pairs, wanted_by
-from smtdb._corpus.pairs import PairBatch, batched
+from smtdb._corpus.matching import matched
 from smtdb._corpus.spool import put, taken
 from smtdb._corpus.stored import loaded_pairs
-from smtdb._corpus.wanted import Wanted
-from smtdb._jobs.filter.judging import REASONS, Judge, bit
+from smtdb._formats.pairs import PairBatch, batched
+from smtdb._formats.selecting import Chosen
+from smtdb._formats.sources import Source
+from smtdb._jobs.filter.judging import Judge, Judgement
+from smtdb._jobs.filter.standard import REASONS, bit
 from smtdb._report import counted, log, progress
-from smtdb._store.engine import Store, explained_failures
-from smtdb._types import Reading, Text, Verdict
+from smtdb._store.engine import Store
+from smtdb._store.failures import explained_failures
+from smtdb._store.pool import Pool
+from smtdb._types import Verdict
 
 _BATCH = 1_000_000  # Characters.
-_STEPS = 10_000  # Of quality, from 0 to 1.
+_GRADES = 10_000  # Of quality, from 0 to 1.
+_REPEAT_SHARE = 0.1  # Of its quality that a repeat keeps, so that it ranks with the worst.
 
 
 class Judged(NamedTuple):
@@ -32,14 +36,29 @@ class Judged(NamedTuple):
     quality: Array
     reasons: Array
 
+    def named_reasons(self) -> list[tuple[str, ...]]:
+        return list(map(_named, self.reasons.tolist()))
+
     def verdicts(self) -> Iterator[Verdict]:
-        first, source, target = self.pairs.first_line, self.pairs.source, self.pairs.target
-        own = self.keep.tolist(), self.quality.tolist(), map(named, self.reasons.tolist())
-        return map(Verdict, range(first, first + len(source)), *own, source, target)
+        lines = range(self.pairs.first_line, self.pairs.first_line + len(self.keep))
+        return map(
+            Verdict,
+            lines,
+            self.keep.tolist(),
+            self.quality.tolist(),
+            self.named_reasons(),
+            self.pairs.source,
+            self.pairs.target,
+        )
+
+
+class _LowestKept(NamedTuple):
+    grade: int  # The lowest that is kept.
+    room: float  # For pairs that have just that.
 
 
 @cache
-def named(reasons: int) -> tuple[str, ...]:
+def _named(reasons: int) -> tuple[str, ...]:
     return tuple(name for name in REASONS if reasons & bit(name))
 
 
@@ -48,48 +67,103 @@ def _judge_of(aligner: Aligner, directions: list[str]) -> Judge:
     return aligner.store.remember(("judge", name), lambda: Judge(aligner, directions))
 
 
-def _steps(quality: Array, reasons: Array) -> Array:
-    """From 0 up for a pair without a reason against it. A repeat ranks with the worst."""
-    steps = (quality * np.where(reasons & bit("repeat"), 0.1, 1) * (_STEPS - 1)).astype(int)
-    return np.asarray(steps - _STEPS * (reasons > 0))
+def _grades(judgement: Judgement) -> Array:
+    """They are negative for the pairs with a reason against them."""
+    share = np.where(judgement.reasons & bit("repeat"), _REPEAT_SHARE, 1)
+    grades = (judgement.quality * share * (_GRADES - 1)).astype(int)
+    return np.asarray(np.where(judgement.reasons > 0, grades - _GRADES, grades))
 
 
 def qualities(aligner: Aligner, directions: list[str], batch: PairBatch) -> list[float]:
     """Of each pair by itself."""
-    quality, reasons, _ = _judge_of(aligner, directions).judged(aligner, batch)
-    return list((_steps(quality, reasons) / _STEPS).tolist())
+    judgement = _judge_of(aligner, directions).judged(aligner, batch)
+    return list((_grades(judgement) / _GRADES).tolist())
 
 
-def _with_verdicts(
-    judge: Judge, aligner: Aligner, batch: PairBatch
-) -> list[tuple[PairBatch, Array, Array, Array]]:
-    return [(batch, *judge.judged(aligner, batch))]
+class Filtered:
+    """The verdicts on every pair. They can be gone through more than once."""
+
+    def __init__(self, store: Store, file: IO[bytes], share: float | None) -> None:
+        self._store = store
+        self._file = file
+        self._cut = _LowestKept(grade=0, room=np.inf) if share is None else self._cut_for(share)
+
+    def _with_repeats(self) -> Iterator[Judgement]:
+        for judgement in taken(self._file):
+            first = judgement.pairs.first_line
+            last = first + len(judgement.reasons) - 1
+            repeats = self._store.arrays("filter/repeats", first=first, last=last)["line"]
+            judgement.reasons[repeats - first] |= bit("repeat")
+            yield judgement
+
+    def _cut_for(self, share: float) -> _LowestKept:
+        best = _GRADES - 1
+        counts = np.zeros(2 * _GRADES, int)  # From the best grade down.
+        for judgement in self._with_repeats():
+            counts += np.bincount(best - _grades(judgement), minlength=len(counts))
+        wanted = round(share * counts.sum())
+        totals = np.cumsum(counts)
+        last = int(np.searchsorted(totals, wanted))
+        better = totals[last] - counts[last]
+        return _LowestKept(grade=best - last, room=wanted - better)
+
+    def batches(self) -> Iterator[Judged]:
+        room = self._cut.room
+        for judgement in self._with_repeats():
+            grades = _grades(judgement)
+            is_at_the_cut = grades == self._cut.grade
+            has_room = np.cumsum(is_at_the_cut) <= room
+            room -= is_at_the_cut.sum()
+            keep = (grades > self._cut.grade) | (is_at_the_cut & has_room)
+            reasons = judgement.reasons
+            reasons[~keep & (reasons == 0)] = bit("low-quality")
+            yield Judged(judgement.pairs, keep, grades / _GRADES, reasons)
+
+    def verdicts(self) -> Iterator[Verdict]:
+        for batch in self.batches():
+            yield from batch.verdicts()
+
+    def chosen(self) -> Iterator[Chosen]:
+        for batch in self.batches():
+            yield Chosen(batch.pairs, batch.keep.tolist(), batch.named_reasons())
+
+    def report(self, is_default_cut: bool) -> None:
+        counts = np.zeros(len(REASONS), int)
+        kept = 0
+        size = 0
+        for batch in self.batches():
+            of_dropped = batch.reasons[~batch.keep]
+            counts += [np.count_nonzero(of_dropped & bit(name)) for name in REASONS]
+            kept += int(batch.keep.sum())
+            size += len(batch.keep)
+        message = f"kept {kept:,} of {counted(size, 'pair')}"
+        commonest_first = np.argsort(-counts, kind="stable")
+        if why := [f"{counts[k]:,} {REASONS[k]}" for k in commonest_first if counts[k]]:
+            message += f"; dropped {', '.join(why)}"
+        if is_default_cut and kept < size / 2:
+            log.warning(message)
+        else:
+            log.info(message)
+
+
+def _judgements(judge: Judge, aligner: Aligner, batch: PairBatch) -> list[Judgement]:
+    return [judge.judged(aligner, batch)]
 
 
 @contextmanager
 def filtering(
-    aligner: tuple[Aligner, list[str]],
-    source: Text | None,
-    target: Text | None,
+    aligner: Aligner,
+    directions: list[str],
+    source: Source | None,
     share: float | None,
-    options: Reading,
-) -> Iterator[tuple[Iterator[Judged], Wanted]]:
-    """Also what the reader found, with a copy of the text, to write it back as it was."""
-    store = aligner[0].store
-    with tempfile.TemporaryFile(
-        "w+", encoding="utf-8", errors="surrogatepass", newline="", dir=store.budget.temp_dir
-    ) as copy:
-        wanted = replace(wanted_by(store, options), copy=copy)
-        pairs = loaded_pairs(store, _BATCH)
-        if source is not None:
-            pairs = batched(matched_pairs(store, source, target, options, wanted), _BATCH)
-        yield _judged(*aligner, pairs, share), wanted
-
-
-def _judged(
-    aligner: Aligner, directions: list[str], batches: Iterable[PairBatch], share: float | None
-) -> Iterator[Judged]:
-    judge, counts, kept, size = _judge_of(aligner, directions), np.zeros(len(REASONS), int), 0, 0
+    pool: Pool | None,
+) -> Iterator[Filtered]:
+    """Without a source, of the loaded corpus."""
+    if source is None:
+        batches = loaded_pairs(aligner.store, _BATCH)
+    else:
+        batches = batched(matched(aligner.store, source), _BATCH)
+    work = partial(_judgements, _judge_of(aligner, directions))
     with (
         explained_failures(),
         tempfile.TemporaryFile(dir=aligner.store.budget.temp_dir) as file,
@@ -97,44 +171,18 @@ def _judged(
     ):
         store.run("filter/begin_keys")
         with progress("pairs") as advance:
-            work = partial(_with_verdicts, judge)
-            for batch, quality, reasons, key in use.in_bulk(aligner, work, batches, "filter"):
-                put((batch, quality, reasons), file)
-                rows = np.flatnonzero(reasons & bit("empty") == 0)
-                with store.given("batch_key", line=batch.first_line + rows, key=key[rows]):
-                    store.run("filter/add_keys")
-                advance(len(key))
+            for judgement in in_bulk(aligner, work, batches, pool, "filter"):
+                put(judgement, file)
+                _add_keys(store, judgement)
+                advance(len(judgement.key))
         store.run("filter/find_repeats")
-        least, room = (0, np.inf) if share is None else _cut(_ranked(store, taken(file)), share)
-        for batch, steps, reasons in _ranked(store, taken(file)):
-            keep = (steps > least) | (steps == least) & (np.cumsum(steps == least) <= room)
-            room, reasons[~keep & (reasons == 0)] = (
-                room - (steps == least).sum(),
-                bit("low-quality"),
-            )
-            counts += [np.count_nonzero(reasons[~keep] & bit(name)) for name in REASONS]
-            kept, size = kept + int(keep.sum()), size + len(keep)
-            yield Judged(batch, keep, steps / _STEPS, reasons)
-    why = [f"{counts[k]:,} {REASONS[k]}" for k in np.argsort(-counts, kind="stable") if counts[k]]
-    report = log.warning if share is None and 2 * kept < size else log.info
-    report(f"kept {kept:,} of {counted(size, 'pair')}" + f"; dropped {', '.join(why)}" * bool(why))
+        filtered = Filtered(store, file, share)
+        yield filtered
+        filtered.report(is_default_cut=share is None)
 
 
-def _ranked(
-    store: Store, batches: Iterator[tuple[PairBatch, Array, Array]]
-) -> Iterator[tuple[PairBatch, Array, Array]]:
-    for batch, quality, reasons in batches:
-        first = batch.first_line
-        repeats = store.arrays("filter/repeats", first=first, last=first + len(quality) - 1)["line"]
-        reasons[repeats - first] |= bit("repeat")
-        yield batch, _steps(quality, reasons), reasons
-
-
-def _cut(ranked: Iterator[tuple[PairBatch, Array, Array]], share: float) -> tuple[int, float]:
-    """The lowest quality that is kept, and how many of the pairs that have just that."""
-    counts = np.zeros(2 * _STEPS, int)  # From the best down.
-    for _, steps, _ in ranked:
-        counts += np.bincount(_STEPS - 1 - steps, minlength=len(counts))
-    wanted, totals = round(share * counts.sum()), np.cumsum(counts)
-    last = int(np.searchsorted(totals, wanted))
-    return _STEPS - 1 - last, wanted - totals[last] + counts[last]
+def _add_keys(store: Store, judgement: Judgement) -> None:
+    rows = np.flatnonzero(judgement.reasons & bit("empty") == 0)
+    lines = judgement.pairs.first_line + rows
+    with store.given("batch_key", line=lines, key=judgement.key[rows]):
+        store.run("filter/add_keys")

@@ -1,34 +1,33 @@
 """Measure a batch of pairs."""
 
-import re
-import unicodedata
-from collections import Counter
 from hashlib import blake2s
 from typing import NamedTuple
 
 import numpy as np
 import regex
 
-from smtdb._aligning import linking, use
+from smtdb._aligning import batches, linking
 from smtdb._aligning.aligner import Aligner
-from smtdb._arrays import Array, Ragged
-from smtdb._corpus.pairs import PairBatch
-from smtdb._corpus.spans import Kind, Span
-from smtdb._corpus.tokeniser import Tokens
+from smtdb._arrays import Array, Both, Ragged
+from smtdb._corpus.tokens import Tokens
+from smtdb._formats.pairs import PairBatch
+from smtdb._jobs.filter import numbers
 from smtdb._jobs.filter.language import Language
-from smtdb._jobs.word_kinds import has_capital, has_letter
+from smtdb._jobs.word_kinds import has_capital, has_letter, word_length
+from smtdb._options import SYMMETRISATIONS
+from smtdb._store.engine import Store
+from smtdb._text.cutting import Piece
+from smtdb._text.placeholders import guessed_names
+from smtdb._text.spans import Span
 
-_THOUSANDS = re.compile(r"(?<=\d)[.,'’\s](?=\d{3}(?!\d))")
 _STOP = regex.compile(r"\p{Sentence_Terminal}$")
-_DIGITS = re.compile(r"\d+")
-_RULE = linking.Rule(False, 0.5, linking.SYMMETRISATIONS.index("mean"))
-_MIX = np.uint64(0x9E3779B97F4A7C15)
+_RULE = linking.LinkRule(False, 0.5, SYMMETRISATIONS.index("mean"))
+_MIX = np.uint64(0x9E3779B97F4A7C15)  # A multiplier that scatters hashes.
 
 
-class Signals(NamedTuple):
-    """Each has a value for each pair; or a row for each side."""
+class SideSignals(NamedTuple):
+    """Each has a value for each pair. In `Signals`, it has such a row for each side."""
 
-    key: Array  # A hash of its tokens.
     tokens: Array
     letters: Array
     words: Array  # Tokens that have a letter.
@@ -42,8 +41,82 @@ class Signals(NamedTuple):
     at_home: Array
     own_side: Array
     has_stop: Array  # Whether it ends as a sentence does.
+
+
+class Signals(NamedTuple):
+    key: Array  # A hash of each pair's tokens.
+    sides: SideSignals
     numbers_differ: Array
     spans_differ: Array
+
+
+class _AlignedSide(NamedTuple):
+    """One side, as the aligner sees it without the pair's own counts."""
+
+    log_p: Array  # NaN if the model lacks that direction, or cannot take the pair.
+    is_linked: Array  # For each token.
+
+
+def measure(
+    aligner: Aligner, directions: list[str], languages: Both[Language], batch: PairBatch
+) -> Signals:
+    text = Both(*batches.tokenised(aligner, batch))
+    hashes = Both(_hashes(text.source), _hashes(text.target))
+    in_pair = Both(_in_pair(text.source, hashes.source), _in_pair(text.target, hashes.target))
+    is_copied = Both(_among(in_pair.source, in_pair.target), _among(in_pair.target, in_pair.source))
+    aligned = _aligned(aligner, directions, text)
+    sides = [
+        _of_side(aligner.store, *side)
+        for side in zip(text, languages, is_copied, aligned, strict=True)
+    ]
+    spans = Both(_spans(aligner, text.source), _spans(aligner, text.target))
+    return Signals(
+        key=_keys(text, hashes),
+        sides=SideSignals._make(np.array(sides, np.float32).swapaxes(0, 1)),
+        numbers_differ=_numbers_differ(text, spans),
+        spans_differ=_spans_differ(spans, len(batch.source)),
+    )
+
+
+def _of_side(
+    store: Store, tokens: Tokens, language: Language, is_on_both: Array, aligned: _AlignedSide
+) -> SideSignals:
+    line = tokens.ids.owners()
+
+    def total(values: Array) -> Array:
+        return np.bincount(line, values, len(tokens.lines))
+
+    is_word = (tokens.of_pieces(has_letter) > 0) & (tokens.kind == 0)
+    is_upper = tokens.of_pieces(has_capital) > 0
+    is_copied = is_on_both & is_word
+    is_name = is_upper & (tokens.ids.places() > 0)
+    is_ever_lower = language.is_lower.take(tokens.ids.values, mode="clip")
+    is_stray = ~(is_ever_lower | is_copied | aligned.is_linked)
+    alone = language.measure(store, tokens, is_word)
+    last_token = tokens.ids.start[1:] - 1
+    return SideSignals(
+        tokens=tokens.ids.lengths(),
+        letters=total(tokens.of_pieces(word_length)),
+        words=total(is_word),
+        copied=total(is_copied),
+        copied_lower=total(is_copied & ~is_upper),
+        names=total(is_name),
+        stray_names=total(is_name & is_stray),
+        linked=total(aligned.is_linked),
+        loose=_loose(tokens.ids, aligned.is_linked),
+        gain=aligned.log_p - alone.log_p,
+        at_home=alone.at_home,
+        own_side=alone.own_side,
+        has_stop=np.append(tokens.of_pieces(_is_stop), 0)[last_token],
+    )
+
+
+def _is_stop(piece: Piece) -> bool:
+    return bool(_STOP.search(piece.word))
+
+
+def _has_digit(piece: Piece) -> bool:
+    return not piece.word.isalpha() and any(map(str.isdecimal, piece.word))
 
 
 def _hash(text: str) -> int:
@@ -51,139 +124,88 @@ def _hash(text: str) -> int:
     return int.from_bytes(blake2s(text.encode(), digest_size=8).digest(), signed=True)
 
 
-def _by_piece(tokens: Tokens) -> list[Array]:
-    """For each token: a hash, its length, and whether it has a letter, a digit, a capital."""
-    key, size, is_word, has_digit, is_upper = tokens.of_pieces(
-        lambda piece: _hash(piece.word),
-        lambda piece: len(piece.word),
-        has_letter,
-        lambda piece: not piece.word.isalpha() and any(map(str.isdecimal, piece.word)),
-        has_capital,
-    )
-    key[tokens.kind > 0] = [_hash(span.text) for span in tokens.spans()]
-    return [
-        key.view(np.uint64),
-        size,
-        (is_word > 0) & (tokens.kind == 0),
-        has_digit > 0,
-        is_upper > 0,
-    ]
+def _word_hash(piece: Piece) -> int:
+    return _hash(piece.word)
 
 
-def measure(
-    aligner: Aligner, directions: list[str], languages: list[Language], batch: PairBatch
-) -> Signals:
-    store, size, sides = aligner.store, len(batch.source), use.tokenised(aligner, batch, False)
-    pieces, owners = list(map(_by_piece, sides)), [side.ids.owners() for side in sides]
-
-    def total(side: int, values: Array) -> Array:
-        return np.bincount(owners[side], values, size)
-
-    rows, key, has_digits = [], np.zeros(size, np.uint64), np.zeros(size, bool)
-    in_pair = [own[0] + owners[k].astype(np.uint64) * _MIX for k, own in enumerate(pieces)]
-    log_p, linked = _aligned(aligner, directions, sides)
-    for k, (side, (hashes, letters, is_word, has_digit, is_upper)) in enumerate(
-        zip(sides, pieces, strict=True)
-    ):
-        mixed = (hashes + (2 * side.ids.places() + k).astype(np.uint64)) * _MIX
-        np.add.at(key, owners[k], (mixed ^ mixed >> np.uint64(29)) * _MIX)
-        has_digits |= total(k, has_digit) > 0
-        copied, lengths = _among(in_pair[k], in_pair[1 - k]) & is_word, side.ids.lengths()
-        alone, at_home, own_side = languages[k].measure(store, side, is_word)
-        (is_stop,) = side.of_pieces(lambda piece: bool(_STOP.search(piece.word)))
-        has_stop = np.append(is_stop, 0)[side.ids.start[1:] - 1]
-        is_name = is_upper & (side.ids.places() > 0)
-        is_stray = ~(languages[k].is_lower.take(side.ids.values, mode="clip") | copied | linked[k])
-        marks = (
-            letters,
-            is_word,
-            copied,
-            copied & ~is_upper,
-            is_name,
-            is_name & is_stray,
-        )
-        counts = [total(k, x) for x in (*marks, linked[k])]
-        rows.append(
-            [
-                lengths,
-                *counts,
-                _loose(side.ids, linked[k]),
-                log_p[k] - alone,
-                at_home,
-                own_side,
-                has_stop,
-            ]
-        )
-
-    differ = np.zeros((2, size), bool)
-    found = [
-        own.found if own.settings.learns_spans else aligner.tokeniser.finder.in_lines(own.lines)
-        for own in sides
-    ]
-    for row in found[0].keys() | found[1].keys():
-        differ[1, row] = _codes(found[0].get(row, [])) != _codes(found[1].get(row, []))
-    for row in np.flatnonzero(has_digits).tolist():
-        differ[0, row] = _numbers_differ(
-            *(
-                _numbers(own.lines[row], spans.get(row, []))
-                for own, spans in zip(sides, found, strict=True)
-            )
-        )
-    return Signals._make([key, *np.array(rows, np.float32).transpose(1, 0, 2), *differ])
+def _hashes(tokens: Tokens) -> Array:
+    """Of each token's word, or of a span's own text."""
+    hashes = tokens.of_pieces(_word_hash)
+    hashes[tokens.kind > 0] = [_hash(span.text) for span in tokens.spans()]
+    return hashes.view(np.uint64)
 
 
-def _aligned(
-    aligner: Aligner, directions: list[str], sides: tuple[Tokens, Tokens]
-) -> tuple[Array, list[Array]]:
-    """Each side's log p, or NaN, and which tokens are linked; without the pair's own counts."""
-    log_p = np.full((2, len(sides[0].lines)), np.nan)
-    linked = [np.zeros(len(side.kind), bool) for side in sides]
-    for rows, pairs in use.usable(aligner.store, sides[0].ids, sides[1].ids):
-        ways = dict(zip(directions, aligner.posteriors(pairs, directions, "score"), strict=True))
-        links = linking.choose(pairs, ways.get("forward"), ways.get("reverse"), _RULE)
-        for k, way in enumerate(("forward", "reverse")):
-            log_p[k, rows] = ways[way].log_probability if way in ways else np.nan
-            linked[k][sides[k].ids.start[rows[links.pair]] + links[k + 1]] = True
-    return log_p, linked
+def _in_pair(tokens: Tokens, hashes: Array) -> Array:
+    """Hashes that are equal only for the same word in the same pair."""
+    in_pair: Array = hashes + tokens.ids.owners().astype(np.uint64) * _MIX
+    return in_pair
+
+
+def _keys(text: Both[Tokens], hashes: Both[Array]) -> Array:
+    keys = np.zeros(len(text.source.lines), np.uint64)
+    for side, (tokens, token_hashes) in enumerate(zip(text, hashes, strict=True)):
+        place = (2 * tokens.ids.places() + side).astype(np.uint64)
+        mixed = (token_hashes + place) * _MIX
+        np.add.at(keys, tokens.ids.owners(), (mixed ^ (mixed >> np.uint64(29))) * _MIX)
+    return keys
 
 
 def _among(values: Array, others: Array) -> Array:
     """Several times as fast as np.isin."""
-    order, others = np.argsort(values), np.sort(np.append(others, np.uint64(0)))
+    order = np.argsort(values)
+    others = np.sort(np.append(others, np.uint64(0)))
+    nearest = others.take(np.searchsorted(others, values[order]), mode="clip")
     found = np.empty(len(values), bool)
-    found[order] = others.take(np.searchsorted(others, values[order]), mode="clip") == values[order]
+    found[order] = nearest == values[order]
     return found
 
 
+def _aligned(aligner: Aligner, directions: list[str], text: Both[Tokens]) -> Both[_AlignedSide]:
+    source, target = (
+        _AlignedSide(np.full(len(side.lines), np.nan), np.zeros(len(side.kind), bool))
+        for side in text
+    )
+    for rows, pairs in batches.usable(aligner.store, text.source.ids, text.target.ids):
+        ways = aligner.posteriors(pairs, directions, "score")
+        if "forward" in ways:
+            source.log_p[rows] = ways["forward"].log_probability
+        if "reverse" in ways:
+            target.log_p[rows] = ways["reverse"].log_probability
+        links = linking.choose(pairs, ways, _RULE)
+        source.is_linked[text.source.ids.start[rows[links.pair]] + links.source] = True
+        target.is_linked[text.target.ids.start[rows[links.pair]] + links.target] = True
+    return Both(source, target)
+
+
 def _loose(ids: Ragged, is_linked: Array) -> Array:
-    at, (first, end) = np.flatnonzero(is_linked), (ids.start[:-1], ids.start[1:])
-    before = np.append(at, ids.start[-1])[np.searchsorted(at, first)] - first
-    after = end - 1 - np.append(-1, at)[np.searchsorted(at, end)]
-    return np.asarray(np.minimum(np.maximum(before, after), end - first))
+    linked = np.flatnonzero(is_linked)
+    first = ids.start[:-1]
+    end = ids.start[1:]
+    first_linked = np.append(linked, ids.start[-1])[np.searchsorted(linked, first)]
+    last_linked = np.append(-1, linked)[np.searchsorted(linked, end)]
+    loose = np.maximum(first_linked - first, end - 1 - last_linked)
+    return np.asarray(np.minimum(loose, end - first))
 
 
-def _codes(spans: list[Span]) -> Counter[str]:
-    """Placeholders may be numbered to change their order, and a tag's attributes translated."""
-    kinds = Kind.PLACEHOLDER, Kind.OPEN, Kind.CLOSE, Kind.BREAK, Kind.PROTECTED
-    texts = (re.sub(r"(?<=%)\d+\$|^(<\S+)\s.*", r"\1", s.text) for s in spans if s.kind in kinds)
-    return Counter(x for text in texts for x in re.findall(r"[%{$<\\][^%{$<\\]*|.+", text))
+def _spans(aligner: Aligner, tokens: Tokens) -> dict[int, list[Span]]:
+    if tokens.settings.learns_spans:
+        return tokens.spans_of_line
+    return aligner.tokeniser.finder.in_lines(tokens.lines)
 
 
-def _numbers(line: str, spans: list[Span]) -> set[str]:
-    for span in reversed(spans):
-        line = f"{line[: span.start]} {line[span.end :]}"
-    found = _DIGITS.findall(_THOUSANDS.sub("", line))
-    plain = (x if x.isascii() else "".join(str(unicodedata.decimal(c)) for c in x) for x in found)
-    return {x.lstrip("0") for x in plain} - {""}
+def _spans_differ(spans: Both[dict[int, list[Span]]], size: int) -> Array:
+    differ = np.zeros(size, bool)
+    for row in spans.source.keys() | spans.target.keys():
+        source_names, target_names = (guessed_names(side.get(row, [])) for side in spans)
+        differ[row] = source_names != target_names
+    return differ
 
 
-def _numbers_differ(source: set[str], target: set[str]) -> bool:
-    """A small or round number on one side alone may be spelled out on the other."""
-    left, right = source - target, target - source
-    if left and right:  # But 5 p.m. is 17 h.
-        hours = [
-            {int(x) % 12 if len(x) < 3 and int(x) <= 24 else x for x in own}
-            for own in (left, right)
-        ]
-        return hours[0] != hours[1] or any(len(x) > 2 for x in left)
-    return any(len(x.rstrip("0")) > 1 and (len(x) > 2 or x > "20") for x in left | right)
+def _numbers_differ(text: Both[Tokens], spans: Both[dict[int, list[Span]]]) -> Array:
+    with_digits = [side.ids.owners()[side.of_pieces(_has_digit) > 0] for side in text]
+    differ = np.zeros(len(text.source.lines), bool)
+    for row in np.union1d(*with_digits).tolist():
+        source = numbers.numbers_in(text.source.lines[row], spans.source.get(row, []))
+        target = numbers.numbers_in(text.target.lines[row], spans.target.get(row, []))
+        differ[row] = numbers.differ(source, target)
+    return differ

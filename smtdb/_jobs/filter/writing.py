@@ -1,123 +1,96 @@
-"""Write pairs as their file had them, from the copy of its text that was made as it was read."""
+"""Give `filter`'s verdicts: to a program, or as files of the pairs that are kept and rejected."""
 
-import json
-import re
-from collections.abc import Iterable, Iterator
-from itertools import chain, islice
-from typing import IO, TextIO
+import os
+from collections.abc import Iterator
+from contextlib import AbstractContextManager
+from dataclasses import replace
+from pathlib import Path
 
-from smtdb._corpus import lines
-from smtdb._corpus.wanted import Wanted
-from smtdb._jobs.filter.filtering import Judged, named
-from smtdb._report import log
-
-_UNIT = re.compile(r"<!--.*?(?:-->|\Z)|<(\w+:)?tu\b(?:[^>]*/>|.*?(?:</\1?tu\s*>|\Z))", re.S | re.I)
-_DECLARED = re.compile(r"""(<\?xml[^>]*encoding=["']|Content-Type:[^\n]*charset=)[\w.:-]+""")
-
-Record = tuple[
-    str, bool | None, int
-]  # Its text; whether it is kept, or None for all else; why not.
-
-
-def write(
-    batches: Iterable[Judged], wanted: Wanted, kept: list[TextIO], rejected: TextIO | None
-) -> None:
-    """Two files of kept pairs get a side each. `wanted` knows the format once there is a batch."""
-    remaining = iter(batches)
-    if not (head := list(islice(remaining, 1))):
-        return
-    batches, format, copy = chain(head, remaining), wanted.format, wanted.copy
-    if kept[1:] or not copy or format not in ("columns", "jsonl", "parquet", "po", "tmx"):
-        if format and not kept[1:]:
-            log.warning(f"{format} cannot be written, so the pairs are two tab-separated columns")
-        _write_texts(batches, kept, rejected)
-        return
-    copy.seek(0)
-    records = _units(batches, copy) if format == "tmx" else _by_lines(batches, copy, format == "po")
-    for text, keep, reasons in records:
-        text = text if text.isascii() else text.encode(errors="replace").decode()
-        if keep is None:
-            text = _DECLARED.sub(r"\1UTF-8", text) if format in ("po", "tmx") else text
-        if kept and keep is not False:
-            kept[0].write(text)
-        if rejected and not keep:
-            rejected.write(_with_reasons(text, wanted, named(reasons) if keep is False else None))
+from smtdb._corpus.matching import wanted_by
+from smtdb._errors import SmtError
+from smtdb._formats.recognising import require_name
+from smtdb._formats.selecting import Selection, format_for
+from smtdb._formats.sources import Source
+from smtdb._jobs.filter.filtering import Filtered, filtering
+from smtdb._jobs.handle import Handle, opened_page
+from smtdb._jobs.reports import to_json
+from smtdb._options import Filtering, FilterWriting
+from smtdb._pages.verdicts import VerdictPage
+from smtdb._store import folders
+from smtdb._text import languages
+from smtdb._types import Text, Verdict
 
 
-def _write_texts(batches: Iterable[Judged], kept: list[TextIO], rejected: TextIO | None) -> None:
-    for batch in batches:
-        for _, keep, _, reasons, *sides in batch.verdicts():
-            if keep and kept[1:]:
-                for file, side in zip(kept, sides, strict=True):
-                    file.write(side + "\n")
-            elif file := (kept and kept[0] if keep else rejected):  # type: ignore[assignment]
-                cells = [side.replace("\t", " ") for side in sides] + [" ".join(reasons)] * (
-                    not keep
-                )
-                file.write("\t".join(cells) + "\n")
+def verdicts(
+    handle: Handle, source: Text | None, target: Text | None, options: Filtering
+) -> Iterator[Verdict]:
+    with _filtering(handle, _source(handle, source, target, options), options) as filtered:
+        yield from filtered.verdicts()
 
 
-def _each(batches: Iterable[Judged]) -> Iterator[tuple[int, bool, int]]:
-    for own in batches:
-        yield from zip(own.pairs.file_lines, own.keep.tolist(), own.reasons.tolist(), strict=True)
-
-
-def _by_lines(batches: Iterable[Judged], copy: IO[str], has_comments: bool) -> Iterator[Record]:
-    """A record runs from its line to the next one's, and goes if any of its pairs does. A
-    catalogue's entry also has the comments before it, but not the unread entries after it."""
-    rest = chain.from_iterable(lines.split(iter(lambda: copy.read(1 << 18), "")))
-    at, keep, reasons, comments = 1, None, 0, ""
-    for line, is_kept, own in chain(_each(batches), [(1 << 40, True, 0)]):
-        if line > at or keep is None:
-            text, at = "\n".join([*islice(rest, line - at), ""]), line
-            if has_comments:
-                entry = re.match(
-                    r"(?s)(.*?^[ \t]*msgstr[^\n]*\n(?:[ \t]*(?:\"|msgstr)[^\n]*\n)*)?\s*",
-                    text,
-                    re.M,
-                )
-                first = entry.end() if entry and keep is not None else 0
-                last = max(first, len(re.sub(r"(?m)(?:^#(?!~).*\n)+\Z", "", text)))
-                yield from [(comments + text[:first], keep, reasons), (text[first:last], None, 0)]
-                comments = text[last:]
-            elif text:
-                yield text if line < 1 << 40 else text.rstrip("\n") + "\n", keep, reasons
-            keep, reasons = True, 0
-        keep, reasons = keep and is_kept, reasons | own
-    yield comments, None, 0
-
-
-def _units(batches: Iterable[Judged], copy: IO[str]) -> Iterator[Record]:
-    """Each of TMX's units is one pair."""
-    verdicts, text = _each(batches), ""
-    while more := copy.read(max(1 << 18, len(text))):
-        text, done = text + more, 0
-        for unit in _UNIT.finditer(text):
-            if unit[0][1] != "!" and unit.end() < len(text):
-                start = done + len(text[done : unit.start()].rstrip())
-                yield from [
-                    (text[done:start], None, 0),
-                    (text[start : unit.end()], *next(verdicts)[1:]),
-                ]
-                done = unit.end()
-        text = text[done:]
-    yield text, None, 0
-    list(verdicts)  # So that they are summed up.
-
-
-def _with_reasons(text: str, wanted: Wanted, reasons: tuple[str, ...] | None) -> str:
-    """Without any, the text is a header or the like."""
-    why = " ".join(reasons or ["reasons"])
-    if wanted.format == "columns" and (
-        reasons or text.strip() and wanted.separator in text.splitlines()[-1]
+def write(handle: Handle, source: Text | None, target: Text | None, options: FilterWriting) -> None:
+    names = _output_names(options)
+    rejected = os.fspath(options.get("rejected") or "")
+    format_for(rejected)
+    with (
+        handle.outputs(source, target) as outputs,
+        folders.temporary(handle.budget.temp_dir) as folder,
     ):
-        separator = " ||| " if wanted.separator == "|||" else wanted.separator
-        return text.rstrip("\n") + separator + why + "\n"
-    if not reasons:
-        return text
-    if wanted.format in ("po", "tmx"):
-        return f"# {why}\n{text}" if wanted.format == "po" else f"{text}<!-- {why} -->"
-    record, own = text.strip(), json.dumps(reasons)
-    if len(record) > 2 and record[0] + record[-1] in ("{}", "[]"):
-        return record[:-1] + ", " + '"reasons": ' * (record[0] == "{") + own + record[-1] + "\n"
-    return f'{{"text": {json.dumps(record)}, "reasons": {own}}}\n'
+        kept_files = [outputs.binary(name) for name in names]
+        rejected_file = outputs.binary(rejected) if rejected else None
+        page_file = opened_page(outputs, options.get("html"))
+        pairs = _source(handle, source, target, options, copy=folder / "input")
+        with _filtering(handle, pairs, options) as filtered:
+            selection = Selection(pairs, filtered.chosen, languages.stored(handle.reader()))
+            if options["output_format"] == "json":
+                lines = (to_json(verdict._asdict()) + "\n" for verdict in filtered.verdicts())
+                kept_files[0].writelines(map(str.encode, lines))
+            elif len(names) == 2:
+                selection.write_sides(names, kept_files)
+            else:
+                selection.write(names[0], kept_files[0], is_rejected=False)
+            if rejected_file:
+                selection.write(rejected, rejected_file, is_rejected=True)
+            if page_file:
+                page = VerdictPage()
+                for batch in filtered.batches():
+                    page.add(list(batch.verdicts()))
+                page.write(page_file)
+
+
+def _output_names(options: FilterWriting) -> list[str]:
+    """Each must be a name for what it will hold."""
+    given = options["output"]
+    paths = [given] if isinstance(given, str | os.PathLike) else given
+    names = [os.fspath(path) for path in paths]
+    is_json = options["output_format"] == "json"
+    if not 1 <= len(names) <= (1 if is_json else 2):
+        raise SmtError("--output is given too often. Give one file, or two for parallel text.")
+    for name in names:
+        if is_json:
+            require_name(name, "jsonl")
+        elif len(names) == 2:
+            require_name(name, "text")
+        else:
+            format_for(name)
+    return names
+
+
+def _source(
+    handle: Handle,
+    source: Text | None,
+    target: Text | None,
+    options: Filtering,
+    copy: Path | None = None,
+) -> Source | None:
+    if source is None:
+        return None
+    wanted = replace(wanted_by(handle.reader(), options), copy=copy)
+    return Source(source, target, options, wanted)
+
+
+def _filtering(
+    handle: Handle, source: Source | None, options: Filtering
+) -> AbstractContextManager[Filtered]:
+    aligner, directions = handle.aligner(options.get("model"))
+    return filtering(aligner, directions, source, options.get("keep"), handle.pool)

@@ -15,15 +15,19 @@ from smtdb._arrays import Array
 from smtdb._jobs.word_kinds import CONTENT
 from smtdb._kernel import kernel
 
-_OUTSIDE, _TOKEN = 0.5, 0.1  # What a link to the rest costs, and a token by itself.
-_ENDS = (0.1, 0.3, 0.1, 0.4)  # What each kind of word costs there.
-_NAME = 0.45  # The gain for a word with a capital, if the span is a name.
-_LEAST_MASS = 0.05
-_SPARE = 0.4  # And for an unlinked content word, if the span has unlinked words too.
+_OUTSIDE_COST = 0.5  # Of a link to the rest of the source.
+_TOKEN_COST = 0.1
+_END_COSTS = (0.1, 0.3, 0.1, 0.4)  # For each kind of word.
+_NAME_GAIN = 0.45  # For a word with a capital, if the span is a name.
+_SPARE_GAIN = 0.4  # For an unlinked content word, if the span has unlinked words too.
+_LEAST_MASS = 0.05  # A run needs a token with so much of a link into the span.
 _FADING = 0.7  # For each token between a link and an empty span.
+_NEIGHBOUR_GAIN = 0.5  # For a boundary beside the translation of an empty span's neighbour.
+_NO_GAIN = -1e9
+_NONE = -1
 
 
-class Spans(NamedTuple):
+class SourceSpans(NamedTuple):
     """In tokens."""
 
     row: Array
@@ -35,116 +39,220 @@ class Spans(NamedTuple):
     is_name: Array  # Whether both have capitals.
 
 
-class Target(NamedTuple):
+class TargetTokens(NamedTuple):
     start: Array  # Of each row's tokens.
     may_open: Array  # Whether a span may begin at each token.
     kind: Array
     has_capital: Array
 
 
-def placed(
-    links: Links, source_lengths: Array, target: Target, spans: Spans
-) -> tuple[Array, Array, Array]:
-    """Each span's first token, end and confidence. One that has no place is empty, with 0."""
-    size, depth, above = len(spans.row), np.zeros(len(spans.row), int), spans.parent
-    while (above >= 0).any():
-        depth, above = depth + (above >= 0), np.where(above >= 0, spans.parent[above], -1)
-    out, bounds = np.zeros((4, size)), np.searchsorted(links.pair, np.arange(len(target.start)))
-    given = links, bounds, source_lengths, target, spans
+class Places(NamedTuple):
+    """For each span. One that has no place is empty, with a confidence of 0."""
+
+    first: Array
+    end: Array
+    confidence: Array
+    gain: Array
+
+
+class _LinkMass(NamedTuple):
+    """For one span, and each token of its target."""
+
+    inside: Array  # Its links into the span,
+    outside: Array  # and to the rest.
+    is_taken: Array  # By a sibling.
+    is_shut: Array  # The boundary before it is inside a word or a sibling.
+
+
+def placed(links: Links, source_lengths: Array, target: TargetTokens, spans: SourceSpans) -> Places:
+    """Each span is placed alone, to see how sure it is, and then among its siblings."""
+    size = len(spans.row)
+    places = Places(np.zeros(size, int), np.zeros(size, int), np.zeros(size), np.zeros(size))
+    first_link = np.searchsorted(links.pair, np.arange(len(target.start)))
+    depth = _depths(spans.parent)
     for is_alone in (True, False):
-        order = np.lexsort((-out[3], spans.first == spans.end, depth, spans.row))
-        _place(*given, order, is_alone, out)
-    return out[0].astype(int), out[1].astype(int), out[2]
+        order = np.lexsort((-places.gain, spans.first == spans.end, depth, spans.row))
+        _place_all(links, first_link, source_lengths, target, spans, order, is_alone, places)
+    return places
+
+
+def _depths(parent: Array) -> Array:
+    depth = np.zeros(len(parent), int)
+    above = parent
+    while (above >= 0).any():
+        depth += above >= 0
+        above = np.where(above >= 0, parent[above], _NONE)
+    return depth
+
+
+@kernel
+def _place_all(
+    links: Links,
+    first_link: Array,
+    source_lengths: Array,
+    target: TargetTokens,
+    spans: SourceSpans,
+    order: Array,
+    is_alone: bool,
+    places: Places,
+) -> None:
+    for n in range(len(order)):
+        s = order[n]
+        row = spans.row[s]
+        of_row = slice(first_link[row], first_link[row + 1])
+        row_links = Links(
+            links.pair[of_row], links.source[of_row], links.target[of_row], links.confidence[of_row]
+        )
+        evidence = _evidence(row_links, target, row, spans.first[s], spans.end[s])
+        if not is_alone:
+            _mark_siblings(spans, places, order[:n], s, evidence)
+        _place(row_links, source_lengths[row], target, spans, s, evidence, places)
+
+
+@kernel
+def _evidence(links: Links, target: TargetTokens, row: int, first: int, end: int) -> _LinkMass:
+    l = target.start[row + 1] - target.start[row]
+    evidence = _LinkMass(
+        np.zeros(l + 1), np.zeros(l + 1), np.zeros(l + 1, np.bool_), np.zeros(l + 1, np.bool_)
+    )
+    for j in range(1, l):
+        evidence.is_shut[j] = not target.may_open[target.start[row] + j]
+    for k in range(len(links.source)):
+        mass = evidence.inside if first <= links.source[k] < end else evidence.outside
+        mass[links.target[k]] += links.confidence[k]
+    return evidence
+
+
+@kernel
+def _mark_siblings(
+    spans: SourceSpans, places: Places, earlier: Array, s: int, evidence: _LinkMass
+) -> None:
+    for other in earlier[::-1]:
+        if spans.row[other] != spans.row[s]:
+            break
+        if spans.parent[other] == spans.parent[s] and spans.layer[other] == spans.layer[s]:
+            for j in range(places.first[other], places.end[other]):
+                evidence.is_taken[j] = True
+                if j > places.first[other]:
+                    evidence.is_shut[j] = True
 
 
 @kernel
 def _place(
     links: Links,
-    bounds: Array,
-    lengths: Array,
-    target: Target,
-    spans: Spans,
-    order: Array,
-    is_alone: bool,
-    out: Array,
+    m: int,
+    target: TargetTokens,
+    spans: SourceSpans,
+    s: int,
+    evidence: _LinkMass,
+    places: Places,
 ) -> None:
-    for n in range(len(order)):
-        s = order[n]
-        row, first, end, parent = spans.row[s], spans.first[s], spans.end[s], spans.parent[s]
-        l, low, high = target.start[row + 1] - target.start[row], 0, lengths[row]
-        left, right = 0, l
-        if parent >= 0:
-            low, high, left, right = (
-                spans.first[parent],
-                spans.end[parent],
-                int(out[0, parent]),
-                int(out[1, parent]),
-            )
-        # For each token its links into the span and out of it; and whether it is taken, or the
-        # boundary before it is inside a word or a sibling.
-        inside, outside = np.zeros(l + 1), np.zeros(l + 1)
-        is_taken, is_shut = np.zeros(l + 1, np.bool_), np.zeros(l + 1, np.bool_)
-        for j in range(1, l):
-            is_shut[j] = not target.may_open[target.start[row] + j]
-        k = n - 1
-        while k >= 0 and spans.row[order[k]] == row and not is_alone:
-            other, k = order[k], k - 1
-            if spans.parent[other] == parent and spans.layer[other] == spans.layer[s]:
-                a, b = int(out[0, other]), int(out[1, other])
-                for j in range(a, b):
-                    is_taken[j], is_shut[j] = True, is_shut[j] or j > a
-        for k in range(bounds[row], bounds[row + 1]):
-            own = inside if first <= links.source[k] < end else outside
-            own[links.target[k]] += links.confidence[k]
+    """Between `left` and `right`, which are its parent's place or else the whole target."""
+    parent = spans.parent[s]
+    has_parent = parent >= 0
+    left = places.first[parent] if has_parent else 0
+    right = places.end[parent] if has_parent else len(evidence.inside) - 1
+    opens_parent = spans.first[s] == (spans.first[parent] if has_parent else 0)
+    closes_parent = spans.end[s] == (spans.end[parent] if has_parent else m)
+    width = spans.end[s] - spans.first[s]
 
-        spare = _SPARE * min(1, max(0, end - first - inside.sum()))
-        # The best run to end here starts at `anchor`, so that it has a link into the span.
-        a, b, best, summed, opened, opening, anchor, lead = left, left, -1e9, 0.0, -1, 0.0, -1, 0.0
-        for j in range(left, right):
-            kind = target.kind[target.start[row] + j]
-            cost = _ENDS[CONTENT if spans.ends[s] >> kind & 1 else kind]
-            if not is_shut[j] and (opened < 0 or summed + cost <= opening):
-                opened, opening = j, summed + cost
-            summed += inside[j] * np.sqrt(min(inside[j], 1)) - _OUTSIDE * outside[j] - _TOKEN
-            summed += spare * max(1 - inside[j] - outside[j], 0) * (kind == CONTENT)
-            summed += _NAME * (spans.is_name[s] and target.has_capital[target.start[row] + j])
-            if is_taken[j]:
-                opened = anchor = -1
-            elif inside[j] >= _LEAST_MASS:
-                anchor, lead = opened, opening
-            if anchor >= 0 and not is_shut[j + 1] and summed - cost - lead > best:
-                a, b, best = anchor, j + 1, summed - cost - lead
-        mass, confidence = inside[a:b].sum(), 0.0
-        if first == low and end == high and first < end and left < right and not is_taken.any():
-            a, b, confidence = left, right, 1.0 if parent < 0 else out[2, parent]
-        elif a < b:
-            confidence = mass / (mass + outside[a:b].sum()) * mass / inside.sum()
-            confidence *= min(1.0, mass / min(end - first, b - a))
-        elif first == end and (first == low or end == high):
-            a = b = left if first == low else right
-            confidence = 1.0
-        else:
-            a, share = _boundary(links, bounds[row], bounds[row + 1], first, left, right, is_shut)
-            b, confidence = a, share * (first == end)
-        out[0, s], out[1, s], out[2, s], out[3, s] = a, b, confidence, best
+    first, end, places.gain[s] = _best_run(target, spans, s, evidence, left, right)
+    if opens_parent and closes_parent and width and left < right and not evidence.is_taken.any():
+        first = left
+        end = right
+        confidence = places.confidence[parent] if has_parent else 1.0
+    elif first < end:
+        mass = evidence.inside[first:end].sum()
+        purity = mass / (mass + evidence.outside[first:end].sum())
+        confidence = purity * mass / evidence.inside.sum()
+        confidence *= min(1.0, mass / min(width, end - first))
+    elif not width and (opens_parent or closes_parent):
+        first = left if opens_parent else right
+        end = first
+        confidence = 1.0
+    else:
+        first, share = _boundary(links, spans.first[s], left, right, evidence.is_shut)
+        end = first
+        confidence = 0.0 if width else share
+    places.first[s] = first
+    places.end[s] = end
+    places.confidence[s] = confidence
 
 
 @kernel
-def _boundary(
-    links: Links, first: int, end: int, at: int, left: int, right: int, is_shut: Array
-) -> tuple[int, float]:
+def _best_run(
+    target: TargetTokens, spans: SourceSpans, s: int, evidence: _LinkMass, left: int, right: int
+) -> tuple[int, int, float]:
+    """Its first token, end and gain, in one pass over the sums of the tokens' gains."""
+    inside, outside, is_taken, is_shut = evidence
+    offset = target.start[spans.row[s]]
+    unlinked = spans.end[s] - spans.first[s] - inside.sum()
+    spare_gain = _SPARE_GAIN * min(1, max(0, unlinked))
+    best_first = left
+    best_end = left
+    best_gain = _NO_GAIN
+    summed = 0.0
+    # The cheapest start so far, and its price: the sum up to it, with the cost of its first word.
+    cheapest = _NONE
+    cheapest_price = 0.0
+    # Likewise, but of the starts after which there has been a link into the span.
+    anchor = _NONE
+    anchor_price = 0.0
+    for j in range(left, right):
+        kind = target.kind[offset + j]
+        end_cost = _END_COSTS[CONTENT if (spans.ends[s] >> kind) & 1 else kind]
+        if not is_shut[j] and (cheapest == _NONE or summed + end_cost <= cheapest_price):
+            cheapest = j
+            cheapest_price = summed + end_cost
+
+        summed += inside[j] * np.sqrt(min(inside[j], 1)) - _OUTSIDE_COST * outside[j] - _TOKEN_COST
+        if kind == CONTENT:
+            summed += spare_gain * max(1 - inside[j] - outside[j], 0)
+        if spans.is_name[s] and target.has_capital[offset + j]:
+            summed += _NAME_GAIN
+
+        if is_taken[j]:
+            cheapest = _NONE
+            anchor = _NONE
+        elif inside[j] >= _LEAST_MASS:
+            anchor = cheapest
+            anchor_price = cheapest_price
+        gain = summed - end_cost - anchor_price
+        if anchor != _NONE and not is_shut[j + 1] and gain > best_gain:
+            best_first = anchor
+            best_end = j + 1
+            best_gain = gain
+    return best_first, best_end, best_gain
+
+
+@kernel
+def _boundary(links: Links, at: int, left: int, right: int, is_shut: Array) -> tuple[int, float]:
     """For the boundary before source token `at`. With the share of the links that agree."""
-    steps, beside, whole = np.zeros(len(is_shut) + 1), np.zeros(len(is_shut) + 1), 0.0
-    for k in range(first, end):
-        i, j, p = links.source[k], links.target[k], links.confidence[k]
-        weight = p * _FADING ** (i - at if i >= at else at - 1 - i)
-        steps[0] += weight * (i >= at)
-        steps[j + 1] += -weight if i >= at else weight
-        beside[j + (i < at)] += 0.5 * p * (at - 1 <= i <= at)
+    change = np.zeros(len(is_shut) + 1)  # In the weight that agrees, from the boundary before.
+    beside = np.zeros(len(is_shut) + 1)
+    whole = 0.0
+    for k in range(len(links.source)):
+        i = links.source[k]
+        j = links.target[k]
+        distance = i - at if i >= at else at - 1 - i
+        weight = links.confidence[k] * _FADING**distance
         whole += weight
-    best, top, agreeing, share = left, -1.0, 0.0, 0.0
+        if i >= at:  # It agrees with the boundaries up to j.
+            change[0] += weight
+            change[j + 1] -= weight
+        else:
+            change[j + 1] += weight
+        if distance == 0:
+            beside[j if i >= at else j + 1] += _NEIGHBOUR_GAIN * links.confidence[k]
+
+    best = left
+    best_score = -1.0
+    share = 0.0
+    agreeing = 0.0
     for j in range(right + 1):
-        agreeing += steps[j]
-        if j >= left and not is_shut[j] and agreeing + beside[j] > top:
-            best, top, share = j, agreeing + beside[j], agreeing / max(whole, 1e-9)
+        agreeing += change[j]
+        if j >= left and not is_shut[j] and agreeing + beside[j] > best_score:
+            best = j
+            best_score = agreeing + beside[j]
+            share = agreeing / max(whole, 1e-9)
     return best, min(share, 1.0)

@@ -2,131 +2,181 @@
 
 import re
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import NamedTuple
 
-from smtdb._aligning import use
+from smtdb._aligning import linker
 from smtdb._aligning.aligner import Aligner
-from smtdb._aligning.use import Linked
-from smtdb._corpus.lines import Faults, name_of
+from smtdb._aligning.linked import Linked
+from smtdb._arrays import Both
 from smtdb._corpus.matching import looks_swapped
-from smtdb._corpus.pairs import PairBatch
-from smtdb._corpus.sources import require_one_stdin
 from smtdb._corpus.spool import taken
-from smtdb._errors import require_choice
-from smtdb._jobs.project.forms import Batch, Form
+from smtdb._formats import frames, registry
+from smtdb._formats.base import File, Labels, Target
+from smtdb._formats.lines import Faults, name_of
+from smtdb._formats.pairs import PairBatch
+from smtdb._formats.sources import require_one_stdin
+from smtdb._formats.wanted import Wanted
+from smtdb._jobs.handle import Handle
 from smtdb._jobs.project.offsets import partners_of, places_of
-from smtdb._jobs.project.reading import FORMS, read
-from smtdb._jobs.project.tags import Tags
+from smtdb._jobs.project.reading import Batch, read
 from smtdb._jobs.word_kinds import WordKinds
+from smtdb._options import Projecting
 from smtdb._report import counted, log, progress
-from smtdb._store.engine import explained_failures
+from smtdb._store.failures import explained_failures
 from smtdb._types import ProjectedSpan, Projection, Text
 
 _FAINTEST = 0.01  # The least posterior that counts.
 # A span may end here, as in BIP-Wachstum, so the parts are aligned as words.
 _JOINS = re.compile(r"[-.](?:(?<=[^\W\d]{2}-)(?=[^\W\d]{3})|(?<=\d\.)(?=[^\W\d]{2}))")
+_BATCH_CHARACTERS = 500_000
+_SLOW_BATCH_CHARACTERS = 40_000
 _MOST_WARNINGS = 10
+_SHOWN_CHARACTERS = 60
+
+
+class _Projected(NamedTuple):
+    projection: Projection
+    file_line: int
+
+
+class _Tally:
+    """Counts the spans of a file, and warns of the first few that find no place."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+        self._spans = 0
+        self._missed = 0
+
+    def add(self, projected: _Projected) -> None:
+        for span in projected.projection.spans:
+            self._spans += 1
+            if span.confidence:
+                continue
+            self._missed += 1
+            if self._missed <= _MOST_WARNINGS:
+                log.warning(
+                    f"{self._name}, line {projected.file_line}: found no place for "
+                    f"{span.label} {span.source[:_SHOWN_CHARACTERS]!r}"
+                )
+
+    def report(self, form: Labels) -> None:
+        if not self._spans:
+            if not form.labels_words:
+                advice = "If it should, give --input-format."
+                log.warning(f"{self._name} has no labels or tags. {advice}")
+            return
+        message = f"placed {self._spans - self._missed:,} of {counted(self._spans, 'span')}"
+        if not self._missed:
+            log.info(message)
+        elif form.is_markup:
+            log.warning(f"{message}; the others are kept, with nothing inside")
+        else:
+            log.warning(message)
 
 
 def project(
-    aligner: Aligner,
-    directions: list[str],
-    source: Text,
-    target: Text,
-    format: str | None,
-    encoding: str | None,
-    least: float,
+    handle: Handle, source: Text, target: Text | None, options: Projecting
 ) -> Iterator[Projection]:
-    require_choice("--input-format", format, FORMS)
+    aligner, directions = handle.aligner(options.get("model"))
+    if target is None:
+        source, target = frames.two_sides(source)
     require_one_stdin(source, target)
-    folder = aligner.store.budget.temp_dir
-    with explained_failures(), tempfile.TemporaryFile(dir=folder) as file:
+    most = _SLOW_BATCH_CHARACTERS if aligner.is_slow else _BATCH_CHARACTERS
+    tally = _Tally(name_of(source))
+    with explained_failures(), tempfile.TemporaryFile(dir=aligner.store.budget.temp_dir) as file:
         form, size = read(
-            source, target, format, encoding, file, 40_000 if aligner.is_slow else 500_000
+            source, target, options.get("format"), options.get("encoding"), file, most
         )
-        form.split = aligner.tokeniser.settings.written_words
-        spans = missed = 0
+        projector = _Projector(aligner, form, options["min_confidence"], is_turned=None)
         with progress("sentences", size) as advance:
-            for some in _projected(aligner, directions, form, taken(file), least):
-                for own, file_line in some:
-                    for span in own.spans:
-                        spans, missed = spans + 1, missed + (not span.confidence)
-                        if not span.confidence and missed <= _MOST_WARNINGS:
-                            log.warning(
-                                f"{name_of(source)}, line {file_line}: found no place for "
-                                f"{span.label} {span.source[:60]!r}"
-                            )
-                    yield own
-                advance(len(some))
-    if not spans and not form.labels_words:
-        log.warning(f"{name_of(source)} has no labels or tags. If it should, give --input-format.")
-    elif spans:
-        rest = "; the others are kept, with nothing inside" if missed and form.is_markup else ""
-        (log.warning if missed else log.info)(
-            f"placed {spans - missed:,} of {counted(spans, 'span')}{rest}"
+            for batch in projector.projected(directions, taken(file)):
+                for projected in batch:
+                    tally.add(projected)
+                    yield projected.projection
+                advance(len(batch))
+    tally.report(form)
+
+
+def with_tags(
+    aligner: Aligner, directions: list[str], sources: list[str], targets: list[str]
+) -> list[str | None]:
+    """Each line's translation with its tags, if all find a place."""
+    form: Labels = registry.TAGS.format(File(Faults(""), strings=iter([sources])), Wanted())
+    batch = list(zip(form.segments(), targets, strict=True))
+    (found,) = _Projector(aligner, form, least=0, is_turned=False).projected(directions, [batch])
+    return [
+        projection.text if all(one.confidence for one in projection.spans if one.source) else None
+        for projection, _ in found
+    ]
+
+
+class _Projector:
+    """`is_turned` says that the labels are on the database's target. None goes by their words."""
+
+    def __init__(
+        self, aligner: Aligner, form: Labels, least: float, is_turned: bool | None
+    ) -> None:
+        store = aligner.store
+        self._aligner = aligner
+        self._form = form
+        self._least = least
+        self._is_turned = is_turned
+        self._waiting: dict[int, Batch] = {}  # Those that are being aligned, by their first line.
+        self._kinds = store.remember(
+            "word kinds", lambda: Both(WordKinds(store, "source"), WordKinds(store, "target"))
         )
 
+    def projected(
+        self, directions: list[str], batches: Iterable[Batch]
+    ) -> Iterator[list[_Projected]]:
+        options = linker.LinkOptions(threshold=_FAINTEST)
+        return linker.align(self._aligner, directions, options, self._texts(batches), self._finish)
 
-def with_tags(aligner: Aligner, directions: list[str], source: str, target: str) -> str | None:
-    """One line's translation with its tags, if all find a place."""
-    form = Tags(Faults(""))
-    batch = [(next(form.sentences(iter([source]))), target)]
-    (((found, _),),) = _projected(aligner, directions, form, iter([batch]), 0)
-    return found.text if all(span.confidence for span in found.spans if span.source) else None
-
-
-def _projected(
-    aligner: Aligner, directions: list[str], form: Form, batches: Iterator[Batch], least: float
-) -> Iterator[list[tuple[Projection, int]]]:
-    waiting, is_turned = dict[int, Batch](), False
-    kinds = [WordKinds(aligner.store, side) for side in ("source", "target")]
-
-    def texts() -> Iterator[PairBatch]:
-        nonlocal is_turned
+    def _texts(self, batches: Iterable[Batch]) -> Iterator[PairBatch]:
         line = 1
         for batch in batches:
-            sides = [sentence[1] for sentence, _ in batch], [target for _, target in batch]
-            if not form.whole_words:
-                sides = (
-                    [_JOINS.sub(" ", x) for x in sides[0]],
-                    [_JOINS.sub(" ", x) for x in sides[1]],
-                )
-            if line == 1 and (
-                is_turned := looks_swapped(aligner.store, PairBatch.numbered(1, *sides))
-            ):
-                log.info("the labels are on the database's target language")
-            waiting[line] = batch
-            yield PairBatch.numbered(line, sides[is_turned], sides[not is_turned])
+            labelled = [self._parted(sentence.text) for sentence, _ in batch]
+            plain = [self._parted(translation) for _, translation in batch]
+            pairs = PairBatch.numbered(line, labelled, plain)
+            if self._is_turned is None:
+                self._is_turned = looks_swapped(self._aligner.store, pairs)
+                if self._is_turned:
+                    log.info("the labels are on the database's target language")
+            self._waiting[line] = batch
+            yield PairBatch.numbered(line, plain, labelled) if self._is_turned else pairs
             line += len(batch)
 
-    def finish(linked: Linked) -> list[list[tuple[Projection, int]]]:
-        first_line, source, target, links = linked
-        if is_turned:
-            source, target, links = (
-                target,
-                source,
-                links._replace(source=links.target, target=links.source),
-            )
-        batch = [(form.settled(sentence), line) for sentence, line in waiting.pop(first_line)]
-        places = places_of(form, batch, source, target, links, kinds[:: 1 - 2 * is_turned], least)
-        partners, found, done = (
-            partners_of(source, target, links) if form.labels_words else None,
-            [],
-            0,
-        )
-        for row, (sentence, line) in enumerate(batch):
-            file_line, text, spans, _ = sentence
-            own, done = places[done : done + len(spans)], done + len(spans)
-            written = form.written(
-                sentence, line, own, partners.row(row).tolist() if partners else []
-            )
-            shown = [
-                ProjectedSpan(x[2], text[x[0] : x[1]], *place)
-                for x, place in zip(spans, own, strict=True)
-            ]
-            found.append((Projection(first_line + row, written, line, shown), file_line))
-        return [found]
+    def _parted(self, text: str) -> str:
+        return text if self._form.whole_words else _JOINS.sub(" ", text)
 
-    return use.align(
-        aligner, directions, use.LinkOptions(threshold=_FAINTEST), texts(), True, finish
-    )
+    def _finish(self, linked: Linked) -> list[list[_Projected]]:
+        """From here on, the source is the side that has the labels."""
+        form = self._form
+        text = Both(linked.source, linked.target)
+        links = linked.links
+        kinds = self._kinds
+        if self._is_turned:
+            text = Both(text.target, text.source)
+            links = links._replace(source=links.target, target=links.source)
+            kinds = Both(kinds.target, kinds.source)
+        batch = self._waiting.pop(linked.first_line)
+        sentences = [form.settled(sentence) for sentence, _ in batch]
+        all_places = iter(places_of(sentences, text, links, kinds, form.whole_words, self._least))
+        partners = partners_of(text, links) if form.labels_words else None
+        split = self._aligner.tokeniser.settings.written_words
+
+        found = []
+        for row, sentence in enumerate(sentences):
+            _, plain = batch[row]
+            places = list(islice(all_places, len(sentence.labels)))
+            translation = Target(plain, split, partners.row(row).tolist() if partners else ())
+            spans = [
+                ProjectedSpan(label.name, sentence.text[label.start : label.end], *place)
+                for label, place in zip(sentence.labels, places, strict=True)
+            ]
+            written = form.labelled(sentence, translation, places)
+            projection = Projection(linked.first_line + row, written, plain, spans)
+            found.append(_Projected(projection, sentence.line))
+        return [found]

@@ -1,176 +1,171 @@
-"""Read a document, have its units translated, and write it as it was saved."""
+"""Translate a document, beside what people have translated of it already."""
 
-import codecs
 import os
-import re
-import sys
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
-from smtdb._corpus import formats, languages
-from smtdb._corpus.lines import Faults, checked, name_of
-from smtdb._corpus.streams import COMPRESSIONS, INVALID, decoded, open_bytes
 from smtdb._errors import SmtError
-from smtdb._jobs.output import text_output
-from smtdb._jobs.translate.documents import gettext, html, messages, plain, xliff
-from smtdb._jobs.translate.documents.base import Document
+from smtdb._formats import documents, keeping, recognising
+from smtdb._formats.documents import Held
+from smtdb._formats.keeping import Plan
+from smtdb._formats.lines import Faults, checked, is_same_file, name_of
+from smtdb._formats.outputs import STDOUT, Outputs
+from smtdb._formats.registry import Use
+from smtdb._formats.segment import Filling, Segment, State, edited
+from smtdb._formats.wanted import Wanted
+from smtdb._jobs.translate.filling import UNTRANSLATED, Filled, Filler, untranslated
 from smtdb._jobs.translate.translator import Translator
 from smtdb._jobs.translate.units import Unit, combined
-from smtdb._report import counted, log, progress
-from smtdb._store.budget import MB
-from smtdb._types import Translated
-
-FORMATS: dict[str, type[Document]] = {
-    "po": gettext.Gettext,
-    "xliff": xliff.Xliff,
-    "json": messages.Messages,
-    "html": html.Html,
-    "srt": plain.Subtitles,
-    "text": plain.Paragraphs,
-}
-_ENDINGS = {
-    "pot": "po",
-    "xlf": "xliff",
-    "arb": "json",
-    "htm": "html",
-    "xhtml": "html",
-    "txt": "text",
-}
-_MEMORY_PER_CHARACTER = 100
+from smtdb._options import Reading
+from smtdb._report import counted, listed, log, progress
+from smtdb._store import folders
+from smtdb._text import languages
+from smtdb._text.plurals import Rule
+from smtdb._types import Name, Translated
 
 
-class _Saved(NamedTuple):
-    text: str
-    mark: str  # Of byte order.
-    newline: str
-
-
-def _read(path: str, faults: Faults, most: int) -> _Saved:
-    text = ""
-    with open_bytes(path) as stream:
-        head = stream.peek(2000)[:2000]
-        has_mark = head.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        for chunk in decoded(stream, path, faults.encoding):
-            if len(text := text + chunk) > most:
-                raise SmtError(
-                    f"{faults.name} has over {most / MB:.3g} million characters, which do not "
-                    "fit in the memory allowed.\nSplit it, or raise --memory; or for plain lines, "
-                    "use decode."
-                )
-    feeds, pairs = text.count("\n"), text.count("\r\n")
-    newline = "\r\n" if 2 * pairs > feeds else "\r" if not feeds and "\r" in text else "\n"
-    text = text.replace("\r\n", "\n").replace(newline, "\n")
-    if (at := text.find(INVALID)) >= 0:
-        faults.is_sound(text.count("\n", 0, at) + 1, text[max(0, at - 20) : at + 20])
-    return _Saved(text, "\ufeff" * has_mark, newline)
-
-
-def _format_of(name: str, text: str) -> str:
-    """By content, and failing that by name, so that a damaged file is not taken for plain text."""
-    path, own = Path(name.lower()), formats.recognise(text)
-    ending = (path.with_suffix("") if path.suffix in COMPRESSIONS else path).suffix[1:]
-    ending = _ENDINGS.get(ending, ending)
-    if own in ("po", "xliff"):
-        return own
-    if ending in FORMATS and ending != "text":
-        return ending
-    if re.match(r"\s*\d*\s*\n", "\n" + text[:100]) and plain.TIMING.match(
-        re.sub(r"^\s*\d+\s*\n", "", text[:200])
-    ):
-        return "srt"
-    if re.match(
-        r"(?is)\s*(<\?xml[^>]*>\s*|<!--.*?-->\s*)*<(!doctype html|html|head|body|div|p|h[1-6])\b",
-        text[:5000],
-    ):
-        return "html"
-    if ending != "text" and (own in ("json", "jsonl") or re.match(r'\s*\[\s*"', text[:100])):
-        return "json"
-    if own in ("tmx", "wmt") or text.lstrip().startswith("<?xml") or ending in _REFUSED:
-        raise SmtError(
-            f"{name} is not a kind of document that translate knows.\nGive one of "
-            f"{', '.join(FORMATS)}; or to take its lines as they are, --input-format text."
-        )
-    return "text"
-
-
-_REFUSED = (
-    "csv",
-    "tsv",
-    "xml",
-    "yml",
-    "yaml",
-    "properties",
-    "strings",
-    "resx",
-    "ts",
-    "vtt",
-    "jsonl",
-    "mo",
-)
-
-
-def _filled(translator: Translator, document: Document) -> list[Translated]:
-    results = []
-    with progress("translating", len(document.units)) as advance:
-        for result in translator.translate(document.units):
-            results.append(result)
-            advance(1)
-    if results and languages.conflict(document.declared, translator.languages):
-        log.warning(
-            f"{document.faults.name} is {languages.shown(document.declared)}, but the database is "
-            f"{languages.shown(translator.languages)}. All that is filled is marked for review."
-        )
-        return [replace(result, review=True) for result in results]
-    return results
+class _Outcome(NamedTuple):
+    fillings: list[Filling]
+    results: list[Translated]
 
 
 def translate_file(
-    translator: Translator,
-    path: str | os.PathLike[str],
-    output: str | os.PathLike[str] | None,
-    format: str | None,
-    encoding: str | None,
+    translator: Translator, path: Name, output: Name | None, options: Reading, outputs: Outputs
 ) -> list[Translated]:
-    """`output` may be - for stdout."""
-    faults, store = Faults(name_of(path), encoding), translator.store
-    saved = _read(os.fspath(path), faults, store.budget.memory // _MEMORY_PER_CHARACTER)
-    rule = next(iter(store.steady("memory/plural_rule")), None)
-    kind = FORMATS[format or _format_of(faults.name, saved.text)]
-    document = kind(saved.text, faults, translator.languages, rule)
-    if output is None:
-        results = _filled(translator, document)
-    else:
-        with text_output(None if output == "-" else Path(output)) as file:
-            text = document.written(results := _filled(translator, document))
-            mark = saved.mark * (kind is not gettext.Gettext)  # msgfmt refuses one.
-            file.write(mark + text.replace("\n", saved.newline))
-            sys.stdout.flush()
-    ways = Counter(result.match for result in results)
-    log.info(
-        f"{faults.name}: {counted(len(results), 'text')} translated: {ways['exact']:,} from the "
-        f"memory, {ways['near'] + ways['mixed']:,} partly so, {ways['decoded']:,} by the decoder; "
-        f"{sum(result.review for result in results):,} to review"
-        + f"; {document.kept:,} kept as they were"
-        * bool(document.kept)
-    )
+    budget = translator.store.budget
+    room = budget.document_memory
+    with folders.temporary(budget.temp_dir) as folder:
+        wanted = replace(_wanted(translator), copy=folder / "document")
+        whole = documents.read(path, options, wanted, room)
+        source = documents.held(whole, wanted)
+        plan = Plan(source)
+        file = None if output is None else _opened(outputs, output, path, source)
+        is_saved = output is not None and _is_ordinary_file(output)
+        record = keeping.read_record(Path(output or "")) if is_saved else None
+        if output is not None and is_saved and is_same_file(path, output):
+            plan = keeping.in_place(source, record)
+        elif output is not None and is_saved:
+            # It is larger than its source, but is parsed only if a person has changed it.
+            existing = keeping.existing_output(Path(output), source, folder / "existing", 3 * room)
+            if existing and not keeping.is_untouched(existing.saved.text, record):
+                documents.require_room(existing.faults.name, existing.cost + whole.cost // 2, room)
+                plan = keeping.updating(source, existing, record)
+        left_alone = source.format.left_alone
+        del source, whole
+        document = plan.document
+        segments = _to_fill(plan, translator.languages)
+        with progress("translating", len(segments)) as advance:
+            filled = []
+            for one in Filler(translator).filled(segments):
+                filled.append(one)
+                advance(1)
+        fillings, results = _sound(document, filled)
+        if file:
+            edits = document.filled(fillings, plan.kept)
+            text = edited(document.text, edits)
+            document.write(text, file)
+            if output is not None and is_saved and fillings:
+                new_record = keeping.new_record(plan, edits, text)
+                outputs.text(keeping.record_path(Path(output))).write(new_record.as_json())
+    _report(name_of(path), plan, results, left_alone)
     return results
 
 
 def translate_strings(
     translator: Translator, texts: Iterable[str], format: str | None
 ) -> list[Translated]:
-    """Each is one message; or with a format, a whole document, whose units are its parts."""
+    """Each is one message; or with a format, a whole document, whose texts are its parts."""
     faults = Faults(name_of([]))
     strings = [text for group in checked(([text] for text in texts), faults) for text in group]
+    filler = Filler(translator)
     if not format:
-        return list(translator.translate(Unit(k, text) for k, text in enumerate(strings, 1)))
-    rule, found = next(iter(translator.store.steady("memory/plural_rule")), None), []
-    documents = [FORMATS[format](text, faults, translator.languages, rule) for text in strings]
-    results = translator.translate(unit for document in documents for unit in document.units)
-    for line, document in enumerate(documents, 1):
-        parts = [next(results) for _ in document.units]
-        found.append(combined(Unit(line, document.text), document.written(parts), parts))
+        messages = (Segment(number, text) for number, text in enumerate(strings, 1))
+        return [filled.results[0] for filled in filler.filled(messages)]
+    entry = recognising.by_flag("--input-format", format, [Use.DOCUMENT])
+    held = [Held.of(text, entry, faults, _wanted(translator)) for text in strings]
+    chosen = [_to_fill(Plan(document), translator.languages) for document in held]
+    every = filler.filled(segment for segments in chosen for segment in segments)
+    found = []
+    for number, (document, segments) in enumerate(zip(held, chosen, strict=True), 1):
+        fillings, results = _sound(document, [next(every) for _ in segments])
+        text = edited(document.text, document.filled(fillings))
+        text = document.format.declaring_utf8(text) if fillings else text
+        found.append(combined(Unit(number, document.text), text, results))
     return found
+
+
+def _wanted(translator: Translator) -> Wanted:
+    store = translator.store
+    rule = next(map(Rule._make, store.steady("memory/plural_rule")), None)
+    return Wanted(languages=translator.languages, budget=store.budget, fills=True, rule=rule)
+
+
+def _is_ordinary_file(output: Name) -> bool:
+    return os.fspath(output) != STDOUT and (os.path.isfile(output) or not os.path.exists(output))
+
+
+def _opened(outputs: Outputs, output: Name, path: Name, source: Held) -> BinaryIO:
+    """Only a document that holds its translations beside their sources may be filled in place."""
+    name = os.fspath(output)
+    if recognising.ending_of(name) != recognising.ending_of(os.fspath(path)):
+        recognising.named_for_output(name, [source.entry])
+    format = source.format
+    return outputs.binary(
+        name, keeps_work=format.has_keys, own_input=path if format.is_bilingual else None
+    )
+
+
+def _to_fill(plan: Plan, known: languages.Pair) -> list[Segment]:
+    """Those that lack a translation, in the database's languages."""
+    document = plan.document
+    lacking = [
+        segment
+        for segment in plan.open_segments()
+        if segment.text and segment.state != State.LOCKED and "" in segment.translations
+    ]
+    foreign = [segment for segment in lacking if languages.conflict(segment.languages, known)]
+    if not foreign:
+        return lacking
+    problem = (
+        f"is {languages.shown(foreign[0].languages)}, but the database is {languages.shown(known)}"
+    )
+    if all(languages.conflict(one.languages, known) for one in document.segments if one.text):
+        raise SmtError(
+            f"{document.name} {problem}. Nothing was written.\n"
+            "Use a database for its languages, or correct the languages that the file names."
+        )
+    log.warning(f"{document.name}: left {counted(len(foreign), 'text')} alone. The first {problem}")
+    return [segment for segment in lacking if not languages.conflict(segment.languages, known)]
+
+
+def _sound(document: Held, filled: list[Filled]) -> _Outcome:
+    """Without the fillings that would not read back."""
+    fillings = document.sound([one.filling for one in filled if one.filling])
+    written = set(map(id, fillings))
+    results: list[Translated] = []
+    for one in filled:
+        results += one.results if id(one.filling) in written else map(untranslated, one.results)
+    return _Outcome(fillings, results)
+
+
+def _report(name: str, plan: Plan, results: list[Translated], left_alone: Counter[str]) -> None:
+    left = [str(result.line) for result in results if result.match == UNTRANSLATED]
+    done = [result for result in results if result.match != UNTRANSLATED]
+    ways = Counter(result.match for result in done)
+    message = (
+        f"{name}: {counted(len(done), 'text')} translated: {ways['exact']:,} from the memory, "
+        f"{ways['near'] + ways['mixed']:,} partly so, {ways['decoded']:,} by the decoder; "
+        f"{sum(result.review for result in done):,} to review"
+    )
+    kept = len(plan.document.segments) - sum(not all(x.translations) for x in plan.open_segments())
+    log.info(message + (f"; {kept:,} kept as they were" if kept else ""))
+    for what, count in left_alone.items():
+        log.warning(f"{name}: left {counted(count, what)} untranslated")
+    if left:
+        log.warning(
+            f"{plan.document.name}: left {counted(len(left), 'text')} untranslated, since "
+            f"no translation kept the codes whole, or they are malformed. Lines: {listed(left, 10)}"
+        )

@@ -1,18 +1,19 @@
 """The loaded pairs, as a translation memory."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from smtdb._arrays import texts
 from smtdb._corpus.inbox import key_of
-from smtdb._corpus.pairs import Message
-from smtdb._corpus.readers.codes import CODE
-from smtdb._corpus.tokeniser import texts
+from smtdb._corpus.stored import SAVED
+from smtdb._formats.pairs import MessageRow
 from smtdb._jobs.translate.nearest import Nearest
-from smtdb._jobs.translate.plurals import rule_of
 from smtdb._jobs.translate.units import Unit
 from smtdb._store.engine import Store
+from smtdb._text.plurals import chooser
+from smtdb._text.syntaxes.coded import CODE
 from smtdb._types import StoredPair
 
 
@@ -20,53 +21,86 @@ class Match(NamedTuple):
     pair: StoredPair  # With the text that suits the unit: its codes, and its plural form.
     context: str
     forms: int
+    is_in_doubt: bool = False  # Other pairs disagree, or it is in another region's language.
+
+
+class _Question(NamedTuple):
+    place: int  # Of its unit.
+    unit: Unit
+    text: str
+    plural: str
 
 
 class Memory:
     def __init__(self, store: Store) -> None:
-        self._store, self.nearest = store, Nearest(store)
+        self._store = store
+        self.nearest = Nearest(store)
         store.run("memory/index")
 
     def exact(self, units: Sequence[Unit], newer: Mapping[str, StoredPair]) -> dict[int, Match]:
         """By place. The `newer` pairs have no context and no plural forms."""
         found = self._loaded(units)
-        for k, unit in enumerate(units if newer else ()):
-            old = found.get(k)
-            is_special = old and (unit.form and old.forms or old.context == unit.context != "")
-            if not is_special and (pair := newer.get(key_of(unit.text))):
-                found[k] = Match(pair, "", 0)
+        if not newer:
+            return found
+        for place, unit in enumerate(units):
+            if place in found and _is_special(found[place], unit):
+                continue
+            if pair := newer.get(key_of(unit.text)):
+                found[place] = Match(pair, context="", forms=0)
         return found
 
     def _loaded(self, units: Sequence[Unit]) -> dict[int, Match]:
-        """A plural form is first sought with its whole message, and then by itself."""
-        asked = [(k, u, u.text, "") for k, u in enumerate(units)]
-        asked += [(k, u, u.form.singular, u.form.plural) for k, u in enumerate(units) if u.form]
-        if not asked:
-            return {}
-        places, own, text, plural = map(list, zip(*asked, strict=True))
-        columns = {"text": text, "plural": plural, "context": [u.context for u in own]}
-        arrays = {name: texts(x) for name, x in (columns | {"id": [u.id for u in own]}).items()}
-        with (store := self._store).given("batch_query", number=np.arange(len(asked)), **arrays):
-            hits = sorted(store.rows("memory/exact")) if store.value("memory/hits") else []
-        matches = self.matches((own[number], line) for number, line in hits)
-        found = zip(hits, matches, strict=True)
-        return {places[number]: match for (number, _), match in found if match.pair.target.strip()}
+        """A plural form is sought by itself and with its whole message, which wins."""
+        asked = [_Question(place, unit, unit.text, "") for place, unit in enumerate(units)]
+        for place, unit in enumerate(units):
+            if unit.form:
+                asked.append(_Question(place, unit, unit.form.singular, unit.form.plural))
+        hits = self._hits(asked) if asked else []
+        matches = self.matches([(asked[number].unit, line) for number, line, _ in hits])
+        return {
+            asked[number].place: match._replace(is_in_doubt=is_in_doubt)
+            for (number, _, is_in_doubt), match in zip(hits, matches, strict=True)
+            if match.pair.target.strip()
+        }
 
-    def matches(self, wanted: Iterable[tuple[Unit, int]]) -> list[Match]:
+    def _hits(self, asked: list[_Question]) -> list[tuple[int, int, bool]]:
+        """The number of each question that has an answer, its line, and whether it is in doubt."""
+        with self._store.given(
+            "batch_query",
+            number=np.arange(len(asked)),
+            text=texts([question.text for question in asked]),
+            plural=texts([question.plural for question in asked]),
+            context=texts([question.unit.context for question in asked]),
+            id=texts([question.unit.id for question in asked]),
+        ):
+            if not self._store.value("memory/hits"):
+                return []
+            return sorted(self._store.rows("memory/exact", saved=SAVED))
+
+    def matches(self, wanted: list[tuple[Unit, int]]) -> list[Match]:
         """Each line, as it would serve that unit."""
-        if not (wanted := list(wanted)):
+        if not wanted:
             return []
         with self._store.given("batch_line", line=np.array([line for _, line in wanted])):
-            rows = {row[0]: row for row in self._store.rows("memory/pairs")}
-        return [_match(unit, rows[line][:5], Message(*rows[line][5:])) for unit, line in wanted]
+            rows = self._store.rows("memory/pairs")
+        width = len(StoredPair._fields)
+        stored = {row[0]: (StoredPair(*row[:width]), MessageRow(*row[width:])) for row in rows}
+        return [_match(unit, *stored[line]) for unit, line in wanted]
 
 
-def _match(unit: Unit, plain: tuple[int, str, int, str, str], message: Message) -> Match:
-    pair, forms = StoredPair(*plain), message.forms or []
+def _is_special(match: Match, unit: Unit) -> bool:
+    """Whether it is for this unit's plural form or context, which a newer pair cannot be."""
+    has_forms = bool(unit.form and match.forms)
+    return has_forms or (bool(unit.context) and match.context == unit.context)
+
+
+def _match(unit: Unit, pair: StoredPair, message: MessageRow) -> Match:
+    forms = message.forms or []
     if message.source is not None and (CODE.search(unit.text) or not CODE.search(message.source)):
         pair = pair._replace(source=message.source, target=message.target)
     if unit.form and forms:
-        rule, number = rule_of(message.rule or ""), unit.form.number
+        rule = chooser(message.rule or "")
+        number = unit.form.number
         place = rule(number) if rule and number is not None else unit.form.place
         pair = pair._replace(target=forms[min(place, len(forms) - 1)])
     return Match(pair, message.context or "", len(forms))

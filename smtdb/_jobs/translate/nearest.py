@@ -7,102 +7,139 @@ import numpy as np
 
 from smtdb._arrays import UNKNOWN, Array, Ragged, grouped
 from smtdb._intrinsics import bit_count
-from smtdb._kernel import inner_kernel
+from smtdb._kernel import inline, inner_kernel
 from smtdb._store.engine import Store
 
 LONGEST = 63  # Each token of a query has a bit.
 _BEST = 4
 _LINES_AT_ONCE = 50_000
+_MOST_KEPT = 4  # Runs of so many lines that stay in memory.
 
 
-class _Shard(NamedTuple):
+class Neighbour(NamedTuple):
+    similarity: float
+    line: int
+
+
+class _Sources(NamedTuple):
+    """Those of a run of lines."""
+
     lines: Array
     words: Ragged
     postings: Ragged  # For each word, the rows that have it.
 
+    def bytes(self) -> int:
+        return sum(array.nbytes for array in (self.lines, *self.words, *self.postings))
+
+
+class _Best(NamedTuple):
+    """A row for each query, best first. Line 0 is none."""
+
+    similarity: Array
+    line: Array
+
 
 class Nearest:
     def __init__(self, store: Store) -> None:
-        self._store, self._kept = store, dict[int, _Shard]()
+        self._store = store
+        self._kept: dict[int, _Sources] = {}
         self._words = store.value("corpus/vocabulary_size", side="source")
         self._pairs = store.value("corpus/size")
 
-    def find(self, queries: Ragged, least: float) -> list[list[tuple[float, int]]]:
-        """For each, the likeness and line of a few, the likest first and then the newest."""
-        size = len(queries.start) - 1
-        scores, lines = np.zeros((size, _BEST)), np.zeros((size, _BEST), np.int64)
+    def find(self, queries: Ragged, least: float) -> list[list[Neighbour]]:
+        """A few for each, the likest first and then the newest."""
+        size = queries.row_count()
+        if not size:
+            return []
+        best = _Best(np.zeros((size, _BEST)), np.zeros((size, _BEST), np.int64))
         masks = np.zeros(self._words, np.uint64)
-        for shard in self._shards() if size else ():
-            frequency = shard.postings.lengths()[queries.values]
-            rarest = queries.values[np.lexsort((frequency, queries.owners()))]
-            seen = np.full(len(shard.lines), -1)
-            _search(queries, rarest, *shard, least, masks, seen, scores, lines)
-        rows = (zip(*own, strict=True) for own in zip(scores.tolist(), lines.tolist(), strict=True))
-        return [[found for found in row if found[1]] for row in rows]
+        for sources in self._runs():
+            frequency = sources.postings.lengths()[queries.values]
+            rarest_first = queries.values[np.lexsort((frequency, queries.owners()))]
+            last_query = np.full(len(sources.lines), -1)
+            _search(queries, rarest_first, sources, least, masks, last_query, best)
+        rows = zip(best.similarity.tolist(), best.line.tolist(), strict=True)
+        return [[one for one in map(Neighbour, *row) if one.line] for row in rows]
 
-    def _shards(self) -> Iterator[_Shard]:
-        for first in range(1, self._pairs + 1, _LINES_AT_ONCE):
-            shard = self._kept.get(first) or self._read(first)
-            size = sum(x.nbytes for x in (shard.lines, *shard.words, *shard.postings))
-            if first not in self._kept and first <= 4 * _LINES_AT_ONCE and self._store.claim(size):
-                self._kept[first] = shard
-            yield shard
+    def _runs(self) -> Iterator[_Sources]:
+        for number, first in enumerate(range(1, self._pairs + 1, _LINES_AT_ONCE)):
+            sources = self._kept.get(first)
+            if sources is None:
+                sources = self._read(first)
+                if number < _MOST_KEPT and self._store.claim(sources.bytes()):
+                    self._kept[first] = sources
+            yield sources
 
-    def _read(self, first: int) -> _Shard:
+    def _read(self, first: int) -> _Sources:
+        """The step gives each line as its negated number, and then its words."""
         last = first + _LINES_AT_ONCE - 1
         run = self._store.arrays("memory/sources", first=first, last=last, longest=2 * LONGEST)
-        heads = np.flatnonzero((values := run["value"]) < 0)
-        words = Ragged(
-            np.append(heads - np.arange(len(heads)), len(values) - len(heads)), values[values >= 0]
-        )
-        return _Shard(-values[heads], words, grouped(words.values, words.owners(), self._words))
+        values = run["value"]
+        heads = np.flatnonzero(values < 0)
+        start = np.append(heads - np.arange(len(heads)), len(values) - len(heads))
+        words = Ragged(start, values[values >= 0])
+        return _Sources(-values[heads], words, grouped(words.values, words.owners(), self._words))
 
 
 @inner_kernel
 def _search(
     queries: Ragged,
-    rarest: Array,
-    numbers: Array,
-    words: Ragged,
-    postings: Ragged,
+    rarest_first: Array,
+    sources: _Sources,
     least: float,
     masks: Array,
-    seen: Array,
-    scores: Array,
-    lines: Array,
+    last_query: Array,
+    best: _Best,
 ) -> None:
-    """A sentence that lacks all of a query's k rarest words shares at most the others. The longest
-    common subsequence is Hyyrö's, a row at a time in the bits of one integer."""
-    for q in range(len(scores)):
-        begin, m = queries.start[q], queries.start[q + 1] - queries.start[q]
+    """A sentence that lacks all of a query's k rarest words shares at most the others."""
+    words = sources.words
+    postings = sources.postings
+    for q in range(len(best.line)):
+        begin = queries.start[q]
+        m = queries.start[q + 1] - begin
         if m > LONGEST:
             continue
         for k in range(m):
-            masks[queries.values[begin + k]] |= np.uint64(
-                queries.values[begin + k] != UNKNOWN
-            ) << np.uint64(k)
+            if queries.values[begin + k] != UNKNOWN:
+                masks[queries.values[begin + k]] |= np.uint64(1) << np.uint64(k)
         for k in range(m):
-            if 2 * (m - k) / (2 * m - k) < max(least, scores[q, -1]):
+            if _similarity(m - k, m, m - k) < max(least, best.similarity[q, -1]):
                 break
-            for at in range(
-                postings.start[rarest[begin + k]], postings.start[rarest[begin + k] + 1]
-            ):
+            word = rarest_first[begin + k]
+            for at in range(postings.start[word], postings.start[word + 1]):
                 row = postings.values[at]
                 n = words.start[row + 1] - words.start[row]
-                if seen[row] == q or 2 * min(m - k, n) / (m + n) < max(least, scores[q, -1]):
+                at_most = _similarity(min(m - k, n), m, n)
+                if last_query[row] == q or at_most < max(least, best.similarity[q, -1]):
                     continue
-                seen[row], state = q, ~np.uint64(0)
-                for i in range(words.start[row], words.start[row + 1]):
-                    met = state & masks[words.values[i]]
-                    state = (state + met) | (state - met)
-                score, line = 2 * bit_count(~state) / (m + n), numbers[row]
-                for rank in range(_BEST if score >= least else 0):
-                    if (
-                        score > scores[q, rank]
-                        or score == scores[q, rank]
-                        and line > lines[q, rank]
-                    ):
-                        score, scores[q, rank] = scores[q, rank], score
-                        line, lines[q, rank] = lines[q, rank], line
+                last_query[row] = q
+                similarity = _similarity(_shared(masks, words, row), m, n)
+                if similarity >= least:
+                    _insert(best, q, similarity, sources.lines[row])
         for k in range(m):
             masks[queries.values[begin + k]] = 0
+
+
+@inline
+def _similarity(shared: int, m: int, n: int) -> float:
+    return 2 * shared / (m + n)
+
+
+@inline
+def _shared(masks: Array, words: Ragged, row: int) -> int:
+    """The longest common subsequence, by Hyyrö's method. A word's mask has its places in the
+    query, and the bits of `state` are a row of the usual table."""
+    state = ~np.uint64(0)
+    for i in range(words.start[row], words.start[row + 1]):
+        met = state & masks[words.values[i]]
+        state = (state + met) | (state - met)
+    return int(bit_count(~state))
+
+
+@inline
+def _insert(best: _Best, q: int, similarity: float, line: int) -> None:
+    for rank in range(_BEST):
+        is_as_near = similarity == best.similarity[q, rank]
+        if similarity > best.similarity[q, rank] or (is_as_near and line > best.line[q, rank]):
+            similarity, best.similarity[q, rank] = best.similarity[q, rank], similarity
+            line, best.line[q, rank] = best.line[q, rank], line

@@ -1,80 +1,104 @@
 """Repair a near match: keep its translation, but for the words that the difference gave.
 
 Their places go to the words that the difference gives when the decoder translates the whole text,
-since those suit their neighbours as a translation of the difference alone would not.
+since those suit their neighbours as a translation of the difference alone would not. `old` is the
+pair in the memory, and `new` is the text with the decoder's translation.
 """
 
-import re
-from collections.abc import Callable, Collection
+from collections.abc import Collection, Iterable
 from difflib import SequenceMatcher
 from itertools import pairwise, product
 from os.path import commonprefix
 from typing import NamedTuple
 
-from smtdb._corpus.languages import UNSPACED
-from smtdb._decoding.casing import SENTENCE_ENDS
-from smtdb._jobs.translate.linked import LinkedPair, Sentence, Token
+from smtdb._jobs.translate.linked import LinkedPair, TextToken
 
 _MOST_STRAYS = 2  # Unlinked words that may go with those around them.
+_LONGEST_ENDING = 2
+_LONGEST_ARTICLE = 3
 _NEGATIONS = ("no", "not", "non", "nor", "pas", "ne", "ni", "nie", "nem", "ei", "off")
 
-Run = tuple[int, int]
+WordPairs = Collection[tuple[int, int]]  # The ids of a source word and a target word.
 
 
-class Edit(NamedTuple):
-    """The old translation's tokens from `first` to `end` give way to these of the new one."""
-
+class TokenRun(NamedTuple):
     first: int
     end: int
-    runs: list[Run]
 
 
-def edits(old: LinkedPair, new: LinkedPair, outdated: Collection[Run]) -> list[Edit] | None:
+class Replacement(NamedTuple):
+    """A run of the old translation gives way to these runs of the new one."""
+
+    removed: TokenRun
+    added: list[TokenRun]
+
+
+def replacements(old: LinkedPair, new: LinkedPair, outdated: WordPairs) -> list[Replacement] | None:
     """None if it is not clear what each word of the difference is translated by."""
-    kept, found = _kept(old, new, outdated), list[Edit]()
-    edges = len(old.source.tokens), len(new.source.tokens)
-    for (a, b), (c, d) in pairwise([(-1, -1), *kept.items(), edges]):
-        gone, come = range(a + 1, c), range(b + 1, d)
-        removed, added = _given(old, gone, not come), _given(new, come, not gone)
+    kept = _kept(old, new, outdated)
+    anchors = [(-1, -1), *kept.items(), (len(old.source.tokens), len(new.source.tokens))]
+    found = []
+    for (old_before, new_before), (old_after, new_after) in pairwise(anchors):
+        gone = range(old_before + 1, old_after)
+        come = range(new_before + 1, new_after)
+        removed = _given(old, gone, is_alone=not come)
+        added = _given(new, come, is_alone=not gone)
         if removed is None or added is None:
             return None
-        place = _place(old, new, kept, added[0][0], added[-1][1]) if added else 0
-        removed = removed or [(place, place)] * bool(added)
-        nearest = min(removed, key=lambda run: max(run[0] - place, place - run[1]), default=None)
-        found += [Edit(*run, added if run is nearest else []) for run in removed]
+        if added:
+            place = _place(old, new, kept, TokenRun(added[0].first, added[-1].end))
+            found += _nearest_replaced(removed or [TokenRun(place, place)], added, place)
+        else:
+            found += [Replacement(run, []) for run in removed]
     found.sort()
-    is_apart = all(a.end <= b.first for a, b in pairwise(found))
-    words = sum(bool(old.partners[i]) and old.source.tokens[i].is_word for i in kept)
-    # One word of a longer text is no better than the decoder's, and drags its neighbours along.
-    least = 1 + any(t.is_word for i, t in enumerate(old.source.tokens) if i not in kept)
-    return found if is_apart and words >= least else None
+    is_apart = all(one.removed.end <= other.removed.first for one, other in pairwise(found))
+    return found if is_apart and _keeps_enough(old, kept) else None
 
 
-def _kept(old: LinkedPair, new: LinkedPair, outdated: Collection[Run]) -> dict[int, int]:
+def _nearest_replaced(
+    removed: list[TokenRun], added: list[TokenRun], place: int
+) -> list[Replacement]:
+    nearest = min(removed, key=lambda run: max(run.first - place, place - run.end))
+    return [Replacement(run, added if run is nearest else []) for run in removed]
+
+
+def _keeps_enough(old: LinkedPair, kept: dict[int, int]) -> bool:
+    """One word of a longer text is no better than the decoder's, and drags its neighbours along."""
+    words = [i for i, token in enumerate(old.source.tokens) if token.is_word]
+    translated = sum(i in kept and bool(old.partners[i]) for i in words)
+    return translated >= (1 if all(i in kept for i in words) else 2)
+
+
+def _kept(old: LinkedPair, new: LinkedPair, outdated: WordPairs) -> dict[int, int]:
     """The old source's tokens whose translation stays, and their places in the new one."""
-    keys = [
-        "" if any((token.id, old.target.tokens[j].id) in outdated for j in own) else token.key
-        for token, own in zip(old.source.tokens, old.partners, strict=True)
+    old_keys = [
+        "" if any((token.id, old.target.tokens[j].id) in outdated for j in partners) else token.key
+        for token, partners in zip(old.source.tokens, old.partners, strict=True)
     ]
-    matcher = SequenceMatcher(None, keys, [t.key for t in new.source.tokens], autojunk=False)
-    kept = {a + k: b + k for a, b, size in matcher.get_matching_blocks() for k in range(size)}
-    changed = set(range(len(new.source.tokens))) - set(kept.values())
+    new_keys = [token.key for token in new.source.tokens]
+    blocks = SequenceMatcher(None, old_keys, new_keys, autojunk=False).get_matching_blocks()
+    same = {i + step: k + step for i, k, size in blocks for step in range(size)}
+    changed = set(range(len(new_keys))) - set(same.values())
     kept = {
         i: k
-        for i, k in kept.items()
+        for i, k in same.items()
         if not (changed & {k - 1, k + 1} and _is_inflected(_gave(old, i), _gave(new, k)))
     }
     while True:  # A word that shares its translation with one that differs must go too.
-        was, now = (
-            {j for i, own in enumerate(pair.partners) if i not in same for j in own}
-            for pair, same in ((old, kept.keys()), (new, kept.values()))
-        )
+        old_lost = _partners_of_the_rest(old, kept.keys())
+        new_lost = _partners_of_the_rest(new, kept.values())
         rest = {
-            i: k for i, k in kept.items() if not (old.partners[i] & was or new.partners[k] & now)
+            i: k
+            for i, k in kept.items()
+            if old.partners[i].isdisjoint(old_lost) and new.partners[k].isdisjoint(new_lost)
         }
         if rest == kept:
             return kept
         kept = rest
+
+
+def _partners_of_the_rest(pair: LinkedPair, kept: Collection[int]) -> set[int]:
+    return {j for i, partners in enumerate(pair.partners) if i not in kept for j in partners}
 
 
 def _gave(pair: LinkedPair, i: int) -> str:
@@ -83,114 +107,63 @@ def _gave(pair: LinkedPair, i: int) -> str:
 
 def _is_inflected(was: str, now: str) -> bool:
     """Has the decoder made a word agree with its new neighbour?"""
-    shared, longer = len(commonprefix([was, now])), max(len(was), len(now))
-    return was != now and longer - shared <= min(2, shared)
+    stem = len(commonprefix([was, now]))
+    ending = max(len(was), len(now)) - stem
+    return was != now and ending <= min(_LONGEST_ENDING, stem)
 
 
-def _is_needed(token: Token) -> bool:
+def _is_needed(token: TextToken) -> bool:
     """A sign, or a short word such as an article, may have no translation."""
-    is_short = token.key.isascii() and token.key.isalpha() and len(token.key) <= 3
-    return bool(token.kind) or token.is_word and (not is_short or token.key in _NEGATIONS)
+    is_short = token.key.isascii() and token.key.isalpha() and len(token.key) <= _LONGEST_ARTICLE
+    return bool(token.kind) or (token.is_word and (not is_short or token.key in _NEGATIONS))
 
 
-def _given(pair: LinkedPair, words: range, is_alone: bool) -> list[Run] | None:
+def _given(pair: LinkedPair, words: range, is_alone: bool) -> list[TokenRun] | None:
     """What these source words gave, with the unlinked words beside that which lean to them; or if
     nothing takes their place, which only led up to them."""
     if any(not pair.partners[i] and _is_needed(pair.source.tokens[i]) for i in words):
         return None
-    own, linked = {j for i in words for j in pair.partners[i]}, set[int]().union(*pair.partners)
-    for step, j in product((-1, 1), own.copy()):
-        while 0 <= (j := j + step) < len(pair.target.tokens) and j not in linked:
-            faint = {i: p for (i, k), p in pair.links.items() if k == j}
+    given = {j for i in words for j in pair.partners[i]}
+    linked = set[int]().union(*pair.partners)
+    for step, start in product((-1, 1), given.copy()):
+        j = start + step
+        while 0 <= j < len(pair.target.tokens) and j not in linked:
+            faint = {i: confidence for (i, k), confidence in pair.links.items() if k == j}
             leans = max(faint, key=faint.__getitem__) in words if faint else is_alone and step < 0
             if not leans or not pair.target.tokens[j].is_word:
                 break
-            own.add(j)
-    runs: list[Run] = []
-    for j in sorted(own):
-        if runs and j - runs[-1][1] <= _MOST_STRAYS and linked.isdisjoint(range(runs[-1][1], j)):
-            runs[-1] = runs[-1][0], j + 1
+            given.add(j)
+            j += step
+    return _as_runs(given, linked)
+
+
+def _as_runs(tokens: set[int], linked: set[int]) -> list[TokenRun]:
+    runs: list[TokenRun] = []
+    for j in sorted(tokens):
+        between = range(runs[-1].end, j) if runs else None
+        if between is not None and len(between) <= _MOST_STRAYS and linked.isdisjoint(between):
+            runs[-1] = TokenRun(runs[-1].first, j + 1)
         else:
-            runs.append((j, j + 1))
+            runs.append(TokenRun(j, j + 1))
     return runs
 
 
-def _place(old: LinkedPair, new: LinkedPair, kept: dict[int, int], first: int, end: int) -> int:
+def _place(old: LinkedPair, new: LinkedPair, kept: dict[int, int], added: TokenRun) -> int:
     """For new words: beside what they are beside in the new translation."""
-    twins = {
+    in_old = {
         j: old.partners[i] for i, k in kept.items() for j in new.partners[k] if old.partners[i]
     }
-    before, after = (
-        next((twins[j] for j in near if j in twins), None)
-        for near in (range(first - 1, -1, -1), range(end, len(new.target.tokens)))
+
+    def first_in_old(tokens: Iterable[int]) -> set[int] | None:
+        return next((in_old[j] for j in tokens if j in in_old), None)
+
+    before = first_in_old(reversed(range(added.first)))
+    after = first_in_old(range(added.end, len(new.target.tokens)))
+    if not before:
+        return 0
+    if not after:
+        return len(old.target.tokens)
+    follows_a_word = (
+        new.target.tokens[added.first].is_word and old.target.tokens[max(before)].is_word
     )
-    if not before or not after:
-        return len(old.target.tokens) if before else 0
-    is_sign = not new.target.tokens[first].is_word
-    return min(after) if is_sign or not old.target.tokens[max(before)].is_word else max(before) + 1
-
-
-def spliced(
-    old: LinkedPair, new: LinkedPair, changes: list[Edit], recased: Callable[[str, bool], str]
-) -> str:
-    """`recased` gives a text with a first capital, or without one unless it is a name's."""
-    parts, done = list[tuple[Sentence, int, int]](), 0
-    for first, end, runs in [*changes, Edit(len(old.target.tokens), 0, [])]:
-        parts += [(old.target, done, first), *((new.target, *run) for run in runs)]
-        done = end
-    text, after, said, owner, holds = "", None, list[Token](), None, False
-    for side, first, end in parts:
-        # The two translations may not agree on which side of a join a word belongs.
-        if said and first < end and side is not owner:
-            first += side.tokens[first].key == said[-1].key
-        if first == end:
-            continue
-        part, tokens = side.part(first, end), side.tokens[first:end]
-        if text:
-            opens = _opens(said)
-            part = recased(part, opens) if opens != _opens(side.tokens[:first]) else part
-            is_held = holds and tokens[0].is_word or said[-1].is_word and _clings(side, first, -1)
-            text += "" if is_held else _gap(text, part, after, side.gap(first))
-        text, after, said, owner = text + part, side.gap(end), said + tokens, side
-        holds = _clings(side, end - 1, 1)
-    now, was, own = (
-        next(filter(str.isalpha, x.text), "") for x in (new.source, old.source, old.target)
-    )
-    follows = now.isupper() != was.isupper() or own.lower() == own.upper()
-    return (
-        recased(text, (now if follows else own).isupper()) if new.source.tokens[0].is_word else text
-    )
-
-
-def _opens(before: list[Token]) -> bool:
-    """Would a word after these open a sentence?"""
-    last = next((t.key for t in reversed(before) if not t.is_sign or t.key in SENTENCE_ENDS), ".")
-    return last in SENTENCE_ENDS
-
-
-def _clings(sentence: Sentence, k: int, step: int) -> bool:
-    """Is token k a sign or tag that touches a word on this side alone, and so belongs with it?"""
-    touched = [
-        way
-        for way in (-1, 1)
-        if sentence.gap(max(k, k + way)) == "" and not sentence.tokens[k + way].is_sign
-    ]
-    return sentence.tokens[k].is_sign and touched == [step]
-
-
-def _gap(left: str, right: str, after: str | None, before: str | None) -> str:
-    """Given the spaces that each had there, if it had a neighbour."""
-    a, b, gaps = left[-1], right[0], [gap for gap in (after, before) if gap is not None]
-    if any("\n" in gap for gap in gaps):
-        return max(gaps, key=lambda gap: gap.count("\n"))
-    if re.search(r"\w['’]$", left) and b.isalpha() or UNSPACED.match(a) and UNSPACED.match(b):
-        return ""
-    if a.isalnum() and b.isalnum() and not UNSPACED.search(a + b):
-        return max(*gaps, " ", "", key=len)
-    if b in ".,)]…。，、：" or a in "([。，、：":
-        return ""
-    if a in "«“„\"'>" and after is not None and not (a == ">" and before is not None):
-        return after
-    if b in ":;!?»”\"'<-" and before is not None:
-        return before
-    return max(gaps, key=len, default=" ")
+    return max(before) + 1 if follows_a_word else min(after)

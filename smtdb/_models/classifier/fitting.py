@@ -7,107 +7,129 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtdb._arrays import Array
+from smtdb._adam import Adam
+from smtdb._arrays import Array, Both, Ragged
 from smtdb._models.classifier import features
-from smtdb._models.classifier.features import FEATURES, HABITS, UNITS, Batch
+from smtdb._models.classifier.features import FEATURES, HABITS, UNITS, LinkBatch
 from smtdb._models.classifier.inputs import Habits
-from smtdb._models.classifier.labels import Labels
+from smtdb._models.classifier.labels import Deeds, Errors, GoldCells
 
 FOLDS = 5
-_STEPS, _RATE = 100, 0.04
-_DECAY, _LINEAR_DECAY = 8.0, 5.0  # Against the summed loss, so that few pairs move it little.
+# These were chosen on the dev sets of docs/gold.md.
+_STEPS = 100
+_RATE = 0.04
+_FIRST_SPREAD = 0.15  # Of the weights.
+# Against the summed loss, so that few pairs move the network little.
+_DECAY = 8.0
+_LINEAR_DECAY = 5.0
 _TRUSTS = (0.5, 0.75, 1.0)
 _STANDARD_ERRORS = 1.0  # By which the classifier must beat the prior.
-_ODDS, _PRIOR = FEATURES.index("prior odds"), FEATURES.index("prior")
+
+_CONSTANT = FEATURES.index("constant")
+_PRIOR_ODDS = FEATURES.index("prior odds")
+_OUTPUT = -1  # The last row of the weights.
+_LINEAR = 0  # The first unit.
 
 
 class Fitted(NamedTuple):
     weights: Array  # A row for each feature, and the output's.
-    habits: list[Habits]
+    habits: Both[Habits]
+    cells: Array  # The likely links of all pairs.
+    p: Array  # Of each of those.
 
 
 def fit(rows: Array, is_link: Array) -> Array:
     """Adam, on all the rows at once. The weights decay towards a network that follows the prior."""
-    random, rest = np.random.default_rng(0), np.zeros((rows.shape[1] + 1, UNITS), np.float32)
-    rest[_ODDS, 0] = rest[-1, 0] = 1
-    weights: Array = np.array(random.normal(0, 0.15, rest.shape), np.float32)
-    weights[:, 0], decay = rest[:, 0], np.full(rest.shape, _DECAY, np.float32)
-    decay[:, 0], decay[0, 0] = _LINEAR_DECAY, 0
-    mean, square = np.zeros_like(rest), np.zeros_like(rest)
+    shape = rows.shape[1] + 1, UNITS
+    at_rest = np.zeros(shape, np.float32)
+    at_rest[_PRIOR_ODDS, _LINEAR] = 1
+    at_rest[_OUTPUT, _LINEAR] = 1
+    weights: Array = np.random.default_rng(0).normal(0, _FIRST_SPREAD, shape).astype(np.float32)
+    weights[:, _LINEAR] = at_rest[:, _LINEAR]
+    decay = np.full(shape, _DECAY, np.float32)
+    decay[:, _LINEAR] = _LINEAR_DECAY
+    decay[_CONSTANT, _LINEAR] = 0
+    adam = Adam(mean_decay=0.9, square_decay=0.99)
     for step in range(1, _STEPS + 1):
-        gradient = decay * (weights - rest) + loss_gradient(weights, rows, is_link)
-        gradient[-1, 0] = 0
-        mean, square = 0.9 * mean + 0.1 * gradient, 0.99 * square + 0.01 * gradient**2
-        move = mean / (1 - 0.9**step) / (np.sqrt(square / (1 - 0.99**step)) + 1e-6)
-        weights -= _RATE * min(1, 2.02 - 2 * step / _STEPS) * move
+        gradient = decay * (weights - at_rest) + loss_gradient(weights, rows, is_link)
+        gradient[_OUTPUT, _LINEAR] = 0
+        slowing = min(1, 2.02 - 2 * step / _STEPS)  # Over the second half, to nearly nothing.
+        weights -= _RATE * slowing * adam.direction(gradient)
     return weights
 
 
-def _units(weights: Array, rows: Array) -> tuple[Array, Array]:
-    """Their values, and p(link)."""
-    least = np.append(-np.inf, np.zeros(UNITS - 1)).astype(np.float32)
-    units = np.maximum(rows @ weights[:-1], least)
-    return units, 0.5 + np.tanh(units @ weights[-1] / 2) / 2
+def _units(weights: Array, rows: Array) -> Array:
+    return np.asarray(np.maximum(rows @ weights[:_OUTPUT], features.least_values()))
+
+
+def _probability(weights: Array, units: Array) -> Array:
+    """The logistic function, in a form that cannot overflow."""
+    return np.asarray(0.5 + np.tanh(units @ weights[_OUTPUT] / 2) / 2)
 
 
 def loss_gradient(weights: Array, rows: Array, is_link: Array) -> Array:
-    units, p = _units(weights, rows)
-    is_active, error = units > 0, p - is_link
-    is_active[:, 0] = True
-    return np.vstack([rows.T @ (is_active * error[:, None]) * weights[-1], error @ units])
+    units = _units(weights, rows)
+    error = _probability(weights, units) - is_link
+    is_active = units > 0
+    is_active[:, _LINEAR] = True
+    of_hidden = rows.T @ (is_active * error[:, None]) * weights[_OUTPUT]
+    return np.vstack([of_hidden, error @ units])
 
 
-def _described(batch: Batch, labels: Labels, is_taught: Array) -> tuple[Array, Array, list[Habits]]:
-    """A token has the habits that its word shows in the other pairs that are taught."""
-    found = []
-    sides = zip(batch.pairs[:2], (batch.source, batch.target), labels.deeds(), strict=True)
-    for side, traits, (deeds, is_known) in sides:
-        counts = is_taught[side.owners()] & is_known & (side.owners() % 2 == 0)
-        excess = (deeds - deeds[counts].sum(0) / max(1, counts.sum())) * counts[:, None]
-        ids, word = np.unique(side.values, return_inverse=True)
-        own = np.unique(side.owners().astype(int) // 2 * len(ids) + word, return_inverse=True)[1]
-        by_word, by_own = (
-            np.transpose([np.bincount(key, column) for column in (*excess.T, counts)])
-            for key in (word, own)
-        )
-        others = by_word[word] - by_own[own]
-        traits[:, -len(HABITS) :] = 2 * others[:, :-1] / (others[:, -1:] + 1)
-        found.append(Habits(ids, 2 * by_word[:, :-1] / (by_word[:, -1:] + 1)))
-    return *features.describe(batch), found
+def trained(batch: LinkBatch, gold: GoldCells, is_taught: Array) -> Fitted:
+    """On the pairs that are taught. Links that are only possible are left out of the fit."""
+    deeds = gold.deeds()
+    habits = Both(
+        _learn_habits(batch.pairs.generated, deeds.source, is_taught, batch.source_traits),
+        _learn_habits(batch.pairs.given, deeds.target, is_taught, batch.target_traits),
+    )
+    cells, rows = features.describe(batch)
+    is_clear = gold.sure[cells] | ~gold.possible[cells]
+    is_used = is_taught[gold.pair_of(cells)] & is_clear
+    weights = fit(rows[is_used], gold.sure[cells][is_used])
+    return Fitted(weights, habits, cells, _probability(weights, _units(weights, rows)))
 
 
-def trained(batch: Batch, labels: Labels, is_taught: Array) -> tuple[Fitted, Array, Array]:
-    """With the likely links of all pairs, and p(link) for each. Links that are only possible are
-    left out of the fit."""
-    cells, rows, habits = _described(batch, labels, is_taught)
-    used = is_taught[labels.pair_of(cells)] & (labels.sure[cells] | ~labels.possible[cells])
-    weights = fit(rows[used], labels.sure[cells][used])
-    return Fitted(weights, habits), cells, _units(weights, rows)[1]
+def _learn_habits(words: Ragged, deeds: Deeds, is_taught: Array, traits: Array) -> Habits:
+    """Each token's traits get the habits that its word shows in the other pairs that are taught."""
+    copy_of_token = words.owners()
+    is_counted = is_taught[copy_of_token] & deeds.is_known & (copy_of_token % 2 == 0)
+    usual = deeds.shown[is_counted].sum(0) / max(1, is_counted.sum())
+    excess = (deeds.shown - usual) * is_counted[:, None]
+
+    def sums_by(group: Array) -> Array:
+        """Of each habit's excess, and last of the tokens that count."""
+        return np.transpose([np.bincount(group, column) for column in (*excess.T, is_counted)])
+
+    def habits_of(sums: Array) -> Array:
+        return np.asarray(2 * sums[:, :-1] / (sums[:, -1:] + 1))
+
+    ids, word = np.unique(words.values, return_inverse=True)
+    pair = copy_of_token.astype(int) // 2
+    _, word_in_pair = np.unique(pair * len(ids) + word, return_inverse=True)
+    by_word = sums_by(word)
+    in_other_pairs = by_word[word] - sums_by(word_in_pair)[word_in_pair]
+    traits[:, -len(HABITS) :] = habits_of(in_other_pairs)
+    return Habits(ids, habits_of(by_word))
 
 
 def cross_validated(
-    batch: Batch, labels: Labels, prior: Array, threshold: float, before: Array
-) -> tuple[float, Array]:
-    """The trust, and its Labels.errors. `before` has those of doing without the classifier."""
-    fold, held_out = np.arange(2 * len(before)) // 2 % FOLDS, prior.copy()
+    batch: LinkBatch, gold: GoldCells, prior: Array, threshold: float, without: Errors
+) -> tuple[float, Errors]:
+    """The trust, and the errors with it. `without` are those of doing without the classifier."""
+    fold = np.arange(batch.pairs.pair_count()) // 2 % FOLDS
+    held_out = prior.copy()
     for k in range(FOLDS):
-        _, cells, p = trained(batch, labels, fold != k)
-        own = fold[labels.pair_of(cells)] == k
-        held_out[cells[own]] = p[own]
-    found = [(t, labels.errors(t * held_out + (1 - t) * prior > threshold)[::2]) for t in _TRUSTS]
-    trust, errors = min(found, key=lambda one: rate(one[1]))
-    gains = _shares(before) - _shares(errors)
-    doubt = gains.std(ddof=1) * np.sqrt(len(gains))
-    return (
-        (trust, errors) if rate(before) - rate(errors) > _STANDARD_ERRORS * doubt else (0.0, before)
-    )
-
-
-def rate(errors: Array) -> float:
-    return float(errors[:, 0].sum() / errors[:, 1].sum())
-
-
-def _shares(errors: Array) -> Array:
-    """How far each pair moves the rate."""
-    shares: Array = (errors[:, 0] - rate(errors) * errors[:, 1]) / errors[:, 1].sum()
-    return shares
+        fitted = trained(batch, gold, is_taught=fold != k)
+        is_held_out = fold[gold.pair_of(fitted.cells)] == k
+        held_out[fitted.cells[is_held_out]] = fitted.p[is_held_out]
+    errors_with = {
+        trust: gold.errors(trust * held_out + (1 - trust) * prior > threshold) for trust in _TRUSTS
+    }
+    trust = min(_TRUSTS, key=lambda trust: errors_with[trust].rate())
+    errors = errors_with[trust]
+    gains = without.shares() - errors.shares()
+    standard_error = gains.std(ddof=1) * np.sqrt(len(gains))
+    if without.rate() - errors.rate() > _STANDARD_ERRORS * standard_error:
+        return trust, errors
+    return 0.0, without

@@ -1,15 +1,27 @@
 """What the classifier knows of a batch: its words' traits, and an encoder's view of its cells."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from smtdb._aligning.encoder import encoder_of
+from smtdb._aligning.encoder.cosines import cosines
+from smtdb._aligning.encoder.loading import encoder_of
+from smtdb._aligning.encoder.network import Encoder
 from smtdb._arrays import Array
-from smtdb._corpus.tokeniser import Tokens
-from smtdb._em.cells import Pairs
-from smtdb._models.classifier.features import HABITS, TRAITS, VIEWS, Batch
+from smtdb._corpus.tokens import PairTokens
+from smtdb._models.classifier.features import HABITS, ODDS_SCALE, SURE, TRAITS, VIEWS, LinkBatch
+from smtdb._store.catalogue import Record
+
+NO_VIEWS = np.zeros((0, 1), np.float32)
+
+# Typical values, which bring each trait to about 0.
+_USUAL_LOG_FREQUENCY = -7
+_LOG_FREQUENCY_SPREAD = 3
+_USUAL_LOG_LENGTH = 1.7
+_USUAL_LINK_RATE = 0.7
+
+_PAIRS_AT_ONCE = 128
 
 
 class Habits(NamedTuple):
@@ -19,80 +31,92 @@ class Habits(NamedTuple):
     values: Array
 
     def of(self, ids: Array) -> Array:
-        rows = np.full(ids.max() + 1, len(self.ids))
-        rows[self.ids[self.ids < len(rows)]] = np.flatnonzero(self.ids < len(rows))
-        return np.vstack([self.values, np.zeros(len(HABITS))]).astype(np.float32)[rows[ids]]
+        """A word of no gold pair has zeros."""
+        with_zeros = np.vstack([self.values, np.zeros(len(HABITS))]).astype(np.float32)
+        row_of_id = np.full(ids.max() + 1, len(self.ids))
+        rows = np.flatnonzero(self.ids < len(row_of_id))
+        row_of_id[self.ids[rows]] = rows
+        return np.asarray(with_zeros[row_of_id[ids]])
 
 
-def _traits(words: Array, rarest: float) -> Array:
-    """From the HMM's WORD for each token. The habits are left at 0."""
-    traits, count = np.zeros((len(words), len(TRAITS)), np.float32), words["frequency"] / rarest
+def traits_of(words: Array, rarest: float) -> Array:
+    """From the HMM's WORD for each token, and the frequency of a word that was seen once. The
+    habits are left at 0."""
+    count = words["frequency"] / rarest
     letter_pairs = np.bitwise_count(words["low_bits"]) + np.bitwise_count(words["high_bits"])
-    traits[:, 0] = (np.log(words["frequency"]) + 7) / 3
-    traits[:, 1] = np.log(letter_pairs, dtype=np.float32) - 1.7
-    traits[:, 2] = (np.minimum(words["linked"] / count, 1) - 0.7) * (words["linked"] > 0)
+    link_rate = np.minimum(words["linked"] / count, 1)
+    columns = {
+        "frequency": (np.log(words["frequency"]) - _USUAL_LOG_FREQUENCY) / _LOG_FREQUENCY_SPREAD,
+        "length": np.log(letter_pairs, dtype=np.float32) - _USUAL_LOG_LENGTH,
+        "link_rate": np.where(words["linked"] > 0, link_rate - _USUAL_LINK_RATE, 0),
+    }
+    traits = np.zeros((len(words), len(TRAITS)), np.float32)
+    for name, values in columns.items():
+        traits[:, TRAITS.index(name)] = values
     return traits
 
 
-def batch_of(
-    pairs: Pairs,
-    posteriors: list[Array],
-    counts: list[Array],
-    words: list[Array],
-    rarest: list[float],
-) -> Batch:
-    """Each list has two items: for the directions, for words and prefixes, or for the sides."""
-    views, traits = np.zeros((0, 1), np.float32), map(_traits, words, rarest)
-    return Batch._make(
-        [pairs, pairs.flipped().first_cell, *posteriors, views, *traits, *counts, *words]
-    )
-
-
 def with_encoder(
-    batch: Batch,
-    name: str,
-    constants: Mapping[str, Any],
-    text: tuple[Tokens, Tokens],
-    rows: Array,
-    threads: int,
-) -> Batch:
+    batch: LinkBatch, record: Record, text: PairTokens, rows: Array, threads: int
+) -> LinkBatch:
     """`rows` are the batch's pairs in `text`."""
-    encoder, first_cell = encoder_of(name, constants["encoder_depth"]), batch.pairs.first_cell
-    views = np.zeros((1 + len(VIEWS), first_cell[-1]), np.float32)
-    for first in range(0, len(rows), 128):
-        some = [(side, row) for row in rows[first : first + 128].tolist() for side in text]
-        lines, tokens = (
-            [side.lines[row] for side, row in some],
-            [side.located(row) for side, row in some],
-        )
-        for k, cosines in enumerate(encoder.similarities(lines, tokens, threads), first):
-            (m, l), own = cosines.shape, slice(first_cell[k], first_cell[k + 1])
-            forward = batch.forward[own].reshape(m, l + 1)[:, 1:]
-            reverse = batch.reverse[batch.first_reverse[k] : batch.first_reverse[k + 1]]
-            hmm = (forward + reverse.reshape(l, m + 1)[:, 1:].T) / 2
-            for view, grid in zip(views, _views(cosines, hmm, constants), strict=True):
-                view[own].reshape(m, l + 1)[:, 1:] = grid
+    encoder = encoder_of(record.settings["encoder"], record.constants["encoder_depth"])
+    views = np.zeros((1 + len(VIEWS), batch.pairs.cell_count()), np.float32)
+    for k, pair_cosines in enumerate(_cosines(encoder, text, rows, threads)):
+        m, l = pair_cosines.shape
+        cells = slice(batch.pairs.first_cell[k], batch.pairs.first_cell[k + 1])
+        reverse_cells = slice(batch.first_reverse[k], batch.first_reverse[k + 1])
+        forward = _without_null(batch.forward[cells], m, l)
+        reverse = _without_null(batch.reverse[reverse_cells], l, m)
+        grids = _views(pair_cosines, (forward + reverse.T) / 2, record.constants)
+        for view, grid in zip(views, grids, strict=True):
+            _without_null(view[cells], m, l)[:] = grid
     return batch._replace(views=views)
 
 
-def _views(cosines: Array, hmm: Array, constants: Mapping[str, Any]) -> list[Array]:
-    """The encoder links two words if each is much the closest to the other. The less sure it is of
-    a pair, as in a language that it never saw, the more say the HMM has."""
-    is_read, cosines = ~np.isnan(cosines), np.nan_to_num(cosines)
-    below = [cosines - cosines.max(axis, keepdims=True) for axis in (1, 0)]
-    ways = []
-    for axis, gap in zip((1, 0), below, strict=True):
-        weights = np.exp(gap / constants["temperature"])
-        ways.append(is_read * weights / weights.sum(axis, keepdims=True))
-    both = np.sqrt(ways[0] * ways[1])
+def _without_null(cells: Array, m: int, l: int) -> Array:
+    return cells.reshape(m, l + 1)[:, 1:]
+
+
+def _cosines(encoder: Encoder, text: PairTokens, rows: Array, threads: int) -> Iterator[Array]:
+    for first in range(0, len(rows), _PAIRS_AT_ONCE):
+        some = rows[first : first + _PAIRS_AT_ONCE].tolist()
+        encoded = encoder.encoded([side.lines[row] for row in some for side in text], threads)
+        for row in some:
+            source = next(encoded)
+            target = next(encoded)
+            yield cosines(source, text.source.located(row), target, text.target.located(row))
+
+
+def _views(cosine: Array, hmm: Array, constants: Mapping[str, Any]) -> list[Array]:
+    """The prior, and then each of VIEWS.
+
+    The encoder links two words if each is much the closest to the other. The less sure it is of a
+    pair, as in a language that it never saw, the more say the HMM has.
+    """
+    is_read = ~np.isnan(cosine)
+    cosine = np.nan_to_num(cosine)
+    below_row = cosine - cosine.max(1, keepdims=True)
+    below_column = cosine - cosine.max(0, keepdims=True)
+
+    def softmax(below_best: Array, axis: int) -> Array:
+        weights = np.exp(below_best / constants["temperature"])
+        return np.asarray(is_read * weights / weights.sum(axis, keepdims=True))
+
+    forward = softmax(below_row, axis=1)
+    reverse = softmax(below_column, axis=0)
+    both = np.sqrt(forward * reverse)
     sureness = np.append(both.max(0), both.max(1)).mean()
-    share = np.interp(sureness, constants["sureness"], constants["hmm_share"])
-    mixed = share * hmm + (1 - share) * both
+    hmm_share = np.interp(sureness, constants["sureness"], constants["hmm_share"])
+    mixed = hmm_share * hmm + (1 - hmm_share) * both
     prior = mixed / (mixed + (1 - mixed) / constants["calibration"])
-    odds = [view for p in (both, *ways) for view in (p, _odds(p))]
-    return [np.where(is_read, prior, hmm), *odds, 2 * cosines, 2 * below[0], 2 * below[1]]
+    return [
+        np.where(is_read, prior, hmm),
+        *(both, _odds(both), forward, _odds(forward), reverse, _odds(reverse)),
+        *(2 * cosine, 2 * below_row, 2 * below_column),
+    ]
 
 
 def _odds(p: Array) -> Array:
-    odds: Array = np.log((p + 1e-4) / (np.maximum(1 - p, 0) + 1e-4)) / 4
+    odds: Array = np.log((p + SURE) / (np.maximum(1 - p, 0) + SURE)) * ODDS_SCALE
     return odds

@@ -1,80 +1,133 @@
 """Gold links, which join written words, as labels for the cells of a batch, which join tokens."""
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from smtdb._aligning.corrected import Gold
-from smtdb._arrays import Array
-from smtdb._corpus.tokeniser import Tokens
-from smtdb._em.cells import Pairs
+from smtdb._aligning.corrected import Cover, Gold
+from smtdb._aligning.linking import POSITION_BITS, Links, link_keys
+from smtdb._arrays import Array, Both, packed
+from smtdb._corpus.tokens import PairTokens, Tokens
+from smtdb._em.cells import CodedPairs
 
 
-class Labels:
+class Errors(NamedTuple):
+    """For each pair, the numerator and the denominator of the AER between written words."""
+
+    wrong: Array
+    links: Array
+
+    def rate(self) -> float:
+        return float(self.wrong.sum() / self.links.sum())
+
+    def shares(self) -> Array:
+        """How far each pair moves the rate."""
+        return np.asarray((self.wrong - self.rate() * self.links) / self.links.sum())
+
+
+class Deeds(NamedTuple):
+    """What each token of one side does in the gold links."""
+
+    shown: Array  # A column for each of HABITS.
+    is_known: Array  # Not if its only links are merely possible.
+
+
+class _CellTokens(NamedTuple):
+    """Of some cells. Tokens are counted through the whole batch."""
+
+    pair: Array
+    source: Array
+    target: Array
+
+
+class GoldCells:
     """If two linked words have several tokens, the likeliest cell is `sure`, and the rest only
-    `possible`. So is every cell of a link that the user marked as possible."""
+    `possible`. So is every cell of a link that the user marked as possible.
+
+    Each gold pair comes twice in the batch.
+    """
 
     def __init__(
-        self, pairs: Pairs, text: tuple[Tokens, Tokens], golds: list[Gold], prior: Array
+        self, pairs: CodedPairs, text: PairTokens, golds: list[Gold], prior: Array
     ) -> None:
-        self._pairs, self._positions = pairs, [tokens.position for tokens in text]
-        self.sure, self.possible = np.zeros((2, pairs.first_cell[-1]), bool)
-        sure, possible = list[int](), list[int]()
+        self._pairs = pairs
+        self._text = text
+        self.sure = np.zeros(pairs.cell_count(), bool)
+        self.possible = np.zeros(pairs.cell_count(), bool)
         for gold in golds:
-            (left, f), (right, e) = gold.covered(*text, Tokens.located)
-            first = int(pairs.first_cell[gold.row]) + 1
-            for a, b in gold.links.possible:
-                cells = {
-                    first + i * (len(e) + 1) + j: f[i] + e[j] for i in left[a] for j in right[b]
-                }
-                self.possible[list(cells)] = True
-                possible.append(_key(gold.row, a, b))
-                if (a, b) in gold.links.sure:
-                    sure.append(possible[-1])
-                    self.sure[sorted(cells, key=lambda cell: cells[cell] + prior[cell])[-1:]] = True
-        self._sure_words, self._possible_words = np.array(sure, int), np.array(possible, int)
+            self._mark(gold, prior)
+        sure = [(gold.row, i, j) for gold in golds for i, j in gold.links.sure]
+        possible = [(gold.row, i, j) for gold in golds for i, j in gold.links.possible]
+        self._sure_keys = Links.certain(sure).keys()
+        self._possible_keys = Links.certain(possible).keys()
+
+    def _mark(self, gold: Gold, prior: Array) -> None:
+        source = Cover.of(gold.source, self._text.source, gold.row, Tokens.located)
+        target = Cover.of(gold.target, self._text.target, gold.row, Tokens.located)
+        first_cell = int(self._pairs.first_cell[gold.row])
+        width = len(target.is_word) + 1
+        for source_word, target_word in gold.links.possible:
+            merit_of_cell = {}  # Words come before punctuation.
+            for i in source.units_of_word[source_word]:
+                for j in target.units_of_word[target_word]:
+                    cell = first_cell + i * width + 1 + j
+                    merit_of_cell[cell] = source.is_word[i] + target.is_word[j] + prior[cell]
+            self.possible[list(merit_of_cell)] = True
+            if merit_of_cell and (source_word, target_word) in gold.links.sure:
+                _, best = max((merit, cell) for cell, merit in merit_of_cell.items())
+                self.sure[best] = True
 
     def pair_of(self, cells: Array) -> Array:
         return np.searchsorted(self._pairs.first_cell, cells, "right") - 1
 
-    def tokens_of(self, is_chosen: Array) -> tuple[Array, Array, Array]:
-        """Each chosen cell's pair, source token and target token."""
-        (source, target, first_cell), cells = self._pairs, np.flatnonzero(is_chosen)
+    def _tokens_of(self, is_chosen: Array) -> _CellTokens:
+        source, target, first_cell = self._pairs
+        cells = np.flatnonzero(is_chosen)
         pair = self.pair_of(cells)
         i, j = np.divmod(cells - first_cell[pair], target.lengths()[pair] + 1)
-        return pair, source.start[pair] + i, target.start[pair] + j - 1
+        return _CellTokens(pair, source.start[pair] + i, target.start[pair] + j - 1)
 
-    def errors(self, is_chosen: Array) -> Array:
-        """For each pair, the numerator and the denominator of the AER between written words."""
-        pair, f, e = self.tokens_of(is_chosen)
-        chosen = np.unique(_key(pair, self._positions[0][f].astype(int), self._positions[1][e]))
-        sure, size = self._sure_words, len(self._pairs.first_cell) - 1
-        wrong = np.append(np.setdiff1d(chosen, self._possible_words), np.setdiff1d(sure, chosen))
-        return np.transpose(
-            [np.bincount(x >> 40, minlength=size) for x in (wrong, np.append(chosen, sure))]
-        )
+    def errors(self, is_chosen: Array) -> Errors:
+        """Of the first copy of each pair, if these cells are linked."""
+        tokens = self._tokens_of(is_chosen)
+        i = self._text.source.position[tokens.source]
+        j = self._text.target.position[tokens.target]
+        chosen = np.unique(link_keys(tokens.pair, i, j))
+        needless = np.setdiff1d(chosen, self._possible_keys)
+        missed = np.setdiff1d(self._sure_keys, chosen)
+
+        def by_pair(*keys: Array) -> Array:
+            copy = np.concatenate(keys) >> 2 * POSITION_BITS
+            return np.bincount(copy, minlength=self._pairs.pair_count())[::2]
+
+        return Errors(by_pair(needless, missed), by_pair(chosen, self._sure_keys))
 
     def evidence(self) -> dict[str, Array]:
         """A count for each sure link, half from each copy. The links of one token share 1."""
-        _, f, e = self.tokens_of(self.sure)
-        count = 0.5 / np.maximum(np.bincount(f)[f], np.bincount(e)[e])
+        _, f, e = self._tokens_of(self.sure)
         return {
             "f": self._pairs.generated.values[f],
             "e": self._pairs.given.values[e],
-            "count": count,
+            "count": 0.5 / np.maximum(np.bincount(f)[f], np.bincount(e)[e]),
         }
 
-    def deeds(self) -> list[tuple[Array, Array]]:
-        """For each side, which of HABITS each token shows, and whether its links are known."""
-        found, linked, open_ = [], self.tokens_of(self.sure)[1:], self.tokens_of(self.possible)[1:]
-        for k, side in enumerate(self._pairs[:2]):
-            own, size = linked[k], len(side.values)
-            keys, links = linked[1 - k] << 32 | own, np.bincount(own, minlength=size)
-            shares = (np.bincount(own, np.isin(keys + step, keys), size) > 0 for step in (-1, 1))
-            is_known = (links > 0) | (np.bincount(open_[k], minlength=size) == 0)
-            found.append((np.transpose([links == 0, *shares, links > 1]), is_known))
-        return found
+    def deeds(self) -> Both[Deeds]:
+        sure = self._tokens_of(self.sure)
+        possible = self._tokens_of(self.possible)
+        return Both(
+            _deeds(sure.source, sure.target, possible.source, len(self._pairs.generated.values)),
+            _deeds(sure.target, sure.source, possible.target, len(self._pairs.given.values)),
+        )
 
 
-def _key(pair: Any, i: Any, j: Any) -> Any:
-    return pair << 40 | i << 20 | j
+def _deeds(linked: Array, partners: Array, possibly_linked: Array, tokens: int) -> Deeds:
+    """Each sure link joins one of `linked` with one of `partners`."""
+    keys = packed(partners, linked)
+    links = np.bincount(linked, minlength=tokens)
+
+    def shares_partner(step: int) -> Array:
+        return np.bincount(linked, np.isin(keys + step, keys), tokens) > 0
+
+    shown = np.transpose([links == 0, shares_partner(-1), shares_partner(1), links > 1])
+    is_known = (links > 0) | (np.bincount(possibly_linked, minlength=tokens) == 0)
+    return Deeds(shown, is_known)

@@ -3,9 +3,16 @@
 import numpy as np
 
 from smtdb._arrays import Array
-from smtdb._corpus.tokeniser import Tokens
+from smtdb._corpus.tokens import PairTokens
 from smtdb._models.classifier import features
-from smtdb._models.classifier.features import FEATURES, HABITS, UNITS, WITH_ENCODER, Batch, Network
+from smtdb._models.classifier.features import (
+    FEATURES,
+    HABITS,
+    UNITS,
+    WITH_ENCODER,
+    LinkBatch,
+    LinkNetwork,
+)
 from smtdb._models.classifier.inputs import Habits, with_encoder
 from smtdb._store.catalogue import Record
 from smtdb._store.engine import Store
@@ -14,27 +21,33 @@ OUTPUT = "output"  # In place of a feature, for each unit's weight in the log od
 
 
 def names_for(record: Record) -> tuple[str, ...]:
-    return (*(WITH_ENCODER if record.settings.get("encoder") else FEATURES), OUTPUT)
+    """Of the rows of its weights."""
+    names = WITH_ENCODER if record.settings.get("encoder") else FEATURES
+    return (*names, OUTPUT)
 
 
 class Classifier:
     def __init__(self, store: Store, record: Record) -> None:
-        self._record, self._threads, names = record, store.budget.threads, names_for(record)
+        self._record = record
+        self._threads = store.budget.threads
+        names = names_for(record)
         weights = np.zeros((len(names), UNITS))
         for feature, unit, weight in store.rows("gold/weights", model_id=record.model_id):
             weights[names.index(feature), unit] = weight
-        self._network = Network.of(weights[:-1], weights[-1], record.facts.get("trust", 0))
-        self._habits = []
-        for side in ("source", "target"):
-            ids, *values = store.arrays("gold/habits", model_id=record.model_id, side=side).values()
-            self._habits.append(Habits(ids, np.transpose(values)))
+        self._network = LinkNetwork.of(weights, record.facts.get("trust", 0))
+        self._source_habits = _habits(store, record, "source")
+        self._target_habits = _habits(store, record, "target")
 
-    def decide(self, batch: Batch, text: tuple[Tokens, Tokens], rows: Array) -> None:
+    def decide(self, batch: LinkBatch, text: PairTokens, rows: Array) -> None:
         """Replace the two directions' posteriors with p(link)."""
-        for side, habits, ids in zip(
-            (batch.source, batch.target), self._habits, batch.pairs[:2], strict=True
-        ):
-            side[:, -len(HABITS) :] = habits.of(ids.values)
-        if name := self._record.settings.get("encoder"):
-            batch = with_encoder(batch, name, self._record.constants, text, rows, self._threads)
+        pairs = batch.pairs
+        batch.source_traits[:, -len(HABITS) :] = self._source_habits.of(pairs.generated.values)
+        batch.target_traits[:, -len(HABITS) :] = self._target_habits.of(pairs.given.values)
+        if self._record.settings.get("encoder"):
+            batch = with_encoder(batch, self._record, text, rows, self._threads)
         features.decide(batch, self._network)
+
+
+def _habits(store: Store, record: Record, side: str) -> Habits:
+    columns = store.arrays("gold/habits", model_id=record.model_id, side=side)
+    return Habits(columns["word_id"], np.transpose([columns[habit] for habit in HABITS]))

@@ -11,14 +11,14 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from smtdb._aligning.corrected import Gold
-from smtdb._arrays import Array, spans
-from smtdb._corpus.tokeniser import Tokeniser, texts
-from smtdb._em.cells import Pairs
+from smtdb._arrays import SIDES, Array, runs_within, texts
+from smtdb._corpus.tokeniser import Tokeniser
+from smtdb._em.cells import CodedPairs
 from smtdb._em.executor import Task
 from smtdb._models.classifier import features, fitting
-from smtdb._models.classifier.features import HABITS, UNITS, Batch, Network
+from smtdb._models.classifier.features import HABITS, UNITS, LinkBatch, LinkNetwork
 from smtdb._models.classifier.inputs import with_encoder
-from smtdb._models.classifier.labels import Labels
+from smtdb._models.classifier.labels import GoldCells
 from smtdb._models.classifier.saved import names_for
 from smtdb._report import counted, log
 
@@ -27,70 +27,85 @@ MOST_CELLS = 400_000  # That the classifier is fitted on.
 _LONGEST = 200  # Tokens. A longer pair is only given back.
 _LEAST_PAIR = 300  # A shorter pair counts as so many cells.
 _UNRELATED = 0.8  # An error that only links for other sentences, or random ones, would give.
+_PLAIN_THRESHOLD = 0.5
+_ERROR_NAMES = {
+    "error_plain": "plain",
+    "error_encoder": "with the encoder",
+    "error_gold": "with gold, cross-validated",
+}
 
 
-def study(task: Task, inferred: Callable[[Pairs], Batch]) -> dict[str, Any]:
-    """Saves `evidence`, and the `classifier` and `habits` if they help. Returns the facts."""
-    store, record = task.store, task.job.record
-    sizes, tokeniser = store.arrays("gold/usable", most=_LONGEST)["cells"], Tokeniser(store)
-    facts: dict[str, Any] = {"gold_pairs": len(sizes), "trust": 0.0}
-    for first, end in spans(np.maximum(sizes, _LEAST_PAIR), MOST_CELLS):
-        rows = store.rows("gold/usable_text", first=first, after=end)
-        rows = [row for row in rows for _ in range(2)]
-        source, target, _ = map(list, zip(*rows, strict=True))
-        text = tokeniser.encode(source, "source"), tokeniser.encode(target, "target")
-        batch = inferred(Pairs.of(text[0].ids, text[1].ids))
-        prior = plain = _prior(batch)
-        if not first and (name := record.settings.get("encoder")):
-            every = np.arange(len(rows))
-            batch = with_encoder(batch, name, record.constants, text, every, store.budget.threads)
+def study(task: Task, inferred: Callable[[CodedPairs], LinkBatch]) -> dict[str, Any]:
+    """Saves `evidence`, and the `classifier` and `habits` if they help. Returns the facts.
+
+    All the pairs give evidence, but the classifier is fitted on the first batch alone.
+    """
+    store = task.store
+    record = task.job.record
+    cells = store.arrays("gold/usable", most=_LONGEST)["cells"]
+    tokeniser = Tokeniser(store)
+    facts: dict[str, Any] = {"gold_pairs": len(cells), "trust": 0.0}
+    for first, end in runs_within(np.maximum(cells, _LEAST_PAIR), MOST_CELLS):
+        pairs = store.rows("gold/usable_text", first=first, after=end)
+        copies = [pair for pair in pairs for _ in range(2)]
+        source, target, _ = map(list, zip(*copies, strict=True))
+        text = tokeniser.encode_pairs(source, target)
+        batch = inferred(CodedPairs.of(text.source.ids, text.target.ids))
+        plain = _prior(batch)
+        prior = plain
+        is_first_batch = first == 0
+        if is_first_batch and record.settings.get("encoder"):
+            batch = with_encoder(batch, record, text, np.arange(len(copies)), store.budget.threads)
             prior = _prior(batch)
-        labels = Labels(batch.pairs, text, [Gold.of(k, *row) for k, row in enumerate(rows)], prior)
-        if not first:
+        golds = [Gold.of(row, *copy) for row, copy in enumerate(copies)]
+        gold = GoldCells(batch.pairs, text, golds, prior)
+        if is_first_batch:
             with threadpool_limits(1, "blas"):  # Or its sums would depend on the machine's cores.
-                facts |= _classify(task, batch, labels, plain, prior)
+                facts |= _classify(task, batch, gold, plain, prior)
             if facts["is_unrelated"]:
                 break
-        task.save_arrays("evidence", **labels.evidence())
+        task.save_arrays("evidence", **gold.evidence())
     return facts
 
 
-def _prior(batch: Batch) -> Array:
-    own = batch._replace(forward=batch.forward.copy(), reverse=batch.reverse.copy())
-    features.decide(own, Network.of(np.zeros((0, UNITS)), np.zeros(UNITS), 0))
-    source, target, _ = batch.pairs
-    widths = (target.lengths() + 1)[source.owners()]
-    own.forward[np.cumsum(widths) - widths] = 0  # NULL's cells.
-    return own.forward
+def _prior(batch: LinkBatch) -> Array:
+    """For each forward cell. It is what a network that is not trusted decides."""
+    copy = batch._replace(forward=batch.forward.copy(), reverse=batch.reverse.copy())
+    features.decide(copy, LinkNetwork.of(np.zeros((1, UNITS)), trust=0))
+    copy.forward[batch.pairs.null_cells()] = 0
+    return copy.forward
 
 
 def _classify(
-    task: Task, batch: Batch, labels: Labels, plain: Array, prior: Array
+    task: Task, batch: LinkBatch, gold: GoldCells, plain: Array, prior: Array
 ) -> dict[str, Any]:
-    threshold, trust = task.job.record.constants["link_threshold"], 0.0
-    errors = labels.errors(plain > 0.5)[::2]
-    facts = {"error_plain": fitting.rate(errors)}
+    threshold = task.job.record.constants["link_threshold"]
+    errors = gold.errors(plain > _PLAIN_THRESHOLD)
+    rates = {"error_plain": errors.rate()}
     if len(batch.views):
-        errors = labels.errors(prior > threshold)[::2]
-        facts["error_encoder"] = fitting.rate(errors)
-    has_enough = len(errors) >= fitting.FOLDS
-    is_unrelated = has_enough and min(facts.values()) > _UNRELATED
+        errors = gold.errors(prior > threshold)
+        rates["error_encoder"] = errors.rate()
+    pairs = len(errors.links)
+    has_enough = pairs >= fitting.FOLDS
+    is_unrelated = has_enough and min(rates.values()) > _UNRELATED
+    trust = 0.0
     if has_enough and not is_unrelated:
-        trust, errors = fitting.cross_validated(batch, labels, prior, threshold, errors)
-        facts["error_gold"] = fitting.rate(errors)
+        trust, errors = fitting.cross_validated(batch, gold, prior, threshold, errors)
+        rates["error_gold"] = errors.rate()
     if trust:
-        _save(task, fitting.trained(batch, labels, np.ones(2 * len(errors), bool))[0])
-    rounded = {name: round(value, 4) for name, value in facts.items()}
-    return rounded | {"trust": trust, "fitted_pairs": len(errors), "is_unrelated": is_unrelated}
+        _save(task, fitting.trained(batch, gold, is_taught=np.ones(2 * pairs, bool)))
+    rounded = {name: round(rate, 4) for name, rate in rates.items()}
+    return rounded | {"trust": trust, "fitted_pairs": pairs, "is_unrelated": is_unrelated}
 
 
 def _save(task: Task, fitted: fitting.Fitted) -> None:
     row, unit = np.indices(fitted.weights.shape).reshape(2, -1)
     names = texts(list(names_for(task.job.record)))
     task.save_arrays("classifier", feature=names[row], unit=unit, weight=fitted.weights.ravel())
-    for side, (ids, values) in zip(("source", "target"), fitted.habits, strict=True):
-        columns = dict(zip(HABITS, values.T.copy(), strict=True))
-        task.save_arrays("habits", side=texts([side] * len(ids)), word_id=ids, **columns)
+    for side, habits in zip(SIDES, fitted.habits, strict=True):
+        columns = dict(zip(HABITS, habits.values.T.copy(), strict=True))
+        sides = texts([side] * len(habits.ids))
+        task.save_arrays("habits", side=sides, word_id=habits.ids, **columns)
 
 
 def report(label: str, facts: dict[str, Any]) -> None:
@@ -99,11 +114,9 @@ def report(label: str, facts: dict[str, Any]) -> None:
             f"{label}: no gold pair of up to {_LONGEST} tokens has a sure link to learn from"
         )
         return
-    names = {"plain": "plain", "encoder": "with the encoder", "gold": "with gold, cross-validated"}
-    errors = [f"{facts[f'error_{k}']:.1%} {names[k]}" for k in names if f"error_{k}" in facts]
-    log.info(
-        f"{label}: error on {counted(facts['fitted_pairs'], 'gold pair')}: {'; '.join(errors)}"
-    )
+    errors = [f"{facts[key]:.1%} {name}" for key, name in _ERROR_NAMES.items() if key in facts]
+    pairs = counted(facts["fitted_pairs"], "gold pair")
+    log.info(f"{label}: error on {pairs}: {'; '.join(errors)}")
     if facts["is_unrelated"]:
         log.warning(
             f"{label}: the gold links have next to nothing in common with the model's, so it "
@@ -111,7 +124,6 @@ def report(label: str, facts: dict[str, Any]) -> None:
             "and whether they need --swap."
         )
     elif not facts["trust"]:
-        reason = (
-            "does not clearly help" if "error_gold" in facts else f"needs {fitting.FOLDS} pairs"
-        )
+        was_tried = "error_gold" in facts
+        reason = "does not clearly help" if was_tried else f"needs {fitting.FOLDS} pairs"
         log.info(f"{label}: a classifier {reason}, so it is left out. More gold may change that.")

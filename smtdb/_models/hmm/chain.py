@@ -3,6 +3,8 @@
 Each generated word i comes from a given position j or from NULL, which leaves the position as it
 was. So the state after i is the last real position: from 0 to l - 1, or l while there is none. The
 next real position depends on the jump from there, and on the class of the word there.
+
+A loop over j in steps of LANES works on a vector of positions at a time.
 """
 
 from typing import NamedTuple
@@ -13,29 +15,45 @@ from smtdb._arrays import Array
 from smtdb._intrinsics import LANES, Vector, add_product, load, load_some, spread, store, total
 from smtdb._kernel import inline, inner_kernel
 
-FIRST, LAST, OTHER = range(3)  # Rows of a jump table. Each frequent word has one after these.
-_BACK, _NEAR, _AHEAD = range(3)
-_END, _BETA, _SCALE, _REAL, NULL_T, ROW = range(6)  # Rows of Chain.vectors.
+# Rows of a jump table: into the sentence, out of it, and from any word. Each frequent word has a
+# row after these.
+FIRST, LAST, OTHER = range(3)
+_BACK, _NEAR, _AHEAD = range(3)  # Rows of Jumps.zones.
+
+# Rows of Chain.vectors.
+_END = 0  # For each state, the probability of ending the sentence there.
+_BETA = 1  # For each state, that of the words still to come.
+_SCALE = 2  # For each word, 1 / p(word | the words before it).
+_REAL = 3  # 1 for each position of the sentence, and 0 after them.
+NULL_T = 4  # For each word, t(f_i | NULL). The caller fills it in.
+ROW = 5  # For each position, its row of the jump table. The caller fills it in.
+
 _TINY = np.float32(1e-18)  # Keeps 32-bit floats away from underflow, which is slow.
+_LEAST_PRODUCT = 1e-200  # Of probabilities, before it goes into their logarithm.
+_FROM_NULL = -1
 
 
 class Chain(NamedTuple):
     """Room to work on any pair up to some length."""
 
-    # Its user fills in NULL_T, t(f_i | NULL), and ROW, each position's row of the jump table.
     vectors: Array
     move: Array  # move[a, j]: the probability of going from state a to position j.
     back: Array  # The same at [j, a].
     alpha: Array  # alpha[i, a]: that of being in state a before word i, given the words so far.
+    # onward[i, j]: going forward, that of reaching j with word i; and going back, that of word i
+    # and those after it, from j.
     onward: Array
 
     @classmethod
     def up_to(cls, length: int) -> "Chain":
-        return cls(matrix(length, 6), *(matrix(length) for _ in range(4)))
+        vectors = matrix(length, rows=ROW + 1)
+        return cls(vectors, matrix(length), matrix(length), matrix(length), matrix(length))
 
 
 def matrix(length: int, rows: int = 0) -> Array:
-    return np.zeros((rows or length + 4, (length // LANES + 1) * LANES), np.float32)
+    """With room for a whole vector at position `length`; and by default for as many rows."""
+    columns = (length // LANES + 1) * LANES
+    return np.zeros((rows or length + 4, columns), np.float32)
 
 
 class Jumps(NamedTuple):
@@ -50,16 +68,24 @@ class Jumps(NamedTuple):
 
     @classmethod
     def of(cls, table: Array, p_null: float, uniform_share: float, is_counted: bool) -> "Jumps":
-        columns = np.clip(np.arange(-LANES, table.shape[1] + LANES), 0, table.shape[1] - 1)
-        zone = np.sign(columns) + (columns == table.shape[1] - 1)
-        p, zones = (
-            np.ascontiguousarray(x, np.float32) for x in (table[:, columns], np.eye(3)[:, zone])
-        )
-        return cls(p, zones, np.zeros_like(p[: len(p) * is_counted]), p_null, uniform_share)
+        last = table.shape[1] - 1
+        columns = np.clip(np.arange(-LANES, last + 1 + LANES), 0, last)
+        p = np.ascontiguousarray(table[:, columns], np.float32)
+        is_back = columns == 0
+        is_ahead = columns == last
+        zones = np.array([is_back, ~is_back & ~is_ahead, is_ahead], np.float32)
+        counts = np.zeros_like(p if is_counted else p[:0])
+        return cls(p, zones, counts, p_null, uniform_share)
 
     def counted(self) -> Array:
-        first = [0, *range(LANES + 1, self.p.shape[1] - LANES)]
-        return np.add.reduceat(self.counts.astype(float), first, axis=1)
+        """With the repeated columns added up."""
+        first_columns = [0, *range(LANES + 1, self.p.shape[1] - LANES)]
+        return np.add.reduceat(self.counts.astype(float), first_columns, axis=1)
+
+
+@inline
+def _longest(jumps: Jumps) -> int:
+    return int(jumps.p.shape[1] // 2 - LANES)
 
 
 @inline
@@ -67,31 +93,44 @@ def _column(jump: int, longest: int) -> int:
     return min(max(jump + longest + LANES, 0), 2 * longest + LANES)
 
 
+@inline
+def _position(state: int, l: int) -> int:
+    """From which a state jumps. Before any real position, that is just before the sentence."""
+    return state if state < l else -1
+
+
 @inner_kernel
 def set_moves(chain: Chain, jumps: Jumps, l: int) -> None:
-    vectors, move, p, zones = chain.vectors, chain.move, jumps.p, jumps.zones
-    longest, linked = p.shape[1] // 2 - LANES, np.float32(1 - jumps.p_null)
-    uniform, vectors[ROW, l] = np.float32(jumps.uniform_share / l), FIRST
+    vectors = chain.vectors
+    move = chain.move
+    zones = jumps.zones
+    longest = _longest(jumps)
+    p_linked = np.float32(1 - jumps.p_null)
+    uniform = np.float32(jumps.uniform_share / l)
+    vectors[ROW, l] = FIRST
     for j in range((l // LANES + 1) * LANES):
-        vectors[_REAL, j], vectors[_END, j] = j < l, 0
+        vectors[_REAL, j] = j < l
+        vectors[_END, j] = 0
     for a in range(l + 1):
-        row, here, summed = int(vectors[ROW, a]), a if a < l else -1, spread(0.0)
+        row = int(vectors[ROW, a])
+        here = _position(a, l)
         # The positions that are a longest jump away, or more, share its probability.
-        back = np.float32(1) / np.float32(max(here + 1 - longest, 1))
-        ahead = np.float32(1) / np.float32(max(l - here - longest, 1))
+        back_share = np.float32(1) / np.float32(max(here + 1 - longest, 1))
+        ahead_share = np.float32(1) / np.float32(max(l - here - longest, 1))
+        summed = spread(0.0)
         for j in range(0, l + 1, LANES):
             at = _column(j - here, longest)
-            share = load(zones, _NEAR, at) + load(zones, _BACK, at) * back
-            own = (share + load(zones, _AHEAD, at) * ahead) * load(p, row, at)
-            store(move, a, j, own := own * load(vectors, _REAL, j))
-            summed = summed + own
+            share = load(zones, _NEAR, at) + load(zones, _BACK, at) * back_share
+            share = share + load(zones, _AHEAD, at) * ahead_share
+            weight = share * load(jumps.p, row, at) * load(vectors, _REAL, j)
+            store(move, a, j, weight)
+            summed = summed + weight
         scale = np.float32(1 - jumps.uniform_share) / total(summed)
         for j in range(0, l + 1, LANES):
-            store(
-                move, a, j, (load(move, a, j) * scale + load(vectors, _REAL, j) * uniform) * linked
-            )
+            smoothed = load(move, a, j) * scale + load(vectors, _REAL, j) * uniform
+            store(move, a, j, smoothed * p_linked)
         sharing = np.float32(l + 2 - longest if l - here >= longest else 1)
-        vectors[_END, a] = p[LAST, _column(l - here, longest)] / sharing + uniform
+        vectors[_END, a] = jumps.p[LAST, _column(l - here, longest)] / sharing + uniform
 
 
 @inner_kernel
@@ -102,85 +141,119 @@ def transpose(source: Array, target: Array, rows: int, columns: int) -> None:
 
 
 @inline
-def _times(weights: Array, r: int, c: int, down: int, size: int, rows: Array, j: int) -> Vector:
-    """Some columns of a weighted sum of rows. The weights lie along a row, or `down` a column."""
-    u, even, odd = np.uint64, spread(0.0), spread(0.0)
+def _weighted_sum(weights: Array, rows: Array, size: int, j: int) -> Vector:
+    """Of the first `size` rows, in the columns from j on. Two sums can be added to at once."""
+    even = spread(0.0)
+    odd = spread(0.0)
     for k in range(0, size - 1, 2):
-        first = weights[u(r + down * k), u(c + (1 - down) * k)]
-        second = weights[u(r + down * (k + 1)), u(c + (1 - down) * (k + 1))]
-        even = add_product(even, load(rows, k, j), first)
-        odd = add_product(odd, load(rows, k + 1, j), second)
+        even = add_product(even, load(rows, k, j), weights[np.uint64(k)])
+        odd = add_product(odd, load(rows, k + 1, j), weights[np.uint64(k + 1)])
     if size % 2:
-        last = weights[u(r + down * (size - 1)), u(c + (1 - down) * (size - 1))]
-        even = add_product(even, load(rows, size - 1, j), last)
+        even = add_product(even, load(rows, size - 1, j), weights[np.uint64(size - 1)])
     return even + odd
 
 
 @inner_kernel
 def forward_backward(chain: Chain, jumps: Jumps, t: Array, m: int, l: int) -> float:
     """Replace t[i, j] = t(f_i | e_j) with its posterior, and return log p(f | e)."""
-    vectors, move, back, alpha, onward = chain
-    p_null, log_probability, probability = np.float32(jumps.p_null), 0.0, 1.0
+    is_counted = len(jumps.counts) > 0
+    log_probability = _forward(chain, jumps, t, m, l)
+    if is_counted:
+        _count_endings(chain, jumps, m, l)
+    _backward(chain, jumps, t, m, l)
+    if is_counted:
+        _count_jumps(chain, jumps, m, l)
+    return log_probability
+
+
+@inline
+def _forward(chain: Chain, jumps: Jumps, t: Array, m: int, l: int) -> float:
+    """Fill in alpha, and beta after the last word. Returns log p(f | e)."""
+    vectors, move, _, alpha, onward = chain
+    log_probability = 0.0
+    probability = 1.0  # The factors that are not yet in that.
     for j in range(0, l + 1, LANES):
         store(alpha, 0, j, spread(0.0))
     alpha[0, l] = 1
     for i in range(m):
-        summed, stay = spread(0.0), vectors[NULL_T, i] * p_null
+        stay = vectors[NULL_T, i] * np.float32(jumps.p_null)
+        summed = spread(0.0)
         for j in range(0, l + 1, LANES):
-            arrived = _times(alpha, i, 0, 0, l + 1, move, j) * load(t, i, j)
+            arrived = _weighted_sum(alpha[i], move, l + 1, j) * load(t, i, j)
             store(onward, i, j, arrived)
             summed = summed + arrived
         z = total(summed) + stay
-        vectors[_SCALE, i] = scale = np.float32(1) / z
+        scale = np.float32(1) / z
+        vectors[_SCALE, i] = scale
         for j in range(0, l + 1, LANES):
             store(alpha, i + 1, j, (load(alpha, i, j) * stay + load(onward, i, j)) * scale + _TINY)
-        if (probability := probability * z) < 1e-200:
-            log_probability, probability = log_probability + np.log(probability), 1.0
-
-    transpose(move, back, l + 1, l)
+        probability *= z
+        if probability < _LEAST_PRODUCT:
+            log_probability += np.log(probability)
+            probability = 1.0
     summed = spread(0.0)
     for j in range(0, l + 1, LANES):
         summed = summed + load(vectors, _END, j) * load(alpha, m, j)
     ending = total(summed)
     for j in range(0, l + 1, LANES):
         store(vectors, _BETA, j, load(vectors, _END, j) / ending)
-    counts, longest = jumps.counts, jumps.p.shape[1] // 2 - LANES
-    for a in range(l + 1 if len(counts) else 0):
-        counts[LAST, _column(l - a if a < l else l + 1, longest)] += alpha[m, a] * vectors[_BETA, a]
+    return float(log_probability + np.log(probability * ending))
+
+
+@inline
+def _backward(chain: Chain, jumps: Jumps, t: Array, m: int, l: int) -> None:
+    vectors, move, back, _, onward = chain
+    transpose(move, back, l + 1, l)
     for i in range(m - 1, -1, -1):
         scale = vectors[_SCALE, i]
         for j in range(0, l + 1, LANES):
-            beta, own = load_some(vectors, _BETA, j, l - j) * scale, load(t, i, j)
+            beta = load_some(vectors, _BETA, j, l - j) * scale
+            emission = load(t, i, j)
             store(t, i, j, load(onward, i, j) * beta)
-            store(onward, i, j, own * beta)
-        kept = vectors[NULL_T, i] * p_null * scale
-        for j in range(0, l + 1, LANES):
-            beta = _times(onward, i, 0, 0, l, back, j) + load(vectors, _BETA, j) * kept
-            store(vectors, _BETA, j, beta + _TINY)
-    for a in range(l + 1 if len(counts) else 0):
-        row, here = int(vectors[ROW, a]), a if a < l else -1
+            store(onward, i, j, emission * beta)
+        stay = vectors[NULL_T, i] * np.float32(jumps.p_null) * scale
+        for a in range(0, l + 1, LANES):
+            beta = _weighted_sum(onward[i], back, l, a) + load(vectors, _BETA, a) * stay
+            store(vectors, _BETA, a, beta + _TINY)
+
+
+@inline
+def _count_endings(chain: Chain, jumps: Jumps, m: int, l: int) -> None:
+    for a in range(l + 1):
+        column = _column(l - _position(a, l), _longest(jumps))
+        jumps.counts[LAST, column] += chain.alpha[m, a] * chain.vectors[_BETA, a]
+
+
+@inline
+def _count_jumps(chain: Chain, jumps: Jumps, m: int, l: int) -> None:
+    counts = jumps.counts
+    for a in range(l + 1):
+        row = int(chain.vectors[ROW, a])
         for j in range(0, l, LANES):
-            taken, at = _times(alpha, 0, a, 1, m, onward, j), _column(j - here, longest)
-            store(counts, row, at, add_product(load(counts, row, at), taken, load(move, a, j)))
-    return float(log_probability + np.log(probability * ending))
+            at = _column(j - _position(a, l), _longest(jumps))
+            around = _weighted_sum(chain.alpha[:, a], chain.onward, m, j)
+            store(
+                counts, row, at, add_product(load(counts, row, at), around, load(chain.move, a, j))
+            )
 
 
 @inner_kernel
 def viterbi(chain: Chain, jumps: Jumps, t: Array, m: int, l: int, best: Array) -> None:
     """Fill best[i] with each word's position, from 1, in the likeliest alignment; 0 is NULL."""
-    vectors, move, score, came_from = chain.vectors, chain.move, chain.alpha, chain.onward
+    vectors = chain.vectors
+    score = chain.alpha  # Of the best path to each state.
+    came_from = chain.onward
     for a in range(l + 1):
         score[0, a] = a == l
     for i in range(m):
         top = np.float32(0)
         for j in range(l + 1):
+            origin, arrived = _best_move(score[i], chain.move, j, l)
             score[i + 1, j] = score[i, j] * vectors[NULL_T, i] * np.float32(jumps.p_null)
-            came_from[i, j], arrived, origin = -1, score[i, l] * move[l, j], l  # -1 is for NULL.
-            for a in range(l):
-                if score[i, a] * move[a, j] > arrived:
-                    arrived, origin = score[i, a] * move[a, j], a
+            came_from[i, j] = _FROM_NULL
             if arrived * t[i, j] > score[i + 1, j]:
-                score[i + 1, j], came_from[i, j] = arrived * t[i, j], origin
+                score[i + 1, j] = arrived * t[i, j]
+                came_from[i, j] = origin
             top = max(top, score[i + 1, j])
         for a in range(l + 1):
             score[i + 1, a] = score[i + 1, a] / top if score[i + 1, a] > top * _TINY else 0
@@ -189,5 +262,20 @@ def viterbi(chain: Chain, jumps: Jumps, t: Array, m: int, l: int, best: Array) -
         if score[m, a] * vectors[_END, a] > score[m, state] * vectors[_END, state]:
             state = a
     for i in range(m - 1, -1, -1):
-        best[i] = 0 if came_from[i, state] < 0 else state + 1
-        state = state if came_from[i, state] < 0 else int(came_from[i, state])
+        if came_from[i, state] == _FROM_NULL:
+            best[i] = 0
+        else:
+            best[i] = state + 1
+            state = int(came_from[i, state])
+
+
+@inline
+def _best_move(score: Array, move: Array, j: int, l: int) -> tuple[int, float]:
+    """The state from which position j is best reached, and the score on arriving."""
+    origin = l
+    arrived = score[l] * move[l, j]
+    for a in range(l):
+        if score[a] * move[a, j] > arrived:
+            origin = a
+            arrived = score[a] * move[a, j]
+    return origin, arrived

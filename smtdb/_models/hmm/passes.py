@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtdb._arrays import Array
-from smtdb._em.cells import Pairs
+from smtdb._arrays import Array, Ragged
+from smtdb._em.cells import CodedPairs
 from smtdb._intrinsics import (
     LANES,
+    Vector,
     above,
     bit_count,
     larger,
@@ -20,7 +21,7 @@ from smtdb._intrinsics import (
     store,
     total,
 )
-from smtdb._kernel import helper, inner_kernel
+from smtdb._kernel import helper, inline, inner_kernel
 from smtdb._models.hmm import chain as hmm_chain
 from smtdb._models.hmm.chain import NULL_T, ROW, Chain, Jumps, matrix
 
@@ -30,13 +31,18 @@ _ZERO = np.float32(0)
 UNIFORM, MODEL_1, HMM, VITERBI = range(4)  # The stages of training; and HMM with the best path too.
 AGREE, FORWARD, REVERSE = range(3)  # Whose posteriors are wanted.
 
-# The factors of t that depend on one word alone, as rows with a column for each word of a sentence.
+# Rows of Side.terms, which has a column for each word of a sentence. The first are the factors of t
+# that depend on one word alone.
 _PER_COUNT = 0  # As e: 1 / (c(e) + prefix_prior)
 _PER_BACKOFF = 1  # As e: the same, times prefix_prior / (c(prefix e) + frequency_prior)
 _SHARE = 2  # As f: p(f | prefix f)
 _FREQUENCY = 3  # As f: frequency_prior * p(f)
 _BITS = 4  # The size of its signature.
-_NULL_T, _ROW, _LINKED = 5, 6, 7  # The last sums its expected counts.
+_NULL_T = 5  # t(f | NULL)
+_ROW = 6  # Of the jump table.
+_LINKED = 7  # The sum of its expected counts.
+
+_LOW, _HIGH = range(2)  # Rows of Side.signatures.
 
 
 class Priors(NamedTuple):
@@ -52,7 +58,7 @@ class Priors(NamedTuple):
 # What the model knows of each word of one language.
 WORD = np.dtype(
     [
-        ("low_bits", "u8"),
+        ("low_bits", "u8"),  # Of its spelling's signature.
         ("high_bits", "u8"),
         ("prefix", "i4"),
         ("jump_row", "i4"),
@@ -80,9 +86,16 @@ class Side(NamedTuple):
 
     @classmethod
     def of(cls, start: Array, words: Array, jumps: Jumps, longest: int) -> "Side":
-        terms, signatures = matrix(longest, 8), matrix(longest, 2).astype(np.uint64)
-        best, scores = np.empty(len(words), np.int32), np.zeros(len(start) - 1)
-        return cls(start, words, jumps, terms, signatures, matrix(longest), best, scores)
+        return cls(
+            start=start,
+            words=words,
+            jumps=jumps,
+            terms=matrix(longest, rows=_LINKED + 1),
+            signatures=matrix(longest, rows=_HIGH + 1).astype(np.uint64),
+            t=matrix(longest),
+            best=np.empty(len(words), np.int32),
+            log_probability=np.zeros(len(start) - 1),
+        )
 
 
 class Evidence(NamedTuple):
@@ -98,25 +111,31 @@ class Evidence(NamedTuple):
 
 
 class Expected(NamedTuple):
-    """The cells with any count to speak of. Source token i has those up to end[i + 1]."""
+    """The cells with any count to speak of."""
 
-    end: Array
-    token: Array  # Of the target.
-    counts: Array
-    source_null: Array  # For each token.
+    partners: Ragged  # For each source token, the target tokens of its cells.
+    counts: Array  # For each of those.
+    source_null: Array  # For each token, what NULL has of it.
     target_null: Array
 
     @classmethod
-    def room_for(cls, pairs: Pairs) -> "Expected":
-        cells, m, l = pairs.first_cell[-1], len(pairs.generated.values), len(pairs.given.values)
-        counts = (np.empty(size, np.float32) for size in (cells, m, l))
-        return cls(np.zeros(m + 1, np.int64), np.empty(cells, np.int32), *counts)
+    def room_for(cls, pairs: CodedPairs) -> "Expected":
+        source_tokens = len(pairs.generated.values)
+        start = np.zeros(source_tokens + 1, np.int64)
+        return cls(
+            partners=Ragged(start, np.empty(pairs.cell_count(), np.int32)),
+            counts=np.empty(pairs.cell_count(), np.float32),
+            source_null=np.empty(source_tokens, np.float32),
+            target_null=np.empty(len(pairs.given.values), np.float32),
+        )
 
 
 @helper
 def _set_terms(side: Side, k: int, priors: Priors) -> int:
-    terms, size = side.terms, side.start[k + 1] - side.start[k]
-    for n in range(size):
+    """For sentence k. Returns its length."""
+    terms = side.terms
+    length = side.start[k + 1] - side.start[k]
+    for n in range(length):
         word = side.words[side.start[k] + n]
         per_count = 1 / (max(word.linked - priors.discount, 0.0) + priors.prefix_prior)
         prefix_total = max(word.prefix_linked - priors.discount, 0.0) + priors.frequency_prior
@@ -125,35 +144,58 @@ def _set_terms(side: Side, k: int, priors: Priors) -> int:
         terms[_SHARE, n] = word.prefix_share
         terms[_FREQUENCY, n] = priors.frequency_prior * word.frequency
         terms[_BITS, n] = bit_count(word.low_bits) + bit_count(word.high_bits)
-        terms[_NULL_T, n], terms[_ROW, n], terms[_LINKED, n] = word.t_null, word.jump_row, 0
-        side.signatures[0, n], side.signatures[1, n] = word.low_bits, word.high_bits
-    return int(size)
+        terms[_NULL_T, n] = word.t_null
+        terms[_ROW, n] = word.jump_row
+        terms[_LINKED, n] = 0
+        side.signatures[_LOW, n] = word.low_bits
+        side.signatures[_HIGH, n] = word.high_bits
+    return int(length)
+
+
+@inline
+def _spelling_count(source: Side, target: Side, i: int, j: int, priors: Priors) -> Vector:
+    """By Dice's overlap of their letter pairs, which counts for nothing up to least_overlap."""
+    low = shared_bits(target.signatures, _LOW, j, source.signatures[_LOW, i])
+    high = shared_bits(target.signatures, _HIGH, j, source.signatures[_HIGH, i])
+    sizes = load(target.terms, _BITS, j) + source.terms[_BITS, i]
+    dice = (low + high) * 2.0 / larger(sizes, 1.0)
+    alike = larger(dice - priors.least_overlap, 0.0) * (1 / (1 - priors.least_overlap))
+    return alike * alike * priors.spelling_prior
+
+
+@inline
+def _set_t(evidence: Evidence, k: int, m: int, l: int) -> None:
+    """Leave t(f_i | e_j) in source.t, and t(e_j | f_i) in chain.back, both at [i, j]."""
+    _, word_count, prefix_count, source, target, priors, chain = evidence
+    f = source.terms
+    e = target.terms
+    for i in range(m):
+        first_cell = evidence.first_cell[k] + i * (l + 1) + 1
+        for j in range(0, l + 1, LANES):
+            count = load_some(word_count, 0, first_cell + j, l - j) - priors.discount
+            count = larger(count, 0.0) + _spelling_count(source, target, i, j, priors)
+            by_prefix = load_some(prefix_count, 0, first_cell + j, l - j) - priors.discount
+            by_prefix = larger(by_prefix, 0.0)
+
+            backoff = by_prefix * f[_SHARE, i] + f[_FREQUENCY, i]
+            forward_t = count * load(e, _PER_COUNT, j) + backoff * load(e, _PER_BACKOFF, j)
+            store(source.t, i, j, forward_t + _FLOOR)
+
+            backoff = by_prefix * load(e, _SHARE, j) + load(e, _FREQUENCY, j)
+            reverse_t = count * f[_PER_COUNT, i] + backoff * f[_PER_BACKOFF, i]
+            store(chain.back, i, j, reverse_t + _FLOOR)
 
 
 @helper
 def _posteriors(evidence: Evidence, k: int, stage: int, whose: int) -> tuple[int, int]:
     """Leave pair k's forward posteriors in source.t, and its reverse ones in chain.back, both at
     [i, j]. Returns its lengths."""
-    _, word_count, prefix_count, source, target, priors, chain = evidence
-    m, l = _set_terms(source, k, priors), _set_terms(target, k, priors)
-    f, e, bits, discount = source.terms, target.terms, target.signatures, priors.discount
-    scale = 1 / (1 - priors.least_overlap)
-    for i in range(m):
-        first = evidence.first_cell[k] + i * (l + 1) + 1
-        low, high = source.signatures[0, i], source.signatures[1, i]
-        for j in range(0, l + 1, LANES):
-            # Dice's overlap of their letter pairs, which counts for nothing up to least_overlap.
-            shared = shared_bits(bits, 0, j, low) + shared_bits(bits, 1, j, high)
-            dice = shared * 2.0 / larger(load(e, _BITS, j) + f[_BITS, i], 1.0)
-            alike = larger(dice - priors.least_overlap, 0.0) * scale
-            own = larger(load_some(word_count, 0, first + j, l - j) - discount, 0.0)
-            own = own + alike * alike * priors.spelling_prior
-            by_prefix = larger(load_some(prefix_count, 0, first + j, l - j) - discount, 0.0)
-            backoff = by_prefix * f[_SHARE, i] + f[_FREQUENCY, i]
-            t = own * load(e, _PER_COUNT, j) + backoff * load(e, _PER_BACKOFF, j)
-            store(source.t, i, j, t + _FLOOR)
-            backoff = by_prefix * load(e, _SHARE, j) + load(e, _FREQUENCY, j)
-            store(chain.back, i, j, own * f[_PER_COUNT, i] + backoff * f[_PER_BACKOFF, i] + _FLOOR)
+    source = evidence.source
+    target = evidence.target
+    chain = evidence.chain
+    m = _set_terms(source, k, evidence.priors)
+    l = _set_terms(target, k, evidence.priors)
+    _set_t(evidence, k, m, l)
     hmm_chain.transpose(chain.back, target.t, m, l)
     if whose != REVERSE:
         _one_way(source, target, chain, k, m, l, stage)
@@ -167,8 +209,10 @@ def _posteriors(evidence: Evidence, k: int, stage: int, whose: int) -> tuple[int
 def _one_way(
     generated: Side, given: Side, chain: Chain, k: int, m: int, l: int, stage: int
 ) -> None:
-    t, jumps = generated.t, given.jumps
-    if stage < HMM:
+    """Turn generated.t into posteriors."""
+    t = generated.t
+    jumps = given.jumps
+    if stage < HMM:  # Every position is as likely as any other.
         for i in range(m):
             summed = spread(0.0)
             for j in range(0, l, LANES):
@@ -190,26 +234,33 @@ def _one_way(
 def expect(evidence: Evidence, stage: int, whose: int, least: float, out: Expected) -> None:
     """Trained to agree (Liang, Taskar and Klein 2006), a cell counts as the product of its two
     posteriors, and what a word then lacks of 1 goes to NULL."""
-    source, target, size = evidence.source, evidence.target, 0
-    forward = evidence.chain.back if whose == REVERSE else source.t
+    source = evidence.source
+    target = evidence.target
+    reverse = evidence.chain.back
+    counts = reverse if whose == REVERSE else source.t
+    size = 0
     for k in range(len(evidence.first_cell) - 1):
         m, l = _posteriors(evidence, k, stage, whose)
         for i in range(m):
             linked = spread(0.0)
             for j in range(0, l, LANES):
-                count = load_some(forward, i, j, l - j)
+                count = load_some(counts, i, j, l - j)
                 if whose == AGREE:
-                    count = count * load_some(evidence.chain.back, i, j, l - j)
-                    count = root(count) if stage == UNIFORM else count
-                store(forward, i, j, count)
+                    count = count * load_some(reverse, i, j, l - j)
+                    if stage == UNIFORM:  # The product of two flat posteriors would be tiny.
+                        count = root(count)
+                store(counts, i, j, count)
                 store(target.terms, _LINKED, j, load(target.terms, _LINKED, j) + count)
-                linked, lanes = linked + count, above(count, least)
+                linked = linked + count
+                lanes = above(count, least)
                 while lanes:
-                    own, lanes = j + lowest_bit(lanes), lanes & lanes - 1
-                    out.token[size], out.counts[size] = target.start[k] + own, forward[i, own]
+                    position = j + lowest_bit(lanes)
+                    lanes &= lanes - 1  # Without that bit.
+                    out.partners.values[size] = target.start[k] + position
+                    out.counts[size] = counts[i, position]
                     size += 1
             out.source_null[source.start[k] + i] = max(1 - total(linked), _ZERO)
-            out.end[source.start[k] + i + 1] = size
+            out.partners.start[source.start[k] + i + 1] = size
         for j in range(l):
             out.target_null[target.start[k] + j] = max(1 - target.terms[_LINKED, j], _ZERO)
 
@@ -217,21 +268,24 @@ def expect(evidence: Evidence, stage: int, whose: int, least: float, out: Expect
 @inner_kernel
 def infer(evidence: Evidence, stage: int, whose: int, forward: Array, reverse: Array) -> None:
     """Fill in each wanted direction's cells: a matrix of one row, with LANES to spare."""
-    done, done_reverse = 0, 0
+    forward_size = 0
+    reverse_size = 0
     for k in range(len(evidence.first_cell) - 1):
         m, l = _posteriors(evidence, k, stage, whose)
         if whose != REVERSE:
-            done = _record(evidence.source.t, m, l, forward, done)
+            forward_size = _record(evidence.source.t, m, l, forward, forward_size)
         if whose != FORWARD:
-            done_reverse = _record(evidence.target.t, l, m, reverse, done_reverse)
+            reverse_size = _record(evidence.target.t, l, m, reverse, reverse_size)
 
 
 @helper
-def _record(posterior: Array, m: int, l: int, cells: Array, first: int) -> int:
+def _record(posterior: Array, m: int, l: int, cells: Array, null_cell: int) -> int:
+    """Copy one pair's posteriors to its cells. Returns where they end."""
     for i in range(m):
         linked = spread(0.0)
         for j in range(0, l, LANES):
-            store(cells, 0, first + 1 + j, load(posterior, i, j))
+            store(cells, 0, null_cell + 1 + j, load(posterior, i, j))
             linked = linked + load(posterior, i, j)
-        cells[0, first], first = max(1 - total(linked), _ZERO), first + l + 1
-    return first
+        cells[0, null_cell] = max(1 - total(linked), _ZERO)
+        null_cell += l + 1
+    return null_cell

@@ -1,27 +1,43 @@
 """How alike two words look, in any script: the overlap of their pairs of adjacent letters."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from anyascii import anyascii
 
 from smtdb._arrays import Array
 
+_HALF = 64
+_DISCARDED_BITS = 20  # The lowest of a product are the least mixed.
 
-def signatures(words: Sequence[str], constants: Mapping[str, Any]) -> Array:
+
+class Signatures(NamedTuple):
     """Each word's letter pairs, hashed into a set of 128 bits."""
-    one, other, silent = map(str.encode, constants["alike_letters"])
-    text = " ".join(w if w.isascii() else anyascii(w).replace(" ", "") or "?" for w in words)
-    letters = f" {text} ".lower().encode().translate(bytes.maketrans(one, other), silent)
-    codes, bits = (
-        np.frombuffer(letters, np.uint8).astype(np.int64),
-        np.zeros((len(words), 2), np.uint64),
-    )
-    if words:
-        bit = ((codes[:-1] * 256 + codes[1:]) * constants["hash_factor"] >> 20) % 128
-        first = np.flatnonzero(codes[:-1] == ord(" "))
-        for half in (0, 1):
-            own = (bit // 64 == half).astype(np.uint64) << (bit % 64).astype(np.uint64)
-            bits[:, half] = np.bitwise_or.reduceat(own, first)
-    return bits
+
+    low_bits: Array
+    high_bits: Array
+
+
+def signatures(words: Sequence[str], constants: Mapping[str, Any]) -> Signatures:
+    if not words:
+        return Signatures(np.zeros(0, np.uint64), np.zeros(0, np.uint64))
+    letters, their_likes, silent = map(str.encode, constants["alike_letters"])
+    text = f" {' '.join(map(_in_ascii, words))} ".lower().encode()
+    text = text.translate(bytes.maketrans(letters, their_likes), silent)
+    codes = np.frombuffer(text, np.uint8).astype(np.int64)
+    letter_pairs = codes[:-1] * 256 + codes[1:]
+    bit = (letter_pairs * constants["hash_factor"] >> _DISCARDED_BITS) % (2 * _HALF)
+    word_starts = np.flatnonzero(codes[:-1] == ord(" "))
+
+    def half(number: int) -> Array:
+        masks = (bit // _HALF == number).astype(np.uint64) << (bit % _HALF).astype(np.uint64)
+        return np.bitwise_or.reduceat(masks, word_starts)
+
+    return Signatures(half(0), half(1))
+
+
+def _in_ascii(word: str) -> str:
+    if word.isascii():
+        return word
+    return anyascii(word).replace(" ", "") or "?"

@@ -12,30 +12,51 @@ the classifier must learn to correct. The second run counts their links too.
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
-from smtdb._arrays import spans
+from smtdb._arrays import SIDES, runs_within
+from smtdb._corpus.stored import LineRange
 from smtdb._em import sizes
 from smtdb._em.job import Job
-from smtdb._em.run import Run
-from smtdb._em.training import Pass, Trainer
+from smtdb._em.run import Pass, Run
+from smtdb._em.sizes import Size, WordPairs
+from smtdb._em.training import Trainer
 from smtdb._errors import SmtError
 from smtdb._models import classifier, hmm
 from smtdb._models.classifier import study
 from smtdb._models.hmm import tasks
-from smtdb._models.hmm.aligner import (
-    SIDES,
-)
+from smtdb._models.hmm.parameters import BOTH_DIRECTIONS
 from smtdb._models.hmm.passes import HMM, MODEL_1, UNIFORM
 from smtdb._store.catalogue import Record
 
 BATCH_CELLS = 2_000_000
-FIRST_SAMPLE, SECOND_SAMPLE = 20_000_000, 400_000_000  # The least cells that each has.
+# The least cells in a sample: for the first passes, and for any but the last two.
+FIRST_SAMPLE = 20_000_000
+SECOND_SAMPLE = 400_000_000
+_WORTH_SAMPLING = 3  # The first sample is taken if it has under one pair in so many.
+_WHOLE_PASSES = 2
+_USUAL_WARM_UP = 3  # Passes, for estimating the time.
 _REHEARSALS = 3  # Iterations.
-_START, _STUDY = -1, -2  # Preparations, beside the stages of passes.
-_MOST_BATCHES = 24  # In one task.
+
+_TASKS = 16  # In a pass, unless each would have more than so many batches:
+_MOST_BATCHES = 24
 _BYTES_PER_CELL = 14
+# Counts are dense if a word has fewer tokens than this, on average. Batches are then smaller.
+_TOKENS_PER_WORD = 10
+_DENSE_BATCH_SHARE = 5
+
 _PARAMETERS = ("words", "jumps", "pair_totals", "prefix_totals")
+_BOTH_SIDES = range(len(SIDES))  # As parts.
+
+# Stages of preparation, beside UNIFORM, MODEL_1 and HMM.
+_START = -1
+_STUDY = -2
+_QUICK = 100  # Those two take as long as a pass over one pair in so many.
+
+
+class _Preparation(NamedTuple):
+    stage: int
+    every: int  # It sees one pair in so many.
 
 
 class Hmm(Trainer):
@@ -47,86 +68,81 @@ class Hmm(Trainer):
         super().__init__(run, job)
         # Without pruning, or if most words are rare, nearly every cell gives a row of counts.
         words = sum(self.store.value("corpus/paired_words", side=side) for side in SIDES)
-        self._is_dense = not job.prune or 10 * words > job.size.tokens
-        batches = sizes.shards(run.store, job.size, BATCH_CELLS // (5 if self._is_dense else 1))
-        self._lines = [batch["lines"] for batch in batches.values()]
-        warm_up = 0 if job.continues else self.settings["warm_up"]
-        self._warm_up = [
-            (stage, self._every(SECOND_SAMPLE)) for stage in [UNIFORM, *[MODEL_1] * warm_up]
-        ]
-        if warm_up and (every := self._every(FIRST_SAMPLE)) > 3:
-            self._warm_up = [
-                (UNIFORM, every),
-                (MODEL_1, every),
-                *self._warm_up[: max(1, warm_up - 1)],
-            ]
-        else:
-            del self._warm_up[warm_up:]
-        self._plan = [(_START, 100), *self._warm_up]
-        self._learns_gold = "gold" in self.settings and not job.updates
+        self._is_dense = not job.prune or _TOKENS_PER_WORD * words > job.size.tokens
+        batch_cells = BATCH_CELLS // _DENSE_BATCH_SHARE if self._is_dense else BATCH_CELLS
+        self._batches = sizes.shards(run.store, job.size, batch_cells)
+        self._learns_gold = bool(self.settings["gold"]) and not job.updates
+        self._warm_up = self._planned_warm_up()
+        self._plan = [_Preparation(_START, _QUICK), *self._warm_up]
         if self._learns_gold:
-            rehearsal = [(HMM, self._sample(k + 1, _REHEARSALS)) for k in range(_REHEARSALS)]
-            self._plan += [*rehearsal, (_STUDY, 100), *self._warm_up]
+            for iteration in range(1, _REHEARSALS + 1):
+                self._plan.append(_Preparation(HMM, self._sample(iteration, _REHEARSALS)))
+            self._plan += [_Preparation(_STUDY, _QUICK), *self._warm_up]
         self.preparations = len(self._plan)
 
-    @classmethod
-    def settings_of(
-        cls, asked: dict[str, Any], parent: Record | None, size: sizes.Size
-    ) -> dict[str, Any]:
-        if asked["independent"] and (own := sorted(asked.keys() & {"gold", "encoder"})):
-            raise SmtError(
-                f"--{own[0]} needs the directions to agree. Give --agree, or --no-{own[0]}."
-            )
-        return asked
-
-    @classmethod
-    def constants_for(cls, record: Record) -> Mapping[str, Any]:
-        gold = classifier.GOLD if "gold" in record.settings else {}
-        return {
-            **cls.CONSTANTS,
-            **gold,
-            **(classifier.ENCODER if "encoder" in record.settings else {}),
-        }
-
-    @classmethod
-    def seconds(cls, size: sizes.Size, iterations: int, settings: Mapping[str, Any]) -> float:
-        whole, rehearsal = (
-            min(iterations, 2),
-            cls.seconds(size, _REHEARSALS, {}) if settings.get("gold") else 0,
-        )
-        return rehearsal + cls.pace * (
-            whole * size.cells + (iterations - whole + 3) * min(size.cells, SECOND_SAMPLE)
-        )
-
-    def shares(self) -> list[float]:
-        iterations = range(len(self._earlier) + 1, self.job.iterations + 1)
-        return [
-            *(1 / every for _, every in self._plan),
-            *(1 / self._sample(k, self.job.iterations) for k in iterations),
-        ]
-
-    def _sample(self, iteration: int, iterations: int) -> int:
-        return self._every(SECOND_SAMPLE) if iteration < iterations - 1 else 1
+    def _planned_warm_up(self) -> list[_Preparation]:
+        passes = 0 if self.job.continues else self.settings["warm_up"]
+        if not passes:
+            return []
+        plan = []
+        every = self._every(FIRST_SAMPLE)
+        if every > _WORTH_SAMPLING:  # Two passes over it take the place of one.
+            plan = [_Preparation(UNIFORM, every), _Preparation(MODEL_1, every)]
+            passes = max(1, passes - 1)
+        stages = [UNIFORM] + [MODEL_1] * (passes - 1)
+        return plan + [_Preparation(stage, self._every(SECOND_SAMPLE)) for stage in stages]
 
     def _every(self, cells: int) -> int:
         """A sample of this size has one pair in how many?"""
         return max(1, self.job.size.cells // cells) if self.job.prune else 1
 
+    def _sample(self, iteration: int, iterations: int) -> int:
+        is_whole = iteration > iterations - _WHOLE_PASSES
+        return 1 if is_whole else self._every(SECOND_SAMPLE)
+
+    @classmethod
+    def settings_of(
+        cls, asked: dict[str, Any], parent: Record | None, size: Size
+    ) -> dict[str, Any]:
+        for name in ("encoder", "gold"):
+            if asked["independent"] and asked[name]:
+                raise SmtError(
+                    f"--{name} needs the directions to agree. Give --agree, or --no-{name}."
+                )
+        return asked
+
+    @classmethod
+    def constants_for(cls, record: Record) -> Mapping[str, Any]:
+        constants = dict(cls.CONSTANTS)
+        if record.settings["gold"]:
+            constants |= classifier.GOLD
+        if record.settings["encoder"]:
+            constants |= classifier.ENCODER
+        return constants
+
+    @classmethod
+    def seconds(cls, size: Size, iterations: int, settings: Mapping[str, Any]) -> float:
+        whole_passes = min(iterations, _WHOLE_PASSES)
+        sampled_passes = iterations - whole_passes + _USUAL_WARM_UP
+        cells = whole_passes * size.cells + sampled_passes * min(size.cells, SECOND_SAMPLE)
+        rehearsal = cls.seconds(size, _REHEARSALS, {}) if settings.get("gold") else 0
+        return rehearsal + cls.pace * cells
+
+    def shares(self) -> list[float]:
+        iterations = range(len(self.earlier) + 1, self.job.iterations + 1)
+        samples = [preparation.every for preparation in self._plan]
+        samples += [self._sample(iteration, self.job.iterations) for iteration in iterations]
+        return [1 / every for every in samples]
+
     def prepare(self, number: int) -> Pass | None:
-        run, (stage, every) = self.run, self._plan[number]
+        stage, every = self._plan[number]
+        if stage == _STUDY:
+            return self._study()
         if stage == _START:
             self._require_space()
-            run.save("dictionary", "hmm/dictionary")
-            run.save("outside", "gold/outside")
+            self.run.save("dictionary", "hmm/dictionary")
+            self.run.save("outside", "gold/outside")
             self._start()
-        elif stage == _STUDY:
-            facts: Pass = run.each("gold", tasks.study_gold, [0], (), _PARAMETERS, study.BYTES)[0]
-            study.report(self.label, facts)
-            if run.has("evidence"):
-                run.renew("dictionary", "gold/with_evidence")
-            run.drop("evidence", *_PARAMETERS)
-            self._start()
-            return facts
         else:
             self._pass(stage, every)
         return None
@@ -136,88 +152,135 @@ class Hmm(Trainer):
         if self.job.continues:  # Its counts are read where they are.
             self.run.save("words", "hmm/saved_words")
         else:
-            self.run.each("preparing", tasks.start_words, [0, 1], whole=["outside"])
+            self.run.each("preparing", tasks.start_words, _BOTH_SIDES, all_of=["outside"])
+
+    def _study(self) -> Pass:
+        """Learn from the gold links, and start again."""
+        run = self.run
+        studies: list[Pass] = run.each(
+            "gold", tasks.study_gold, [0], all_of=_PARAMETERS, array_bytes=study.BYTES
+        )
+        facts = studies[0]
+        study.report(self.label, facts)
+        if run.has("evidence"):
+            run.renew("dictionary", "gold/with_evidence")
+        run.drop("evidence", *_PARAMETERS)
+        self._start()
+        return facts
 
     def _require_space(self) -> None:
-        """The first pass has a count for every pair of words in each batch. Later ones have few."""
-        size, every = self.job.size, max([1, *(every for _, every in self._warm_up)])
-        if every > 1:
-            self.require_space(
-                12 * size.cells / every
-                + 25 * size.tokens / self._every(SECOND_SAMPLE)
-                + 6 * size.tokens
-            )
-        else:
-            self.require_space_for_pairs(
-                lambda pairs, rows: 15 * rows + 50 * pairs, len(self._lines)
-            )
+        """The first pass has a count for every pair of words in each batch. Later ones have few.
+        The factors are upper bounds in bytes, which a test holds them to."""
+        size = self.job.size
+        every = max((preparation.every for preparation in self._warm_up), default=1)
+
+        def without_sampling(word_pairs: WordPairs) -> float:
+            return 15 * word_pairs.by_shard + 50 * word_pairs.in_all
+
+        if every == 1:
+            self.require_space_for_pairs(without_sampling, len(self._batches))
+            return
+        first_sample = 12 * size.cells / every
+        second_sample = 25 * size.tokens / self._every(SECOND_SAMPLE)
+        self.require_space(first_sample + second_sample + 6 * size.tokens)
 
     def iterate(self, iteration: int) -> Pass:
-        return {"log_likelihood": self._pass(HMM, self._sample(iteration, self.job.iterations))}
+        every = self._sample(iteration, self.job.iterations)
+        return {"log_likelihood": self._pass(HMM, every)}
 
     def _pass(self, stage: int, every: int) -> float:
-        run, size, lines = self.run, self.job.size, self._lines
-        batches = [(lines[k][0], lines[k : k + every][-1][1]) for k in range(0, len(lines), every)]
-        each = min(math.ceil(len(batches) / 16), _MOST_BATCHES)
-        parts: dict[int, dict[str, Any]] = {
-            k: {"batches": batches[k : k + each]} for k in range(0, len(batches), each)
-        }
-        if self._learns_gold:
-            line, cells = self.store.arrays("gold/outside_cells").values()
-            for k, (a, b) in enumerate(spans(cells, BATCH_CELLS), len(batches)):
-                parts[k] = {"batches": [(int(line[a]), int(line[b - 1]))], "table": "outside"}
-        share = 2 if self._is_dense else 1 if stage == UNIFORM else 1 / 3
-        stripes = math.ceil(share * size.stripes / math.sqrt(every))
-        values: dict[str, Any] = {"stage": stage, "every": every, "stripes": stripes}
-        room = max(BATCH_CELLS, (size.longest + 1) ** 2) * _BYTES_PER_CELL
-        whole, label = (*_PARAMETERS, "outside"), f"pass {len(run.passes)}"
-        log_likelihood = math.fsum(run.each(label, tasks.expect, parts, (), whole, room, **values))
-        run.drop("pair_totals", "prefix_totals")
-        run.each(
-            "summing",
-            tasks.maximise,
-            range(stripes),
-            (),
-            ("counts", "words", "dictionary"),
+        """Returns the log-likelihood, as estimated for all the pairs."""
+        stripes = self._stripes(stage, every)
+        most_cells = max(BATCH_CELLS, (self.job.size.longest + 1) ** 2)
+        log_likelihoods = self.run.each(
+            f"pass {len(self.run.passes)}",
+            tasks.expect,
+            self._parts(every),
+            all_of=[*_PARAMETERS, "outside"],
+            array_bytes=most_cells * _BYTES_PER_CELL,
+            stage=stage,
+            every=every,
             stripes=stripes,
         )
-        run.each(
-            "summing", tasks.maximise_words, [0, 1], whole=("words", "word_counts", "null_counts")
-        )
+        self._maximise(stage, stripes)
+        return math.fsum(log_likelihoods) * every
+
+    def _stripes(self, stage: int, every: int) -> int:
+        """In proportion to the rows of counts that the pass will give."""
+        if self._is_dense:
+            share = 2.0
+        elif stage == UNIFORM:
+            share = 1.0
+        else:
+            share = 1 / 3
+        return math.ceil(share * self.job.size.stripes / math.sqrt(every))
+
+    def _parts(self, every: int) -> dict[int, dict[str, Any]]:
+        """The arguments of each task. A sample of `every` batches together is one batch."""
+        groups = [self._batches[k : k + every] for k in range(0, len(self._batches), every)]
+        batches = [LineRange(group[0].first, group[-1].last) for group in groups]
+        per_task = min(math.ceil(len(batches) / _TASKS), _MOST_BATCHES)
+        parts: dict[int, dict[str, Any]] = {
+            k: {"batches": batches[k : k + per_task]} for k in range(0, len(batches), per_task)
+        }
+        if self._learns_gold:  # The gold pairs that the corpus lacks are trained on too.
+            outside = self.store.arrays("gold/outside_cells")
+            runs = runs_within(outside["cells"], BATCH_CELLS)
+            for part, (first, end) in enumerate(runs, len(batches)):
+                lines = LineRange(int(outside["line"][first]), int(outside["line"][end - 1]))
+                parts[part] = {"batches": [lines], "table": "outside"}
+        return parts
+
+    def _maximise(self, stage: int, stripes: int) -> None:
+        run = self.run
+        run.drop("pair_totals", "prefix_totals")
+        of_pairs = ["counts", "words", "dictionary"]
+        run.each("summing", tasks.maximise, range(stripes), all_of=of_pairs, stripes=stripes)
+        of_words = ["words", "word_counts", "null_counts"]
+        run.each("summing", tasks.maximise_words, _BOTH_SIDES, all_of=of_words)
         # A few new pairs know less about jumps than the model does.
-        if stage == HMM and not (self.job.updates and self.job.updates.facts["pairs"] > size.pairs):
+        updates = self.job.updates
+        is_small_update = updates and updates.facts["pairs"] > self.job.size.pairs
+        if stage == HMM and not is_small_update:
             run.renew("jumps", "hmm/maximise_jumps")
         run.drop("counts", "word_counts", "null_counts", "jump_counts")
-        return log_likelihood * every
 
     def facts(self) -> dict[str, Any]:
-        """An update keeps what was learnt from gold links."""
-        studied = [one for one in self.run.passes if "gold_pairs" in one]
-        return (
-            studied[0] if studied else self.job.updates.facts if self.job.updates else {}
-        ) | super().facts()
+        facts: dict[str, Any] = super().facts()
+        if self.job.updates:  # It keeps what was learnt from gold links.
+            return self.job.updates.facts | facts
+        studied: Pass = next((found for found in self.run.passes if "gold_pairs" in found), {})
+        return studied | facts
 
     def save(self) -> None:
-        kept = ("classifier", "habit") if self.job.updates else ()
-        own, least = self.job.record.direction, max(self.job.prune, tasks.NEGLIGIBLE)
+        kept_tables = []
         if self.job.updates:
-            for table, saved in (("pair_totals", "pair_count"), ("prefix_totals", "prefix_count")):
-                self.run.show("piece", table)
-                self.run.renew(table, "hmm/with_saved", saved=f"model.coded.{saved}")
-        for way in (own,) if self.settings["independent"] else ("forward", "reverse"):
+            kept_tables = ["classifier", "habit"]
+            self._add_saved("pair_totals", "model.coded.pair_count")
+            self._add_saved("prefix_totals", "model.coded.prefix_count")
+        trained = self.job.record.direction
+        for direction in [trained] if self.settings["independent"] else BOTH_DIRECTIONS:
             values = {
-                "model_id": self.save_record(way, kept),
-                "reverse": way == "reverse",
-                "least": least,
+                "model_id": self.save_record(direction, kept_tables),
+                "reverse": direction == "reverse",
+                "least": max(self.job.prune, tasks.NEGLIGIBLE),
             }
             self.store.run("hmm/given_totals", **values)
             self._save_in_ranges("hmm/save_t", values)
-            if way == own:
-                self.store.run("hmm/save", **values)
-                if self.run.has("classifier"):
-                    self.run.show_all(["classifier", "habits"])
-                    self.store.run("gold/save_classifier", **values)
-                self._save_in_ranges("hmm/save_counts", values | {"reverse": False})
+            if direction == trained:
+                self._save_parameters(values)
+
+    def _add_saved(self, table: str, saved: str) -> None:
+        self.run.show("piece", table)
+        self.run.renew(table, "hmm/with_saved", saved=saved)
+
+    def _save_parameters(self, values: dict[str, Any]) -> None:
+        """Those that aligning needs. Directions that agree share them."""
+        self.store.run("hmm/save", **values)
+        if self.run.has("classifier"):
+            self.run.show_all(["classifier", "habits"])
+            self.store.run("gold/save_classifier", **values)
+        self._save_in_ranges("hmm/save_counts", values | {"reverse": False})
 
     def _save_in_ranges(self, step: str, values: dict[str, Any]) -> None:
         for first, last in self.store.rows("hmm/ranges", rows=tasks.ROWS_AT_ONCE, **values):

@@ -9,6 +9,8 @@ from smtdb._models.ibm12.training import Model2
 from smtdb._report import counted, log
 from smtdb._store.catalogue import Record
 
+_SCRATCH_BYTES_PER_TOKEN = 150
+
 
 class Counted1(Trainer):
     has_q = False
@@ -21,7 +23,7 @@ class Counted1(Trainer):
         return {"max_length": asked["max_length"], "given_links": parent.settings["digest"]}
 
     def prepare(self, number: int) -> None:
-        self.require_space(150 * self.job.size.tokens)
+        self.require_space(_SCRATCH_BYTES_PER_TOKEN * self.job.size.tokens)
         self.run.each("counting", _count, [0], has_q=self.has_q)
 
     def facts(self) -> dict[str, Any]:

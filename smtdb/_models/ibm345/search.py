@@ -2,6 +2,8 @@
 
 A neighbour of an alignment moves one word to another cept, or swaps the cepts of two words. Its
 score is found from the current one by redoing only the factors that change.
+
+The changes to word i are numbered: up to l, it moves to that cept; at l + k, it swaps with word k.
 """
 
 from typing import NamedTuple
@@ -9,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from smtdb._arrays import Array
-from smtdb._em.cells import Pairs
-from smtdb._kernel import inline, inner_kernel, kernel
+from smtdb._em.cells import CodedPairs
+from smtdb._kernel import helper, inline, inner_kernel, kernel
 from smtdb._models.ibm345.score import (
-    Pair,
-    Tables,
+    AlignedPair,
+    CeptTables,
     log_fertility,
     log_placement,
     log_probability,
@@ -22,13 +24,14 @@ from smtdb._models.ibm345.score import (
 
 # A neighbour that loses this much on t and fertility alone is not worth placing.
 HOPELESS = -6.0
-_LEAST_WEIGHT = 1e-4
+_LEAST_WEIGHT = 1e-4  # Of a neighbour that is counted, beside the best alignment.
+_LEAST_GAIN = 1e-9  # Less may be only rounding.
 _MOST_SWEEPS = 20
 _LONGEST_SEARCHED = 150  # A longer pair keeps the alignment that it starts with.
 
 
-class Batch(NamedTuple):
-    pairs: Pairs
+class ClimbBatch(NamedTuple):
+    pairs: CodedPairs
     cell: Array  # t for each cell on the way in, and its posterior on the way out.
     alignment: Array  # For each generated token: where to start, and then the best found.
     f_class: Array  # By word id.
@@ -36,12 +39,20 @@ class Batch(NamedTuple):
     log_probability: Array
 
 
-class Counted(NamedTuple):
+class CeptCounts(NamedTuple):
     """Room for the counts of a model, which may be the successor of the one that searches."""
 
-    tables: Tables
+    tables: CeptTables
     fertility: Array
     placement: Array
+
+    @classmethod
+    def room_for(cls, tables: CeptTables) -> "CeptCounts":
+        return cls(tables, np.zeros(tables.log_n.shape), np.zeros(tables.log_d.shape))
+
+    @classmethod
+    def none(cls, tables: CeptTables) -> "CeptCounts":
+        return cls(tables, np.zeros((0, 0)), np.zeros((0, 0, 0)))
 
 
 class Factors(NamedTuple):
@@ -53,20 +64,22 @@ class Factors(NamedTuple):
 
 
 @inner_kernel
-def refresh(tables: Tables, pair: Pair, factors: Factors) -> None:
+def refresh(tables: CeptTables, pair: AlignedPair, factors: Factors) -> None:
     m = len(pair.a) - 1
     for j in range(len(pair.phi)):
-        e, phi = pair.e[j], pair.phi[j]
+        e = pair.e[j]
+        phi = pair.phi[j]
         now = log_fertility(tables, e, phi, m)
         factors.one_more[j] = log_fertility(tables, e, phi + 1, m) - now
         factors.one_less[j] = log_fertility(tables, e, max(phi - 1, 0), m) - now
-        factors.placement[j] = log_placement(tables, pair, j, None, 0.0) if j else 0.0
+        factors.placement[j] = log_placement(tables, pair, j, None, 0.0)
 
 
 @inline
-def apply(pair: Pair, i: int, change: int) -> int:
-    """Up to l, a change moves word i to that cept; l + k swaps it with word k. Returns the undo."""
-    old, l = pair.a[i], len(pair.phi) - 1
+def apply(pair: AlignedPair, i: int, change: int) -> int:
+    """Returns the change that undoes it."""
+    old = pair.a[i]
+    l = len(pair.phi) - 1
     if change <= l:
         relink(pair, i, change)
         return int(old)
@@ -77,113 +90,153 @@ def apply(pair: Pair, i: int, change: int) -> int:
 
 @inner_kernel
 def gains(
-    tables: Tables, pair: Pair, factors: Factors, i: int, hopeless: float, out: Array
+    tables: CeptTables, pair: AlignedPair, factors: Factors, i: int, hopeless: float, out: Array
 ) -> None:
     """The change in log probability for each change to word i. Swaps are with later words only."""
-    log_t, a, l, old = pair.log_t, pair.a, len(pair.phi) - 1, pair.a[i]
-    one_more, one_less = factors.one_more, factors.one_less
-    for change in range(l + len(a)):
-        k = change - l
-        new = change if k <= 0 else a[k]
+    log_t = pair.log_t
+    m = len(pair.a) - 1
+    l = len(pair.phi) - 1
+    old = pair.a[i]
+    for new in range(l + 1):
         gain = log_t[i, new] - log_t[i, old]
-        gain += one_more[new] + one_less[old] if k <= 0 else log_t[k, old] - log_t[k, new]
-        out[change] = -np.inf if new == old or 0 < k <= i or gain < hopeless else gain
-    for change in range(l + len(a)):
-        if out[change] == -np.inf:
-            continue
-        undoing = apply(pair, i, change)
-        # In Model 4 a cept's centre matters to the next. In Model 5 so do the vacancies that it
-        # leaves, until both changed cepts are placed; NULL's words are placed last.
-        new, follows = a[i], False
-        for j in range(max(1, min(old, new)) if old and new else max(old, new), l + 1):
-            is_changed = j == old or j == new  # noqa: SIM109
-            is_between = tables.model == 5 and (j < max(old, new) or not old or not new)
-            if j > max(old, new) and not follows and not is_between:
-                break
-            if is_changed or (pair.phi[j] and (follows or is_between)):
-                out[change] += log_placement(tables, pair, j, None, 0.0) - factors.placement[j]
-                follows = is_changed and tables.model != 3
-        apply(pair, i, undoing)
+        gain += factors.one_more[new] + factors.one_less[old]
+        out[new] = -np.inf if new == old or gain < hopeless else gain
+    for k in range(1, m + 1):
+        new = pair.a[k]
+        gain = log_t[i, new] - log_t[i, old]
+        gain += log_t[k, old] - log_t[k, new]
+        out[l + k] = -np.inf if new == old or k <= i or gain < hopeless else gain
+    for change in range(l + m + 1):
+        if out[change] != -np.inf:
+            undoing = apply(pair, i, change)
+            out[change] = _with_placement(out[change], tables, pair, factors, old, pair.a[i])
+            apply(pair, i, undoing)
+
+
+@inline
+def _with_placement(
+    gain: float, tables: CeptTables, pair: AlignedPair, factors: Factors, old: int, new: int
+) -> float:
+    """Add what placement gains, now that these two cepts have changed.
+
+    In Model 4 a cept's centre matters to the next. In Model 5 so do the vacancies that it leaves,
+    until both changed cepts are placed; NULL's words are placed last.
+    """
+    last_changed = max(old, new)
+    has_null = old == 0 or new == 0
+    first = last_changed if has_null else min(old, new)
+    follows_change = False
+    for j in range(first, len(pair.phi)):
+        is_changed = j == old or j == new  # noqa: SIM109
+        is_between = tables.model == 5 and (j < last_changed or has_null)
+        if j > last_changed and not follows_change and not is_between:
+            break
+        if is_changed or (pair.phi[j] and (follows_change or is_between)):
+            gain += log_placement(tables, pair, j, None, 0.0) - factors.placement[j]
+            follows_change = is_changed and tables.model != 3
+    return gain
 
 
 @kernel
-def climb(tables: Tables, pair: Pair, hopeless: float) -> Array:
+def climb(tables: CeptTables, pair: AlignedPair, hopeless: float) -> Array:
     """Improve the alignment, word by word, until no neighbour is better. Returns their gains."""
-    m, l = len(pair.a) - 1, len(pair.phi) - 1
-    found, factors = (
-        np.empty((m + 1, l + m + 1)),
-        Factors(np.zeros(l + 1), np.zeros(l + 1), np.zeros(l + 1)),
-    )
+    m = len(pair.a) - 1
+    l = len(pair.phi) - 1
+    gain = np.empty((m + 1, l + m + 1))
+    factors = Factors(np.zeros(l + 1), np.zeros(l + 1), np.zeros(l + 1))
     refresh(tables, pair, factors)
     for sweep in range(_MOST_SWEEPS):
-        improved = False
+        may_move = sweep < _MOST_SWEEPS - 1  # The last leaves the gains as they are.
+        has_improved = False
         for i in range(1, m + 1):
-            gains(tables, pair, factors, i, hopeless, found[i])
+            gains(tables, pair, factors, i, hopeless, gain[i])
             best = 0
             for change in range(l + m + 1):
-                if found[i, change] > 1e-9 and found[i, change] > found[i, best] + 1e-9:
+                if gain[i, change] > _LEAST_GAIN and gain[i, change] > gain[i, best] + _LEAST_GAIN:
                     best = change
-            if found[i, best] > 1e-9 and sweep < _MOST_SWEEPS - 1:
+            if may_move and gain[i, best] > _LEAST_GAIN:
                 apply(pair, i, best)
                 refresh(tables, pair, factors)
-                improved = True
-        if not improved:
+                has_improved = True
+        if not has_improved:
             break
-    return found
-
-
-@inner_kernel
-def _count(pair: Pair, weight: float, posterior: Array, counted: Counted) -> None:
-    for i in range(1, len(pair.a)):
-        posterior[(i - 1) * len(pair.phi) + pair.a[i]] += weight
-    for j in range(1, len(pair.phi) if len(counted.fertility) else 0):
-        counted.fertility[pair.e[j], min(pair.phi[j], counted.fertility.shape[1] - 1)] += weight
-        log_placement(counted.tables, pair, j, counted.placement, weight)
+    return gain
 
 
 @kernel
-def _pair(batch: Batch, k: int) -> Pair:
-    f_start, e_start = batch.pairs.generated.start[k] - 1, batch.pairs.given.start[k] - 1
-    m, l = (
-        batch.pairs.generated.start[k + 1] - f_start - 1,
-        batch.pairs.given.start[k + 1] - e_start - 1,
+def _pair(batch: ClimbBatch, k: int) -> AlignedPair:
+    """Its cells are cleared, once t has been taken from them."""
+    pairs = batch.pairs
+    f = pairs.generated.values[pairs.generated.start[k] : pairs.generated.start[k + 1]]
+    e = pairs.given.values[pairs.given.start[k] : pairs.given.start[k + 1]]
+    m = len(f)
+    l = len(e)
+    pair = AlignedPair(
+        log_t=np.zeros((m + 1, l + 1)),
+        e=np.zeros(l + 1, np.int64),
+        f_class=np.zeros(m + 1, np.int64),
+        e_class=np.zeros(l + 1, np.int64),
+        a=np.zeros(m + 1, np.int64),
+        phi=np.zeros(l + 1, np.int64),
+        position_sum=np.zeros(l + 1, np.int64),
     )
-    by_i, by_j = np.zeros((2, m + 1), np.int64), np.zeros((4, l + 1), np.int64)
-    pair = Pair(np.zeros((m + 1, l + 1)), by_j[0], by_i[0], by_j[1], by_i[1], by_j[2], by_j[3])
+    # The tables' last rows are for words that they have never seen.
     for j in range(1, l + 1):
-        # The tables' last rows are for words that they have never seen.
-        pair.e[j] = min(batch.pairs.given.values[e_start + j], len(batch.e_class) - 1)
+        pair.e[j] = min(e[j - 1], len(batch.e_class) - 1)
         pair.e_class[j] = batch.e_class[pair.e[j]]
-    cell = batch.pairs.first_cell[k]
+    cell = pairs.first_cell[k]
     for i in range(1, m + 1):
-        f = min(batch.pairs.generated.values[f_start + i], len(batch.f_class) - 1)
-        pair.f_class[i], pair.a[i] = batch.f_class[f], batch.alignment[f_start + i]
+        pair.f_class[i] = batch.f_class[min(f[i - 1], len(batch.f_class) - 1)]
+        pair.a[i] = batch.alignment[pairs.generated.start[k] + i - 1]
         pair.phi[pair.a[i]] += 1
         pair.position_sum[pair.a[i]] += i
         for j in range(l + 1):
-            pair.log_t[i, j], batch.cell[cell] = np.log(batch.cell[cell]), 0
+            pair.log_t[i, j] = np.log(batch.cell[cell])
+            batch.cell[cell] = 0
             cell += 1
     return pair
 
 
+@helper
+def _count(pair: AlignedPair, weight: float, posterior: Array, counts: CeptCounts) -> None:
+    width = len(pair.phi)
+    for i in range(1, len(pair.a)):
+        posterior[(i - 1) * width + pair.a[i]] += weight
+    if len(counts.fertility) == 0:
+        return
+    most_fertility = counts.fertility.shape[1] - 1
+    for j in range(1, width):
+        counts.fertility[pair.e[j], min(pair.phi[j], most_fertility)] += weight
+        log_placement(counts.tables, pair, j, counts.placement, weight)
+
+
+@helper
+def _weigh(gain: Array) -> float:
+    """Turn each neighbour's gain into its weight. Returns their sum, with 1 for the best."""
+    total = 1.0
+    for i in range(1, len(gain)):
+        for change in range(gain.shape[1]):
+            is_counted = gain[i, change] > np.log(_LEAST_WEIGHT)
+            gain[i, change] = np.exp(min(gain[i, change], 0.0)) if is_counted else 0
+            total += gain[i, change]
+    return total
+
+
 @kernel
-def expect(tables: Tables, batch: Batch, counted: Counted, searches: bool) -> None:
+def expect(tables: CeptTables, batch: ClimbBatch, counts: CeptCounts, searches: bool) -> None:
     """Climb from each pair's alignment, and weigh the top with its neighbours by probability."""
     for k in range(len(batch.log_probability)):
-        pair, posterior = _pair(batch, k), batch.cell[batch.pairs.first_cell[k] :]
+        pair = _pair(batch, k)
+        posterior = batch.cell[batch.pairs.first_cell[k] :]
         is_searched = searches and max(len(pair.a), len(pair.phi)) <= _LONGEST_SEARCHED
-        weights, total = climb(tables, pair, HOPELESS) if is_searched else np.zeros((0, 0)), 1.0
-        for i in range(1, len(weights)):
-            for change in range(weights.shape[1]):
-                gain = weights[i, change]
-                weights[i, change] = np.exp(min(gain, 0.0)) if gain > np.log(_LEAST_WEIGHT) else 0
-                total += weights[i, change]
-        _count(pair, 1 / total, posterior, counted)
+        weights = climb(tables, pair, HOPELESS) if is_searched else np.zeros((0, 0))
+        total = _weigh(weights)
+        _count(pair, 1 / total, posterior, counts)
         for i in range(1, len(weights)):
             for change in range(weights.shape[1]):
                 if weights[i, change]:
                     undoing = apply(pair, i, change)
-                    _count(pair, weights[i, change] / total, posterior, counted)
+                    _count(pair, weights[i, change] / total, posterior, counts)
                     apply(pair, i, undoing)
         batch.log_probability[k] = log_probability(tables, pair) + np.log(total)
         for i in range(1, len(pair.a)):

@@ -5,17 +5,16 @@ A model's first pass searches under the model before it, and only counts under i
 
 import numpy as np
 
-from smtdb._arrays import Array
+from smtdb._arrays import SIDES, Array
 from smtdb._em.executor import Task
 from smtdb._em.pair_table import PairTable
+from smtdb._em.run import Pass
 from smtdb._em.shards import Shard, ShardedTrainer, dense, save_dense
-from smtdb._em.training import Pass
 from smtdb._models.ibm345 import classes, search
-from smtdb._models.ibm345.aligner import Parameters, hmm_of, number_of
-from smtdb._models.ibm345.search import Counted
+from smtdb._models.ibm345.aligner import FertilityParameters, TableNames, hmm_of, number_of
+from smtdb._models.ibm345.search import CeptCounts, ClimbBatch
 
-_NEGLIGIBLE = 1e-5
-_TABLES = ("classes", "fertility", "placement")
+_NEGLIGIBLE = 1e-5  # A count that is dropped even without --prune.
 
 
 class Fertility(ShardedTrainer):
@@ -33,15 +32,16 @@ class Fertility(ShardedTrainer):
     def prepare(self, number: int) -> None:
         self.require_space_for(pair_bytes=16, token_bytes=80)
         if number_of(self.job.record) == 4 and not self.job.continues:
-            self.run.each("classing words", classes.induce, [0, 1])
+            self.run.each("classing words", classes.induce, range(len(SIDES)))
         else:
             self.run.save("classes", "ibm345/saved_classes")
         if not self.job.continues:
             self.iterate(0)
 
     def iterate(self, iteration: int) -> Pass:
-        self.least = max(self.job.prune, _NEGLIGIBLE)
-        log_likelihood = self.expect(_expect, own=["start"], whole=["totals", *_TABLES])
+        self.least_count = max(self.job.prune, _NEGLIGIBLE)
+        parameters = ["totals", *TableNames._fields]
+        log_likelihood = self.expect(_expect, part_of=["start"], all_of=parameters)
         self.maximise()
         self.run.renew("fertility", "ibm345/maximise_fertility")
         self.run.renew("placement", "ibm345/maximise_placement", model=number_of(self.job.record))
@@ -55,36 +55,54 @@ class Fertility(ShardedTrainer):
 
 
 def _expect(task: Task, shard: Shard) -> tuple[Array, float]:
-    store, record, origin, pairs = task.store, task.job.record, task.job.origin, shard.pairs
-    assert origin is not None
-    tables = [name if task.has(name) else None for name in _TABLES]
-    least = record.constants["least_t"]
-    own = searching = store.remember("own", lambda: Parameters.read(store, record, tables))
-    first_counts = None
-    if task.has("start"):
-        totals = store.remember(
-            "totals", lambda: dense(store.arrays("em/totals"), own.e_class.shape)
-        )
-        t_of_row = np.append(shard.rows["count"] / totals[shard.rows["e"]], 0)
-        t = np.maximum(t_of_row, least).astype(np.float32)[shard.row_of_cell]
-        start = task.arrays("start")["link"].copy()
-    else:
-        direction = record.direction
-        (by_hmm,) = hmm_of(store).posteriors(pairs.facing(direction), [direction], "viterbi")
-        start = np.asarray(by_hmm.viterbi)
-        task.save_arrays("start", link=start)
-        if number_of(record) == 3 and not task.job.continues:
-            # The HMM has no fertilities to climb with. Its own posteriors give the first t.
-            first_counts, t = by_hmm.cell, np.ones_like(by_hmm.cell)
-        else:
-            searching = store.remember("origin", lambda: Parameters.read(store, origin))
-            t = PairTable(store, origin.model_id, kind=np.float32).of_cells(pairs, least)
-    batch = own.batch(pairs, t, start)
-    counted = Counted(
-        own.tables, np.zeros(own.tables.log_n.shape), np.zeros(own.tables.log_d.shape)
+    store = task.store
+    names = TableNames._make(name if task.has(name) else None for name in TableNames._fields)
+    parameters = store.remember(
+        "parameters", lambda: FertilityParameters.read(store, task.job.record, names)
     )
-    search.expect(searching.tables, batch, counted, first_counts is None)
-    save_dense(task, "fertility_counts", counted.fertility, "e", "phi")
-    save_dense(task, "placement_counts", counted.placement, "e_class", "f_class", "bucket")
-    counts = shard.summed(batch.cell if first_counts is None else first_counts)
-    return counts, float(batch.log_probability.sum())
+    counts = CeptCounts.room_for(parameters.tables)
+    if task.has("start"):
+        start = task.arrays("start")["link"].copy()
+        batch = parameters.batch(shard.pairs, _t_of_slice(task, shard, parameters), start)
+        search.expect(parameters.tables, batch, counts, True)
+    else:
+        batch = _first_pass(task, shard, parameters, counts)
+    save_dense(task, "fertility_counts", counts.fertility, "e", "phi")
+    save_dense(task, "placement_counts", counts.placement, "e_class", "f_class", "bucket")
+    return shard.summed(batch.cell), float(batch.log_probability.sum())
+
+
+def _t_of_slice(task: Task, shard: Shard, parameters: FertilityParameters) -> Array:
+    """For each cell."""
+    store = task.store
+    shape = parameters.e_class.shape
+    totals = store.remember("totals", lambda: dense(store.arrays("em/totals"), shape))
+    t_of_row = shard.rows["count"] / totals[shard.rows["e"]]
+    t_of_row = np.append(t_of_row, 0)  # For the cells without a row.
+    least = task.job.record.constants["least_t"]
+    return np.asarray(np.maximum(t_of_row, least).astype(np.float32)[shard.row_of_cell])
+
+
+def _first_pass(
+    task: Task, shard: Shard, parameters: FertilityParameters, counts: CeptCounts
+) -> ClimbBatch:
+    store = task.store
+    record = task.job.record
+    origin = task.job.origin
+    assert origin is not None
+    source_first = shard.pairs.facing(record.direction)
+    by_hmm = hmm_of(store).posteriors(source_first, [record.direction], "viterbi")[record.direction]
+    start = np.asarray(by_hmm.viterbi)
+    task.save_arrays("start", link=start)
+    if number_of(record) == 3 and not task.job.continues:
+        # The HMM has no fertilities to climb with. Its own posteriors give the first t.
+        batch = parameters.batch(shard.pairs, np.ones_like(by_hmm.cell), start)
+        search.expect(parameters.tables, batch, counts, False)
+        return batch._replace(cell=by_hmm.cell)
+    searching = store.remember("origin", lambda: FertilityParameters.read(store, origin))
+    t = PairTable(store, origin.model_id, kind=np.float32)
+    batch = parameters.batch(
+        shard.pairs, t.of_cells(shard.pairs, record.constants["least_t"]), start
+    )
+    search.expect(searching.tables, batch, counts, True)
+    return batch

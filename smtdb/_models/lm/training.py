@@ -3,22 +3,38 @@
 Kneser-Ney follows KenLM's conventions. Add-alpha and maximum likelihood follow the thesis.
 """
 
-from dataclasses import asdict, dataclass, replace
-from typing import Any
+from dataclasses import asdict, dataclass, fields, replace
+from typing import Any, NamedTuple
 
-from smtdb._arrays import START
+from smtdb._arrays import NULL, START
 from smtdb._em.run import Run, discard, running
 from smtdb._errors import SmtError
+from smtdb._models.lm.saved import SQL
 from smtdb._report import log, progress
 from smtdb._store import catalogue
-from smtdb._store.catalogue import LANGUAGE_MODEL, Record
+from smtdb._store.catalogue import LANGUAGE_MODEL, NO_DIRECTION, Record
 from smtdb._store.engine import Store
 from smtdb._store.workspace import Workspace
 
-SMOOTHINGS = ("kneser-ney", "add-alpha", "mle")
-_FALLBACK_DISCOUNTS = (0.5, 1.0, 1.5)
+_LARGEST_ALPHA = 1e100
+# With --alpha auto, one line in ten is held out, or so many.
+_HELD_OUT_EVERY = 10
 _MOST_HELD_OUT_LINES = 10_000
+_FIRST_PRUNED_ORDER = 3
+# Upper bounds on scratch space.
+_BYTES_PER_WORD_COUNTED = 20
 _BYTES_PER_NGRAM = 50
+
+
+class _Discounts(NamedTuple):
+    """For the n-grams that were seen once, twice, and more often."""
+
+    d1: float
+    d2: float
+    d3: float
+
+
+_FALLBACK_DISCOUNTS = _Discounts(0.5, 1.0, 1.5)  # KenLM's.
 
 
 @dataclass(frozen=True)
@@ -26,7 +42,7 @@ class LmSettings:
     order: int = 3
     smoothing: str = "kneser-ney"
     alpha: float | str | None = None
-    automatic: bool = False
+    automatic: bool = False  # The user did not choose them.
     pruned: bool = False  # Of the n-grams of three words or more that were seen once.
 
     @property
@@ -34,78 +50,83 @@ class LmSettings:
         return {name: value for name, value in asdict(self).items() if value or name != "pruned"}
 
     @classmethod
+    def of(cls, record: Record) -> "LmSettings":
+        names = [field.name for field in fields(cls) if field.name in record.settings]
+        return cls(**{name: record.settings[name] for name in names})
+
+    @classmethod
     def checked(cls, order: int, smoothing: str | None, alpha: float | str | None) -> "LmSettings":
         smoothing = smoothing or ("kneser-ney" if alpha is None else "add-alpha")
-        if not 1 <= order <= 5:
-            raise SmtError(f"--order {order} is out of range. Give 1 to 5.")
-        if smoothing not in SMOOTHINGS:
-            raise SmtError(f"--smoothing {smoothing} is unknown. Give {', '.join(SMOOTHINGS)}.")
-        if smoothing != "add-alpha":
-            if alpha is not None:
-                raise SmtError("--alpha belongs to --smoothing add-alpha. Leave one of them out.")
-            return cls(order, smoothing)
-        if alpha is None or alpha == "auto":
-            return cls(order, smoothing, "auto")
-        try:
-            if 0 <= float(alpha) < 1e100:
-                return cls(order, smoothing, float(alpha))
-        except ValueError:
-            pass
-        raise SmtError(f"--alpha {alpha} is not usable. Give auto, or a number of 0 or more.")
+        if smoothing == "add-alpha":
+            return cls(order, smoothing, _checked_alpha(alpha))
+        if alpha is not None:
+            raise SmtError("--alpha belongs to --smoothing add-alpha. Leave one of them out.")
+        return cls(order, smoothing)
 
 
-def stored(store: Store) -> Record | None:
-    return catalogue.find(store, LANGUAGE_MODEL)
-
-
-def required(store: Store) -> Record:
-    record = stored(store)
-    if record is None:
-        raise SmtError("the database has no language model. Build one with: smtdb lm DB")
-    if catalogue.has_old_text(store, record):
-        log.warning("lm is older than the corpus. Update it with: smtdb lm")
-    return record
+def _checked_alpha(alpha: float | str | None) -> float | str:
+    if alpha is None or alpha == "auto":
+        return "auto"
+    try:
+        if 0 <= float(alpha) < _LARGEST_ALPHA:
+            return float(alpha)
+    except ValueError:
+        pass
+    raise SmtError(f"--alpha {alpha} is not usable. Give auto, or a number of 0 or more.")
 
 
 def ensure(workspace: Workspace, order: int, pruned: bool) -> None:
     """Bring it up to date. One that the user did not choose gets these, or a higher order."""
-    record = stored(workspace.store)
-    if record and "imported" in record.settings:
+    record = catalogue.find(workspace.store, LANGUAGE_MODEL)
+    if record and record.is_imported:
         return
-    settings = LmSettings(**record.settings) if record else LmSettings(order, automatic=True)
+    settings = LmSettings.of(record) if record else LmSettings(order, automatic=True)
     if settings.automatic and order >= settings.order:
         settings = replace(settings, order=order, pruned=pruned)
     build(workspace, settings)
 
 
 def build(workspace: Workspace, settings: LmSettings) -> None:
-    old, corpus = stored(workspace.store), catalogue.fingerprint(workspace.store, LANGUAGE_MODEL)
-    if old and (old.corpus, old.settings) == (corpus, settings.recorded):
+    corpus = catalogue.fingerprint(workspace.store, LANGUAGE_MODEL)
+    record = Record(
+        LANGUAGE_MODEL, NO_DIRECTION, corpus, catalogue.with_edited_sql(settings.recorded, SQL)
+    )
+    old = catalogue.find(workspace.store, LANGUAGE_MODEL)
+    catalogue.report_edited_sql(old, record)
+    if old and old.corpus == record.corpus and old.settings == record.settings:
         log.info("language model: up to date")
         discard(workspace, LANGUAGE_MODEL)
         return
-    with running(workspace, LANGUAGE_MODEL, [corpus, settings.recorded]) as run:
+    with running(workspace, LANGUAGE_MODEL, [record.corpus, record.settings]) as run:
         if not run.passes:
             run.finish_pass(**_estimate(run, settings))
         with workspace.changing() as store:
             facts = run.passes[0] | _save(run, settings.order)
-            catalogue.save(store, Record(LANGUAGE_MODEL, "", corpus, settings.recorded, facts))
-    alpha = f", alpha {facts['alpha']:g}" if settings.smoothing == "add-alpha" else ""
+            catalogue.save(store, replace(record, facts=facts))
+    smoothing = settings.smoothing
+    if smoothing == "add-alpha":
+        smoothing += f", alpha {facts['alpha']:g}"
     sizes = ", ".join(f"{size:,} {n}-grams" for n, size in enumerate(facts["ngrams"], 1))
-    log.info(f"language model: {settings.smoothing}{alpha}; {sizes}")
+    log.info(f"language model: {smoothing}; {sizes}")
+
+
+def _line_count(store: Store) -> int:
+    size = store.row("corpus/size")
+    return int(size.pairs + size.monolingual_lines)
 
 
 def _count(run: Run, settings: LmSettings) -> None:
     """Writes `counted`, with a part for each order."""
-    order, pad = settings.order, 0 if settings.smoothing == "kneser-ney" else START
-    tokens = run.store.value("corpus/token_count", side="target") + sum(
-        run.store.row("corpus/size")
-    )
+    order = settings.order
+    # Each line's end marker is a token too.
+    tokens = run.store.value("corpus/token_count", side="target") + _line_count(run.store)
     if tokens == 0:
         raise SmtError("the database has no text. Add some with: smtdb load DB FILE --monolingual")
-    run.workspace.require_scratch_space(tokens * (1 + order) * 20, "the language model")
-    longest = run.save("counted", "lm/count", part=order, order=order, pad=pad)
-    run.workspace.require_scratch_space(longest * order * _BYTES_PER_NGRAM, "the language model")
+    require_space = run.workspace.require_scratch_space
+    require_space(tokens * (1 + order) * _BYTES_PER_WORD_COUNTED, "the language model")
+    padding = NULL if settings.smoothing == "kneser-ney" else START
+    top_ngrams = run.save("counted", "lm/count", part=order, order=order, pad=padding)
+    require_space(top_ngrams * order * _BYTES_PER_NGRAM, "the language model")
     for n in range(order - 1, 0, -1):
         run.show_all(["counted"])
         run.save("counted", "lm/count_lower", part=n, n=n)
@@ -113,28 +134,33 @@ def _count(run: Run, settings: LmSettings) -> None:
 
 
 def _estimate(run: Run, settings: LmSettings) -> dict[str, Any]:
-    """Writes `contexts` and `estimates`, likewise."""
-    store, order = run.store, settings.order
-    with progress("language model", order + 1) as advance:
+    """Writes `contexts` and `estimates`, with a part for each order. Returns the facts."""
+    store = run.store
+    alpha = None
+    with progress("language model", settings.order + 1) as advance:
         _count(run, settings)
-        shared: dict[str, Any] = {"order": order, "vocabulary": store.value("lm/vocabulary")}
+        vocabulary = store.value("lm/vocabulary")
+        values: dict[str, Any] = {"order": settings.order, "vocabulary": vocabulary}
         advance(1)
         if settings.smoothing == "kneser-ney":
-            contexts, estimates = "lm/kneser_ney_contexts", "lm/kneser_ney"
-            alpha, by_order = None, _discounts(store, shared)
+            context_step = "lm/kneser_ney_contexts"
+            estimate_step = "lm/kneser_ney"
+            smoothings = [discounts._asdict() for discounts in _discounts(store, values)]
         else:
-            contexts, estimates = "lm/add_alpha_contexts", "lm/add_alpha"
-            alpha = _alpha(store, settings, shared)
-            by_order = [{"alpha": alpha}] * order
+            context_step = "lm/add_alpha_contexts"
+            estimate_step = "lm/add_alpha"
+            alpha = _alpha(store, settings, values)
+            smoothings = [{"alpha": alpha}] * settings.order
         run.save("estimates", "lm/order_zero")
-        for n, smoothing in enumerate(by_order, 1):
-            shared["least"] = 2 * (settings.pruned and n >= 3)
-            run.save("contexts", contexts, part=n, n=n, **shared, **smoothing)
+        for n, smoothing in enumerate(smoothings, 1):
+            is_pruned = settings.pruned and n >= _FIRST_PRUNED_ORDER
+            values |= smoothing | {"n": n, "least": 2 if is_pruned else 0}
+            run.save("contexts", context_step, part=n, **values)
             run.show("lower_order", "estimates", n - 1)
-            run.save("estimates", estimates, part=n, n=n, **shared, **smoothing)
+            run.save("estimates", estimate_step, part=n, **values)
             advance(1)
     run.drop("counted")
-    return {"vocabulary": shared["vocabulary"], "alpha": alpha}
+    return {"vocabulary": vocabulary, "alpha": alpha}
 
 
 def _save(run: Run, order: int) -> dict[str, Any]:
@@ -145,45 +171,38 @@ def _save(run: Run, order: int) -> dict[str, Any]:
         run.store.run("lm/store_order", n=n)
     run.show("estimate", "estimates", order)
     run.store.run("lm/store_top_order", n=order)
-    sizes, largest = zip(*run.store.rows("lm/finish"), strict=True)
-    return {"ngrams": sizes, "p_max": largest[-1]}
+    sizes, largest_p = zip(*run.store.rows("lm/finish"), strict=True)
+    return {"ngrams": sizes, "p_max": largest_p[-1]}
 
 
-def _alpha(store: Store, settings: LmSettings, shared: dict[str, Any]) -> float:
+def _alpha(store: Store, settings: LmSettings, values: dict[str, Any]) -> float:
     if settings.alpha != "auto":
         return float(settings.alpha or 0)
-    every = max(10, sum(store.row("corpus/size")) // _MOST_HELD_OUT_LINES)
-    best = store.rows("lm/choose_alpha", every=every, **shared)
-    return float(best[0][0]) if best else 1.0
+    every = max(_HELD_OUT_EVERY, _line_count(store) // _MOST_HELD_OUT_LINES)
+    best = store.column("lm/choose_alpha", every=every, **values)
+    return float(best[0]) if best else 1.0
 
 
-def _discounts(store: Store, shared: dict[str, Any]) -> list[dict[str, Any]]:
-    """Chen and Goodman's estimates, from the number of n-grams seen once to four times."""
-    seen = {(n, count): size for n, count, size in store.rows("lm/count_of_counts", **shared)}
-    by_order, fallen_back = [], []
-    for n in range(1, shared["order"] + 1):
-        t = [seen.get((n, count), 0) for count in range(5)]
-        d: tuple[float, ...] = ()
-        if all(t[1:4]):
-            y = t[1] / (t[1] + 2 * t[2])
-            d = tuple(k - (k + 1) * y * t[k + 1] / t[k] for k in (1, 2, 3))
-        if not d or min(d) <= 0:
-            d = _FALLBACK_DISCOUNTS
-            fallen_back.append(str(n))
-        by_order.append({"d1": d[0], "d2": d[1], "d3": d[2]})
-    if fallen_back:
+def _discounts(store: Store, values: dict[str, Any]) -> list[_Discounts]:
+    """For each order."""
+    rows = store.rows("lm/count_of_counts", **values)
+    estimated = {
+        n: _estimated_discounts({count: size for order, count, size in rows if order == n})
+        for n in range(1, values["order"] + 1)
+    }
+    failed = [str(n) for n, discounts in estimated.items() if discounts is None]
+    if failed:
         log.warning(
             "the text is too small or too repetitive to estimate Kneser-Ney discounts for "
-            f"order {', '.join(fallen_back)}; using 0.5, 1 and 1.5"
+            f"order {', '.join(failed)}; using 0.5, 1 and 1.5"
         )
-    return by_order
+    return [discounts or _FALLBACK_DISCOUNTS for discounts in estimated.values()]
 
 
-def uniform_backoff(record: Record) -> float | None:
-    """What stands in for the lower orders in a model that does not interpolate with them."""
-    return None if record.facts["alpha"] is None else float(1 / record.facts["vocabulary"])
-
-
-def start_markers(record: Record) -> int:
-    context = int(record.settings["order"]) - 1
-    return min(1, context) if record.facts["alpha"] is None else context
+def _estimated_discounts(seen: dict[int, int]) -> _Discounts | None:
+    """Chen and Goodman's, from the number of n-grams that were seen once, twice and so on."""
+    if not all(seen.get(k) for k in (1, 2, 3)):
+        return None
+    y = seen[1] / (seen[1] + 2 * seen[2])
+    discounts = _Discounts._make(k - (k + 1) * y * seen.get(k + 1, 0) / seen[k] for k in (1, 2, 3))
+    return discounts if min(discounts) > 0 else None

@@ -7,10 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtdb._arrays import Array, Ragged, grouped
+from smtdb._arrays import Array, Ragged, grouped, slices
 from smtdb._kernel import inline, inner_kernel, kernel
 
 MONOTONE, SWAP, DISCONTINUOUS = range(3)
+LINKED, OPTIONAL, CONTENT = range(3)  # A token that has a link, or else what kind of word it is.
+
+# The bits of a pair's `inside`: first three for the origin of each target word,
+ORIGIN_BITS = 3
+DROPS_BIT = 21  # then one for whether it drops a content word,
+UNLINKED_BIT = 22  # and then the number of its unlinked words.
+
+_USUAL_PAIRS_PER_TOKEN = 8
 
 
 class Aligned(NamedTuple):
@@ -32,58 +40,101 @@ class Occurrences(NamedTuple):
     previous: Array
     following: Array
 
+    @classmethod
+    def room_for(cls, size: int) -> "Occurrences":
+        return cls._make(np.empty(size, np.int32) for _ in cls._fields)
+
+    def take(self, chosen: Array | slice) -> "Occurrences":
+        return Occurrences._make(column[chosen] for column in self)
+
+
+class _PairLinks(NamedTuple):
+    """Positions count from 1. The sentences' starts are linked, and so are their ends."""
+
+    is_linked: Array
+    # For each source position, the first and the last that it is linked to: or else l + 1 and 0.
+    first_j: Array
+    last_j: Array
+    first_i: Array  # The same for each target position.
+    last_i: Array
+
 
 def extract(aligned: Aligned, longest: int) -> Occurrences:
-    found = np.empty((8 * len(aligned.source.values), 6), np.int32)
-    while (size := _extract(aligned, longest, found)) > len(found):
-        found = np.empty((size, 6), np.int32)
-    return Occurrences(*found[:size].T)
-
-
-@inline
-def _orientation(in_order: bool, swapped: bool) -> int:
-    return DISCONTINUOUS if in_order == swapped else MONOTONE if in_order else SWAP
+    found = Occurrences.room_for(_USUAL_PAIRS_PER_TOKEN * len(aligned.source.values))
+    size = _extract(aligned, longest, found)
+    if size > len(found.previous):
+        found = Occurrences.room_for(size)
+        _extract(aligned, longest, found)
+    return found.take(slice(size))
 
 
 @kernel
-def _extract(aligned: Aligned, longest: int, found: Array) -> int:
+def _links_of(aligned: Aligned, k: int, m: int, l: int) -> _PairLinks:
+    links = _PairLinks(
+        is_linked=np.zeros((m + 2, l + 2), np.bool_),
+        first_j=np.full(m + 2, l + 1),
+        last_j=np.zeros(m + 2, np.int64),
+        first_i=np.full(l + 2, m + 1),
+        last_i=np.zeros(l + 2, np.int64),
+    )
+    links.is_linked[0, 0] = True
+    links.is_linked[m + 1, l + 1] = True
+    for link in range(aligned.link_source.start[k], aligned.link_source.start[k + 1]):
+        i = aligned.link_source.values[link] + 1
+        j = aligned.link_target[link] + 1
+        links.is_linked[i, j] = True
+        links.first_j[i] = min(links.first_j[i], j)
+        links.last_j[i] = max(links.last_j[i], j)
+        links.first_i[j] = min(links.first_i[j], i)
+        links.last_i[j] = max(links.last_i[j], i)
+    return links
+
+
+@inline
+def _orientation(is_in_order: bool, is_swapped: bool) -> int:
+    if is_in_order == is_swapped:
+        return DISCONTINUOUS
+    return MONOTONE if is_in_order else SWAP
+
+
+@kernel
+def _extract(aligned: Aligned, longest: int, found: Occurrences) -> int:
     """Returns how many there are, even if `found` has no room for them all."""
     size = 0
     for k in range(len(aligned.source.start) - 1):
-        source, target = aligned.source.start[k] - 1, aligned.target.start[k] - 1
-        m, l = aligned.source.start[k + 1] - source - 1, aligned.target.start[k + 1] - target - 1
-        # Positions count from 1 here. The sentences' starts are linked, and so are their ends.
-        linked = np.zeros((m + 2, l + 2), np.bool_)
-        linked[0, 0] = linked[m + 1, l + 1] = True
-        first_j, last_j = np.full(m + 2, l + 1), np.zeros(m + 2, np.int64)
-        first_i, last_i = np.full(l + 2, m + 1), np.zeros(l + 2, np.int64)
-        for link in range(aligned.link_source.start[k], aligned.link_source.start[k + 1]):
-            i, j = aligned.link_source.values[link] + 1, aligned.link_target[link] + 1
-            linked[i, j] = True
-            first_j[i], last_j[i] = min(first_j[i], j), max(last_j[i], j)
-            first_i[j], last_i[j] = min(first_i[j], i), max(last_i[j], i)
+        m = aligned.source.start[k + 1] - aligned.source.start[k]
+        l = aligned.target.start[k + 1] - aligned.target.start[k]
+        is_linked, first_j, last_j, first_i, last_i = _links_of(aligned, k, m, l)
         for j1 in range(1, l + 1):
-            low, high = m + 1, 0
+            # The source words that the target span from j1 to j2 is linked to.
+            low = m + 1
+            high = 0
             for j2 in range(j1, min(j1 + longest, l + 1)):
-                low, high = min(low, first_i[j2]), max(high, last_i[j2])
+                low = min(low, first_i[j2])
+                high = max(high, last_i[j2])
                 is_consistent = 0 <= high - low < longest
                 for i in range(low, high + 1):
                     is_consistent &= first_j[i] >= j1 and last_j[i] <= j2
                 if not is_consistent:
                     continue
-                # The source span may take in unlinked words at either edge.
+                # The source span, from i1 to i2, may take in unlinked words at either edge.
                 for i1 in range(low, max(0, high - longest), -1):
                     if i1 < low and last_j[i1]:
                         break
                     for i2 in range(high, min(m + 1, i1 + longest)):
                         if i2 > high and last_j[i2]:
                             break
-                        if size < len(found):
-                            row = found[size]
-                            row[0], row[1] = source + i1, source + i2 + 1
-                            row[2], row[3] = target + j1, target + j2 + 1
-                            row[4] = _orientation(linked[i1 - 1, j1 - 1], linked[i2 + 1, j1 - 1])
-                            row[5] = _orientation(linked[i2 + 1, j2 + 1], linked[i1 - 1, j2 + 1])
+                        if size < len(found.previous):
+                            found.source_start[size] = aligned.source.start[k] + i1 - 1
+                            found.source_end[size] = aligned.source.start[k] + i2
+                            found.target_start[size] = aligned.target.start[k] + j1 - 1
+                            found.target_end[size] = aligned.target.start[k] + j2
+                            found.previous[size] = _orientation(
+                                is_linked[i1 - 1, j1 - 1], is_linked[i2 + 1, j1 - 1]
+                            )
+                            found.following[size] = _orientation(
+                                is_linked[i2 + 1, j2 + 1], is_linked[i1 - 1, j2 + 1]
+                            )
                         size += 1
     return size
 
@@ -91,33 +142,45 @@ def _extract(aligned: Aligned, longest: int, found: Array) -> int:
 def origins_of(aligned: Aligned) -> Array:
     """The source position that gave each target token: the middle one of its links; else that of
     the next token with a link, or of the last one."""
-    owners, size = aligned.target.owners(), len(aligned.target.values)
-    tokens = aligned.target.start[aligned.link_source.owners()] + aligned.link_target
-    links = grouped(tokens, aligned.link_source.values, size)
-    linked = np.flatnonzero(links.lengths())
+    pair_of_token = aligned.target.owners()
+    size = len(aligned.target.values)
+    linked_tokens = aligned.target.start[aligned.link_source.owners()] + aligned.link_target
+    links = grouped(linked_tokens, aligned.link_source.values, size)
+    with_links = np.flatnonzero(links.lengths())
     origins = np.zeros(size, np.int64)
-    for shift in (-1, 0) if len(linked) else ():
-        near = linked.take(np.searchsorted(linked, np.arange(size)) + shift, mode="clip")
+    if not len(with_links):
+        return origins
+    next_place = np.searchsorted(with_links, np.arange(size))
+    for place in (next_place - 1, next_place):  # The later choice overrules the earlier.
+        near = with_links.take(place, mode="clip")
         middle = links.values[(links.start[near] + links.start[near + 1] - 1) // 2]
-        origins = np.where(owners[near] == owners, middle, origins)
+        origins = np.where(pair_of_token[near] == pair_of_token, middle, origins)
     return origins
 
 
 @inner_kernel
 def insides(found: Occurrences, origins: Array, source: Array, target: Array, out: Array) -> None:
-    """Each pair's origins, three bits each; above them whether it drops a content word, and above
-    that its unlinked words. A token is 0 if it has a link, else 1, or 2 if it is a content word."""
+    """`source` and `target` say whether each token is LINKED, OPTIONAL or CONTENT."""
     for k in range(len(out)):
-        first, end, unlinked, lost, out[k] = found.source_start[k], found.source_end[k], 0, 0, 0
+        first = found.source_start[k]
+        end = found.source_end[k]
+        inside = 0
+        unlinked = 0
+        dropped = 0
         for i in range(first, end):
-            unlinked, lost = unlinked + (source[i] > 0), lost + (source[i] > 1)
+            unlinked += source[i] != LINKED
+            dropped += source[i] == CONTENT
         for j in range(found.target_start[k], found.target_end[k]):
-            unlinked, lost = unlinked + (target[j] > 0), lost - (target[j] > 1)
-            out[k] |= max(0, min(origins[j], end - 1) - first) << 3 * (j - found.target_start[k])
-        out[k] |= unlinked << 22 | (lost > 0) << 21
+            unlinked += target[j] != LINKED
+            dropped -= target[j] == CONTENT
+            origin = max(0, min(origins[j], end - 1) - first)
+            inside |= origin << (ORIGIN_BITS * (j - found.target_start[k]))
+        if dropped > 0:
+            inside |= 1 << DROPS_BIT
+        out[k] = inside | (unlinked << UNLINKED_BIT)
 
 
 def spelled(words: Ragged, ids: Array, first: Array, end: Array) -> Ragged:
     """The UTF-8 text of each range of tokens. Each row of `words` ends in a space."""
     text = words.take(ids)
-    return text.slices(text.start[first], text.start[end] - text.start[first] - 1)
+    return slices(text.values, text.start[first], text.start[end] - text.start[first] - 1)

@@ -1,0 +1,79 @@
+"""Apply an aligner to many batches, side by side, and give their results in order."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack
+from functools import partial
+from itertools import chain, islice
+from queue import SimpleQueue
+from typing import TypeVar
+
+from smtdb._aligning.aligner import Aligner
+from smtdb._formats.pairs import PairBatch
+from smtdb._store.catalogue import Record
+from smtdb._store.engine import Store
+from smtdb._store.pool import Pool
+
+Result = TypeVar("Result")
+BatchWork = Callable[[Aligner, PairBatch], Iterable[Result]]
+
+
+def in_bulk(
+    aligner: Aligner,
+    work: BatchWork[Result],
+    batches: Iterable[PairBatch],
+    pool: Pool | None,
+    job: str,
+) -> Iterator[Result]:
+    """For a pool, the work must survive pickling. It keeps its results under the job's name."""
+    if pool is None:
+        return _on_threads(aligner, work, batches)
+    pool_work = partial(_in_pool, type(aligner), list(aligner.records.values()), work)
+    return chain.from_iterable(pool.stream(aligner.store, pool_work, batches, job))
+
+
+def _in_pool(
+    kind: type[Aligner],
+    records: list[Record],
+    work: BatchWork[Result],
+    store: Store,
+    batch: PairBatch,
+) -> list[Result]:
+    aligner = store.remember("aligner", lambda: kind(store, records))
+    return list(work(aligner, batch))
+
+
+def _on_threads(
+    aligner: Aligner, work: BatchWork[Result], batches: Iterable[PairBatch]
+) -> Iterator[Result]:
+    """Each thread has its own connection and aligner, and they share the tables."""
+    threads = aligner.store.budget.threads
+    remaining = iter(batches)
+    head = list(islice(remaining, 2))
+    if len(head) < 2 or threads == 1:
+        for batch in chain(head, remaining):
+            yield from work(aligner, batch)
+        return
+    idle = SimpleQueue[Aligner]()
+
+    def perform(batch: PairBatch) -> Iterable[Result]:
+        borrowed = idle.get()
+        try:
+            return work(borrowed, batch)
+        finally:
+            idle.put(borrowed)
+
+    with ExitStack() as cleanup:
+        for _ in range(threads):
+            branch = cleanup.enter_context(aligner.store.branch())
+            idle.put(type(aligner)(branch, list(aligner.records.values())))
+        executor = ThreadPoolExecutor(threads)
+        cleanup.callback(executor.shutdown, cancel_futures=True)
+        coming = deque[Future[Iterable[Result]]]()
+        for batch in chain(head, remaining):
+            coming.append(executor.submit(perform, batch))
+            if len(coming) > threads:
+                yield from coming.popleft().result()
+        while coming:
+            yield from coming.popleft().result()

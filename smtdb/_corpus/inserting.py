@@ -1,0 +1,142 @@
+"""Store text that has been read: its lines, its words' ids, and where it came from."""
+
+import json
+import os
+import tempfile
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from smtdb._arrays import Array, starts, texts
+from smtdb._corpus.spool import Spool
+from smtdb._corpus.stored import loads
+from smtdb._corpus.vocabulary import Learner, learners_for
+from smtdb._formats.pairs import PairBatch, batched, of_segments
+from smtdb._formats.segment import Segment
+from smtdb._report import counted, log, progress
+from smtdb._store.engine import Store
+from smtdb._store.workspace import Workspace
+from smtdb._text.settings import TextSettings
+
+
+class Arrival(NamedTuple):
+    """A corpus that has been read."""
+
+    name: str
+    paths: list[str]
+    spool: Spool
+    is_foreign: bool = False  # In another region's language than the database, or in another.
+
+
+def next_id(store: Store) -> int:
+    return int(store.row("corpus/next_load", parallel=True).corpus_id)
+
+
+def add_segments(workspace: Workspace, name: str, segments: list[Segment]) -> None:
+    """A corpus that has no file."""
+    settings = TextSettings.stored(workspace.store)
+    with tempfile.TemporaryFile(dir=workspace.folder) as file, workspace.changing() as store:
+        spool = Spool.of(batched(of_segments(segments)), file)
+        insert(workspace, [Arrival(name, [], spool)], True, settings, next_id(store))
+    log.info(f"loaded {counted(len(segments), 'pair')} from {name}")
+
+
+def insert(
+    workspace: Workspace, new: list[Arrival], parallel: bool, settings: TextSettings, first_id: int
+) -> list[int]:
+    """Within a change. Returns the number of each corpus's lines that have words on every side."""
+    if not new:
+        return []
+    store = workspace.store
+    first_line = store.row("corpus/next_load", parallel=parallel).first_line
+    sizes = np.array([arrival.spool.lines for arrival in new])
+    first_lines = first_line + starts(sizes)[:-1]
+    corpus_ids = first_id + np.arange(len(new))
+    usable = np.zeros(len(new), np.int64)
+    with (
+        learners_for(store, settings, parallel) as learners,
+        progress("loading", int(sizes.sum())) as advance,
+        store.transaction(),
+    ):
+        with store.given(
+            "batch_corpus",
+            corpus_id=corpus_ids,
+            name=texts([arrival.name for arrival in new]),
+            hash=texts([arrival.spool.hash for arrival in new]),
+            first_line=first_lines,
+            lines=sizes,
+            is_foreign=np.array([arrival.is_foreign for arrival in new]),
+        ):
+            store.run("corpus/add_loads", parallel=parallel, age=first_id)
+        _add_files(workspace, corpus_ids.tolist(), new)
+        for batch in joined([arrival.spool for arrival in new]):
+            lines = first_line + batch.first_line - 1 + np.arange(len(batch.target))
+            corpus_of_line = np.searchsorted(first_lines, lines, "right") - 1
+            has_words = _insert_batch(store, batch, learners, lines, corpus_ids[corpus_of_line])
+            usable += np.bincount(corpus_of_line[has_words], minlength=len(new))
+            advance(len(lines))
+    return list(usable.tolist())
+
+
+def joined(spools: Sequence[Spool]) -> Iterator[PairBatch]:
+    """Many small files share a batch, since each batch costs several queries."""
+    if len(spools) == 1:
+        return spools[0].batches()
+    return batched(batch for spool in spools for batch in spool.batches())
+
+
+def add_twins(workspace: Workspace, twins: list[Arrival], parallel: bool) -> None:
+    """Files whose text is loaded already."""
+    if not twins:
+        return
+    loaded = loads(workspace.store, workspace.path)
+    id_of_hash = {load.hash: load.corpus_id for load in loaded if load.parallel == parallel}
+    _add_files(workspace, [id_of_hash[twin.spool.hash] for twin in twins], twins)
+
+
+def _add_files(workspace: Workspace, corpus_ids: list[int], arrivals: list[Arrival]) -> None:
+    folder = workspace.path.parent
+    relative_paths = [[_relative(path, folder) for path in arrival.paths] for arrival in arrivals]
+    with workspace.store.given(
+        "batch_file",
+        corpus_id=np.array(corpus_ids),
+        name=texts([arrival.name for arrival in arrivals]),
+        paths=texts([json.dumps(arrival.paths) for arrival in arrivals]),
+        relative_paths=texts([json.dumps(paths) for paths in relative_paths]),
+    ):
+        workspace.store.run("corpus/add_files")
+
+
+def _relative(path: str, folder: Path) -> str:
+    """A path on another drive has no relative form."""
+    return os.path.relpath(path, folder) if Path(path).drive == folder.drive else path
+
+
+def _insert_batch(
+    store: Store, batch: PairBatch, learners: list[Learner], lines: Array, corpus_ids: Array
+) -> Array:
+    """Returns which of its lines have words on every side."""
+    ids = {learner.side: learner.learn(getattr(batch, learner.side)) for learner in learners}
+    target_ids = ids["target"]
+    source_ids = ids.get("source", target_ids)  # For monolingual text, the step ignores them.
+    with (
+        store.given_ragged("batch_ids", source=source_ids, target=target_ids),
+        store.given(
+            "batch_lines",
+            corpus_id=corpus_ids,
+            line=lines,
+            file_line=np.array(batch.file_lines),
+            id=texts(batch.ids),
+            source_text=texts(batch.source),
+            target_text=texts(batch.target),
+        ),
+    ):
+        store.run("corpus/add_sentences", parallel="source" in ids)
+    if any(batch.messages):
+        rows = [row for row, message in enumerate(batch.messages) if message]
+        messages = [json.dumps(message._asdict()) for message in batch.messages if message]
+        with store.given("batch_message", line=lines[rows], message=texts(messages)):
+            store.run("corpus/add_messages")
+    return np.asarray((source_ids.lengths() > 0) & (target_ids.lengths() > 0))

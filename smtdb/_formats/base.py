@@ -1,0 +1,195 @@
+"""What a format's class implements. It inherits one of these for each use that it has."""
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import chain
+from pathlib import Path
+from typing import BinaryIO, ClassVar, NamedTuple, Self
+
+from smtdb._formats import lines
+from smtdb._formats.lines import Faults
+from smtdb._formats.segment import Edit, Filling, Placement, Segment
+from smtdb._formats.wanted import Wanted
+from smtdb._text.languages import NONE, Pair
+
+
+@dataclass
+class File:
+    """An open input, whose text can be read once."""
+
+    faults: Faults
+    chunks: Iterator[str] = field(default_factory=lambda: iter(()))
+    strings: Iterator[list[str]] | None = None  # In place of chunks: lines given as such.
+    path: Path = Path()  # In place of chunks: for a format that is not text.
+    text: str = ""  # All of it, with line feeds alone, if it is read as a document.
+
+    @classmethod
+    def of(cls, text: str, faults: Faults) -> "File":
+        return cls(faults, iter([text]), text=text)
+
+    def groups(self) -> Iterator[list[str]]:
+        return lines.checked(self.strings or lines.split(self.chunks), self.faults)
+
+    def lines(self) -> Iterator[str]:
+        return chain.from_iterable(self.groups())
+
+
+class Format(ABC):
+    """One file, read as one format. This much serves a file of sentences in one language."""
+
+    has_segment_ids: ClassVar[bool] = False  # Two files of a test set name each segment alike.
+    is_always_bilingual: ClassVar[bool] = False  # So one such file is never half of a corpus.
+
+    def __init__(self, file: File, wanted: Wanted) -> None:
+        self.file = file
+        self.faults = file.faults
+        self.wanted = wanted
+
+    @abstractmethod
+    def segments(self) -> Iterator[Segment]:
+        """In the order of the file."""
+
+    def declaring_utf8(self, text: str) -> str:
+        """Some of the file's text, as it must be when the file is written in UTF-8."""
+        return text
+
+
+class Stretch(NamedTuple):
+    """A file is its records, each with the text that comes before it, and then a last gap."""
+
+    gap: str
+    record: str = ""
+    is_wanted: bool = False
+    reasons: tuple[str, ...] = ()
+
+
+class Decision(NamedTuple):
+    """Whether an output wants the record that has this place."""
+
+    start: int
+    end: int
+    is_wanted: bool
+    reasons: tuple[str, ...]
+
+
+class Pairs(Format):
+    """A file whose segments have translations. `load` and `filter` take it."""
+
+    # The names of its two sides, if it has just those. Otherwise the format chooses two columns.
+    sides: ClassVar[tuple[str, str] | None] = None
+    guessed_source: ClassVar[str | None] = None  # The first side's language, if it names none.
+    has_columns: ClassVar[bool] = False  # Any number of them, so that one may hold links.
+    has_places: ClassVar[bool] = True  # Each pair can be cut out of the file.
+    places_are_lines: ClassVar[bool] = False
+    # What a format that chooses its columns has found, by the time of its first segment.
+    languages: Pair = NONE
+    is_turned = False  # The target's column comes first.
+    assumed: str | None = None  # The language of its first side, if it does not name it.
+
+    def selected(self, stretches: Iterable[Stretch], with_reasons: bool) -> Iterator[str]:
+        """The file's text with only the wanted records. The space before a record goes with it."""
+        for gap, record, is_wanted, reasons in stretches:
+            if is_wanted:
+                yield gap + (self.with_reasons(record, reasons) if with_reasons else record)
+            else:
+                yield gap.rstrip() if record and not self.places_are_lines else gap
+
+    def is_like(self, other: "type[Pairs]") -> bool:
+        """Is this file's text good as a file of that format?"""
+        return isinstance(self, other)
+
+    def with_reasons(self, record: str, reasons: tuple[str, ...]) -> str:
+        """A record that `filter` has rejected, with a comment or a field that says why."""
+        return record
+
+    @classmethod
+    def create(cls, segments: Iterable[Segment], pair: Pair, output: BinaryIO) -> None:
+        """Write a new file of these pairs. A format need not be able to."""
+        raise NotImplementedError
+
+
+class Container(Pairs):
+    """A file of pairs that is not text, and is read from `file.path`."""
+
+    has_columns = True
+
+    def select(
+        self, original: Path, verdicts: Iterable[Decision], with_reasons: bool, output: BinaryIO
+    ) -> None:
+        """Write the file again with only the wanted records. A format need not be able to."""
+        raise NotImplementedError
+
+    def printed(self, original: Path) -> "Pairs | None":
+        """The same records in a format of text, with the same places, if there is one."""
+        return None
+
+
+class Document(Format):
+    """A file that `translate` can fill. It is read whole, from `file.text`."""
+
+    is_bilingual: ClassVar[bool] = False  # Otherwise a translation takes its source's place.
+    has_keys: ClassVar[bool] = False
+    takes_byte_order_mark: ClassVar[bool] = True
+    # The bytes of memory that translating it takes, for each match of a pattern in its text.
+    # Each format's were fitted on files of 10,000 to 50,000 segments, both short and long.
+    costs: ClassVar[Mapping[str, int]] = {r"(?m)^.": 2000}
+
+    def __init__(self, file: File, wanted: Wanted) -> None:
+        super().__init__(file, wanted)
+        self.left_alone = Counter[str]()  # Kinds of text that a user may expect to be translated.
+
+    @abstractmethod
+    def edits(self, fillings: Sequence[Filling]) -> Iterable[Edit]:
+        """They are in the order of their segments, and there is at least one."""
+
+    def outline(self, segments: Sequence[Segment]) -> Sequence[Hashable]:
+        """Its structure, which no translation may change."""
+        return [segment.key for segment in segments]
+
+    def answers(self, source: list[Segment]) -> list[Segment]:
+        """Read this file as a translation of those segments, if it has keys. Each of them that it
+        has comes with its place and its translation here."""
+        return list(self.segments())
+
+    def merged(self, segments: list[Segment], existing: Self, theirs: list[Segment]) -> str:
+        """The text of an existing translation of this file, with the segments that it lacks.
+
+        Without this, `translate` refuses to write over translations that people made.
+        """
+        raise NotImplementedError
+
+
+class Target(NamedTuple):
+    """The translation of a labelled sentence."""
+
+    text: str
+    split: Callable[[str], list[str]]  # Into words, as the database does.
+    partners: Sequence[int] = ()  # For each word, the source's word that gave it, or -1.
+
+
+class Labels(Format):
+    """A file whose sentences have labels or tags, which `project` carries into a translation."""
+
+    whole_words: ClassVar[bool] = False  # Whether a label must end at a space.
+    is_markup: ClassVar[bool] = False  # If so, a label without a place is still written.
+    labels_words = False  # Whether `labelled` needs each target word's partner.
+    unit = "sentence"  # What a line of the translation stands for.
+    head_size: ClassVar[int] = 300
+
+    def see_translation(self, head: list[str]) -> None:
+        """The first `head_size` lines of the translation, before any segment is read."""
+
+    def settled(self, segment: Segment) -> Segment:
+        """Without what the rest of the file has shown to be no labels after all."""
+        return segment
+
+    @abstractmethod
+    def labelled(self, segment: Segment, translation: Target, places: Sequence[Placement]) -> str:
+        """The translation, with a placement for each of the segment's labels."""
+
+
+def can(format: type[Format], method: str) -> bool:
+    """Does the class implement this optional method?"""
+    return any(method in vars(own) for own in format.__mro__ if own.__module__ != __name__)

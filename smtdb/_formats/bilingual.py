@@ -1,0 +1,137 @@
+"""The pairs of a file with two fixed sides, such as a catalogue: those that are finished and in
+the right languages, the right way round, with a plural as a second pair."""
+
+import pickle
+import re
+import tempfile
+from collections.abc import Iterator
+from dataclasses import replace
+
+from smtdb._errors import SmtError
+from smtdb._formats import columns
+from smtdb._formats.base import Pairs
+from smtdb._formats.columns import Sides
+from smtdb._formats.segment import Segment, State
+from smtdb._report import counted, log
+from smtdb._text import languages
+from smtdb._text.languages import Pair
+
+_BREAK = re.compile("[\n\t\r\a\b\f\v]")
+_ONE, _A_FEW = 1, 3
+
+
+def finished_pairs(format: Pairs) -> Iterator[Segment]:
+    """It sets the format's `languages`. Of several in one file, the first that fits decides."""
+    choice = _Chooser(format)
+    unfinished = 0
+    foreign = 0
+    held = 0
+    # Another region's pairs wait here, in case those of the region that is wanted come later.
+    with tempfile.TemporaryFile(dir=format.wanted.temp_dir) as waiting:
+        has_own_region = False
+        for segment in format.segments():
+            if not segment.text:
+                yield from [segment] if format.faults.is_lenient and not segment.key else []
+                continue
+            pairs = _pairs_of(segment, format.wanted.keeps_all)
+            sides = choice.of(segment.languages) if pairs else None
+            if sides is None:
+                unfinished += not pairs and segment.state != State.LOCKED
+                foreign += bool(pairs)
+                continue
+            pairs = [_turned(pair) for pair in pairs] if sides.is_turned else pairs
+            if languages.is_other_region(sides.languages[1], format.wanted.languages[1]):
+                pickle.dump((sides, [pair._replace(layout=None) for pair in pairs]), waiting)
+                held += 1
+            else:
+                if not has_own_region:
+                    format.languages, format.is_turned, format.assumed = sides
+                has_own_region = True
+                yield from pairs
+        waiting.seek(0)
+        for _ in range(0 if has_own_region else held):
+            (format.languages, format.is_turned, format.assumed), pairs = pickle.load(waiting)
+            yield from pairs
+    foreign += held if has_own_region else 0
+    choice.require_one()
+    if unfinished and not languages.conflict(format.languages, format.wanted.languages):
+        log.info(f"{format.faults.name}: left out {unfinished:,} unfinished or untranslated")
+    if foreign:
+        left_out = counted(foreign, "segment")
+        log.warning(f"{format.faults.name}: left out {left_out} in other languages")
+
+
+class _Chooser:
+    """Which of a file's pairs of languages are taken, and which way round."""
+
+    def __init__(self, format: Pairs) -> None:
+        self._format = format
+        self._known: dict[Pair, Sides | None] = {}
+        self._first: Sides | None = None
+        self._refusal: SmtError | None = None
+
+    def of(self, own: Pair) -> Sides | None:
+        if own not in self._known:
+            self._known[own] = self._decided(own)
+        return self._known[own]
+
+    def _decided(self, own: Pair) -> Sides | None:
+        format = self._format
+        assert format.sides is not None
+        wanted = format.wanted
+        if self._first and not any(wanted.languages):
+            wanted = replace(wanted, languages=self._first.languages)
+        is_own_guess = languages.base(own[1]) == format.guessed_source
+        guess = None if is_own_guess else format.guessed_source
+        try:
+            sides = columns.fixed_sides(format.faults.name, format.sides, own, wanted, guess)
+        except SmtError as refusal:
+            self._refusal = self._refusal or refusal
+            return None
+        if self._first and languages.conflict(sides.languages, self._first.languages):
+            return None
+        self._first = self._first or sides
+        return sides
+
+    def require_one(self) -> None:
+        if self._refusal and not self._first:
+            raise self._refusal
+
+
+def _pairs_of(segment: Segment, keeps_all: bool) -> list[Segment]:
+    """A plural gives the forms for one and for a few."""
+    if segment.state == State.LOCKED:
+        return []
+    pairs = [segment]
+    if plural := segment.plural:
+        one, few = (
+            next((form.translation for form in plural.forms if number in form.numbers), "")
+            for number in (_ONE, _A_FEW)
+        )
+        pairs = [segment._replace(translation=one)]
+        if plural.text:
+            rest = plural._replace(text="") if one.strip() else plural
+            pairs.append(segment._replace(text=plural.text, translation=few, plural=rest))
+    if segment.state != State.FINAL:
+        pairs = [_without_translation(pair) for pair in pairs]
+    pairs = list(map(_with_plain, pairs))
+    return [pair for pair in pairs if pair.plain and pair.plain[0] and (pair.plain[1] or keeps_all)]
+
+
+def _without_translation(pair: Segment) -> Segment:
+    return pair._replace(translation="", plain=pair.plain and (pair.plain[0], ""))
+
+
+def _with_plain(pair: Segment) -> Segment:
+    if pair.plain:
+        return pair
+    texts = [pair.text, pair.translation]
+    source, target = map(pair.syntax.unescaped, texts) if pair.syntax else texts
+    plain = _BREAK.sub(" ", source.strip()), _BREAK.sub(" ", target.strip())
+    return pair._replace(text=source, translation=target, plain=plain)
+
+
+def _turned(pair: Segment) -> Segment:
+    assert pair.plain is not None
+    plain = pair.plain[1], pair.plain[0]
+    return pair._replace(text=pair.translation, translation=pair.text, plain=plain, plural=None)

@@ -1,0 +1,179 @@
+"""A document that is held whole: read it, fill it, and read back what was written."""
+
+import codecs
+import os
+import re
+import shutil
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+from smtdb._errors import SmtError
+from smtdb._formats import opening
+from smtdb._formats.base import Document, File
+from smtdb._formats.lines import Faults
+from smtdb._formats.registry import Entry, Use
+from smtdb._formats.segment import Edit, Filling, Segment, State, edited
+from smtdb._formats.streams import INVALID
+from smtdb._formats.wanted import Wanted
+from smtdb._options import Reading
+from smtdb._store.budget import MB
+from smtdb._text.syntaxes.coded import CODE
+
+# Bytes of memory in any format: for a character, and for the further sentences of a long line.
+_CHARACTER_COST = 14
+_LONG_LINE_COSTS = {r".{100}": 3000}
+_MOST_TRIES = 60  # To find the fillings that spoil a document. Each reads it again.
+
+
+class Saved(NamedTuple):
+    """How a document's file was saved."""
+
+    copy: Path | None = None  # Its bytes, if they may be given back when nothing has changed.
+    text: str = ""
+    has_mark: bool = False  # Of byte order.
+    newline: str = "\n"
+
+
+@dataclass(frozen=True)
+class Held:
+    entry: Entry
+    format: Document
+    segments: list[Segment]
+    saved: Saved = Saved()
+
+    @classmethod
+    def of(cls, text: str, entry: Entry, faults: Faults, wanted: Wanted) -> "Held":
+        format = entry.format(File.of(text, faults), wanted)
+        return cls(entry, format, list(format.segments()))
+
+    @property
+    def text(self) -> str:
+        return self.format.file.text
+
+    @property
+    def name(self) -> str:
+        return self.format.faults.name
+
+    def translation(self, text: str, faults: Faults | None = None) -> "Held":
+        """Read a text as a translation of this document."""
+        faults = faults or Faults(self.name)
+        wanted = self.format.wanted
+        if not self.format.has_keys:
+            target = wanted.languages[1]
+            return Held.of(text, self.entry, faults, replace(wanted, languages=(target, target)))
+        format = self.entry.format(File.of(text, faults), wanted)
+        return Held(self.entry, format, format.answers(self.segments))
+
+    def filled(self, fillings: Sequence[Filling], kept: Sequence[Edit] = ()) -> list[Edit]:
+        """`kept` has stretches that people wrote, which no other edit may touch."""
+        if not self.format.has_keys:
+            fillings = [one for one in fillings if one.texts != (one.segment.text,)]
+        if not fillings:
+            return list(kept)
+        edits = sorted(self.format.edits(fillings), key=lambda edit: (edit.start, edit.end))
+        waiting = sorted(kept, reverse=True)
+        free = []
+        for edit in edits:
+            while waiting and waiting[-1].end <= edit.start:
+                waiting.pop()
+            if not waiting or edit.start < waiting[-1].start:
+                free.append(edit)
+        return [*free, *kept]
+
+    def sound(self, fillings: Sequence[Filling]) -> list[Filling]:
+        """Those with which the document reads back with its structure, and with their texts."""
+        tries = 0
+
+        def sound_among(some: Sequence[Filling]) -> list[Filling]:
+            nonlocal tries
+            tries += 1
+            if not some or tries <= _MOST_TRIES and self._reads_back(some):
+                return list(some)
+            if len(some) == 1 or tries > _MOST_TRIES:
+                return []
+            half = len(some) // 2
+            return sound_among(some[:half]) + sound_among(some[half:])
+
+        found = sound_among(fillings)
+        return found if len(found) == len(fillings) or self._reads_back(found) else []
+
+    def _reads_back(self, fillings: Sequence[Filling]) -> bool:
+        try:
+            again = self.translation(edited(self.text, self.filled(fillings)))
+        except SmtError:
+            return False
+        if again.format.outline(again.segments) != self.format.outline(self.segments):
+            return False
+        if not self.format.has_keys:
+            return True
+        written = {(x.key, _squeezed(x.translations)) for x in again.segments}
+        if any((x.segment.key, _squeezed(x.texts)) not in written for x in fillings):
+            return False
+        drafts = {segment.key for segment in again.segments if segment.state == State.DRAFT}
+        return not self.format.is_bilingual or all(
+            x.segment.key in drafts for x in fillings if x.review
+        )
+
+    def write(self, text: str, output: BinaryIO) -> None:
+        """The same bytes if nothing has changed. Otherwise UTF-8, with the file's own line ends."""
+        saved = self.saved
+        if saved.copy and text == saved.text:
+            with saved.copy.open("rb") as copy:
+                shutil.copyfileobj(copy, output)
+            return
+        if saved.has_mark and self.format.takes_byte_order_mark:
+            output.write(codecs.BOM_UTF8)
+        output.write(self.format.declaring_utf8(text).replace("\n", saved.newline).encode())
+
+
+def _squeezed(texts: Iterable[str]) -> tuple[str, ...]:
+    """Without what a format is free to change: layout, and the numbers of inline codes."""
+    return tuple(" ".join(CODE.sub("<>", text).split()) for text in texts)
+
+
+class Whole(NamedTuple):
+    """A file that has been read, but not yet parsed."""
+
+    entry: Entry
+    faults: Faults
+    saved: Saved
+    cost: int  # Of translating it, in bytes of memory.
+
+
+def read(path: str | os.PathLike[str], options: Reading, wanted: Wanted, room: int) -> Whole:
+    """Its bytes are kept in `wanted.copy`. It is refused if it would take more than `room`."""
+    with opening.opened(path, [Use.DOCUMENT], options, wanted) as found:
+        faults = found.file.faults
+        costs = {**found.entry.format.costs, **_LONG_LINE_COSTS}
+        chunks = []
+        cost = 0
+        for chunk in found.file.chunks:
+            chunks.append(chunk)
+            cost += _CHARACTER_COST * len(chunk)
+            cost += sum(each * len(re.findall(sign, chunk)) for sign, each in costs.items())
+            require_room(faults.name, cost, room)
+    text = "".join(chunks).lstrip("\ufeff")
+    feeds = text.count("\n")
+    newline = (
+        "\r\n" if 2 * text.count("\r\n") > feeds else "\r" if "\r" in text and not feeds else "\n"
+    )
+    text = text.replace("\r\n", "\n").replace(newline, "\n")
+    if (place := text.find(INVALID)) >= 0:
+        faults.is_sound(text.count("\n", 0, place) + 1, text[max(0, place - 20) : place + 20])
+    # A file that needed --encoding cannot say what it is in, and so always becomes UTF-8.
+    copy = None if options.get("encoding") and not found.has_mark else wanted.copy
+    return Whole(found.entry, faults, Saved(copy, text, found.has_mark, newline), cost)
+
+
+def require_room(name: str, cost: int, room: int) -> None:
+    if cost > room:
+        raise SmtError(
+            f"{name} is too large to be translated in the {room // MB:,} MB that --memory leaves "
+            "for a document.\nRaise --memory, or split it; or for plain lines, use decode."
+        )
+
+
+def held(whole: Whole, wanted: Wanted) -> Held:
+    return replace(Held.of(whole.saved.text, whole.entry, whole.faults, wanted), saved=whole.saved)

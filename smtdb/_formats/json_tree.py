@@ -1,0 +1,61 @@
+"""A JSON document as a tree that knows the place of every key and value."""
+
+import json
+import re
+from typing import NamedTuple
+
+from smtdb._formats.lines import Faults, is_encodable
+from smtdb._formats.xml import DEEPEST
+
+_TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"|[{}\[\]]|[^\s"{}\[\],:]++')
+
+
+class Member(NamedTuple):
+    """A key and its value, or an item of an array, whose key is its number."""
+
+    key: str
+    start: int  # Of its key, if it has one.
+    value_start: int
+    end: int
+    text: str | None = None  # If it is a string.
+    members: "dict[str, Member] | None" = None  # If it is an object or an array.
+
+
+def parsed(text: str, faults: Faults) -> Member:
+    try:
+        json.loads(text, object_pairs_hook=len)
+    except (ValueError, RecursionError) as error:
+        problem = f"not valid JSON ({getattr(error, 'msg', 'too deep or too long')})"
+        raise faults.fatal(getattr(error, "lineno", 1), problem, "Mend it.") from None
+    tokens = _TOKEN.finditer(text)
+
+    def string(token: re.Match[str]) -> str:
+        value: str = json.loads(token[0]) if "\\" in token[0] else token[0][1:-1]
+        if not is_encodable(value):
+            raise faults.fatal(line_of(token), "half of a surrogate pair", "Mend it.")
+        return value
+
+    def line_of(token: re.Match[str]) -> int:
+        return text.count("\n", 0, token.start()) + 1
+
+    def member(key: str, start: int, value: re.Match[str], depth: int) -> Member:
+        if value[0] not in "{[":
+            own = string(value) if value[0].startswith('"') else None
+            return Member(key, start, value.start(), value.end(), own)
+        if depth >= DEEPEST:
+            raise faults.fatal(line_of(value), f"nested more than {DEEPEST} deep", "Flatten it.")
+        members: dict[str, Member] = {}
+        while (token := next(tokens))[0] not in "}]":
+            name = string(token) if value[0] == "{" else str(len(members))
+            inner = next(tokens) if value[0] == "{" else token
+            members.pop(name, None)  # Of a key that is given twice, the last counts.
+            members[name] = member(name, token.start(), inner, depth + 1)
+        return Member(key, start, value.start(), token.end(), members=members)
+
+    first = next(tokens)
+    return member("", first.start(), first, 0)
+
+
+def space_before(text: str, member: Member) -> str:
+    before = text[max(0, member.start - 200) : member.start]
+    return before[len(before.rstrip()) :]

@@ -1,0 +1,1 @@
+"""A module for each format. Only the registry names them."""

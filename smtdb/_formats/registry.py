@@ -1,0 +1,259 @@
+"""Every format, and how a file is known to be in it. A new format needs one entry here.
+
+Classes are named as "module:Class", so that only the formats in use are imported. Signatures are
+regular expressions for the start of a file's text. They are possessive, and so take linear time.
+"""
+
+import pkgutil
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any
+
+
+class Use(Enum):
+    PAIRS = "a file of pairs"
+    SENTENCES = "a file with a sentence on each line"
+    DOCUMENT = "a document that translate can fill"
+    LABELS = "a file of labelled sentences"
+
+
+@dataclass(frozen=True)
+class Entry:
+    title: str  # For messages: "a.po is {title}".
+    name: str = ""  # For --format.
+    code: str = ""
+    uses: tuple[Use, ...] = ()
+    endings: tuple[str, ...] = ()
+    signature: str = ""  # Unmistakable, and so stronger than the file's name.
+    look: str = ""  # Counts only where the name does not decide.
+    looks_like: str = ""  # A function, for a look that no pattern describes.
+    magic: bytes = b""  # The first bytes of a format that is not text.
+    encoding: str = ""  # Finds the name of the encoding, where the format declares one.
+    remedy: str = ""  # For a format that smtdb does not read.
+
+    @property
+    def format(self) -> Any:
+        return pkgutil.resolve_name(self.code)
+
+
+_KNOWN = "smtdb._formats.known"
+_PAIRS = (Use.PAIRS,)
+_BILINGUAL = (Use.PAIRS, Use.DOCUMENT)
+_DOCUMENT = (Use.DOCUMENT,)
+_SENTENCES = (Use.SENTENCES,)
+_LABELS = (Use.LABELS,)
+
+_PROLOGUE = r"(?:\s|<\?[^>]*+>|<!--(?>.*?-->)|<!DOCTYPE[^\[>]*+(?>\[.*?\]\s*)?>)*+"
+_XML_ROOT = rf"(?is){_PROLOGUE}<(?:\w+:)?"
+_XML_ENCODING = r"""\A\s*<\?xml[^>]*encoding\s*=\s*["']([-\w]+)"""
+_REMARK = r"\s*+(?:[#/`][^\t\n]*+\n\s*+)?"  # So that JSON under a remark gets JSON's message.
+_RECORD = r"""(?:\{\s*"[^"\n]*"\s*:[^\n]*\}|\[\s*"[^\n]*\])"""
+_TWO_RECORDS = rf'\s*+{_RECORD}[ \t]*[\r\n]\s*+[\[{{][ \t]*"'
+
+TEXT = Entry(
+    "plain text",
+    "text",
+    f"{_KNOWN}.plain:Plain",
+    (Use.SENTENCES, Use.DOCUMENT),
+)
+COLUMNS = Entry("text in columns", code=f"{_KNOWN}.delimited:Delimited", uses=_PAIRS)
+TAGS = Entry("XML", "tags", f"{_KNOWN}.tags:Tags", _LABELS, ("xml", "html", "htm", "xhtml"))
+TSV = Entry("TSV", "tsv", f"{_KNOWN}.delimited:Tsv", _PAIRS, ("tsv", "tab"))
+PIPES = Entry("text with |||", "pipes", f"{_KNOWN}.delimited:Pipes", _PAIRS)
+ZIP = Entry("a zip archive", endings=("zip",), magic=b"PK\x03\x04")
+
+ENTRIES = [
+    TEXT,
+    TSV,
+    Entry("CSV", "csv", f"{_KNOWN}.delimited:Csv", _PAIRS, ("csv",)),
+    PIPES,
+    Entry(
+        "an Excel workbook",
+        "xlsx",
+        f"{_KNOWN}.workbook:Workbook",
+        _PAIRS,
+        ("xlsx", "xlsm"),
+        magic=ZIP.magic,
+    ),
+    Entry(
+        "Parquet", "parquet", f"{_KNOWN}.parquet:Parquet", _PAIRS, ("parquet",), magic=b"PAR1\x15"
+    ),
+    Entry(
+        "JSON Lines",
+        "jsonl",
+        f"{_KNOWN}.json_lines:JsonLines",
+        _PAIRS,
+        ("jsonl", "ndjson"),
+        signature=_TWO_RECORDS,
+        look=rf"""{_REMARK}(?:\{{\s*"[^"\n]*"\s*:|\[\s*"[^"\n]*",\s*")""",
+    ),
+    Entry(
+        "a JSON array",
+        "json",
+        f"{_KNOWN}.json_array:JsonArray",
+        _PAIRS,
+        ("json", "jsonl", "ndjson"),
+        look=rf'{_REMARK}\[\s*(?:\{{\s*"|(?:\[\s*){{1,2}}")',
+    ),
+    Entry(
+        "a JSON file of messages",
+        "json",
+        f"{_KNOWN}.messages:Messages",
+        _DOCUMENT,
+        ("json", "arb"),
+        look=r'\s*+(?:\{\s*"[^"\n]*"\s*:|\[\s*(?:\{\s*)?")',
+    ),
+    Entry(
+        "TMX",
+        "tmx",
+        f"{_KNOWN}.tmx:Tmx",
+        _PAIRS,
+        ("tmx",),
+        signature=rf"{_XML_ROOT}tmx\b",
+        encoding=_XML_ENCODING,
+    ),
+    Entry(
+        "XLIFF",
+        "xliff",
+        f"{_KNOWN}.xliff:Xliff",
+        _BILINGUAL,
+        ("xlf", "xliff", "sdlxliff", "mqxliff", "mxliff"),
+        signature=rf"{_XML_ROOT}xliff\b",
+        encoding=_XML_ENCODING,
+    ),
+    Entry(
+        "WMT's XML",
+        "wmt",
+        f"{_KNOWN}.wmt:Wmt",
+        _PAIRS,
+        signature=rf"{_XML_ROOT}dataset\b[^>]*>\s*<(?:doc|collection|!--)",
+        encoding=_XML_ENCODING,
+    ),
+    Entry(
+        "a gettext catalogue",
+        "po",
+        f"{_KNOWN}.gettext:Gettext",
+        _BILINGUAL,
+        ("po", "pot"),
+        signature=r'(?:\s*+#[^\r\n]*+)*+\s*+(?:domain\s+"[^"]*"\s+)?(?:msgid|msgctxt)\s+"',
+        encoding=r'(?m)^msgid\s+""\s+msgstr(?:\s*"[^"]*")*?\s*"[^"]*\bcharset=(?!CHARSET)([-\w]+)',
+    ),
+    Entry(
+        "SGML",
+        "sgml",
+        f"{_KNOWN}.sgml:Sgml",
+        _SENTENCES,
+        ("sgm", "sgml"),
+        signature=rf"{_XML_ROOT}(?:srcset|refset|tstset|mteval|s\s+snum|doc\s[^<>]*docid)\b",
+        encoding=_XML_ENCODING,
+    ),
+    Entry(
+        "Europarl's text",
+        "europarl",
+        f"{_KNOWN}.europarl:Europarl",
+        _SENTENCES,
+        signature=r"\s*+(?:<(?:CHAPTER|SPEAKER) [^<>]*+>|<P>)[ \t]*(?:[\r\n]|\Z)",
+    ),
+    Entry(
+        "HTML",
+        "html",
+        f"{_KNOWN}.html:Html",
+        _DOCUMENT,
+        ("html", "htm", "xhtml"),
+        signature=r"(?is)(?:\s|<\?xml[^>]*+>|<!--(?>.*?-->))*+<(?:!doctype\s+html|html)\b",
+        look=r"(?is)(?:\s|<!--(?>.*?-->))*+<(?:head|body|div|p|h[1-6])\b",
+        encoding=r"""(?i)<meta\s[^>]{0,200}?\bcharset\s*=\s*["']?([-\w]+)""",
+    ),
+    Entry(
+        "Markdown",
+        "markdown",
+        f"{_KNOWN}.markdown:Markdown",
+        _DOCUMENT,
+        ("md", "markdown", "mdown", "mkd"),
+        look=r"(?s)---\r?\n\w+:|(?:.*?\n)?(?:```|~~~)\w*\r?\n",
+    ),
+    Entry(
+        "SRT",
+        "srt",
+        f"{_KNOWN}.subtitles:Subtitles",
+        _DOCUMENT,
+        ("srt",),
+        signature=r"\s*+(?:\d++\s*?[\r\n]\s*+)?-?\d+:\d+:\d+(?:[,.:]\d+)?\s*-->\s*\d+:\d+:\d+",
+    ),
+    Entry(
+        "JSON Lines with spans",
+        "jsonl",
+        f"{_KNOWN}.spans:Spans",
+        _LABELS,
+        ("jsonl", "ndjson", "json"),
+        signature=_TWO_RECORDS,
+        look=r'\s*+\{\s*"',
+    ),
+    Entry(
+        "CoNLL",
+        "conll",
+        f"{_KNOWN}.conll:Conll",
+        _LABELS,
+        ("conll", "conllu", "conllup", "iob", "bio"),
+        looks_like=f"{_KNOWN}.conll:looks_like",
+    ),
+    Entry(
+        "USFM",
+        "usfm",
+        f"{_KNOWN}.usfm:Usfm",
+        _LABELS,
+        ("usfm", "sfm", "ptx"),
+        signature=r"\s*+\\id [A-Z0-9]{3}\b",
+        look=r"(?ms).*?(?:^\\(?:id|[cv] \d|[pqms]\d?\b)|\\\+?[a-z]\w*+\*)",
+    ),
+    TAGS,
+]
+
+_AS_TEXT = "Save its text with a sentence on each line, or export it as XLIFF, gettext or CSV."
+
+
+def _unknown(title: str, endings: str, signature: str = "", magic: bytes = b"") -> Entry:
+    own = tuple(endings.split())
+    return Entry(title, endings=own, signature=signature, magic=magic, remedy=_AS_TEXT)
+
+
+# Formats that smtdb does not read. Their keys and markers must never be taken for prose.
+UNKNOWN = [
+    _unknown("Fluent", "ftl"),
+    _unknown("Apple's strings", "strings stringsdict xcstrings plist"),
+    _unknown("Java's properties", "properties"),
+    _unknown("YAML", "yml yaml"),
+    _unknown("a file of settings", "toml ini cfg conf desktop lang json5 jsonc hjson"),
+    _unknown("WebVTT", "vtt", r"WEBVTT\b"),
+    _unknown("subtitles that are not SRT", "ass ssa sbv sub ttml dfxp", r"\s*+\[Script Info\]"),
+    _unknown("Android's resources", "", rf"{_XML_ROOT}resources\b"),
+    _unknown("Qt's translations", "qm", rf"{_XML_ROOT}TS\s+version"),
+    _unknown("ELAN's annotations", "eaf", r"[^\t\n]*\t[^\t\n]*\t\d\d:\d\d:\d\d\.\d{3}\t"),
+    _unknown("Toolbox's text", "", r"\s*+\\(?:_sh|ref|lx) "),
+    _unknown("FLEx's XML", "flextext lift"),
+    _unknown("TBX", "tbx"),
+    _unknown("XML", "xml resx resw xaml svg dita usx osis ttx", r"\s*+<\?xml\s[^\t|\n]*(?:\n|\Z)"),
+    _unknown("reStructuredText", "rst"),
+    _unknown("AsciiDoc", "adoc asciidoc"),
+    _unknown("MDX or R Markdown", "mdx rmd qmd"),
+    _unknown("TeX", "tex latex texi", r"(?:\s|%[^\n]*+)*+\\documentclass\b"),
+    _unknown("a notebook", "ipynb"),
+    _unknown("source code", "py js mjs jsx tsx vue php java swift cpp css rb ejs erb twig j2"),
+    _unknown("RTF", "rtf", r"\{\\rtf"),
+    _unknown("a compiled catalogue", "mo gmo", magic=b"\xde\x12\x04\x95"),
+    _unknown("a PDF", "pdf", magic=b"%PDF-"),
+    _unknown("an Office document", "doc xls ppt", magic=b"\xd0\xcf\x11\xe0"),
+    _unknown("an Office document", "docx pptx odt ods odp"),
+    _unknown("an e-book", "epub"),
+    _unknown("a database", "duckdb sqlite"),
+    _unknown("Arrow", "arrow feather"),
+    Entry("an archive", endings=("tar", "tgz", "7z", "rar"), remedy="Unpack it first."),
+]
+
+
+def having(*uses: Use) -> list[Entry]:
+    return [entry for entry in ENTRIES if set(uses) & set(entry.uses)]
+
+
+def names(*uses: Use) -> list[str]:
+    return list(dict.fromkeys(entry.name for entry in having(*uses)))

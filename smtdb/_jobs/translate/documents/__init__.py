@@ -1,1 +1,0 @@
-"""A document gives its untranslated texts, and is written again with only those changed."""

@@ -1,0 +1,176 @@
+"""Translate segments, each in its own syntax: from the memory as a whole, or else piece by piece.
+
+No translation leaves here unless its syntax reads it with the codes of its source.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from itertools import islice
+from typing import NamedTuple
+
+from smtdb._formats.segment import Filling, Segment
+from smtdb._jobs.translate.translator import Translator
+from smtdb._jobs.translate.units import AskedForm, Unit, combined, within_edges
+from smtdb._text import languages, placeholders, plurals
+from smtdb._text.codes import MalformedError, Syntax
+from smtdb._text.message import Message
+from smtdb._text.placeholders import Fit
+from smtdb._text.syntaxes.guessed import GUESSED
+from smtdb._types import Translated
+
+UNTRANSLATED = "untranslated"
+_SEGMENTS_AT_ONCE = 1000
+
+
+class Filled(NamedTuple):
+    filling: Filling | None  # None if it is left untranslated.
+    results: list[Translated]  # One for each form that it lacked.
+
+
+class _Gap(NamedTuple):
+    """One form of one segment."""
+
+    text: str
+    syntax: Syntax
+    unit: Unit
+    may_omit: bool = False  # It is for so few numbers that it can do without its number.
+
+
+Results = dict[int, Translated]  # By the place of their task.
+
+
+class Filler:
+    def __init__(self, translator: Translator) -> None:
+        self._translator = translator
+        self._finder = translator.finder
+        self._language = translator.languages[1]
+
+    def filled(self, segments: Iterable[Segment]) -> Iterator[Filled]:
+        remaining = iter(segments)
+        while some := list(islice(remaining, _SEGMENTS_AT_ONCE)):
+            tasks = [list(self._tasks(segment)) for segment in some]
+            results = iter(self._translated([task for own in tasks for task in own]))
+            for segment, own in zip(some, tasks, strict=True):
+                yield self._filled(segment, own, list(islice(results, len(own))))
+
+    def _tasks(self, segment: Segment) -> Iterator[_Gap]:
+        syntax = segment.syntax or GUESSED
+        unit = Unit(segment.line, syntax.unescaped(segment.text), segment.id, segment.context)
+        if segment.plural is None:
+            yield _Gap(segment.text, syntax, unit)
+            return
+        plural = segment.plural.text or segment.text
+        forms = segment.plural.forms
+        singular_has_number = self._fit(plural, segment.text, syntax) == Fit.SAME
+        for place, form in enumerate(forms):
+            if form.translation:
+                continue
+            is_rare = plurals.is_rare(form.numbers)
+            is_singular = len(forms) > 1 and 1 in form.numbers and (is_rare or singular_has_number)
+            text = segment.text if is_singular and not form.syntax else plural
+            number = next(iter(form.numbers), None)
+            which = AskedForm(unit.text, syntax.unescaped(plural), place, len(forms), number)
+            form_unit = unit._replace(text=syntax.unescaped(text), form=which)
+            yield _Gap(text, form.syntax or syntax, form_unit, is_rare)
+
+    def _filled(self, segment: Segment, tasks: list[_Gap], results: list[Translated]) -> Filled:
+        if any(result.match == UNTRANSLATED for result in results):
+            return Filled(None, list(map(untranslated, results)))
+        new = (result.target for result in results)
+        texts = tuple(own or next(new) for own in segment.translations)
+        region = languages.closeness(segment.languages[1], self._language)
+        is_too_long = segment.longest is not None and max(map(len, texts)) > segment.longest
+        is_doubtful = is_too_long or region == languages.Closeness.OTHER_REGION
+        review = is_doubtful or any(segment.translations) or any(one.review for one in results)
+        shown = [
+            replace(
+                result,
+                source=task.syntax.shown(task.text),
+                target=task.syntax.shown(result.target),
+                review=result.review or is_doubtful,
+            )
+            for task, result in zip(tasks, results, strict=True)
+        ]
+        return Filled(Filling(segment, texts, review, results[0].match), shown)
+
+    def _translated(self, tasks: list[_Gap]) -> list[Translated]:
+        """Each way gets the tasks that those before it could not do."""
+        found = self._from_memory(tasks)
+        for way in (self._translator.translated, self._translator.decoded):
+            rest = {place: task for place, task in enumerate(tasks) if place not in found}
+            found |= self._by_piece(rest, way) if rest else {}
+        return [
+            found.get(place) or Translated(unit.line, unit.id, text, text, UNTRANSLATED, True)
+            for place, (text, _, unit, _) in enumerate(tasks)
+        ]
+
+    def _from_memory(self, tasks: list[_Gap]) -> Results:
+        found = {}
+        for place, result in self._translator.exact([task.unit for task in tasks]).items():
+            task = tasks[place]
+            stored = result.target
+            if _line_edges(stored) != _line_edges(task.unit.text):  # msgfmt insists on these.
+                stored = within_edges(task.unit.text, stored)
+            spellings = [stored] if task.syntax.trusts_stored_text else []
+            if stored.split() == task.unit.text.split():  # It stays as it was laid out.
+                spellings = [task.text]
+            for target in [*spellings, task.syntax.requoted(stored, task.text)]:
+                if fit := self._fit_of(task, target):
+                    review = result.review or fit == Fit.DOUBTFUL
+                    found[place] = replace(result, target=target, review=review)
+                    break
+        return found
+
+    def _by_piece(
+        self, tasks: dict[int, _Gap], way: Callable[[list[Unit]], list[Translated]]
+    ) -> Results:
+        messages = {}
+        units = []
+        for place, task in tasks.items():
+            try:
+                messages[place] = Message(task.text, task.syntax, self._finder, self._language)
+            except MalformedError:
+                continue
+            for piece in (pieces := messages[place].pieces):
+                unit = task.unit if len(pieces) == 1 else Unit(task.unit.line, "", task.unit.id)
+                was_sought = piece.text == task.unit.text.strip()
+                form = unit.form if was_sought else None
+                units.append(unit._replace(text=piece.text, form=form, was_sought=was_sought))
+        results = iter(way(units))
+        found = {}
+        for place, message in messages.items():
+            parts = list(islice(results, len(message.pieces)))
+            if result := self._joined(tasks[place], message, parts):
+                found[place] = result
+        return found
+
+    def _joined(self, task: _Gap, message: Message, parts: list[Translated]) -> Translated | None:
+        try:
+            target = message.written(part.target for part in parts)
+        except MalformedError:
+            return None
+        fit = self._fit_of(task, target)
+        if not fit:
+            return None
+        if len(parts) != 1:
+            return replace(combined(task.unit, target, parts), review=True)
+        is_doubtful = fit == Fit.DOUBTFUL or message.pieces[0].has_shortcut or task.unit.form
+        return replace(parts[0], target=target, review=parts[0].review or bool(is_doubtful))
+
+    def _fit_of(self, task: _Gap, target: str) -> Fit:
+        """A plural form may have the codes of the source's plural, too."""
+        fit = self._fit(task.text, target, task.syntax)
+        if task.unit.form and fit < Fit.SAME:
+            return max(fit, self._fit(task.unit.form.plural, target, task.syntax, task.may_omit))
+        return fit
+
+    def _fit(self, source: str, target: str, syntax: Syntax, may_omit: bool = False) -> Fit:
+        return placeholders.fit(source, target, syntax, self._finder, may_omit)
+
+
+def untranslated(result: Translated) -> Translated:
+    return Translated(result.line, result.id, result.source, result.source, UNTRANSLATED, True)
+
+
+def _line_edges(text: str) -> tuple[bool, bool]:
+    return text.startswith("\n"), text.endswith("\n")

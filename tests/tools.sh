@@ -1,0 +1,10 @@
+#!/bin/sh
+# Install the tools that check our output, on Debian: gettext, cmark-gfm, and in the given folder the
+# OASIS schemas of XLIFF, which Symfony's package carries. Then set SMTDB_TOOLS to that folder.
+set -eu
+apt-get update -qq
+apt-get install -y -qq gettext cmark-gfm
+mkdir -p "$1"
+cd "$1"
+apt-get download -qq php-symfony-translation
+dpkg-deb --extract php-symfony-translation*.deb .
