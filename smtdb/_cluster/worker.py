@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from smtdb._errors import SmtError
-from smtdb._report import as_written, log
+from smtdb._report import as_written, counted, log
 from smtdb._store import steps
 from smtdb._store.allocator import release_memory
 from smtdb._store.budget import MB, Budget, least_memory
@@ -28,9 +28,9 @@ _USABLE = 0.75  # Of a worker's limit. Dask pauses one that passes 0.8.
 class Round(NamedTuple):
     """What the tasks of one pass, or one bulk job, have in common."""
 
-    model: str
-    work: Any
-    kernels: bool
+    model: str  # The path of a database file that holds the tables which the work reads.
+    work: Any  # Called with that file's store and a task.
+    kernels: bool  # Whether the work runs kernels, which need memory beside DuckDB's.
     words: int
     bytes_per_word: int
 
@@ -53,7 +53,7 @@ def _code() -> bytes:
 
 
 def release() -> str:
-    """All that must be the same on every machine, for the results to be."""
+    """A name for the code, the SQL and DuckDB's version, which every machine must share."""
     sql = repr(steps.checksums(_sql_folders())).encode()
     digest = hashlib.sha256(_code() + sql).hexdigest()[:8]
     return _release_called(digest)
@@ -70,8 +70,9 @@ def _release_called(digest: str) -> str:
 
 
 def write(path: str | Path, data: bytes) -> None:
-    """Whole or not at all, even if another is writing the same."""
-    with open(new := f"{path}.{secrets.token_hex(4)}", "wb") as file:
+    """Write a file whole or not at all, even while another worker writes the same file."""
+    new = f"{path}.{secrets.token_hex(4)}"
+    with open(new, "wb") as file:
         file.write(data)
         file.flush()
         os.fsync(file.fileno())
@@ -79,20 +80,22 @@ def write(path: str | Path, data: bytes) -> None:
 
 
 def _budget(worker: Any, memory: int) -> Budget:
-    """For one of its threads. `memory` is the coordinator's, for a worker without a limit."""
-    limit, threads = worker.memory_manager.memory_limit, worker.state.nthreads
+    """The budget of one of its threads. A worker without a limit takes the coordinator's."""
+    limit = worker.memory_manager.memory_limit
+    threads = worker.state.nthreads
     needed = least_memory(threads)
-    if limit and _USABLE * limit < needed:
+    usable = int(_USABLE * limit) if limit else max(memory, needed)
+    if usable < needed:
         raise SmtError(
-            f"it has {limit // MB:,} MB for {threads} thread{'s' * (threads > 1)}.\n"
+            f"it has {limit // MB:,} MB for {counted(threads, 'thread')}.\n"
             f"Start it with --memory-limit {needed / _USABLE // MB + 1:.0f}MB or more."
         )
-    whole = Budget(int(_USABLE * limit) if limit else max(memory, needed), 1, None)
-    return Budget(whole.shared_by(threads), 1, Path(worker.local_directory))
+    memory_each = Budget(usable, 1, None).shared_by(threads)
+    return Budget(memory_each, 1, Path(worker.local_directory))
 
 
 def perform(worker: Any, folder: str, memory: int, round: str = "", task: str = "") -> str | None:
-    """Returns what is wrong, if anything. Without a task, it only looks."""
+    """Do a task, and return what is wrong, if anything. With no task, only check the worker."""
     try:
         if not os.access(folder, os.R_OK | os.W_OK | os.X_OK):
             raise SmtError(
@@ -102,9 +105,10 @@ def perform(worker: Any, folder: str, memory: int, round: str = "", task: str = 
             )
         budget = _budget(worker, memory)
         if task and not os.path.exists(task + ".out"):
-            with explained_failures(), _session(round, budget) as own, _warnings() as said:
-                result = own.work(own.store, pickle.loads(Path(task).read_bytes()))
-                write(task + ".out", pickle.dumps((result, said)))
+            with explained_failures(), _opened(round, budget) as model, _warnings() as warnings:
+                item = pickle.loads(Path(task).read_bytes())
+                result = model.work(model.store, item)
+                write(task + ".out", pickle.dumps((result, warnings)))
     except OSError as error:
         return f"{error}.\nCheck the shared folder, and run the command again."
     except SmtError as error:
@@ -114,13 +118,13 @@ def perform(worker: Any, folder: str, memory: int, round: str = "", task: str = 
 
 
 @contextmanager
-def _session(path: str, budget: Budget) -> Iterator[_OpenModel]:
-    """A round's next task finds the file open, and the tables that the last one read."""
+def _opened(path: str, budget: Budget) -> Iterator[_OpenModel]:
+    """A round's model. It stays open, with the tables that were read, for the next task."""
     with _lock:
         model = _idle.pop() if _idle else None
     if model is None or model.path != path:
         _close(model)
-        model = None
+        model = None  # Its tables are freed before the next are read.
         round: Round = pickle.loads(Path(path).read_bytes())
         budget = budget.reserving(round.words, round.bytes_per_word)
         store = open_reader(Path(round.model), budget, round.kernels)
@@ -134,10 +138,10 @@ def _session(path: str, budget: Budget) -> Iterator[_OpenModel]:
         _idle.append(model)
 
 
-def _close(session: _OpenModel | None) -> None:
-    if session:
-        session.store.memo.clear()
-        session.store.close()
+def _close(model: _OpenModel | None) -> None:
+    if model:
+        model.store.memo.clear()
+        model.store.close()
         release_memory()
 
 
@@ -149,16 +153,19 @@ def forget(worker: Any) -> None:
 
 @contextmanager
 def _warnings() -> Iterator[list[str]]:
-    """This thread's are kept for the coordinator to show."""
-    said, thread = list[str](), threading.get_ident()
+    """Collect this thread's warnings, for the coordinator to show."""
+    warnings: list[str] = []
+    thread = threading.get_ident()
 
     def keep(record: logging.LogRecord) -> bool:
-        if is_own := record.thread == thread and record.levelno >= logging.WARNING:
-            said.append(as_written(record))
-        return not is_own
+        """Return whether the worker should log it as usual."""
+        if record.thread != thread or record.levelno < logging.WARNING:
+            return True
+        warnings.append(as_written(record))
+        return False
 
     log.addFilter(keep)
     try:
-        yield said
+        yield warnings
     finally:
         log.removeFilter(keep)

@@ -32,24 +32,29 @@ class Markup(str):
 
 
 def tag(name: str, *content: object, **attributes: object) -> Markup:
-    pairs = (
-        f' {k.strip("_").replace("_", "-")}="{escape(str(v))}"'
-        for k, v in attributes.items()
-        if v != ""
-    )
-    inside = (item if isinstance(item, Markup) else escape(str(item)) for item in content)
-    end = f"</{name}>" * (name != "input")
-    return Markup(f"<{name}{''.join(pairs)}>{''.join(inside)}{end}")
+    """An element. Write `class_` for class, and `aria_label` for aria-label."""
+    start = name
+    for keyword, value in attributes.items():
+        if value != "":
+            attribute = keyword.strip("_").replace("_", "-")
+            start += f' {attribute}="{escape(str(value))}"'
+    if name == "input":  # It has no content and no end tag.
+        return Markup(f"<{start}>")
+    inside = "".join(item if isinstance(item, Markup) else escape(str(item)) for item in content)
+    return Markup(f"<{start}>{inside}</{name}>")
 
 
 def write_page(file: TextIO, title: str, parts: Iterable[Markup], script: str = "") -> None:
-    """No script but this one may run in it, and it fetches nothing."""
-    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    """Write a page that fetches nothing, and in which no script but this one may run."""
     policy = "default-src 'none'; style-src 'unsafe-inline'"
-    policy += f"; script-src 'sha256-{digest}'" * bool(script)
+    if script:
+        digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+        policy += f"; script-src 'sha256-{digest}'"
     file.write('<!doctype html>\n<html lang="en"><meta charset="utf-8">\n')
     file.write(f'<meta http-equiv="Content-Security-Policy" content="{policy}">\n')
     file.write('<meta name="viewport" content="width=device-width">\n')
     file.write(f"{tag('title', title)}<style>{_STYLE}</style>{tag('h1', title)}\n")
     file.writelines(part + "\n" for part in parts)
-    file.write(f"<script>{script}</script>" * bool(script) + "</html>\n")
+    if script:
+        file.write(f"<script>{script}</script>")
+    file.write("</html>\n")

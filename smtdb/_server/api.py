@@ -10,10 +10,13 @@ from smtdb import Database, SmtError
 from smtdb._jobs.reports import report
 from smtdb._server import correcting
 from smtdb._server.guard import require_small
-from smtdb._server.shelf import Served, TheShelf
+from smtdb._server.served import Served
+from smtdb._server.shelf import TheShelf
+
+_MOST_LINES = 5000
 
 router = APIRouter(tags=["smtdb"])
-_page: dict[str, Any] = {"include_in_schema": False}  # These change with the page.
+_page: dict[str, Any] = {"include_in_schema": False}  # The page's routes change with the page.
 
 
 async def _chosen(
@@ -38,9 +41,13 @@ class Texts(BaseModel):
 
     def sides(self) -> tuple[list[str], list[str]]:
         """Always lists, since the API takes a string for a path."""
-        source, target = ([x] if isinstance(x, str) else x for x in (self.source, self.target))
-        require_small([*source, *target], 5000)
+        source = [self.source] if isinstance(self.source, str) else self.source
+        target = [self.target] if isinstance(self.target, str) else self.target
+        require_small([*source, *target], _MOST_LINES)
         return source, target
+
+    def options(self) -> dict[str, Any]:
+        return self.model_dump(exclude={"source", "target"})
 
 
 class AlignRequest(Texts):
@@ -62,26 +69,29 @@ class Pair(BaseModel):
 @router.get("/databases")
 async def databases(shelf: TheShelf) -> Any:
     """Each one's name, languages and models."""
-    every = [await served.about() for served in shelf.served.values()]
-    return [about | {"read_only": shelf.read_only} for about in every]
+    described = [await served.about() for served in shelf.served.values()]
+    return [about._asdict() | {"read_only": shelf.read_only} for about in described]
 
 
 @router.post("/align")
 async def align(served: Chosen, asked: AlignRequest) -> Any:
     """For each pair, what `smtdb align --format json` prints."""
-    sides, how = asked.sides(), asked.model_dump(exclude={"source", "target"})
-    found = await served.do(
-        lambda db: list(db.align(*sides, with_words=True, format="text", **how))
-    )
-    return list(map(report, found))
+    source, target = asked.sides()
+    options: dict[str, Any] = asked.options() | {"with_words": True, "format": "text"}
+    alignments = await served.do(lambda db: list(db.align(source, target, **options)))
+    return list(map(report, alignments))
 
 
 @router.post("/project")
 async def project(served: Chosen, asked: ProjectRequest) -> Any:
     """Each side is the lines of a file. Gives what `smtdb project --format json` prints."""
-    how = asked.model_dump(exclude={"source", "target"})
-    source, target = ([x for text in side for x in text.split("\n")] for side in asked.sides())
-    return list(map(report, await served.do(lambda db: list(db.project(source, target, **how)))))
+    source, target = map(_lines, asked.sides())
+    projections = await served.do(lambda db: list(db.project(source, target, **asked.options())))
+    return list(map(report, projections))
+
+
+def _lines(texts: list[str]) -> list[str]:
+    return [line for text in texts for line in text.split("\n")]
 
 
 @router.get("/lookup")
@@ -95,7 +105,8 @@ async def lookup(
 @router.post("/page/translation", **_page)
 async def translation(served: Chosen, asked: Pair) -> Any:
     require_small([asked.source])
-    has_aligner = (await served.about())["aligner"]
+    about = await served.about()
+    has_aligner = about.aligner is not None
     return await served.do(lambda db: correcting.translation(db, asked.source, has_aligner))
 
 
@@ -134,9 +145,10 @@ async def download_gold(served: Chosen) -> str:
 
 @router.post("/page/learning", **_saves)
 async def learn(served: Chosen, shelf: TheShelf) -> Any:
-    if not (about := await served.about())["pairs"]:
+    about = await served.about()
+    if not about.pairs:
         raise SmtError("the database has no pairs. Add some with: smtdb load DB SOURCE TARGET")
-    served.learning.start(about["learns"], shelf.resources)
+    served.learning.start(about.learns, shelf.resources)
     return served.learning.status()
 
 

@@ -1,14 +1,14 @@
 """Who may ask, and for how much.
 
 A browser lets any site send requests to this machine, but says where they come from. It would let
-a site read the answers if that site's own name led here; so without a key, only ours is accepted.
+a site read the answers if that site's name led to this machine. So without a key, the server
+answers only to the name localhost.
 """
 
 import base64
 import ipaddress
 import json
 import secrets
-from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
@@ -18,7 +18,11 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from smtdb._server.replies import Json, refused
 
-MOST_BYTES, MOST_CHARACTERS, MOST_TEXTS = 1_000_000, 20_000, 500
+# The limits of one request.
+MOST_BYTES = 1_000_000
+MOST_CHARACTERS = 20_000
+MOST_TEXTS = 500
+
 _HEADERS = [
     (
         b"content-security-policy",
@@ -38,8 +42,11 @@ def is_loopback(host: str) -> bool:
 
 
 class Guard:
+    """Stands before every route. It refuses requests, and adds security headers to answers."""
+
     def __init__(self, app: ASGIApp, has_key: bool) -> None:
-        self._app, self._has_key = app, has_key
+        self._app = app
+        self._has_key = has_key
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -50,7 +57,8 @@ class Guard:
         async def counted() -> Message:
             nonlocal size
             message = await receive()
-            if (size := size + len(message.get("body", b""))) > MOST_BYTES:
+            size += len(message.get("body", b""))
+            if size > MOST_BYTES:
                 raise _too_large()
             return message
 
@@ -59,48 +67,60 @@ class Guard:
                 message["headers"] = [*message.get("headers", ()), *_HEADERS]
             await send(message)
 
-        await (self._refusal(scope) or self._app)(scope, counted, with_headers)
+        answer = self._refusal(scope) or self._app
+        await answer(scope, counted, with_headers)
 
     def _refusal(self, scope: Scope) -> Json | None:
         headers = Headers(scope=scope)
-        host, origin = headers.get("host", ""), headers.get("origin")
-        name = host[1:].partition("]")[0] if host.startswith("[") else host.partition(":")[0]
-        if not self._has_key and not is_loopback(name):
+        host = headers.get("host", "")
+        if not self._has_key and not is_loopback(_without_port(host)):
             return refused(403, "without an API key, the server answers only as localhost.")
-        is_link = scope["path"] == "/" and headers.get("sec-fetch-dest") == "document"
-        is_foreign = headers.get("sec-fetch-site") in ("cross-site", "same-site") and not is_link
-        if is_foreign or origin not in (None, f"http://{host}", f"https://{host}"):
+        is_link_to_page = scope["path"] == "/" and headers.get("sec-fetch-dest") == "document"
+        is_from_other_site = headers.get("sec-fetch-site") in ("cross-site", "same-site")
+        has_other_origin = headers.get("origin") not in (None, f"http://{host}", f"https://{host}")
+        if has_other_origin or (is_from_other_site and not is_link_to_page):
             return refused(403, "requests from other web sites are refused.")
         if int(headers.get("content-length", 0)) > MOST_BYTES:
             return refused(413, _too_large().detail)
         return None
 
 
+def _without_port(host: str) -> str:
+    if host.startswith("["):  # As in [::1]:5000.
+        return host[1:].partition("]")[0]
+    return host.partition(":")[0]
+
+
 def _too_large() -> HTTPException:
     return HTTPException(413, f"a request may have {MOST_BYTES:,} bytes. Send less at a time.")
 
 
-def require_small(texts: Iterable[str], most: int = MOST_TEXTS) -> None:
-    if len(texts := list(texts)) > most or sum(map(len, texts)) > MOST_CHARACTERS:
+def require_small(texts: list[str], most: int = MOST_TEXTS) -> None:
+    if len(texts) > most or sum(map(len, texts)) > MOST_CHARACTERS:
         limit = f"{most:,} texts and {MOST_CHARACTERS:,} characters"
         raise HTTPException(413, f"a request may have {limit}. Send less at a time.")
 
 
 async def fields_of(request: Request) -> dict[str, Any]:
     """From the query, and from JSON or a form. A field that a form repeats is a list."""
-    forms: list[Any] = [request.query_params]
     body = await request.body()
-    if body.lstrip()[:1] == b"{" or "json" in request.headers.get("content-type", "") and body:
+    is_called_json = bool(body) and "json" in request.headers.get("content-type", "")
+    if is_called_json or body.lstrip().startswith(b"{"):
         with suppress(ValueError, TypeError, RecursionError):
-            return {**forms[0], **json.loads(body)}
+            return {**request.query_params, **json.loads(body)}
         raise HTTPException(400, "the request is not a JSON object in UTF-8.")
-    forms.append(await request.form(max_files=0))
-    every = ((name, form.getlist(name)) for form in forms for name in form)
-    return {name: values if values[1:] else values[0] for name, values in every}
+
+    fields: dict[str, Any] = {}
+    for form in (request.query_params, await request.form(max_files=0)):
+        for name in form:
+            values = form.getlist(name)
+            fields[name] = values if len(values) > 1 else values[0]
+    return fields
 
 
 async def require_key(request: Request) -> None:
-    if not (key := request.app.state.key):
+    key = request.app.state.key
+    if not key:
         return
     fields = await fields_of(request)
     scheme, _, value = request.headers.get("authorization", "").partition(" ")

@@ -12,7 +12,8 @@ from pydantic import BaseModel, Field, ValidationError
 
 from smtdb import Database
 from smtdb._server.guard import fields_of, require_small
-from smtdb._server.shelf import Served, Shelf, TheShelf
+from smtdb._server.served import Served
+from smtdb._server.shelf import Shelf, TheShelf
 
 public = APIRouter()  # Weblate asks for the languages without its key.
 router = APIRouter()
@@ -20,7 +21,8 @@ router = APIRouter()
 Fields = Annotated[dict[str, Any], Depends(fields_of)]
 Form = TypeVar("Form", bound=BaseModel)
 
-_KNOWN = """select side, count(*) from vocabulary where list_contains(?, word) group by side"""
+_KNOWN_WORDS = "select side, count(*) from vocabulary where list_contains(?, word) group by side"
+_BODY_TYPES = ("application/json", "application/x-www-form-urlencoded", "multipart/form-data")
 
 
 class Detecting(BaseModel):
@@ -55,11 +57,12 @@ def _read(form: type[Form], fields: dict[str, Any]) -> Form:
 
 
 def _takes(form: type[BaseModel]) -> dict[str, Any]:
-    kinds = "application/json", "application/x-www-form-urlencoded", "multipart/form-data"
-    return {"requestBody": {"content": {x: {"schema": form.model_json_schema()} for x in kinds}}}
+    """For the OpenAPI description of a route that reads its fields itself."""
+    content = {body_type: {"schema": form.model_json_schema()} for body_type in _BODY_TYPES}
+    return {"requestBody": {"content": content}}
 
 
-def _name(code: str) -> str:
+def _english_name(code: str) -> str:
     with suppress(ValueError, UnknownLocaleError):
         return Locale.parse(code, sep="-").english_name or code
     return str(Locale("en").languages.get(code, code))
@@ -67,17 +70,25 @@ def _name(code: str) -> str:
 
 @public.get("/languages", tags=["LibreTranslate"])
 async def languages(shelf: TheShelf) -> Any:
-    pairs = await shelf.pairs()
+    targets: dict[str, list[str]] = {}
+    for route in await shelf.routes():
+        targets.setdefault(route.source, []).append(route.target)
+        targets.setdefault(route.target, [])
     return [
-        {"code": code, "name": _name(code), "targets": [b for a, b in pairs if a == code]}
-        for code in dict.fromkeys(code for pair in pairs for code in pair)
+        {"code": code, "name": _english_name(code), "targets": targets[code]} for code in targets
     ]
 
 
 @public.get("/listPairs", tags=["Apertium"])
 async def list_pairs(shelf: TheShelf) -> Any:
-    pairs = ([code.replace("-", "_") for code in pair] for pair in await shelf.pairs())
-    return _as_apertium([{"sourceLanguage": a, "targetLanguage": b} for a, b in pairs])
+    pairs = [
+        {
+            "sourceLanguage": route.source.replace("-", "_"),
+            "targetLanguage": route.target.replace("-", "_"),
+        }
+        for route in await shelf.routes()
+    ]
+    return _as_apertium(pairs)
 
 
 def _as_apertium(data: object) -> dict[str, Any]:
@@ -95,19 +106,28 @@ async def translate(shelf: TheShelf, fields: Fields) -> Any:
     if "langpair" in fields:
         return await translate_as_apertium(shelf, _read(Apertium, fields))
     asked = _read(TranslateRequest, fields)
-    require_small(texts := [asked.q] if isinstance(asked.q, str) else asked.q)
-    choices, answer = await shelf.suiting(asked.source, asked.target), dict[str, Any]()
-    source = next(iter(choices))
+    texts = [asked.q] if isinstance(asked.q, str) else asked.q
+    require_small(texts)
+    choices = await shelf.suiting(asked.source, asked.target)
+
+    answer: dict[str, list[Any]] = {}
     if asked.source == "auto":
-        text = html.unescape(re.sub("<[^<>]*>", " ", " ".join(texts)))
-        detected = next(x for x in await _detected(shelf, text) if x["language"] in choices)
-        source, answer["detectedLanguage"] = detected["language"], [detected] * len(texts)
-    answer["translatedText"] = await _translated(choices[source], texts, asked.format == "html")
-    return {name: own[0] for name, own in answer.items()} if isinstance(asked.q, str) else answer
+        without_tags = html.unescape(re.sub("<[^<>]*>", " ", " ".join(texts)))
+        ranked = await _detected(shelf, without_tags)
+        likeliest = next(guess for guess in ranked if guess["language"] in choices)
+        answer["detectedLanguage"] = [likeliest] * len(texts)
+        served = choices[likeliest["language"]]
+    else:
+        served = next(iter(choices.values()))
+    answer["translatedText"] = await _translated(served, texts, asked.format == "html")
+
+    if isinstance(asked.q, str):
+        return {name: values[0] for name, values in answer.items()}
+    return answer
 
 
 async def _from_query(fields: Fields, q: str, langpair: str) -> Apertium:
-    """The last two are named for the description's sake."""
+    """`q` and `langpair` are named only so that the OpenAPI description lists them."""
     return _read(Apertium, fields)
 
 
@@ -116,7 +136,9 @@ async def translate_as_apertium(
     shelf: TheShelf, asked: Annotated[Apertium, Depends(_from_query)]
 ) -> Any:
     require_small([asked.q])
-    served, *_ = (await shelf.suiting(*asked.langpair.split("|"))).values()
+    source, target = asked.langpair.split("|")
+    choices = await shelf.suiting(source, target)
+    served = next(iter(choices.values()))
     (text,) = await _translated(served, [asked.q], asked.format.startswith("html"))
     return _as_apertium({"translatedText": text})
 
@@ -127,9 +149,10 @@ async def suggest(shelf: TheShelf, fields: Fields) -> Any:
     shelf.require_writable()
     asked = _read(Suggesting, fields)
     require_small([asked.q, asked.s])
-    served, *others = (await shelf.suiting(asked.source, asked.target)).values()
-    if others and asked.source == "auto":
+    choices = await shelf.suiting(asked.source, asked.target)
+    if len(choices) > 1 and asked.source == "auto":
         raise RequestValidationError([{"loc": ["source"], "msg": "name the language"}])
+    served = next(iter(choices.values()))
     await served.do_quickly(lambda db: db.remember(asked.q, asked.s))
     return {"success": True}
 
@@ -137,20 +160,26 @@ async def suggest(shelf: TheShelf, fields: Fields) -> Any:
 @router.post("/detect", tags=["LibreTranslate"], openapi_extra=_takes(Detecting))
 async def detect(shelf: TheShelf, fields: Fields) -> Any:
     """The served languages, by the share of the text's words that each has."""
-    require_small([text := _read(Detecting, fields).q])
+    text = _read(Detecting, fields).q
+    require_small([text])
     return await _detected(shelf, text)
 
 
 async def _detected(shelf: Shelf, text: str) -> list[dict[str, Any]]:
-    def shares(db: Database) -> list[float]:
+    def shares_known(db: Database) -> list[float]:
+        """Of the text's words, by the source side and by the target side."""
         tokens = {token for line in db.tokenize([text]) for token in line}
         words = [word for word in tokens if any(map(str.isalpha, word))]
-        known: dict[str, int] = dict(db.sql(_KNOWN, [words])) if words else {}
-        return [known.get(side, 0) / max(1, len(words)) for side in ("source", "target")]
+        if not words:
+            return [0, 0]
+        known: dict[str, int] = dict(db.sql(_KNOWN_WORDS, [words]))
+        return [known.get(side, 0) / len(words) for side in ("source", "target")]
 
     best: dict[str, float] = {}
-    for pair, served in (await shelf.pairs()).items():
-        for code, share in zip(pair, await served.do(shares), strict=True):
+    routes = await shelf.routes()
+    for route, served in routes.items():
+        shares = await served.do(shares_known)
+        for code, share in zip(route, shares, strict=True):
             best[code] = max(share, best.get(code, 0))
     ranked = sorted(best, key=best.__getitem__, reverse=True)
     return [{"language": code, "confidence": round(100 * best[code])} for code in ranked]

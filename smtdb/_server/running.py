@@ -30,7 +30,8 @@ def application(shelf: Shelf, key: str | None) -> FastAPI:
         default_response_class=replies.Json,
         exception_handlers=dict.fromkeys(replies.FAILURES, replies.refusal),
     )
-    app.state.shelf, app.state.key = shelf, key
+    app.state.shelf = shelf
+    app.state.key = key
     app.include_router(protocols.public)
     for router in (protocols.router, api.router):
         app.include_router(router, dependencies=[Depends(guard.require_key)])
@@ -50,7 +51,8 @@ def run(paths: list[str], key: str | None, options: Serving) -> None:
         )
     with _bound(host, port) as listener, closing(Shelf(paths, read_only, **resources)) as shelf:
         show_progress_with(None)
-        log.addFilter(once := _Once())
+        once = _WarningsOnce()
+        log.addFilter(once)
         shelf.warm_up()
         config = uvicorn.Config(
             application(shelf, key),
@@ -83,15 +85,17 @@ def _bound(host: str, port: int) -> socket.socket:
     return listener
 
 
-class _Once(logging.Filter):
-    """What requests say is for their clients. But their warnings are shown, each once."""
+class _WarningsOnce(logging.Filter):
+    """Hides the progress messages of requests, and shows each of their warnings once."""
 
     def __init__(self) -> None:
         self._said = deque[str](maxlen=100)
 
     def filter(self, record: logging.LogRecord) -> bool:
-        if record.levelno < logging.WARNING and record.thread != threading.main_thread().ident:
+        is_of_request = record.thread != threading.main_thread().ident
+        if is_of_request and record.levelno < logging.WARNING:
             return False
-        if is_new := record.getMessage() not in self._said:
-            self._said.append(record.getMessage())
-        return is_new
+        if record.getMessage() in self._said:
+            return False
+        self._said.append(record.getMessage())
+        return True
