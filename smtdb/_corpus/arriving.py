@@ -9,13 +9,15 @@ from smtdb._corpus.files import Corpus
 from smtdb._corpus.inserting import Arrival
 from smtdb._corpus.spool import Spool
 from smtdb._errors import SmtError
+from smtdb._formats import sifting
 from smtdb._formats.pairs import batched
+from smtdb._formats.sifting import Named
 from smtdb._formats.sources import Source
 from smtdb._formats.wanted import Wanted
 from smtdb._report import listed, log
 from smtdb._store.workspace import Workspace
 from smtdb._text import languages
-from smtdb._text.languages import Named, Pair
+from smtdb._text.languages import Pair
 
 
 class _Read(NamedTuple):
@@ -53,8 +55,8 @@ class CorpusReader:
             )
         if self._is_strict:
             named = [one.named for one in read]
-            languages.settled(known_before, named)
-            fits = languages.fitting(named, self.languages)
+            sifting.settled(known_before, named)
+            fits = sifting.fitting(named, self.languages)
             read = [one for one, is_fit in zip(read, fits, strict=True) if is_fit]
         if empty:
             log.warning(f"{listed(empty)}: no lines to load")
@@ -92,8 +94,7 @@ class CorpusReader:
             return _Read(corpus, named, None)
         store = workspace.store if workspace.exists and self._parallel else None
         if matching.fits(store, corpus.name, first, found, self.languages):
-            known_source, known_target = self.languages
-            self.languages = known_source or found[0], known_target or found[1]
+            self.languages = languages.filled_in(self.languages, found)
         return _Read(corpus, named, Spool.of(batched(chain([first], batches)), self._file))
 
     def _is_foreign(self, found: Pair) -> bool:

@@ -91,10 +91,14 @@ class Pairs(Format):
     def selected(self, stretches: Iterable[Stretch], with_reasons: bool) -> Iterator[str]:
         """The file's text with only the wanted records. The space before a record goes with it."""
         for gap, record, is_wanted, reasons in stretches:
-            if is_wanted:
-                yield gap + (self.with_reasons(record, reasons) if with_reasons else record)
+            if is_wanted and with_reasons:
+                yield gap + self.with_reasons(record, reasons)
+            elif is_wanted:
+                yield gap + record
+            elif record and not self.places_are_lines:
+                yield gap.rstrip()
             else:
-                yield gap.rstrip() if record and not self.places_are_lines else gap
+                yield gap
 
     def is_like(self, other: "type[Pairs]") -> bool:
         """Is this file's text good as a file of that format?"""
@@ -142,15 +146,17 @@ class Document(Format):
 
     @abstractmethod
     def edits(self, fillings: Sequence[Filling]) -> Iterable[Edit]:
-        """They are in the order of their segments, and there is at least one."""
+        """The changes to the text. There is at least one filling, and they are in file order."""
 
     def outline(self, segments: Sequence[Segment]) -> Sequence[Hashable]:
         """Its structure, which no translation may change."""
         return [segment.key for segment in segments]
 
     def answers(self, source: list[Segment]) -> list[Segment]:
-        """Read this file as a translation of those segments, if it has keys. Each of them that it
-        has comes with its place and its translation here."""
+        """Read this file, which has keys, as a translation of the segments in `source`.
+
+        Each segment that this file translates is returned with its place and translation here.
+        """
         return list(self.segments())
 
     def merged(self, segments: list[Segment], existing: Self, theirs: list[Segment]) -> str:
@@ -192,4 +198,5 @@ class Labels(Format):
 
 def can(format: type[Format], method: str) -> bool:
     """Does the class implement this optional method?"""
-    return any(method in vars(own) for own in format.__mro__ if own.__module__ != __name__)
+    subclasses = (ancestor for ancestor in format.__mro__ if ancestor.__module__ != __name__)
+    return any(method in vars(subclass) for subclass in subclasses)

@@ -1,5 +1,8 @@
-"""The pairs of a file with two fixed sides, such as a catalogue: those that are finished and in
-the right languages, the right way round, with a plural as a second pair."""
+"""The pairs of a file that has two fixed sides, such as a catalogue.
+
+Only those that are finished and in the right languages are given, the right way round. A message
+with a plural gives two pairs.
+"""
 
 import pickle
 import re
@@ -8,16 +11,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from smtdb._errors import SmtError
-from smtdb._formats import columns
 from smtdb._formats.base import Pairs
-from smtdb._formats.columns import Sides
-from smtdb._formats.segment import Segment, State
+from smtdb._formats.segment import Plural, Segment, State
+from smtdb._formats.sides import Sides, fixed_sides
 from smtdb._report import counted, log
 from smtdb._text import languages
 from smtdb._text.languages import Pair
 
 _BREAK = re.compile("[\n\t\r\a\b\f\v]")
-_ONE, _A_FEW = 1, 3
+_ONE = 1
+_A_FEW = 3  # The number whose form stands for the plural.
 
 
 def finished_pairs(format: Pairs) -> Iterator[Segment]:
@@ -28,37 +31,53 @@ def finished_pairs(format: Pairs) -> Iterator[Segment]:
     held = 0
     # Another region's pairs wait here, in case those of the region that is wanted come later.
     with tempfile.TemporaryFile(dir=format.wanted.temp_dir) as waiting:
-        has_own_region = False
+        has_wanted_region = False
         for segment in format.segments():
             if not segment.text:
-                yield from [segment] if format.faults.is_lenient and not segment.key else []
+                is_blanked = format.faults.is_lenient and not segment.key
+                if is_blanked:
+                    yield segment
                 continue
             pairs = _pairs_of(segment, format.wanted.keeps_all)
-            sides = choice.of(segment.languages) if pairs else None
-            if sides is None:
-                unfinished += not pairs and segment.state != State.LOCKED
-                foreign += bool(pairs)
+            if not pairs:
+                if segment.state != State.LOCKED:
+                    unfinished += 1
                 continue
-            pairs = [_turned(pair) for pair in pairs] if sides.is_turned else pairs
+            sides = choice.of(segment.languages)
+            if sides is None:
+                foreign += 1
+                continue
+            if sides.is_turned:
+                pairs = [_turned(pair) for pair in pairs]
             if languages.is_other_region(sides.languages[1], format.wanted.languages[1]):
                 pickle.dump((sides, [pair._replace(layout=None) for pair in pairs]), waiting)
                 held += 1
-            else:
-                if not has_own_region:
-                    format.languages, format.is_turned, format.assumed = sides
-                has_own_region = True
-                yield from pairs
-        waiting.seek(0)
-        for _ in range(0 if has_own_region else held):
-            (format.languages, format.is_turned, format.assumed), pairs = pickle.load(waiting)
+                continue
+            if not has_wanted_region:
+                _adopt(format, sides)
+                has_wanted_region = True
             yield from pairs
-    foreign += held if has_own_region else 0
+
+        if has_wanted_region:
+            foreign += held
+        else:
+            waiting.seek(0)
+            for _ in range(held):
+                sides, pairs = pickle.load(waiting)
+                _adopt(format, sides)
+                yield from pairs
     choice.require_one()
     if unfinished and not languages.conflict(format.languages, format.wanted.languages):
         log.info(f"{format.faults.name}: left out {unfinished:,} unfinished or untranslated")
     if foreign:
         left_out = counted(foreign, "segment")
         log.warning(f"{format.faults.name}: left out {left_out} in other languages")
+
+
+def _adopt(format: Pairs, sides: Sides) -> None:
+    format.languages = sides.languages
+    format.is_turned = sides.is_turned
+    format.assumed = sides.assumed
 
 
 class _Chooser:
@@ -70,21 +89,23 @@ class _Chooser:
         self._first: Sides | None = None
         self._refusal: SmtError | None = None
 
-    def of(self, own: Pair) -> Sides | None:
-        if own not in self._known:
-            self._known[own] = self._decided(own)
-        return self._known[own]
+    def of(self, named: Pair) -> Sides | None:
+        """None if the segments that name these languages are left out."""
+        if named not in self._known:
+            self._known[named] = self._decided(named)
+        return self._known[named]
 
-    def _decided(self, own: Pair) -> Sides | None:
+    def _decided(self, named: Pair) -> Sides | None:
         format = self._format
         assert format.sides is not None
         wanted = format.wanted
         if self._first and not any(wanted.languages):
             wanted = replace(wanted, languages=self._first.languages)
-        is_own_guess = languages.base(own[1]) == format.guessed_source
-        guess = None if is_own_guess else format.guessed_source
+        guess = format.guessed_source
+        if languages.base(named[1]) == guess:  # A translation into English is not from English.
+            guess = None
         try:
-            sides = columns.fixed_sides(format.faults.name, format.sides, own, wanted, guess)
+            sides = fixed_sides(format.faults.name, format.sides, named, wanted, guess)
         except SmtError as refusal:
             self._refusal = self._refusal or refusal
             return None
@@ -104,10 +125,8 @@ def _pairs_of(segment: Segment, keeps_all: bool) -> list[Segment]:
         return []
     pairs = [segment]
     if plural := segment.plural:
-        one, few = (
-            next((form.translation for form in plural.forms if number in form.numbers), "")
-            for number in (_ONE, _A_FEW)
-        )
+        one = _form_for(_ONE, plural)
+        few = _form_for(_A_FEW, plural)
         pairs = [segment._replace(translation=one)]
         if plural.text:
             rest = plural._replace(text="") if one.strip() else plural
@@ -116,6 +135,10 @@ def _pairs_of(segment: Segment, keeps_all: bool) -> list[Segment]:
         pairs = [_without_translation(pair) for pair in pairs]
     pairs = list(map(_with_plain, pairs))
     return [pair for pair in pairs if pair.plain and pair.plain[0] and (pair.plain[1] or keeps_all)]
+
+
+def _form_for(number: int, plural: Plural) -> str:
+    return next((form.translation for form in plural.forms if number in form.numbers), "")
 
 
 def _without_translation(pair: Segment) -> Segment:

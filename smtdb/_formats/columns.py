@@ -1,4 +1,4 @@
-"""Choose the columns for the source, the target and the id.
+"""Choose a table's columns for the source, the target and the id.
 
 Each side is the column that its flag names; else that of the database's language; else the one
 headed source or target; else the next column of text. The choice is logged.
@@ -6,6 +6,8 @@ headed source or target; else the next column of text. The choice is logged.
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
 from typing import NamedTuple
 
 from smtdb._errors import SmtError
@@ -16,12 +18,15 @@ from smtdb._report import log
 from smtdb._text import languages
 from smtdb._text.languages import Closeness, Pair
 
-# A number, a key or a verse's reference.
 _ID = re.compile(
-    r"(?=\S*\d)[\w.:/#-]++|(?a:\w++(?:[.:/]\w++)++|[^\W_]++(?:_++[^\W_]++)++)"
-    r"|(\d ?)?[^\W\d]++( [^\W\d]++){0,2}\.? \d+[:.]\d+[-\d]*"
+    r"""  (?=\S*\d)[\w.:/\#-]++                                    # 17, s-17
+        | (?a:\w++(?:[.:/]\w++)++|[^\W_]++(?:_++[^\W_]++)++)       # menu.open, menu_open
+        | (\d\ ?)?[^\W\d]++(\ [^\W\d]++){0,2}\.?\ \d+[:.]\d+[-\d]*  # 1 John 3:16
+    """,
+    re.VERBOSE,
 )
 _NOT_TEXT = re.compile(r"[a-z]+://\S+|www\.\S+|[\d\s.,:/+-]+")
+_MOST = 0.7  # The share of a column's values that decides what the column holds.
 
 
 class Columns(NamedTuple):
@@ -35,12 +40,45 @@ class Columns(NamedTuple):
         return self.target < self.source
 
 
-class Sides(NamedTuple):
-    """The languages of the source and the target that were chosen, as far as the file says."""
+class _Doubt(IntEnum):
+    """How much speaks against a column's being text."""
 
-    languages: Pair
-    is_turned: bool  # The file has the target first.
-    assumed: str | None  # The language of the file's first side, if it does not name it.
+    NONE = 0
+    SLIGHT = 1
+    BY_ITS_VALUES = 2
+    BY_HEADING_AND_VALUES = 3
+
+
+@dataclass(eq=False)
+class _Column:
+    place: int
+    label: str  # As the user would name it.
+    heading: Heading
+    values: list[str]  # Those in the first rows that are not empty.
+
+    @property
+    def tag(self) -> str:
+        """Its language. A label that is not a listed language may still be the database's."""
+        return self.heading.language or self.label.lower()
+
+    @property
+    def is_headed(self) -> bool:
+        return any(self.heading)
+
+    def is_mostly(self, pattern: re.Pattern[str]) -> bool:
+        matching = [value for value in self.values if pattern.fullmatch(value[:200])]
+        return len(matching) > _MOST * len(self.values)
+
+    def doubt(self) -> _Doubt:
+        # Some files name each row's languages in columns of their own.
+        is_constant = len(self.values) > 1 and len(set(self.values)) == 1
+        holds_a_language = is_constant and languages.by_code(self.values[0])
+        if self.heading.language or self.heading.role in (*SIDES, "text"):
+            return _Doubt.SLIGHT if holds_a_language else _Doubt.NONE
+        is_headed_otherwise = self.heading.role in ("id", "about")
+        if holds_a_language or self.is_mostly(_ID) or self.is_mostly(_NOT_TEXT):
+            return _Doubt.BY_HEADING_AND_VALUES if is_headed_otherwise else _Doubt.BY_ITS_VALUES
+        return _Doubt.SLIGHT if is_headed_otherwise else _Doubt.NONE
 
 
 def choose(
@@ -51,147 +89,168 @@ def choose(
     given: dict[str, Heading] | None = None,
 ) -> Columns:
     """`sample` has the first rows of data. `given` has the headings that the format explains."""
-    width = len(header) if header else max(map(len, sample), default=0)
-    labels = [h.strip() for h in header] if header else [f"column {k + 1}" for k in range(width)]
-    values = [
-        [row[k].strip() for row in sample if k < len(row) and row[k].strip()] for k in range(width)
-    ]
-    headings = [(given or {}).get(h) or Heading.of(h) for h in header or [""] * width]
-    links = _take_links(name, headings, values) if wanted.with_links else []
-    ids, texts = _sorted_out(headings, values, 1 if wanted.side is not None else 2)
-    for k in texts:
-        if labels[k].lower() == "id":  # Indonesian, as it holds text.
-            headings[k] = Heading(None, "id")
-    tags = [h.language or label.lower() for h, label in zip(headings, labels, strict=True)]
-    chosen = [_find(name, *flag, labels, tags) for flag in zip(SIDES, wanted.flags, strict=True)]
+    columns = _described(header, sample, given or {})
+    links = [_take_links(name, columns)] if wanted.with_links else []
+    ids = _id_columns(columns)
+    texts = _text_columns(columns, needed=2 if wanted.side is None else 1)
+    for column in texts:
+        if column.label.lower() == "id":  # It holds text, so it is Indonesian.
+            column.heading = Heading(None, "id")
 
-    def free() -> list[int]:
-        return [k for k in texts if k not in chosen]
-
-    for side, tag in enumerate(wanted.languages):
-        match = languages.closest(tag, [tags[k] for k in free()], Closeness.OTHER_SCRIPT)
-        if chosen[side] is None and match is not None:
-            chosen[side] = free()[match]
-    has_both = set(SIDES) <= {heading.role for heading in headings}
-    for side, role in enumerate(SIDES):
-        own = [k for k in free() if headings[k].role == role]
-        is_vague = sum(bool(h.language) for h in headings) > 1 and not has_both
-        if chosen[side] is None and own and (headings[own[0]].language or not is_vague):
-            chosen[side] = own[0]
-    # Columns that name a language go first, and two regions of one language last.
-    picks: list[int] = []
-    while len(picks) < chosen.count(None) and (rest := [k for k in free() if k not in picks]):
-        taken = {languages.base(headings[k].language) for k in (*picks, *chosen) if k is not None}
-        picks.append(
-            min(
-                rest,
-                key=lambda k: 2 * (languages.base(tags[k]) in taken) + (not headings[k].language),
-            )
-        )
-    spare = iter(sorted(picks))
-    source, target = (next(spare, None) if k is None else k for k in chosen)
-    if wanted.side is not None and None in (source, target):
-        source = target = target if source is None else source
-    if source is None or target is None or source == target and wanted.side is None:
+    choice = _Choice(columns, texts)
+    choice.by_flags(name, wanted.flags)
+    choice.by_languages(wanted.languages)
+    choice.by_roles()
+    choice.from_the_rest()
+    source, target = choice.sides
+    if wanted.side is not None:  # One column is enough.
+        source = source or target
+        target = target or source
+    if not source or not target or (source is target and wanted.side is None):
+        labels = ", ".join(column.label for column in columns)
         raise SmtError(
-            f"{name}: needs two different columns of text, and has {', '.join(labels) or 'none'}.\n"
+            f"{name}: needs two different columns of text, and has {labels or 'none'}.\n"
             "Choose them with --source and --target, or give two parallel files."
         )
-    id_column = next((k for k in (*links, *ids) if k not in (source, target)), None)
-    role = "links" if links else "id"
-    kept = "" if id_column is None else f", {role}: {labels[id_column] or 'unnamed'}"
-    log.info(f"{name}: source: {labels[source]}, target: {labels[target]}{kept}")
-    found = headings[source].language, headings[target].language
-    return Columns(source, target, id_column, found)
+
+    third = next((column for column in links + ids if column not in (source, target)), None)
+    message = f"{name}: source: {source.label}, target: {target.label}"
+    if third:
+        message += f", {'links' if links else 'id'}: {third.label or 'unnamed'}"
+    log.info(message)
+    found = source.heading.language, target.heading.language
+    return Columns(source.place, target.place, third.place if third else None, found)
 
 
-def _take_links(name: str, headings: list[Heading], values: list[list[str]]) -> list[int]:
-    own = [k for k, some in enumerate(values) if 2 * sum(map(looks_like_links, some)) > len(some)]
-    if len(own) != 1:
+def among_headings(name: str, headings: dict[str, Heading], wanted: Wanted) -> Columns:
+    """For a format whose columns all hold text, and say exactly what they are."""
+    return choose(name, list(headings), [["text"] * len(headings)], wanted, headings)
+
+
+def _described(
+    header: Sequence[str] | None, sample: Sequence[Sequence[str]], given: dict[str, Heading]
+) -> list[_Column]:
+    width = len(header) if header else max(map(len, sample), default=0)
+    columns = []
+    for place in range(width):
+        cells = (row[place].strip() for row in sample if place < len(row))
+        values = [cell for cell in cells if cell]
+        if header:
+            heading = given.get(header[place]) or Heading.of(header[place])
+            columns.append(_Column(place, header[place].strip(), heading, values))
+        else:
+            columns.append(_Column(place, f"column {place + 1}", Heading(), values))
+    return columns
+
+
+def _take_links(name: str, columns: list[_Column]) -> _Column:
+    """The one column of links. It is emptied, so that it is taken for nothing else."""
+    found = [
+        column
+        for column in columns
+        if 2 * sum(map(looks_like_links, column.values)) > len(column.values)
+    ]
+    if len(found) != 1:
         raise SmtError(
-            f"{name} has {len(own) or 'no'} columns of links.\n"
+            f"{name} has {len(found) or 'no'} columns of links.\n"
             "Give three columns: the source, the target, and links such as 0-0 1-2."
         )
-    headings[own[0]], values[own[0]] = Heading(), []
-    return own
+    (links,) = found
+    links.heading = Heading()
+    links.values = []
+    return links
 
 
-def _sorted_out(
-    headings: list[Heading], values: list[list[str]], needed: int
-) -> tuple[list[int], list[int]]:
-    """The columns of ids and those of text. If text is short, the likeliest others count as it."""
-
-    def mostly(pattern: re.Pattern[str], k: int) -> bool:
-        return sum(bool(pattern.fullmatch(value[:200])) for value in values[k]) > 0.7 * len(
-            values[k]
-        )
-
-    def doubt(k: int) -> int:
-        role, language = headings[k]
-        if language or role in (*SIDES, "text"):
-            # Some files name each row's languages in columns of their own.
-            is_constant = len(set(values[k])) == 1 < len(values[k])
-            return int(is_constant and bool(languages.by_code(values[k][0])))
-        is_code = len(set(values[k])) == 1 < len(values[k]) and languages.by_code(values[k][0])
-        looks_wrong = mostly(_ID, k) or mostly(_NOT_TEXT, k) or is_code
-        return (role in ("id", "about")) + 2 * bool(looks_wrong)
-
-    filled = [k for k, column in enumerate(values) if column or any(headings[k])]
-    doubts = {k: doubt(k) for k in filled}
-    likely = sorted((k for k in filled if doubts[k] < 3), key=lambda k: (doubts[k], -k))
-    texts = sorted(likely[: max(needed, list(doubts.values()).count(0))])
-    ids = [k for k in filled if headings[k].role == "id"]
-    return ids + [k for k in filled if not any(headings[k]) and mostly(_ID, k)], texts
+def _id_columns(columns: list[_Column]) -> list[_Column]:
+    by_heading = [column for column in columns if column.heading.role == "id"]
+    by_values = [column for column in columns if not column.is_headed and column.is_mostly(_ID)]
+    return by_heading + by_values
 
 
-def _find(name: str, flag: str, text: str | None, labels: list[str], tags: list[str]) -> int | None:
-    if text is None:
-        return None
-    lowered = [label.lower().replace("_", "-") for label in labels]
-    if (exact := text.lower().replace("_", "-")) in lowered:
-        return lowered.index(exact)
-    if text.isdecimal() and 1 <= int(text[:9]) <= len(labels):
-        return int(text) - 1
-    tag = languages.language(text) or languages.declared(text)
-    if (k := languages.closest(tag, tags, Closeness.OTHER_SCRIPT)) is not None:
-        return k
-    raise SmtError(
-        f"{name} has nothing that --{flag} {text} names.\nChoose from: "
-        f"{', '.join(labels)}; or give a number."
-    )
+def _text_columns(columns: list[_Column], needed: int) -> list[_Column]:
+    """The columns that are surely text. If they are too few, the likeliest others count too."""
+    doubts = {column: column.doubt() for column in columns if column.values or column.is_headed}
+    possible = [column for column in doubts if doubts[column] < _Doubt.BY_HEADING_AND_VALUES]
+    possible.sort(key=lambda column: (doubts[column], -column.place))  # Ids tend to come first.
+    sure_count = list(doubts.values()).count(_Doubt.NONE)
+    return sorted(possible[: max(needed, sure_count)], key=lambda column: column.place)
 
 
-def fixed_sides(
-    name: str, labels: tuple[str, str], own: Pair, wanted: Wanted, guess: str | None = None
-) -> Sides:
-    """For a format with two fixed sides, which may not name their languages. `guess` is the
-    first one's."""
-    votes, asked = set[bool](), list(wanted.languages)
-    for side, text in enumerate(wanted.flags):
-        if text is None:
-            continue
-        if text.lower() in (*labels, "1", "2"):
-            votes.add((text.lower() in (labels[1], "2")) != side)
-            asked[side] = None
-        elif (tag := languages.language(text)) or languages.declared(text) in own:
-            asked[side] = tag or languages.declared(text)
-            asked[1 - side] = asked[1 - side] if wanted.flags[1 - side] else None
-        else:
-            choices = ", ".join(filter(None, (*labels, *own)))
-            raise SmtError(f"{name} has no {text}.\nChoose from: {choices}.")
-    wish = asked[0], asked[1]
-    for pair in (own, (guess, None)):
-        if not votes and any(languages.closeness(a, b) for a in pair for b in wish):
-            votes.add(languages.is_reversed(pair, wish))
-    swapped = True in votes
-    found = (own[1], own[0]) if swapped else own
-    is_lacking = languages.conflict(languages.as_meant(wish, found), found)
-    if len(votes) > 1 or any(wanted.flags) and is_lacking:
-        shown = languages.shown((own[0] or guess, own[1]))
-        raise SmtError(f"{name} is {shown}.\nName each of the two once.")
-    guesses = (None, guess) if swapped else (guess, None)
-    found = found[0] or wish[0] or guesses[0], found[1] or wish[1] or guesses[1]
-    sides = [f"{label} ({tag})" if tag else label for label, tag in zip(labels, own, strict=True)]
-    if swapped:
-        log.info(f"{name}: source: {sides[1]}, target: {sides[0]}")
-    return Sides(found, swapped, None if own[0] else found[swapped])
+class _Choice:
+    """The source's and the target's columns. Each method fills the sides that are still open."""
+
+    def __init__(self, columns: list[_Column], texts: list[_Column]) -> None:
+        self._columns = columns
+        self._texts = texts
+        self.sides: list[_Column | None] = [None, None]
+
+    def _free(self) -> list[_Column]:
+        return [column for column in self._texts if column not in self.sides]
+
+    def _open_sides(self) -> list[int]:
+        return [side for side, column in enumerate(self.sides) if column is None]
+
+    def by_flags(self, name: str, flags: Pair) -> None:
+        for side, text in enumerate(flags):
+            if text is None:
+                continue
+            self.sides[side] = _named_by(text, self._columns)
+            if self.sides[side] is None:
+                labels = ", ".join(column.label for column in self._columns)
+                raise SmtError(
+                    f"{name} has nothing that --{SIDES[side]} {text} names.\n"
+                    f"Choose from: {labels}; or give a number."
+                )
+
+    def by_languages(self, known: Pair) -> None:
+        for side in self._open_sides():
+            self.sides[side] = _in_language(known[side], self._free())
+
+    def by_roles(self) -> None:
+        headings = [column.heading for column in self._columns]
+        has_both_roles = set(SIDES) <= {heading.role for heading in headings}
+        language_count = sum(1 for heading in headings if heading.language)
+        # Beside "en" and "fr", a lone "source" more likely says where the pair came from.
+        is_role_vague = language_count > 1 and not has_both_roles
+        for side in self._open_sides():
+            headed = [column for column in self._free() if column.heading.role == SIDES[side]]
+            if headed and (headed[0].heading.language or not is_role_vague):
+                self.sides[side] = headed[0]
+
+    def from_the_rest(self) -> None:
+        open_sides = self._open_sides()
+        picked: list[_Column] = []
+        rest = self._free()
+        while rest and len(picked) < len(open_sides):
+            taken = [column for column in (*picked, *self.sides) if column]
+            best = _likeliest(rest, beside=taken)
+            picked.append(best)
+            rest.remove(best)
+        picked.sort(key=lambda column: column.place)
+        for side, column in zip(open_sides, picked, strict=False):
+            self.sides[side] = column
+
+
+def _likeliest(columns: list[_Column], beside: list[_Column]) -> _Column:
+    """A column that names a language goes first, and another region of a chosen language last."""
+    taken = {languages.base(column.heading.language) for column in beside}
+
+    def drawbacks(column: _Column) -> tuple[bool, bool]:
+        return languages.base(column.tag) in taken, not column.heading.language
+
+    return min(columns, key=drawbacks)
+
+
+def _in_language(tag: str | None, columns: list[_Column]) -> _Column | None:
+    place = languages.closest(tag, [column.tag for column in columns], Closeness.OTHER_SCRIPT)
+    return None if place is None else columns[place]
+
+
+def _named_by(text: str, columns: list[_Column]) -> _Column | None:
+    """The column that has this label, or this number, or this language."""
+    for column in columns:
+        if column.label.lower().replace("_", "-") == text.lower().replace("_", "-"):
+            return column
+    if text.isdecimal() and 1 <= int(text[:9]) <= len(columns):
+        return columns[int(text) - 1]
+    return _in_language(languages.language(text) or languages.declared(text), columns)

@@ -83,15 +83,20 @@ class Held:
         return [*free, *kept]
 
     def sound(self, fillings: Sequence[Filling]) -> list[Filling]:
-        """Those with which the document reads back with its structure, and with their texts."""
+        """The fillings with which the document still reads back, with its structure and theirs.
+
+        The others are found by halving.
+        """
         tries = 0
 
         def sound_among(some: Sequence[Filling]) -> list[Filling]:
             nonlocal tries
             tries += 1
-            if not some or tries <= _MOST_TRIES and self._reads_back(some):
+            if not some or tries > _MOST_TRIES:
+                return []
+            if self._reads_back(some):
                 return list(some)
-            if len(some) == 1 or tries > _MOST_TRIES:
+            if len(some) == 1:
                 return []
             half = len(some) // 2
             return sound_among(some[:half]) + sound_among(some[half:])
@@ -108,13 +113,15 @@ class Held:
             return False
         if not self.format.has_keys:
             return True
-        written = {(x.key, _squeezed(x.translations)) for x in again.segments}
-        if any((x.segment.key, _squeezed(x.texts)) not in written for x in fillings):
-            return False
+        written = {(segment.key, _squeezed(segment.translations)) for segment in again.segments}
         drafts = {segment.key for segment in again.segments if segment.state == State.DRAFT}
-        return not self.format.is_bilingual or all(
-            x.segment.key in drafts for x in fillings if x.review
-        )
+        for filling in fillings:
+            key = filling.segment.key
+            if (key, _squeezed(filling.texts)) not in written:
+                return False
+            if self.format.is_bilingual and filling.review and key not in drafts:
+                return False
+        return True
 
     def write(self, text: str, output: BinaryIO) -> None:
         """The same bytes if nothing has changed. Otherwise UTF-8, with the file's own line ends."""
@@ -155,16 +162,20 @@ def read(path: str | os.PathLike[str], options: Reading, wanted: Wanted, room: i
             cost += sum(each * len(re.findall(sign, chunk)) for sign, each in costs.items())
             require_room(faults.name, cost, room)
     text = "".join(chunks).lstrip("\ufeff")
-    feeds = text.count("\n")
-    newline = (
-        "\r\n" if 2 * text.count("\r\n") > feeds else "\r" if "\r" in text and not feeds else "\n"
-    )
+    newline = _usual_line_end(text)
     text = text.replace("\r\n", "\n").replace(newline, "\n")
     if (place := text.find(INVALID)) >= 0:
         faults.is_sound(text.count("\n", 0, place) + 1, text[max(0, place - 20) : place + 20])
     # A file that needed --encoding cannot say what it is in, and so always becomes UTF-8.
     copy = None if options.get("encoding") and not found.has_mark else wanted.copy
     return Whole(found.entry, faults, Saved(copy, text, found.has_mark, newline), cost)
+
+
+def _usual_line_end(text: str) -> str:
+    feeds = text.count("\n")
+    if 2 * text.count("\r\n") > feeds:
+        return "\r\n"
+    return "\r" if "\r" in text and not feeds else "\n"
 
 
 def require_room(name: str, cost: int, room: int) -> None:

@@ -19,7 +19,9 @@ _ROLES = {
 }
 _ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split()}
 _FILLERS = {"text", "sentence", "sentences", "segment", "word", "words", "phrase", "lang", "tokens"}
+_MOST_WORDS_OF_A_HEADING = 4
 _MOST_WORDS_OF_A_NAME = 3
+_CHARACTERS_OF_AN_UNSPACED_WORD = 3
 _LEAST_WORDS_OF_A_SENTENCE = 1.5  # On average. A list of words has fewer.
 
 
@@ -32,22 +34,32 @@ class Heading(NamedTuple):
     @classmethod
     def of(cls, text: str) -> "Heading":
         parts = [part for part in re.split(r"[\s_.:()\[\]/-]+", text.lower()) if part]
-        core = [part for part in parts if part not in _FILLERS]
-        if not parts or len(parts) > 4 or text.rstrip()[-1] in SENTENCE_ENDS:
+        if not parts or len(parts) > _MOST_WORDS_OF_A_HEADING or text.rstrip()[-1] in SENTENCE_ENDS:
             return cls()
+        core = [part for part in parts if part not in _FILLERS]
+        if not core:
+            return cls("text")
         roles = [_ROLE_OF.get(part) for part in core]
-        if parts[-1] == "id" and len(parts) > 1 or set(roles) == {"id"}:
+        if set(roles) == {"id"} or (len(parts) > 1 and parts[-1] == "id"):
             return cls("id")
-        if roles[-1:] == ["about"]:
+        if roles[-1] == "about":
             return cls("about")
-        role = next((role for role in roles if role in SIDES), None if core else "text")
+        side = next((role for role in roles if role in SIDES), None)
         rest = [part for part in core if _ROLE_OF.get(part) not in SIDES]
         if not rest:
-            return cls(role if len(core) < 2 else None)
-        named = languages.language(text.strip()) or languages.by_code("-".join(rest))
-        named = named or languages.by_name(" ".join(rest))
-        named = named or (languages.by_name(rest[0]) if "(" in text else None)
-        return cls(role, named) if named else cls()
+            return cls(side) if len(core) == 1 else cls()
+        language = _language_in(text, rest)
+        return cls(side, language) if language else cls()
+
+
+def _language_in(heading: str, words: list[str]) -> str | None:
+    """As in `pt_BR`, `source_pt_br`, `Target text: Swiss German` and `French (draft)`."""
+    language = languages.language(heading.strip())
+    language = language or languages.by_code("-".join(words))
+    language = language or languages.by_name(" ".join(words))
+    if not language and "(" in heading:
+        return languages.by_name(words[0])
+    return language
 
 
 def is_header(cells: Sequence[str], below: Sequence[Sequence[str]], wanted: Wanted) -> bool | None:
@@ -56,24 +68,19 @@ def is_header(cells: Sequence[str], below: Sequence[Sequence[str]], wanted: Want
     None if it could as well be a pair: Polish is also a verb, and `my` and `mon` are also codes.
     """
     filled = [cell.strip() for cell in cells if cell.strip()]
-    if len(filled) < 2 or wanted.with_links and any(map(looks_like_links, filled)):
+    if len(filled) < 2:
         return False
-    lowered = set(map(str.lower, filled))
-    flags = {name.lower() for name in wanted.flags if name and not name.isdecimal()}
-    if flags and flags <= lowered or {str(tag).lower() for tag in wanted.languages} <= lowered:
+    if wanted.with_links and any(map(looks_like_links, filled)):
+        return False
+    if _names_what_is_wanted(filled, wanted):
         return True
-    headings = list(map(Heading.of, filled))
     if all(map(languages.by_code, filled)):
-        sizes = {len(re.split("[-_]", cell)[0]) for cell in filled}
-        is_mixed = len(sizes) > 1  # No and Non are codes too, but of two standards.
-        if len(lowered) < 2 or is_mixed and not filled[0].islower():
-            return False
-        if not is_mixed and "en" in (languages.base(languages.by_code(x)) for x in filled):
-            return True
-        return _is_sure(list(map(languages.by_code, filled)), [] if is_mixed else below, wanted)
+        return _are_codes_a_header(filled, below, wanted)
+
+    headings = list(map(Heading.of, filled))
     telling = {one for one in headings if any(one) and one.role not in ("id", "about")}
     has_id = Heading("id") in headings and all(map(any, headings[:2]))
-    if len(telling) >= 2 or telling and has_id:
+    if len(telling) >= 2 or (telling and has_id):
         return True
     # A language too small to be listed, beside one that is named in full. A language beside its
     # own name in another language is a dictionary's entry.
@@ -81,6 +88,30 @@ def is_header(cells: Sequence[str], below: Sequence[Sequence[str]], wanted: Want
     if any(named) and all(map(_could_be_a_name, filled)) and Heading() in headings:
         return _is_sure(named, below, wanted)
     return False
+
+
+def _names_what_is_wanted(cells: list[str], wanted: Wanted) -> bool:
+    lowered = set(map(str.lower, cells))
+    flags = {name.lower() for name in wanted.flags if name and not name.isdecimal()}
+    if flags and flags <= lowered:
+        return True
+    return all(tag and tag.lower() in lowered for tag in wanted.languages)
+
+
+def _are_codes_a_header(
+    cells: list[str], below: Sequence[Sequence[str]], wanted: Wanted
+) -> bool | None:
+    """Every cell is the code of a language, and may be a short word as well."""
+    if len(set(map(str.lower, cells))) < 2:
+        return False
+    tags = list(map(languages.by_code, cells))
+    # No and Non are codes too, but of two standards.
+    mixes_standards = len(set(map(languages.code_length, cells))) > 1
+    if mixes_standards:
+        return _is_sure(tags, [], wanted) if cells[0].islower() else False
+    if "en" in map(languages.base, tags):
+        return True
+    return _is_sure(tags, below, wanted)
 
 
 def _could_be_a_name(cell: str) -> bool:
@@ -94,14 +125,17 @@ def _is_sure(
     expected, it does so if one is English, or if it stands above sentences."""
 
     def is_named(tag: str | None) -> bool:
-        return any(languages.closeness(tag, own) > Closeness.OTHER_LANGUAGE for own in named)
+        return any(languages.closeness(tag, other) > Closeness.OTHER_LANGUAGE for other in named)
 
     expected = list(filter(None, wanted.languages))
     if expected:
         lacking = sum(not is_named(tag) for tag in expected)
-        is_sure = lacking <= list(named).count(None) and lacking < len(expected)
-        return True if is_sure or is_named("en") and _are_sentences(below) else None
-    return True if is_named("en") or _are_sentences(below) else None
+        unlisted = list(named).count(None)  # Each of these cells may name one that is lacking.
+        names_the_expected = lacking <= unlisted and lacking < len(expected)
+        is_sure = names_the_expected or (is_named("en") and _are_sentences(below))
+    else:
+        is_sure = is_named("en") or _are_sentences(below)
+    return True if is_sure else None
 
 
 def _are_sentences(rows: Sequence[Sequence[str]]) -> bool:
@@ -110,4 +144,5 @@ def _are_sentences(rows: Sequence[Sequence[str]]) -> bool:
 
 
 def _words(cell: str) -> float:
-    return max(len(cell.split()), len(UNSPACED.findall(cell[:100])) / 3)
+    unspaced_characters = len(UNSPACED.findall(cell[:100]))
+    return max(len(cell.split()), unspaced_characters / _CHARACTERS_OF_AN_UNSPACED_WORD)

@@ -4,8 +4,7 @@ import json
 import re
 from typing import NamedTuple
 
-from smtdb._formats.lines import Faults, is_encodable
-from smtdb._formats.xml import DEEPEST
+from smtdb._formats.lines import DEEPEST, Faults, is_encodable
 
 _TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"|[{}\[\]]|[^\s"{}\[\],:]++')
 
@@ -22,7 +21,7 @@ class Member(NamedTuple):
 
 
 def parsed(text: str, faults: Faults) -> Member:
-    try:
+    try:  # This checks the syntax, so that the tokens below can be trusted. It keeps no objects.
         json.loads(text, object_pairs_hook=len)
     except (ValueError, RecursionError) as error:
         problem = f"not valid JSON ({getattr(error, 'msg', 'too deep or too long')})"
@@ -40,22 +39,21 @@ def parsed(text: str, faults: Faults) -> Member:
 
     def member(key: str, start: int, value: re.Match[str], depth: int) -> Member:
         if value[0] not in "{[":
-            own = string(value) if value[0].startswith('"') else None
-            return Member(key, start, value.start(), value.end(), own)
+            content = string(value) if value[0].startswith('"') else None
+            return Member(key, start, value.start(), value.end(), content)
         if depth >= DEEPEST:
             raise faults.fatal(line_of(value), f"nested more than {DEEPEST} deep", "Flatten it.")
         members: dict[str, Member] = {}
         while (token := next(tokens))[0] not in "}]":
-            name = string(token) if value[0] == "{" else str(len(members))
-            inner = next(tokens) if value[0] == "{" else token
+            if value[0] == "{":
+                name = string(token)
+                inner = next(tokens)
+            else:
+                name = str(len(members))
+                inner = token
             members.pop(name, None)  # Of a key that is given twice, the last counts.
             members[name] = member(name, token.start(), inner, depth + 1)
         return Member(key, start, value.start(), token.end(), members=members)
 
     first = next(tokens)
     return member("", first.start(), first, 0)
-
-
-def space_before(text: str, member: Member) -> str:
-    before = text[max(0, member.start - 200) : member.start]
-    return before[len(before.rstrip()) :]

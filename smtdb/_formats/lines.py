@@ -14,6 +14,7 @@ from smtdb._report import counted, log
 from smtdb._types import Text
 
 LONGEST_LINE = 1_000_000  # Characters.
+DEEPEST = 100  # Levels of nesting, in XML or JSON.
 BLANKED = "\udffe"  # In place of a bad line that --on-error blank lets through.
 _MOST_WARNINGS = 10
 _TOO_LONG = f"longer than {LONGEST_LINE:,} characters"
@@ -39,16 +40,21 @@ class Faults:
         if self.count <= _MOST_WARNINGS:
             log.warning(f"{self.name}, line {number}: {problem}; left blank")
 
+    def report_too_long(self, number: int) -> None:
+        self.report(number, _TOO_LONG, "Put each sentence on a line of its own.")
+
     def is_sound(self, number: int, text: str) -> bool:
+        """Whether the text is short enough, and was decoded whole. If not, that is reported."""
         if len(text) > LONGEST_LINE:
-            self.report(number, _TOO_LONG, "Put each sentence on a line of its own.")
-        elif not is_encodable(text):
-            shown = text[max(0, text.find(INVALID) - 20) :][:40].encode(errors="replace").decode()
+            self.report_too_long(number)
+            return False
+        if not is_encodable(text):
+            start = max(0, text.find(INVALID) - 20)
+            shown = text[start : start + 40].encode(errors="replace").decode()
             remedy = "Save the file as UTF-8, or name its encoding, as in --encoding cp1252."
             self.report(number, f"not valid {self.encoding or 'UTF-8'}, near {shown!r}", remedy)
-        else:
-            return True
-        return False
+            return False
+        return True
 
     def finish(self) -> None:
         if self.count > _MOST_WARNINGS:
@@ -63,11 +69,9 @@ def is_path(text: Text) -> bool:
 
 
 def is_same_file(one: Text, other: Text) -> bool:
-    return (
-        is_path(one)
-        and is_path(other)
-        and len({os.path.realpath(str(x)) for x in (one, other)}) == 1
-    )
+    if not is_path(one) or not is_path(other):
+        return False
+    return os.path.realpath(str(one)) == os.path.realpath(str(other))
 
 
 def name_of(text: Text) -> str:
@@ -85,7 +89,8 @@ def is_encodable(text: str) -> bool:
 
 
 def checked_string(text: str) -> str:
-    return next(checked([[text]], Faults(name_of([text]))))[0]
+    (group,) = checked([[text]], Faults(name_of([text])))
+    return group[0]
 
 
 def checked(groups: Iterable[list[str]], faults: Faults) -> Iterator[list[str]]:
@@ -104,7 +109,9 @@ def checked(groups: Iterable[list[str]], faults: Faults) -> Iterator[list[str]]:
 def group_strings(given: Iterable[Any], keep_newlines: bool = False) -> Iterator[list[str]]:
     remaining = frames.strings(given)
     while group := list(islice(remaining, 1000)):
-        yield group if keep_newlines else [x.rstrip("\r\n").replace("\n", " ") for x in group]
+        if not keep_newlines:
+            group = [string.rstrip("\r\n").replace("\n", " ") for string in group]
+        yield group
 
 
 def split(chunks: Iterable[str], keeps_ends: bool = False) -> Iterator[list[str]]:
@@ -112,7 +119,9 @@ def split(chunks: Iterable[str], keeps_ends: bool = False) -> Iterator[list[str]
 
     Of a line that is too long, only the start is given, as soon as it is seen to be.
     """
-    pending, line_end, is_skipping = "", None, False
+    pending = ""
+    line_end = None  # It is not known until a line feed or a very long line is seen.
+    is_skipping = False
     for chunk in chunks:
         if is_skipping:
             _, found, chunk = chunk.partition(line_end or "\n")
@@ -130,14 +139,21 @@ def split(chunks: Iterable[str], keeps_ends: bool = False) -> Iterator[list[str]
             lines = [line.strip("\r\n") for line in lines]
         if len(pending) > LONGEST_LINE + 1:
             lines.append(pending)
-            pending, is_skipping = "", True
+            pending = ""
+            is_skipping = True
         if lines:
             yield lines
     if pending := pending.removesuffix("\x1a"):  # DOS's end-of-file mark.
-        pending = pending.removesuffix("\r")
-        lines = pending.split("\r") if line_end is None else [pending]
-        end = "\r" if lines[1:] else line_end or "\n"
-        yield [line + end for line in lines] if keeps_ends else lines
+        yield _last_lines(pending, line_end, keeps_ends)
+
+
+def _last_lines(text: str, line_end: str | None, keeps_ends: bool) -> list[str]:
+    """What follows the last line end. If none was seen, that is the whole file."""
+    text = text.removesuffix("\r")
+    if line_end is None:
+        line_end = "\r" if "\r" in text else "\n"
+    lines = text.split(line_end)
+    return [line + line_end for line in lines] if keeps_ends else lines
 
 
 def with_their_ends(chunks: Iterable[str], faults: Faults) -> Iterator[str]:

@@ -112,12 +112,14 @@ def _of_path(
     # Someone may be typing sentences, and waiting for the answer to each.
     can_wait = uses[0] != Use.SENTENCES or os.path.isfile(path)
     start = b""
-    while len(start) < HEAD and (can_wait or not start) and (chunk := next(chunks, b"")):
+    for chunk in chunks:
         start += chunk
+        if len(start) >= HEAD or (start and not can_wait):
+            break
     chunks = chain([start], chunks)
 
     binary = recognising.by_magic(start)
-    if binary or entry and entry.magic:
+    if binary or (entry and entry.magic):
         file = stack.enter_context(streams.as_file(chunks, path, wanted.temp_dir))
         return Opened(_container(file, binary, entry, uses, faults.name), File(faults, path=file))
 
@@ -144,8 +146,10 @@ def _copied(chunks: Iterator[bytes], path: Path, stack: ExitStack) -> Iterator[b
     copied = copying()
 
     def finish(failure: object, *details: object) -> None:
-        for _ in () if failure else copied:  # A container may be read where it lies.
-            pass
+        """A container may have been read where it lies, so that nothing was copied yet."""
+        if not failure:
+            for _ in copied:
+                pass
 
     stack.push(finish)
     return copied

@@ -2,24 +2,24 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from smtdb._arrays import Array
+from smtdb._arrays import Array, starts
 from smtdb._errors import SmtError
 from smtdb._formats.lines import BLANKED, is_path, name_of
 from smtdb._formats.segment import Segment
 from smtdb._report import counted
 from smtdb._types import Text
 
-BATCH_SIZE = 4_000_000
-_LINE_OVERHEAD = 10
+BATCH_SIZE = 4_000_000  # Characters.
+_LINE_OVERHEAD = 10  # A line counts as this many characters more, so that empty ones add up too.
 _SEGMENTS_AT_ONCE = 50
 
 
 class MessageRow(NamedTuple):
-    """What a pair of lines cannot hold: see the table of this name."""
+    """What a message has that a pair of lines cannot hold. It is a row of the table `messages`."""
 
     source: str
     target: str
@@ -41,23 +41,45 @@ class PairBatch(NamedTuple):
 
     @classmethod
     def numbered(cls, first: int, source: list[str], target: list[str]) -> "PairBatch":
+        """Pairs that are nothing but lines, from line `first` on."""
         size = len(source)
-        numbers = list(range(first, first + size))
-        nowhere = [0] * size
-        return cls(first, numbers, source, target, [""] * size, [None] * size, nowhere, nowhere[:])
+        return cls(
+            first_line=first,
+            file_lines=list(range(first, first + size)),
+            source=source,
+            target=target,
+            ids=[""] * size,
+            messages=[None] * size,
+            starts=[0] * size,
+            ends=[0] * size,
+        )
+
+    def columns(self) -> list[list[Any]]:
+        """The fields that have an item for each pair."""
+        return [field for field in self if isinstance(field, list)]
 
 
 def of_segments(segments: Iterable[Segment]) -> Iterator[PairBatch]:
     remaining = iter(segments)
     done = 0
     while some := list(islice(remaining, _SEGMENTS_AT_ONCE)):
-        numbers, source, target, ids, starts, ends, *_ = map(list, zip(*some, strict=True))
-        messages: list[MessageRow | None] = [None] * len(some)
+        batch = PairBatch(
+            first_line=done + 1,
+            file_lines=[segment.line for segment in some],
+            source=[segment.text for segment in some],
+            target=[segment.translation for segment in some],
+            ids=[segment.id for segment in some],
+            messages=[None] * len(some),
+            starts=[segment.start for segment in some],
+            ends=[segment.end for segment in some],
+        )
         for row, segment in enumerate(some):
             if segment.plain or "\n" in segment.text or "\n" in segment.translation:
-                source[row], target[row] = map(_on_one_line, segment.plain or segment[1:3])
-                messages[row] = _message(segment, source[row], target[row])
-        yield PairBatch(done + 1, numbers, source, target, ids, messages, starts, ends)
+                source, target = map(_on_one_line, segment.plain_texts)
+                batch.source[row] = source
+                batch.target[row] = target
+                batch.messages[row] = _message(segment, source, target)
+        yield batch
         done += len(some)
 
 
@@ -85,54 +107,83 @@ def paired(
     source: Text, target: Text, readers: tuple[Iterator[list[str]], Iterator[list[str]]]
 ) -> Iterator[PairBatch]:
     """Line N of one text with line N of the other. Raises at the end if their lengths differ."""
+    source_groups, target_groups = readers
     left: list[str] = []
     right: list[str] = []
     done = 0
     held: list[PairBatch] = []  # A last pair that is blank may be just an extra newline.
     while True:
-        left, right = left or next(readers[0], []), right or next(readers[1], [])
+        left = left or next(source_groups, [])
+        right = right or next(target_groups, [])
         size = min(len(left), len(right))
         if not size:
             break
         yield from held
-        held, ready = [], size
+        held = []
+        ready = size
         if is_path(source) and not (left[size - 1] + right[size - 1]).strip():
-            ready, held = size - 1, [PairBatch.numbered(done + size, [""], [""])]
+            held = [PairBatch.numbered(done + size, [""], [""])]
+            ready -= 1
         if ready:
             yield _without_blanked(PairBatch.numbered(done + 1, left[:ready], right[:ready]))
-        left, right, done = left[size:], right[size:], done + size
-    counts, has_text = [done, done], False
-    for side, rest in enumerate((left, right)):
-        for group in chain([rest], readers[side]):
-            counts[side] += len(group)
+        left = left[size:]
+        right = right[size:]
+        done += size
+
+    source_rest = _Rest.of(chain([left], source_groups))
+    target_rest = _Rest.of(chain([right], target_groups))
+    if source_rest.lines == target_rest.lines:
+        return
+    # A file may end with more empty lines than the other. A list in Python may not.
+    if source_rest.has_text or target_rest.has_text or not is_path(source):
+        raise unequal(source, target, [done + source_rest.lines, done + target_rest.lines])
+    yield from held
+
+
+class _Rest(NamedTuple):
+    """What is left of one text when the other has ended."""
+
+    lines: int
+    has_text: bool
+
+    @classmethod
+    def of(cls, groups: Iterable[list[str]]) -> "_Rest":
+        lines = 0
+        has_text = False
+        for group in groups:
+            lines += len(group)
             has_text = has_text or any(map(str.strip, group))
-    if has_text or counts[0] != counts[1] and not is_path(source):
-        raise unequal(source, target, counts)
-    if counts[0] != counts[1]:
-        yield from held
+        return cls(lines, has_text)
 
 
 def _without_blanked(batch: PairBatch) -> PairBatch:
+    """A pair with a bad line on either side becomes empty on both."""
     if BLANKED in batch.source or BLANKED in batch.target:
-        for k, pair in enumerate(zip(batch.source, batch.target, strict=True)):
+        for row, pair in enumerate(zip(batch.source, batch.target, strict=True)):
             if BLANKED in pair:
-                batch.source[k] = batch.target[k] = ""
+                batch.source[row] = ""
+                batch.target[row] = ""
     return batch
 
 
 def batched(groups: Iterable[PairBatch], size: int = BATCH_SIZE) -> Iterator[PairBatch]:
     """Regroup pairs into batches of about `size` characters, cut where the text alone decides."""
-    batch, room = PairBatch.numbered(1, [], []), size
+    batch = PairBatch.numbered(1, [], [])
+    room = size
     for group in groups:
-        used, first = np.cumsum(_sizes(group.source) + _sizes(group.target)), 0
-        while first < len(used):
-            end = min(len(used), int(np.searchsorted(used, room)) + 1)
-            for column, more in zip(batch[1:], group[1:], strict=True):
-                column.extend(more[first:end])  # type: ignore[attr-defined, index]
-            first, room, used = end, room - int(used[end - 1]), used - used[end - 1]
+        size_before = starts(_sizes(group.source) + _sizes(group.target))
+        first = 0
+        while first < len(group.source):
+            filling_end = int(np.searchsorted(size_before, size_before[first] + room))
+            end = min(filling_end, len(group.source))
+            for column, more in zip(batch.columns(), group.columns(), strict=True):
+                column.extend(more[first:end])
+            room -= int(size_before[end] - size_before[first])
+            first = end
             if room <= 0:
                 yield batch
-                batch, room = PairBatch.numbered(batch.first_line + len(batch.source), [], []), size
+                batch = PairBatch.numbered(batch.first_line + len(batch.source), [], [])
+                room = size
     if batch.source:
         yield batch
 

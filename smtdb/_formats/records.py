@@ -9,9 +9,8 @@ from typing import Any, NamedTuple
 from smtdb._formats import columns
 from smtdb._formats.base import Pairs
 from smtdb._formats.headings import Heading
-from smtdb._formats.lines import Faults
+from smtdb._formats.lines import DEEPEST, Faults
 from smtdb._formats.segment import Segment
-from smtdb._formats.xml import DEEPEST
 from smtdb._text import languages
 from smtdb._text.languages import Pair
 

@@ -213,8 +213,8 @@ _AS_TEXT = "Save its text with a sentence on each line, or export it as XLIFF, g
 
 
 def _unknown(title: str, endings: str, signature: str = "", magic: bytes = b"") -> Entry:
-    own = tuple(endings.split())
-    return Entry(title, endings=own, signature=signature, magic=magic, remedy=_AS_TEXT)
+    each_ending = tuple(endings.split())
+    return Entry(title, endings=each_ending, signature=signature, magic=magic, remedy=_AS_TEXT)
 
 
 # Formats that smtdb does not read. Their keys and markers must never be taken for prose.

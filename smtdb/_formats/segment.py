@@ -71,6 +71,10 @@ class Segment(NamedTuple):
     layout: Any = None  # Whatever else its own format needs to write it.
 
     @property
+    def plain_texts(self) -> tuple[str, str]:
+        return self.plain or (self.text, self.translation)
+
+    @property
     def translations(self) -> tuple[str, ...]:
         """One for each plural form."""
         if self.plural is None:
@@ -100,6 +104,12 @@ class Edit(NamedTuple):
     start: int
     end: int
     text: str
+
+
+def space_before(text: str, place: int) -> str:
+    """The line break and the indentation there, so that an addition can be laid out alike."""
+    before = text[max(0, place - 200) : place]
+    return before[len(before.rstrip()) :]
 
 
 def edited(text: str, edits: Iterable[Edit]) -> str:

@@ -44,18 +44,17 @@ class Selection:
         self._batches = batches
         self._format = source.format if source else None
         found = source.languages if source else known
-        self._languages = found[0] or known[0], found[1] or known[1]
+        self._languages = languages.filled_in(found, known)
         self._is_turned = bool(source and source.is_turned)
 
     def write_sides(self, names: Sequence[str], outputs: Sequence[BinaryIO]) -> None:
         """Two parallel files: in the languages that their names show, or in the input's order."""
         named = languages.of_files(*names)
         is_turned = self._is_turned
-        if any(map(languages.closeness, named * 2, self._languages + self._languages[::-1])):
+        if languages.share_a_language(named, self._languages):
             is_turned = languages.is_reversed(named, self._languages)
         for pairs, keep, _ in self._batches():
-            sides = (pairs.target, pairs.source) if is_turned else (pairs.source, pairs.target)
-            for output, side in zip(outputs, sides, strict=True):
+            for output, side in zip(outputs, _sides_of(pairs, is_turned), strict=True):
                 kept = (line + "\n" for line, is_kept in zip(side, keep, strict=True) if is_kept)
                 output.write("".join(kept).encode())
 
@@ -63,16 +62,16 @@ class Selection:
         """The pairs that are kept; or the others, with their reasons."""
         asked = format_for(name)
         format = self._format
-        is_own = format is not None and (asked is None or self._is_like(name, asked))
+        keeps_format = format is not None and (asked is None or self._is_like(name, asked))
         if isinstance(format, Container):
             printed = format.printed(self._copy)
-            if asked and is_own and self._is_unchanged(is_rejected):
+            if asked and keeps_format and self._is_unchanged(is_rejected):
                 return self._write_copy(output)
-            if asked and is_own and can(type(format), "select"):
+            if asked and keeps_format and can(type(format), "select"):
                 return format.select(self._copy, self._verdicts(is_rejected), is_rejected, output)
             if printed and (asked is None or printed.is_like(asked.format)):
                 return self._write_records(printed, printed.file.chunks, output, is_rejected)
-        elif format and is_own and format.has_places:
+        elif format and keeps_format and format.has_places:
             if self._is_unchanged(is_rejected) and not format.faults.encoding:
                 return self._write_copy(output)
             return self._write_file(format, output, is_rejected)
@@ -87,8 +86,8 @@ class Selection:
 
     def _is_like(self, name: str, asked: Entry) -> bool:
         assert self._format is not None
-        own_ending = recognising.ending_of(self._format.faults.name)
-        return self._format.is_like(asked.format) or own_ending == recognising.ending_of(name)
+        input_ending = recognising.ending_of(self._format.faults.name)
+        return self._format.is_like(asked.format) or input_ending == recognising.ending_of(name)
 
     def _is_unchanged(self, is_rejected: bool) -> bool:
         return not is_rejected and all(all(batch.keep) for batch in self._batches())
@@ -122,26 +121,25 @@ class Selection:
             shutil.copyfileobj(written, output)
 
     def _verdicts(self, is_rejected: bool) -> Iterator[Decision]:
-        """One for each record, which goes if any of its pairs does."""
-        start = end = -1
-        is_kept = True
-        why: tuple[str, ...] = ()
+        """A decision for each record. A record is rejected if any of its pairs is."""
+        record: Decision | None = None  # Until it is given out, `is_wanted` says if it is kept.
         for pairs, keep, reasons in self._batches():
-            for row, place in enumerate(pairs.starts):
-                if place == start:
-                    is_kept = is_kept and keep[row]
-                    why = tuple(dict.fromkeys(why + reasons[row]))
+            for row, start in enumerate(pairs.starts):
+                if record and record.start == start:
+                    all_reasons = tuple(dict.fromkeys(record.reasons + reasons[row]))
+                    is_kept = record.is_wanted and keep[row]
+                    record = Decision(start, record.end, is_kept, all_reasons)
                     continue
-                if start >= 0:
-                    yield Decision(start, end, is_kept != is_rejected, why)
-                start, end = place, pairs.ends[row]
-                is_kept, why = keep[row], reasons[row]
-        if start >= 0:
-            yield Decision(start, end, is_kept != is_rejected, why)
+                if record:
+                    yield _for_output(record, is_rejected)
+                record = Decision(start, pairs.ends[row], keep[row], reasons[row])
+        if record:
+            yield _for_output(record, is_rejected)
 
     def _create(self, name: str, entry: Entry, output: BinaryIO, is_rejected: bool) -> None:
         if not can(entry.format, "create"):
-            able = [x.endings[0] for x in registry.having(Use.PAIRS) if can(x.format, "create")]
+            entries = registry.having(Use.PAIRS)
+            able = [other.endings[0] for other in entries if can(other.format, "create")]
             raise SmtError(
                 f"smtdb cannot write these pairs as {entry.title}.\n"
                 f"In place of {name}, give a name that ends in .{', .'.join(able)}."
@@ -153,15 +151,22 @@ class Selection:
 
     def _segments(self, is_rejected: bool, is_turned: bool) -> Iterator[Segment]:
         for pairs, keep, reasons in self._batches():
-            first, second = (
-                (pairs.target, pairs.source) if is_turned else (pairs.source, pairs.target)
-            )
+            first, second = _sides_of(pairs, is_turned)
             for row, is_kept in enumerate(keep):
                 if is_kept != is_rejected:
                     note = " ".join(reasons[row]) if is_rejected else ""
                     yield Segment(
                         pairs.file_lines[row], first[row], second[row], pairs.ids[row], note=note
                     )
+
+
+def _sides_of(pairs: PairBatch, is_turned: bool) -> tuple[list[str], list[str]]:
+    return (pairs.target, pairs.source) if is_turned else (pairs.source, pairs.target)
+
+
+def _for_output(kept: Decision, is_rejected: bool) -> Decision:
+    """The file of rejected pairs wants exactly the records that are not kept."""
+    return kept._replace(is_wanted=not kept.is_wanted) if is_rejected else kept
 
 
 def _read_back(format: Pairs, written: BinaryIO) -> None:

@@ -7,7 +7,17 @@ from dataclasses import replace
 from itertools import chain, compress
 
 from smtdb._errors import SmtError
-from smtdb._formats import bilingual, frames, lines, opening, pairs, recognising, registry, zipped
+from smtdb._formats import (
+    bilingual,
+    frames,
+    lines,
+    opening,
+    pairs,
+    recognising,
+    registry,
+    sifting,
+    zipped,
+)
 from smtdb._formats.base import File, Pairs
 from smtdb._formats.known.frame import FramePairs
 from smtdb._formats.lines import BLANKED, is_path, is_same_file, name_of
@@ -15,12 +25,13 @@ from smtdb._formats.opening import Opened
 from smtdb._formats.pairs import PairBatch
 from smtdb._formats.registry import Use
 from smtdb._formats.segment import Segment
+from smtdb._formats.sifting import Named
 from smtdb._formats.streams import STDIN
 from smtdb._formats.wanted import Wanted
 from smtdb._options import Reading
 from smtdb._report import log, silenced
 from smtdb._text import languages
-from smtdb._text.languages import NONE, Named, Pair
+from smtdb._text.languages import NONE, Pair
 from smtdb._types import Text
 
 _ONE_SIDE = (Use.SENTENCES, Use.PAIRS)
@@ -70,7 +81,8 @@ class Source:
             if found.entry == registry.TEXT:
                 done = 0
                 for group in found.file.groups():
-                    group = [line.strip(BLANKED) for line in group] if BLANKED in group else group
+                    if BLANKED in group:
+                        group = [line.strip(BLANKED) for line in group]
                     yield PairBatch.numbered(done + 1, [""] * len(group), group)
                     done += len(group)
                 return
@@ -94,16 +106,17 @@ class Source:
             yield from self._of_archive(found)
 
     def _of_archive(self, found: Opened) -> Iterator[PairBatch]:
-        """Its files are one corpus, but for those in other languages."""
+        """An archive's files are one corpus, except for those in other languages."""
         members = []
         for one, other in zipped.corpora(found.file, self.wanted):
             wanted = replace(self.wanted, copy=None)
-            wanted = replace(wanted, source=None, target=None) if other else wanted
+            if other:  # Two parallel files have no columns to choose.
+                wanted = replace(wanted, source=None, target=None)
             members.append(Source(one, other, self._options, wanted))
-        if members[1:]:
+        if len(members) > 1:
             named = [member.peek() or Named(member.name, NONE) for member in members]
-            known = languages.settled(self.wanted.languages, named)
-            fits = languages.fitting(named, known)
+            known = sifting.settled(self.wanted.languages, named)
+            fits = sifting.fitting(named, known)
             members = list(compress(members, fits))
         done = 0
         for member in members:
@@ -113,7 +126,7 @@ class Source:
                 done += len(batch.source)
 
     def peek(self) -> Named | None:
-        """By reading just its start. None if it has no pairs."""
+        """Its languages, found by reading just its start. None if it has no pairs."""
         with silenced(), closing(self.batches()) as batches:
             first = next(batches, None)
         return None if first is None else self.named(first)
@@ -142,8 +155,9 @@ class Source:
         """Each is a segment's `text`."""
         if Use.SENTENCES in found.entry.uses:
             return found.format(wanted).segments()
+        side = wanted.side or 0
         return (
-            Segment(pair.line, (pair.plain or pair[1:3])[wanted.side or 0], id=pair.id)
+            Segment(pair.line, pair.plain_texts[side], id=pair.id)
             for pair in self._pairs(found, wanted)
         )
 
@@ -209,12 +223,16 @@ def messages(text: Text, options: Reading, wanted: Wanted) -> Iterator[list[str]
     groups = lines.checked(strings, opening.faults_of(text, options))
     first = next(groups, [])
     groups = chain([first] if first else [], groups)
-    are_lines = len(first) > 1 and all(x.find("\n") == len(x) - 1 >= 0 for x in first[:-1])
+    are_lines = len(first) > 1 and all(map(_is_a_whole_line, first[:-1]))
     marked = recognising.marked_as("", "\n".join(first[:20]), [Use.SENTENCES])
-    if are_lines or options.get("format") or marked and Use.SENTENCES in marked.uses:
+    if are_lines or options.get("format") or (marked and Use.SENTENCES in marked.uses):
         yield from sentence_groups(chain.from_iterable(groups), options, wanted, 0)
     else:
         yield from groups
+
+
+def _is_a_whole_line(text: str) -> bool:
+    return text.endswith("\n") and text.count("\n") == 1
 
 
 def references(text: Text, options: Reading) -> tuple[list[Segment], bool]:
@@ -233,7 +251,10 @@ def dictionary_entries(text: Text, encoding: str | None, wanted: Wanted) -> Iter
 def _side_by_side(
     source: Text, target: Text, left: Iterable[Segment], right: Iterator[Segment]
 ) -> Iterator[Segment]:
-    """By id where both have ids, and otherwise in order. Of several translations, the first."""
+    """Pair segments by id where both have ids, and otherwise in order.
+
+    If a segment has several translations, the first is taken.
+    """
     left_count = 0
     right_count = 0
     waiting: dict[str, Segment] = {}

@@ -32,7 +32,8 @@ def read(
 
     A segment's place is its lines.
     """
-    faults, wanted = format.faults, format.wanted
+    faults = format.faults
+    wanted = format.wanted
     header = _sure_header(sample, wanted, faults.name)
     data = [record.cells or [] for record in sample if not header or record.number > header.number]
     width = len(header.cells or ()) if header else usual_width(data)
@@ -50,8 +51,8 @@ def read(
         if cells is not None and not "".join(cells).strip():
             first_blank = first_blank or number
             continue
-        for blank in range(first_blank, number) if first_blank else ():
-            yield Segment(blank, "", "", "", blank, blank + 1)
+        for blank in range(first_blank or number, number):
+            yield Segment(blank, "", start=blank, end=blank + 1)
         first_blank = 0
         if cells is not None and len(cells) != width:
             if not separator:
@@ -60,7 +61,7 @@ def read(
                 faults.report(number, *fault)
                 cells = None
         if cells is None:
-            yield Segment(number, "", "", "", number, number + size)
+            yield Segment(number, "", start=number, end=number + size)
             continue
         id = cells[chosen.id].strip() if chosen.id is not None and chosen.id < len(cells) else ""
         source = cells[chosen.source].strip()
@@ -71,6 +72,7 @@ def read(
 def _fault(
     cells: list[str], width: int, chosen: columns.Columns, separator: str, wanted: Wanted
 ) -> tuple[str, str] | None:
+    """The problem and the remedy, if a row that has not the usual width cannot be read."""
     if len(cells) <= max(chosen.source, chosen.target):
         few = f"only {len(cells)} of {width} columns" if cells[1:] else f"no {separator} separator"
         return few, f"Give it a source and a target, {OR_BLANK}"
@@ -111,8 +113,10 @@ def header_of(sample: list[TableRow], wanted: Wanted) -> tuple[TableRow | None, 
         if verdict is not False:
             return record, bool(verdict or wanted.header)
         is_note = cells[0].lstrip().startswith("#") or cells[0].rstrip().endswith(":")
-        is_full = len(cells) == width and record.filled > (1 if width == 2 else 2)
+        is_full = len(cells) == width and record.filled >= min(width, 3)
         if is_full and not is_note:
             break
+    if not wanted.header:
+        return None, True
     full = (record for record in sample if record.filled > 1)
-    return next(full, None) if wanted.header else None, True
+    return next(full, None), True

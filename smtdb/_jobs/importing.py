@@ -7,7 +7,7 @@ import os
 import re
 from collections.abc import Iterator
 from dataclasses import asdict
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,6 +29,9 @@ from smtdb._types import Text
 
 KINDS = ("arpa", "phrase-table", "reordering-table", "lexicon")
 _OPTIONS = 20  # The decoder tries this many translations of each imported phrase.
+_HIGHEST_ORDER = 5
+_ARPA_SIZE = re.compile(r"\s*ngram\s+(?P<order>\d)\s*=\s*(?P<size>\d+)\s*")
+_ARPA_SECTION = re.compile(r"\\(?P<order>\d)-grams:")
 _REMEDIES = {
     "arpa": "Give a whole ARPA file, as KenLM or SRILM writes it.",
     "phrase-table": "Write each line as: source ||| target ||| four or five scores.",
@@ -54,10 +57,10 @@ def import_file(handle: Handle, kind: str, text: Text, options: Importing) -> No
 def _import_model(
     workspace: Workspace, kind: str, text: Text, encoding: str | None, direction: str | None
 ) -> None:
-    # A new database reads text as the tool that wrote the file would.
-    settings = (
-        TextSettings.stored(workspace.store) if workspace.exists else TextSettings(True, True)
-    )
+    if workspace.exists:
+        settings = TextSettings.stored(workspace.store)
+    else:  # A new database reads text as the tool that wrote the file would.
+        settings = TextSettings(tokenized=True, keep_case=True)
     if kind == "reordering-table":
         using.choose(workspace.store, "phrase", "decoder")
     with workspace.changing() as store:
@@ -66,13 +69,21 @@ def _import_model(
         if kind == "arpa":
             record = reader.arpa()
         elif kind == "lexicon":
-            # Moses's lex.f2e is p(e | f).
-            record = reader.lexicon(
-                direction or ("reverse" if "f2e" in os.path.basename(name_of(text)) else "forward")
-            )
+            is_f2e = "f2e" in os.path.basename(name_of(text))  # Moses's lex.f2e is p(e | f).
+            record = reader.lexicon(direction or ("reverse" if is_f2e else "forward"))
+        elif kind == "phrase-table":
+            record = reader.phrase_table()
         else:
-            record = reader.phrases()
+            record = reader.reordering_table()
         log.info(f"imported {counted(reader.count, 'line')} from {name_of(text)} as {record.label}")
+
+
+class _ArpaBlock(NamedTuple):
+    """Lines of an ARPA file, none of which is a mark such as \\2-grams: or \\end\\."""
+
+    first_line: int
+    lines: list[str]
+    next_mark: str  # That which follows them, if one does.
 
 
 class _Reader:
@@ -84,7 +95,6 @@ class _Reader:
         self._text = text
         self.count = 0
         self._faults = Faults(name_of(text), encoding)
-        self._keep_case = settings.keep_case
         self._settings = settings
         store.run("exchange/escapes")
         store.run("exchange/macros")
@@ -117,102 +127,100 @@ class _Reader:
 
     def arpa(self) -> Record:
         self._store.run("exchange/arpa_in_begin")
-        promised: dict[int, int] = {}
-        n = 0
+        promised: dict[int, int] = {}  # How many n-grams of each order the header promises.
+        order = 0  # That of the section that is being read. The header's is 0.
         has_ended = False
-        for first, lines in self._groups():
-            marks = [k for k, line in enumerate(lines) if line.lstrip().startswith("\\")]
-            for start, end in zip([0, *(k + 1 for k in marks)], [*marks, len(lines)], strict=True):
-                if not n and "iARPA" in map(str.strip, lines[start:end]):
-                    raise SmtError(
-                        f"{self._faults.name} is IRSTLM's intermediate format, iARPA, which is "
-                        "not a finished model.\nConvert it with: compile-lm --text=yes"
-                    )
-                if not n:
-                    found = (
-                        re.fullmatch(r"\s*ngram\s+(\d)\s*=\s*(\d+)\s*", line)
-                        for line in lines[start:end]
-                    )
-                    promised |= {int(size[1]): int(size[2]) for size in found if size}
-                elif start < end and not has_ended:
-                    self._parse("exchange/arpa_in_lines", first + start, lines[start:end], n=n)
-                mark = lines[end].strip() if end < len(lines) else ""
-                if section := re.fullmatch(r"\\(\d)-grams:", mark):
-                    n = int(section[1])
-                has_ended |= mark == "\\end\\"
-                if max(promised, default=0) > 5:
-                    raise SmtError(
-                        f"{self._faults.name} has order {max(promised)}. Give one of 5 or less."
-                    )
+        for block in self._arpa_blocks():
+            if order == 0:
+                promised |= self._arpa_header(block.lines)
+            elif block.lines and not has_ended:
+                self._parse("exchange/arpa_in_lines", block.first_line, block.lines, n=order)
+            if section := _ARPA_SECTION.fullmatch(block.next_mark):
+                order = int(section["order"])
+            elif block.next_mark == "\\end\\":
+                has_ended = True
         self._check("exchange/arpa_in_check")
+
         sizes = dict(self._store.rows("exchange/arpa_in_sizes"))
-        if (
-            not has_ended
-            or not sizes.get(1)
-            or sizes != {n: size for n, size in promised.items() if size}
-        ):
-            problem = (
-                "its n-grams are not those that a \\data\\ header promises, or \\end\\ is missing"
+        promised = {order: size for order, size in promised.items() if size}
+        if not has_ended or 1 not in sizes or sizes != promised:
+            raise self._faults.fatal(
+                max(1, self.count),
+                "its n-grams are not those that a \\data\\ header promises, or \\end\\ is missing",
+                _REMEDIES["arpa"],
             )
-            raise self._faults.fatal(max(1, self.count), problem, _REMEDIES["arpa"])
         self._store.run("exchange/add_words")
         self._check("exchange/arpa_in_finish")
-        if not self._keep_case and (cased := self._store.value("exchange/cased_words")):
+        if not self._settings.keep_case and (cased := self._store.value("exchange/cased_words")):
             log.warning(
                 f"this database lower-cases text, so {cased:,} of the model's words will "
                 "never match"
             )
         facts = {"vocabulary": sizes[1], "ngrams": [sizes[n] for n in sorted(sizes)], "alpha": None}
-        facts |= {"escaped": True} if self._store.value("exchange/arpa_was_escaped") else {}
+        if self._store.value("exchange/arpa_was_escaped"):
+            facts["escaped"] = True
         return self._save(LANGUAGE_MODEL, "", {"order": max(sizes)}, facts)
 
-    def phrases(self) -> Record:
-        is_table = self._kind == "phrase-table"
+    def _arpa_blocks(self) -> Iterator[_ArpaBlock]:
+        for first, lines in self._groups():
+            start = 0
+            for place, line in enumerate(lines):
+                if line.lstrip().startswith("\\"):
+                    yield _ArpaBlock(first + start, lines[start:place], next_mark=line.strip())
+                    start = place + 1
+            yield _ArpaBlock(first + start, lines[start:], next_mark="")
+
+    def _arpa_header(self, lines: list[str]) -> dict[int, int]:
+        name = self._faults.name
+        if "iARPA" in map(str.strip, lines):
+            raise SmtError(
+                f"{name} is IRSTLM's intermediate format, iARPA, which is "
+                "not a finished model.\nConvert it with: compile-lm --text=yes"
+            )
+        promises = filter(None, map(_ARPA_SIZE.fullmatch, lines))
+        sizes = {int(promise["order"]): int(promise["size"]) for promise in promises}
+        if max(sizes, default=0) > _HIGHEST_ORDER:
+            raise SmtError(f"{name} has order {max(sizes)}. Give one of {_HIGHEST_ORDER} or less.")
+        return sizes
+
+    def _read_phrase_pairs(self, score_counts: list[int]) -> None:
         self._store.run("exchange/phrases_in_begin")
         for first, lines in self._groups():
             self._parse("exchange/phrases_in_lines", first, lines)
-        self._check("exchange/phrases_in_check", sizes=[4, 5] if is_table else [6])
+        self._check("exchange/phrases_in_check", sizes=score_counts)
         for (number,) in self._store.rows("exchange/first_rule"):
             problem = "a rule of a hierarchical or syntactic model, which smtdb cannot decode"
             raise self._faults.fatal(number, problem, "Give a phrase-based model's table.")
-        if not is_table:
-            matched, pairs = self._store.row("exchange/reordering_in_matches")
-            if not matched:
-                raise SmtError(
-                    f"{self._faults.name} is a reordering table for none of the phrase table's "
-                    "pairs.\nImport the phrase table that belongs with it first."
-                )
-            if matched < pairs:
-                log.warning(f"{self._faults.name} has {matched:,} of the {pairs:,} phrase pairs")
-            self._store.run("exchange/reordering_in_finish")
-            return Record("phrase reordering", "", "", {})
+
+    def phrase_table(self) -> Record:
+        self._read_phrase_pairs(score_counts=[4, 5])
         self._store.run("exchange/phrases_in_words")
         self._store.run("exchange/add_words")
         count, longest = self._store.row("exchange/phrases_in_finish")
-        return self._save(
-            "phrase",
-            "forward",
-            {},
-            {"phrase_pairs": count, "longest_phrase": longest},
-            options=_OPTIONS,
-        )
+        facts = {"phrase_pairs": count, "longest_phrase": longest}
+        return self._save("phrase", "forward", {}, facts, options=_OPTIONS)
+
+    def reordering_table(self) -> Record:
+        self._read_phrase_pairs(score_counts=[6])
+        matched, pairs = self._store.row("exchange/reordering_in_matches")
+        if not matched:
+            raise SmtError(
+                f"{self._faults.name} is a reordering table for none of the phrase table's "
+                "pairs.\nImport the phrase table that belongs with it first."
+            )
+        if matched < pairs:
+            log.warning(f"{self._faults.name} has {matched:,} of the {pairs:,} phrase pairs")
+        self._store.run("exchange/reordering_in_finish")
+        return Record("phrase reordering", "", "", {})
 
     def lexicon(self, direction: str) -> Record:
-        self._store.run("exchange/lexicon_in_begin")
-        sides = ("target", "source") if direction == "reverse" else ("source", "target")
-        for first, lines in self._groups():
-            self._parse("exchange/lexicon_in_lines", first, lines, f_side=sides[0], e_side=sides[1])
-        self._check("exchange/lexicon_in_check")
         record = self._save("lexicon", direction, {}, {})
-        keys = {
-            "model_id": record.model_id,
-            "f_side": record.generated_side,
-            "e_side": record.given_side,
-        }
-        for step in (
-            "exchange/lexicon_in_words",
-            "exchange/add_words",
-            "exchange/lexicon_in_finish",
-        ):
-            self._store.run(step, **keys)
+        sides = {"f_side": record.generated_side, "e_side": record.given_side}
+        self._store.run("exchange/lexicon_in_begin")
+        for first, lines in self._groups():
+            self._parse("exchange/lexicon_in_lines", first, lines, **sides)
+        self._check("exchange/lexicon_in_check")
+        self._store.run("exchange/lexicon_in_words", **sides)
+        self._store.run("exchange/add_words")
+        self._store.run("exchange/lexicon_in_finish", model_id=record.model_id, **sides)
         return record

@@ -1,10 +1,13 @@
-"""Cut lines into pieces. A form, or word as whitespace bounds it, is cut once and remembered."""
+"""Cut batches of lines into pieces.
+
+A form is text between spaces, such as `l'eau,`. Its pieces are `l'`, `eau` and `,`. Each different
+form is cut once and remembered, so that cutting a batch is mostly looking up arrays.
+"""
 
 import re
 import sys
 import unicodedata
 from array import array
-from functools import cache
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -14,183 +17,215 @@ import regex
 from smtdb._arrays import Array, Ragged, slices, starts
 from smtdb._text.settings import TextSettings
 from smtdb._text.shortcuts import MARKED_WORD
-from smtdb._text.spans import BEFORE_MARKS, MARKS, WORDS
+from smtdb._text.spans import BEFORE_MARKS, WORDS
+from smtdb._text.token_patterns import FormCutter
 
-# In characters. Importing numba takes as long as looking up a few million words one by one.
-_LONG, _WORTH_COMPILING = 100_000, 5_000_000
+# Both are in characters. A shorter batch is never worth a kernel, and importing numba takes as long
+# as looking up a few million words one by one.
+_LONG_BATCH = 100_000
+_WORTH_IMPORTING_NUMBA = 5_000_000
+# Without a kernel, text is split a stretch at a time, so that few strings exist at once.
+_STRETCH = re.compile(r"(?s).{1,100000}[^ ]*")
+# What CPython's strings, tuples and dictionaries take for all that is remembered.
+_BYTES_PER_FORM = 130
+_BYTES_PER_PIECE = 220
+_BYTES_PER_CHARACTER = 4
 
-_UNSPACED = r"\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}"
-_JOINER = r"[-'’\xad\u200c\u200d\u2010\u2011\u2060]"
-_ENTITY = r"&(?:amp|apos|quot|lt|gt|#[0-9]+);"  # As tokenised corpora escape punctuation.
-_TONE = r"[\u02e5-\u02eb\ua700-\ua716]"
-_EMOJI = (
-    r"[\U0001f1e6-\U0001f1ff]{2}|\pS(?:[\pM\U0001f3fb-\U0001f3ff\U000e0020-\U000e007f]|\u200d\pS)+"
-)
+_END_OF_LINE = "\0"  # It is form number 0.
 # Soft hyphens, direction marks and stray byte-order marks: a reader cannot see them.
 _INVISIBLE = [0xAD, 0x200B, 0x200E, 0x200F, *range(0x202A, 0x202F), *range(0x2060, 0x206A), 0xFEFF]
 _UNIFIED = dict.fromkeys(_INVISIBLE, "") | {ord("’"): "'"}
-_PLAIN = regex.compile(r"[\pL\pN](?:.*[\pL\pM\pN])?")
+_WORDLIKE = regex.compile(r"[\pL\pN](?:.*[\pL\pM\pN])?")
 _FINAL_SIGMA = regex.compile(r"(?<=\pL\pM*)σ(?![\pL\pM])")
 
 
 class Piece(NamedTuple):
-    written: str  # Exactly as in the text, but for a span's being one character.
+    written: str  # Exactly as in the text, except that a span is one character.
     spelling: str  # With its accents composed.
-    word: str  # As models see it. Empty if they do not.
+    word: str  # As models see it. It is empty if they do not see it.
 
 
 class Cut(NamedTuple):
     """A batch of lines. The flat arrays run parallel to pieces.values."""
 
-    pieces: Ragged  # Indices into the cutter's list.
+    pieces: Ragged  # Indices into the cutter's list, with a row for each line.
     position: Array  # Which form of its line each token came from.
     opens_form: Array
     clings_left: Array
     clings_right: Array
 
+    def keeping(self, is_kept: Array) -> "Cut":
+        line_starts = starts(is_kept)[self.pieces.start]
+        return Cut(
+            pieces=Ragged(line_starts, self.pieces.values[is_kept]),
+            position=self.position[is_kept],
+            opens_form=self.opens_form[is_kept],
+            clings_left=self.clings_left[is_kept],
+            clings_right=self.clings_right[is_kept],
+        )
+
 
 class _Numbers(dict[str, int]):
+    """Gives each text that is new to it the next number."""
+
     def __missing__(self, text: str) -> int:
-        number = self[text] = len(self)
+        number = len(self)
+        self[text] = number
         return number
 
     def of(self, texts: list[str]) -> Array:
         return np.fromiter(map(self.__getitem__, texts), np.int32, len(texts))
 
-    def newest(self, count: int) -> list[str]:
-        return list(islice(reversed(self), count))[::-1]
-
-
-@cache
-def _patterns(settings: TextSettings, marks: str) -> tuple[regex.Pattern[str], ...]:
-    """For a token, a clitic and an elision.
-
-    An apostrophe goes with the clitic ('s, 'll) or the elided word (l', qu') that owns it. Such an
-    apostrophe is marked with a NUL before it, which no form contains.
-    """
-    is_new, mark = settings.learns_spans, f"[{marks}]|" * bool(marks)
-    if settings.tokenized:
-        return (regex.compile(f"{mark}[^ {marks}]+"),)
-    own = "".join(f"|{regex.escape(c)}" for c in settings.word_characters if not c.isspace())
-    keeps_apostrophes = bool(set("'’") & set(settings.word_characters))
-    own += "|['’]" * keeps_apostrophes + (f"|{_TONE}|&apos;" if is_new else f"|{_ENTITY}")
-    letter = rf"[^\pP\pS\pZ\p{{Cc}}\p{{Cf}}\p{{Co}}{_UNSPACED}{marks}]++"
-    letter += rf"|\0['’]{own}|(?<!\pN)\pN++(?=[.,:]\pN)"
-    word = rf"(?:{letter})(?:{letter}|(?<=\pN)[.,:]\pN++)*+"
-    joiner, start = (f"(?:{_JOINER}|_+|&)", "[_&]??") if is_new else (_JOINER, "")
-    words = rf"{start}{word}(?:{joiner}{word})*+[\u200c\u200d]?|\.{{2,}}"
-    token = regex.compile(mark + words + f"|{_EMOJI}" * is_new + r"|[^ ]\pM*")
-    clitic = rf"(?i)([\pL\pM\pN{marks}])(['’](?:s|t|d|m|re|ve|ll))($|[^\pL\pM\pN])"
-    elision = rf"(?i)(^|[^\pL\pM\pN])([cdjlmnst]|\pL*(?:qu|ll))(['’])([\pL{marks}])"
-    return (token,) if keeps_apostrophes else (token, regex.compile(clitic), regex.compile(elision))
+    def from_number(self, first: int) -> list[str]:
+        newest_first = list(islice(reversed(self), len(self) - first))
+        return newest_first[::-1]
 
 
 class Cutter:
-    """For one side. If `has_marks`, each protected span in its lines is one character."""
+    """Cuts the lines of one side. If `has_marks`, each protected span in them is one character."""
 
     def __init__(
         self, settings: TextSettings, side: str, has_marks: bool, may_compile: bool = False
     ) -> None:
-        self._settings, self._has_marks, self._may_compile = settings, has_marks, may_compile
-        self._is_dotless, self._characters = side in settings.dotless, 0
-        self._has_shortcuts = settings.learns_spans and not {*"_&"} & {*settings.word_characters}
-        self._token, *self._apostrophes = _patterns(settings, MARKS * has_marks)
+        self._settings = settings
+        self._has_marks = has_marks
+        self._may_compile = may_compile
+        self._is_dotless = side in settings.dotless
+        self._characters_seen = 0
+        are_marks_letters = "_" in settings.word_characters or "&" in settings.word_characters
+        self._has_shortcuts = settings.learns_spans and not are_marks_letters
+        self._form_cutter = FormCutter(settings, has_marks)
         self.forget()
 
     def forget(self) -> None:
+        self.bytes = 0  # Roughly what all the following take.
+        self._form_numbers = _Numbers({_END_OF_LINE: 0})
+        self._piece_numbers = _Numbers()
+        self._pieces_of_forms = Ragged(np.zeros(2, np.int64), np.zeros(0, np.int32))
+        # Each of these has an item for each piece.
         self.pieces: list[Piece] = []
-        self.facts: dict[object, Array] = {}  # What others have worked out for each.
-        self.kinds, self._is_plain, self._is_kept = array("b"), array("b"), array("b")
-        self._forms, self._written, self.bytes = _Numbers({"\0": 0}), _Numbers(), 0
-        self._of_forms = Ragged(np.zeros(2, np.int64), np.zeros(0, np.int32))
+        self.kinds = array("b")
+        self._is_wordlike = array("b")
+        self._is_kept = array("b")
+        self.facts: dict[object, Array] = {}  # What other modules have worked out about the pieces.
 
     def cut(self, lines: list[str]) -> Cut:
-        forms = self._numbered(lines)
-        self._learn(self._forms.newest(len(self._forms) + 1 - len(self._of_forms.start)))
-        position, first = forms.places().astype(np.int32), self._of_forms.start[forms.values]
-        sizes = self._of_forms.start[forms.values + 1] - first
+        forms = self._numbered_forms(lines)
+        self._learn_new_forms()
+        cut = self._cut_forms(forms)
+        is_kept = np.frombuffer(self._is_kept, bool)[cut.pieces.values]
+        return cut if is_kept.all() else cut.keeping(is_kept)
+
+    def _cut_forms(self, forms: Ragged) -> Cut:
+        known = self._pieces_of_forms
+        position = forms.places().astype(np.int32)
+        first = known.start[forms.values]
+        sizes = known.start[forms.values + 1] - first
         if (sizes == 1).all():  # As in tokenised text.
             never = np.zeros(len(first), bool)
-            cut = Cut(
-                Ragged(forms.start, self._of_forms.values[first]), position, ~never, never, never
-            )
-        else:
-            pieces = slices(self._of_forms.values, first, sizes)
-            opens = np.zeros(len(pieces.values) + 1, bool)
-            opens[pieces.start] = True
-            # Punctuation clings to a word, and not the word to it.
-            is_plain = np.frombuffer(self._is_plain, bool)[pieces.values]
-            left = ~opens[:-1] & (~is_plain | np.roll(is_plain, 1))
-            right = ~opens[1:] & (~is_plain | np.roll(is_plain, -1))
-            by_line = Ragged(pieces.start[forms.start], pieces.values)
-            cut = Cut(by_line, np.repeat(position, sizes), opens[:-1], left, right)
-        if (kept := np.frombuffer(self._is_kept, bool)[cut.pieces.values]).all():
-            return cut
-        by_line = Ragged(starts(kept)[cut.pieces.start], cut.pieces.values[kept])
-        return Cut(by_line, *(column[kept] for column in cut[1:]))
+            by_line = Ragged(forms.start, known.values[first])
+            return Cut(by_line, position, opens_form=~never, clings_left=never, clings_right=never)
 
-    def _numbered(self, lines: list[str]) -> Ragged:
-        if (text := " \0 ".join([*lines, ""])).count("\0") > len(lines):
-            text = " \0 ".join([*(line.replace("\0", " ") for line in lines), ""])
-        self._characters += len(text)
-        is_worth_it = self._may_compile and self._characters > _WORTH_COMPILING
-        if len(text) > _LONG and (is_worth_it or "numba" in sys.modules):
+        by_form = slices(known.values, first, sizes)
+        is_boundary = np.zeros(len(by_form.values) + 1, bool)
+        is_boundary[by_form.start] = True
+        opens_form = is_boundary[:-1]
+        closes_form = is_boundary[1:]
+        # Punctuation clings to a word, and not the word to it.
+        is_wordlike = np.frombuffer(self._is_wordlike, bool)[by_form.values]
+        return Cut(
+            pieces=Ragged(by_form.start[forms.start], by_form.values),
+            position=np.repeat(position, sizes),
+            opens_form=opens_form,
+            clings_left=~opens_form & (~is_wordlike | np.roll(is_wordlike, 1)),
+            clings_right=~closes_form & (~is_wordlike | np.roll(is_wordlike, -1)),
+        )
+
+    def _numbered_forms(self, lines: list[str]) -> Ragged:
+        """The number of each form, with a row for each line."""
+        text = _joined(lines)
+        self._characters_seen += len(text)
+        if len(text) > _LONG_BATCH and self._can_afford_kernel():
             from smtdb._text.numbering import numbered
 
-            own, different = numbered(self._settings.with_plain_spaces(text))
-            numbers = self._forms.of(different)[own]
+            numbers_in_batch, different = numbered(self._settings.with_plain_spaces(text))
+            numbers = self._form_numbers.of(different)[numbers_in_batch]
         else:
-            pieces = re.finditer(r"(?s).{1,100000}[^ ]*", text)
-            split = (self._forms.of(self._settings.split(piece[0])) for piece in pieces)
-            numbers = np.concatenate([np.zeros(0, np.int32), *split])
-        ends = np.flatnonzero(numbers == 0)
-        return Ragged(np.append(0, ends - np.arange(len(ends))), numbers[numbers > 0])
+            stretches = [np.zeros(0, np.int32)]
+            for stretch in _STRETCH.finditer(text):
+                stretches.append(self._form_numbers.of(self._settings.split(stretch[0])))
+            numbers = np.concatenate(stretches)
+        line_ends = np.flatnonzero(numbers == 0)
+        forms_before_ends = line_ends - np.arange(len(line_ends))
+        return Ragged(np.append(0, forms_before_ends), numbers[numbers > 0])
 
-    def _learn(self, forms: list[str]) -> None:
+    def _can_afford_kernel(self) -> bool:
+        if "numba" in sys.modules:
+            return True
+        return self._may_compile and self._characters_seen > _WORTH_IMPORTING_NUMBA
+
+    def _learn_new_forms(self) -> None:
+        known = self._pieces_of_forms
+        forms = self._form_numbers.from_number(known.row_count())
         if not forms:
             return
-        cuts = list(map(self._pieces_of, forms))
-        start, values = self._of_forms
-        ends = start[-1] + np.cumsum(np.fromiter(map(len, cuts), np.int64))
-        new = self._written.of(list(chain.from_iterable(cuts)))
-        self._of_forms = Ragged(np.append(start, ends), np.append(values, new))
-        written = self._written.newest(len(self._written) - len(self.pieces))
-        self.pieces += map(self._piece, written)
-        self.bytes += 130 * len(forms) + 220 * len(written) + 4 * sum(map(len, forms))
+        cuts = list(map(self._form_cutter.pieces, forms))
+        sizes = np.fromiter(map(len, cuts), np.int64)
+        numbers = self._piece_numbers.of(list(chain.from_iterable(cuts)))
+        self._pieces_of_forms = Ragged(
+            start=np.append(known.start, known.start[-1] + np.cumsum(sizes)),
+            values=np.append(known.values, numbers),
+        )
+        new_pieces = self._piece_numbers.from_number(len(self.pieces))
+        for written in new_pieces:
+            self._learn_piece(written)
+        self.bytes += _BYTES_PER_FORM * len(forms)
+        self.bytes += _BYTES_PER_PIECE * len(new_pieces)
+        self.bytes += _BYTES_PER_CHARACTER * sum(map(len, forms))
 
-    def _pieces_of(self, form: str) -> list[str]:
-        if form.isascii() and (form.isalnum() or self._settings.tokenized):
-            return [form]
-        if not self._apostrophes or "'" not in form and "’" not in form:
-            return self._token.findall(form)
-        clitic, elision = self._apostrophes
-        form = elision.sub("\\1\\2\0\\3 \\4", clitic.sub("\\1 \0\\2 \\3", form))
-        return [piece.replace("\0", "") for piece in self._token.findall(form)]
-
-    def _piece(self, written: str) -> Piece:
-        settings, kind = self._settings, ord(written[0]) - BEFORE_MARKS
-        kind *= self._has_marks and 0 < kind <= len(WORDS)
-        spelling = WORDS[kind - 1] if kind else unicodedata.normalize("NFC", written)
-        if not (is_plain := spelling.isalnum()):
+    def _learn_piece(self, written: str) -> None:
+        kind = ord(written[0]) - BEFORE_MARKS
+        if self._has_marks and 0 < kind <= len(WORDS):
+            spelling = WORDS[kind - 1]
+        else:
+            kind = 0
+            spelling = unicodedata.normalize("NFC", written)
+        is_wordlike = spelling.isalnum()
+        if not is_wordlike:
             if self._has_shortcuts and MARKED_WORD.fullmatch(spelling):
                 spelling = spelling.replace("_", "").replace("&", "")
-            is_plain = bool(_PLAIN.fullmatch(spelling))
-        word = (
-            spelling if settings.tokenized or spelling.isascii() else spelling.translate(_UNIFIED)
-        )
-        if settings.strip_punctuation and regex.fullmatch(r"\pP+", spelling):
-            word = ""
-        if not settings.keep_case:
-            word = self._lower(word)
+            is_wordlike = bool(_WORDLIKE.fullmatch(spelling))
+        word = self._word_of(spelling)
+        if word == spelling:
+            word = spelling  # One string in memory, and not two equal ones.
+        self.pieces.append(Piece(written, spelling, word))
         self.kinds.append(kind)
-        self._is_plain.append(is_plain)
+        self._is_wordlike.append(is_wordlike)
         self._is_kept.append(bool(word))
-        return Piece(written, spelling, spelling if word == spelling else word)
+
+    def _word_of(self, spelling: str) -> str:
+        settings = self._settings
+        if settings.strip_punctuation and regex.fullmatch(r"\pP+", spelling):
+            return ""
+        word = spelling
+        if not settings.tokenized and not word.isascii():
+            word = word.translate(_UNIFIED)
+        return word if settings.keep_case else self._lower(word)
 
     def _lower(self, word: str) -> str:
-        """Letter by letter, as the macro `folded` does it."""
-        word = word.replace("I", "ı") if self._is_dotless else word
+        """Letter by letter, as the SQL macro `folded` does it."""
+        if self._is_dotless:
+            word = word.replace("I", "ı")
         word = word.replace("İ", "i").replace("Σ", "σ").lower()
         if self._settings.version == 1:
             return word.replace("ς", "σ")
         return _FINAL_SIGMA.sub("ς", word) if "σ" in word else word
+
+
+def _joined(lines: list[str]) -> str:
+    """One text, with _END_OF_LINE after each line and nowhere else."""
+    separator = f" {_END_OF_LINE} "
+    text = separator.join([*lines, ""])
+    if text.count(_END_OF_LINE) == len(lines):
+        return text
+    return "".join(line.replace(_END_OF_LINE, " ") + separator for line in lines)

@@ -5,17 +5,14 @@ A language is a tag such as fr, pt-BR or sr-Latn. One that has no code keeps its
 
 import json
 import re
-from collections import defaultdict
 from collections.abc import Sequence
 from enum import IntEnum
 from functools import cache
-from itertools import compress
+from itertools import product
 from pathlib import PurePath
-from statistics import fmean
 from typing import NamedTuple
 
 from smtdb._errors import SmtError
-from smtdb._report import counted, listed, log
 from smtdb._store.engine import Store
 
 Pair = tuple[str | None, str | None]
@@ -25,7 +22,17 @@ DOTLESS = ("tr", "az", "crh", "gag")
 UNSPACED = re.compile("[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff]")
 # Headings are looked up in these languages, and in their own.
 _WRITERS = "en fr de es pt it nl ru pl tr ar zh ja ko hi id sw vi uk cs sv fi el he fa ro hu"
-_TAG = re.compile(r"([a-z]{2,3})(?:-([a-z]{4}))?(?:-([a-z]{2}|\d{3}))?(?:-([a-z]{4}))?")
+_TAG = re.compile(
+    r"""(?P<language>[a-z]{2,3})
+    (?:-(?P<script>[a-z]{4}))?
+    (?:-(?P<region>[a-z]{2}|\d{3}))?
+    (?:-(?P<late_script>[a-z]{4}))?  # As in sr_RS@latin.
+    """,
+    re.VERBOSE,
+)
+_LANGUAGE_NAME = re.compile(r"[^\W\d][\w '@()-]{1,60}")
+_NO_LANGUAGE = ("", "any", "*all*", "und", "mul", "x-default")
+_PARTS_OF_PATH = re.compile(r"[./\\]|[-_](?![A-Z])")  # pt_BR stays whole.
 _VARIANTS = re.compile(r"(-x-.*|(-\d\w{3}|-[a-z]{5,8})+|@.*|\.utf-?8)$")
 _REGION = re.compile(r"(?<=[-_])(?:[A-Z]{2}|\d{3})(?![A-Za-z\d])")
 # Unicode takes pt for Brazilian. In catalogues it is European, and stands beside pt_BR.
@@ -57,11 +64,12 @@ def save(store: Store, pair: Pair) -> None:
 
 
 def asked(option: str | Sequence[str] | None) -> Pair:
-    """Read --languages."""
+    """Read the option --languages."""
     if option is None:
         return NONE
-    names = [name.strip() for name in (option.split(",") if isinstance(option, str) else option)]
-    if len(names) != 2 or not all(re.fullmatch(r"[^\W\d][\w '@()-]{1,60}", x) for x in names):
+    given = option.split(",") if isinstance(option, str) else option
+    names = [name.strip() for name in given]
+    if len(names) != 2 or not all(map(_LANGUAGE_NAME.fullmatch, names)):
         raise SmtError(
             f"--languages {','.join(names)} is not two languages. Give the source's and the "
             "target's, as in fr,en."
@@ -76,45 +84,62 @@ def shown(pair: Pair) -> str:
 
 @cache
 def _codes() -> dict[str, str]:
+    """The usual code of each listed language, by any of its codes: fra and fre are both fr."""
     from babel import Locale
     from babel.core import get_global
 
     codes = {code: code for code in map(str, Locale("en").languages) if len(code) <= 3}
-    aliases = get_global("language_aliases").items()
-    return codes | {old: new for old, new in aliases if len(new) == 2 and old not in ("no", "tl")}
+    for alias, usual in get_global("language_aliases").items():
+        # People who write no or tl do not mean nb or fil.
+        if len(usual) == 2 and alias not in ("no", "tl"):
+            codes[alias] = usual
+    return codes
 
 
 @cache
 def _names(writer: str) -> dict[str, str]:
+    """The code of each language, by the name that speakers of `writer` give it."""
     from babel import Locale
 
-    languages = Locale(writer).languages.items()
-    return {
-        name.lower(): _codes().get(code[:3].rstrip("_"), code)
-        for code, name in languages
-        if len(name) > 3 or not name.isascii()
-    }
+    names = {}
+    for tag, name in Locale(writer).languages.items():
+        could_be_a_code = len(name) <= 3 and name.isascii()
+        if not could_be_a_code:
+            code = tag.partition("_")[0]
+            names[name.lower()] = _codes().get(code, tag)
+    return names
+
+
+def _normalised(text: str) -> str:
+    return text.lower().replace("_", "-").replace("@latin", "-latn")
 
 
 def by_code(text: str) -> str | None:
     """eng_Latn is en-Latn, and sr@latin is sr-Latn. None unless the language is a listed one."""
-    found = _TAG.fullmatch(text.lower().replace("_", "-").replace("@latin", "-latn"))
-    if not found or found[1] not in _codes():
+    found = _TAG.fullmatch(_normalised(text))
+    if not found or found["language"] not in _codes():
         return None
-    script, region = (found[2] or found[4] or "").title(), (found[3] or "").upper()
-    return "-".join(filter(None, (_codes()[found[1]], script, region)))
+    subtags = [_codes()[found["language"]]]
+    if script := found["script"] or found["late_script"]:
+        subtags.append(script.title())
+    if region := found["region"]:
+        subtags.append(region.upper())
+    return "-".join(subtags)
 
 
 def declared(text: str) -> str | None:
-    """From a place where only a language can stand, so that any will do."""
-    text = text.strip().lower().replace("_", "-").replace("@latin", "-latn")
-    is_vague = text in ("", "any", "*all*", "und", "mul", "x-default")
-    return None if is_vague else by_code(text) or by_code(_VARIANTS.sub("", text)) or text
+    """Read a place where only a language can stand, so that an unlisted one is accepted too."""
+    text = _normalised(text.strip())
+    if text in _NO_LANGUAGE:
+        return None
+    return by_code(text) or by_code(_VARIANTS.sub("", text)) or text
 
 
 def by_name(text: str) -> str | None:
-    text = text.lower()
-    return next((_names(w)[text] for w in _WRITERS.split() if text in _names(w)), None)
+    for writer in _WRITERS.split():
+        if code := _names(writer).get(text.lower()):
+            return code
+    return None
 
 
 def language(text: str) -> str | None:
@@ -122,27 +147,41 @@ def language(text: str) -> str | None:
 
 
 def of_files(one: str, other: str) -> Pair:
-    """From the one part in which two paths differ, as train.fr and train.en do."""
-    parts = [re.split(r"[./\\]|[-_](?![A-Z])", name) for name in (one, other)]
-    if len(parts[0]) == len(parts[1]):
-        different = {(a, b) for a, b in zip(*parts, strict=True) if a != b}
-        for a, b in different if len(different) == 1 else ():
-            codes, names = (by_code(a), by_code(b)), (_names("en").get(x.lower()) for x in (a, b))
-            if all(codes) and len(re.split("[-_]", a)[0]) == len(re.split("[-_]", b)[0]):
-                return codes
-            if min(len(a), len(b)) > 3 and all(pair := (next(names), next(names))):
-                return pair
+    """The languages named by the one part in which two paths differ, as in train.fr, train.en."""
+    parts = _PARTS_OF_PATH.split(one)
+    other_parts = _PARTS_OF_PATH.split(other)
+    if len(parts) != len(other_parts):
+        return NONE
+    differences = {pair for pair in zip(parts, other_parts, strict=True) if pair[0] != pair[1]}
+    if len(differences) != 1:
+        return NONE
+    source, target = differences.pop()
+
+    # People write fr and en, or fra and eng. A pair such as dev and en is something else.
+    codes = by_code(source), by_code(target)
+    if all(codes) and code_length(source) == code_length(target):
+        return codes
+    named = _names("en").get(source.lower()), _names("en").get(target.lower())
+    if all(named) and min(len(source), len(target)) > 3:
+        return named
     return NONE
 
 
+def code_length(tag: str) -> int:
+    return len(_normalised(tag).partition("-")[0])
+
+
 def of_catalogue(path: str) -> str | None:
-    """From where a catalogue lies: pt_BR/LC_MESSAGES/app.po, pt_BR/app.po or pt_BR.po."""
+    """The language in a catalogue's path: pt_BR/LC_MESSAGES/app.po, pt_BR/app.po or pt_BR.po."""
     file = PurePath(path)
     if file.parent.name == "LC_MESSAGES":
         return by_code(declared(file.parent.parent.name) or "")
-    # Too many words of three letters are also the codes of languages.
-    names = (name for name in (file.stem, file.parent.name) if re.match(r"[a-z]{2}\b|..[_@]", name))
-    return next(filter(None, map(by_code, names)), None)
+    for name in (file.stem, file.parent.name):
+        # Too many words of three letters are also the codes of languages.
+        has_two_letters = re.match(r"[a-z]{2}\b|..[_@]", name)
+        if has_two_letters and (tag := by_code(name)):
+            return tag
+    return None
 
 
 def base(tag: str | None) -> str | None:
@@ -151,12 +190,14 @@ def base(tag: str | None) -> str | None:
 
 @cache
 def _in_full(tag: str) -> _Locale:
-    """With the script and the region that it is likeliest to mean."""
+    """The script and the region that a tag names, or else those that it is likeliest to mean."""
     from babel.core import get_global
 
     likely = {**get_global("likely_subtags"), **_USUAL}
     language = tag.partition("-")[0]
-    subtags = " ".join([tag, likely.get(tag.replace("-", "_"), ""), likely.get(language, "")])
+    likeliest = likely.get(tag.replace("-", "_"), "")
+    usual_for_language = likely.get(language, "")
+    subtags = f"{tag} {likeliest} {usual_for_language}"
     script = re.search(r"[A-Z][a-z]{3}", subtags)
     region = _REGION.search(subtags)
     return _Locale(script[0] if script else "", region[0] if region else "")
@@ -185,6 +226,7 @@ def closeness(one: str | None, other: str | None) -> Closeness:
 def closest(
     tag: str | None, others: Sequence[str | None], least: Closeness = Closeness.OTHER_REGION
 ) -> int | None:
+    """The index of the nearest of `others`, if it is near enough."""
     scores = [closeness(tag, other) for other in others]
     return scores.index(max(scores)) if max(scores, default=0) >= least else None
 
@@ -196,7 +238,12 @@ def is_other_region(found: str | None, wanted: str | None) -> bool:
 
 def as_meant(loose: Pair, known: Pair) -> Pair:
     """A bare language, as people put in a file's name or a heading, stands for any form of it."""
-    source, target = (b if a == base(b) else a for a, b in zip(loose, known, strict=True))
+    source, target = loose
+    known_source, known_target = known
+    if source == base(known_source):
+        source = known_source
+    if target == base(known_target):
+        target = known_target
     return source, target
 
 
@@ -210,77 +257,22 @@ def turned(pair: Pair) -> Pair:
     return pair[1], pair[0]
 
 
+def filled_in(pair: Pair, others: Pair) -> Pair:
+    """Each language that the pair lacks is taken from `others`."""
+    return pair[0] or others[0], pair[1] or others[1]
+
+
+def share_a_language(one: Pair, other: Pair) -> bool:
+    return any(closeness(tag, other_tag) for tag, other_tag in product(one, other))
+
+
 def conflict(found: Pair, known: Pair) -> bool:
     """Is either side in another language, or in another script?"""
-    sides = zip(found, known, strict=True)
-    return any(a and b and closeness(a, b) < Closeness.OTHER_REGION for a, b in sides)
+    for tag, known_tag in zip(found, known, strict=True):
+        if tag and known_tag and closeness(tag, known_tag) < Closeness.OTHER_REGION:
+            return True
+    return False
 
 
 def differs_in_script(found: Pair, known: Pair) -> bool:
     return Closeness.OTHER_SCRIPT in map(closeness, found, known)
-
-
-class Named(NamedTuple):
-    """A file, and the languages that it was read in."""
-
-    name: str
-    languages: Pair
-    assumed: str | None = None  # The language of its first side, if the file does not name it.
-    copies: float = 0  # The share of its first pairs whose two sides are the same.
-
-
-def settled(known: Pair, files: Sequence[Named]) -> Pair:
-    """The database's languages. Any that it lacks are those on which these files agree."""
-    sides = list(known)
-    for side in (side for side, tag in enumerate(known) if tag is None):
-        named = {tag: file.name for file in files if (tag := file.languages[side])}
-        first = next(iter(named), None)
-        sides[side] = first
-        for tag, name in named.items():
-            least = Closeness.SAME if side else Closeness.OTHER_REGION
-            if closeness(tag, first) < least:
-                raise SmtError(
-                    f"{named[first or '']} is in {first}, but {name} is in {tag}.\n"
-                    f"Choose the two languages, as in: --languages en,{first}"
-                )
-    return sides[0], sides[1]
-
-
-def fitting(files: Sequence[Named], known: Pair) -> list[bool]:
-    """Which of these files to load. It warns of the others.
-
-    Another language or script never fits. Another region's translations fit only if no file has
-    those of the region that is wanted.
-    """
-    fits = [not conflict(file.languages, known) for file in files]
-    mistaken = _wrongly_assumed(list(compress(files, fits)))
-    fits = [a and base(file.assumed) != mistaken for a, file in zip(fits, files, strict=True)]
-    regions = [closeness(file.languages[1], known[1]) for file in files]
-    if any(own >= Closeness.SAME for own in compress(regions, fits)):
-        fits = [a and own != Closeness.OTHER_REGION for a, own in zip(fits, regions, strict=True)]
-    left_out = [
-        f"{file.name} is {shown(file.languages)}" if conflict(file.languages, known) else file.name
-        for file, does_fit in zip(files, fits, strict=True)
-        if not does_fit
-    ]
-    if left_out and not any(fits):
-        raise SmtError(f"{left_out[0]}, not {shown(known)}. Check --languages.")
-    if left_out:
-        size = counted(len(left_out), "file")
-        log.warning(
-            f"left out {size} in other languages, scripts or regions: {listed(left_out, 3)}"
-        )
-    return fits
-
-
-def _wrongly_assumed(files: Sequence[Named]) -> str | None:
-    """Beside de.po, en_GB.po looks like English for German msgids. But both have the same msgids,
-    and the catalogue that mostly copies them is in their own language."""
-    copies = defaultdict[str | None, list[float]](list)
-    for file in files:
-        if file.assumed:
-            copies[base(file.assumed)].append(file.copies)
-    shares = {language: fmean(own) for language, own in copies.items()}
-    if len(shares) > 1 and max(shares.values()) > 0.5:
-        return max(shares, key=shares.__getitem__)
-    return ""

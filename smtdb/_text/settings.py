@@ -1,6 +1,7 @@
 """How a database cuts text into tokens. Its first load fixes this.
 
-Version 1 of the tokeniser is release 1's, and stays for the databases that were loaded with it.
+A database keeps the version of the tokeniser that it was first loaded with, because its models
+know only those tokens.
 """
 
 import json
@@ -34,7 +35,10 @@ class TextSettings:
     @classmethod
     def stored(cls, store: Store) -> "TextSettings":
         values = json.loads(store.steady("store/setting", name="text")[0][0])
-        return cls(**{k: tuple(v) if isinstance(v, list) else v for k, v in values.items()})  # type: ignore[arg-type]
+        for name, value in values.items():
+            if isinstance(value, list):
+                values[name] = tuple(value)
+        return cls(**values)
 
     def save(self, store: Store) -> None:
         store.run("store/set_setting", name="text", value=json.dumps(asdict(self)))
@@ -42,17 +46,19 @@ class TextSettings:
     def require(self, asked: "TextSettings") -> None:
         """Refuse a setting that differs from the first load's. Leaving one out is fine."""
         for name, value in asdict(asked).items():
-            if value and value != getattr(self, name) and name != "version":
-                raise SmtError(
-                    f"--{name.replace('_', '-')} differs from how this database's text was "
-                    "first loaded.\nLeave it out, or load into a new database."
-                    + " decode takes --protect on any database."
-                    * (name == "protect")
-                )
+            if name == "version" or not value or value == getattr(self, name):
+                continue
+            message = (
+                f"--{name.replace('_', '-')} differs from how this database's text was "
+                "first loaded.\nLeave it out, or load into a new database."
+            )
+            if name == "protect":
+                message += " decode takes --protect on any database."
+            raise SmtError(message)
 
     @property
     def learns_spans(self) -> bool:
-        """Otherwise spans are words like any others, except to the decoders."""
+        """Whether models see a span as its kind. If not, only the decoders know it from a word."""
         return self.version > 1 and not self.tokenized
 
     @property
@@ -60,20 +66,26 @@ class TextSettings:
         """The words of the vocabulary that stand for spans."""
         return WORDS if self.learns_spans else ()
 
+    @property
+    def _has_spaces_in_tokens(self) -> bool:
+        """A token that the user made may hold a no-break space."""
+        return self.version > 1 and self.tokenized
+
     def with_plain_spaces(self, text: str) -> str:
-        """The one definition of whitespace. A user's own token may hold a no-break space."""
-        keeps = self.version > 1 and self.tokenized
-        for space in () if text.isascii() else _LINE_ENDS + _TYPOGRAPHERS_SPACES * (not keeps):
-            text = text.replace(space, " ") if space in text else text
+        """Turn whatever separates words into ASCII's spaces. This defines whitespace."""
+        if text.isascii():
+            return text
+        separators = _LINE_ENDS
+        if not self._has_spaces_in_tokens:
+            separators += _TYPOGRAPHERS_SPACES
+        for separator in separators:
+            if separator in text:
+                text = text.replace(separator, " ")
         return text
 
     def split(self, text: str) -> list[str]:
-        if (
-            self.version > 1
-            and self.tokenized
-            and not text.isascii()
-            and any(map(text.__contains__, _TYPOGRAPHERS_SPACES))
-        ):
+        may_differ_from_python = self._has_spaces_in_tokens and not text.isascii()
+        if may_differ_from_python and any(space in text for space in _TYPOGRAPHERS_SPACES):
             return _ASCII_WORD.findall(self.with_plain_spaces(text))
         return text.split()
 

@@ -1,181 +1,249 @@
 """A word on each line, with its labels in columns: CoNLL-2003 and its relatives, and CoNLL-U."""
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
-from itertools import accumulate, compress, count, groupby, islice, repeat
+from dataclasses import dataclass, field
+from itertools import accumulate, compress, groupby, islice
+from typing import NamedTuple
 
 from smtdb._formats.base import File, Labels, Target
 from smtdb._formats.segment import Label, Placement, Segment
 from smtdb._formats.wanted import Wanted
 
 _SPAN_LABEL = re.compile(r"[BIESLUM]-.+|[BIO]|_")
+_WORD_LABEL = re.compile(r"[A-Z$]+[A-Z\d_+.$-]*")  # Such as a part of speech.
 _NOTE = re.compile(r"-DOCSTART-|#(?![ \t]+\S+$|\t)(?=\s|\w+\s*[=:])|#\s*\w+\s*=")
+_TEXT_NOTE = re.compile(r"#\s*text\s*=")
+_WORD_NUMBER = re.compile(r"\d+([-.]\d+)?")
+_MARKUP = re.compile(r"</\w+>|\\v ")
+_CONLLU_WIDTH = 10
 _UNPROJECTED = (2, 6, 8, 9)  # CoNLL-U's lemma, head, graph and spacing belong to the source.
 _MOST_WORDS = 100_000
+_MOST_LINES = 0.6  # The share of a file's first lines that must have a label in one column.
 
 
 def looks_like(start: str) -> bool:
-    """Most lines have a label in the same column, and no markup."""
+    """Whether most lines have a label in the same column, and none has markup."""
     head = start.splitlines()[:300]
-    rows = [
-        x.split("\t" if "\t" in x else None)
-        for x in map(str.strip, head)
-        if x and not _NOTE.match(x)
-    ]
-    labelled = Counter(
-        (len(row), k)
-        for row in rows
-        for k, cell in enumerate(row[1:12])
-        if _SPAN_LABEL.fullmatch(cell) or re.fullmatch(r"[A-Z$]+[A-Z\d_+.$-]*", cell)
-    )
-    return max(labelled.values(), default=0) > 0.6 * len(rows) and not re.search(
-        r"</\w+>|\\v ", "".join(head)
-    )
+    lines = [line for line in map(str.strip, head) if line and not _NOTE.match(line)]
+    labelled = Counter[tuple[int, int]]()
+    for line in lines:
+        cells = line.split("\t" if "\t" in line else None)
+        for column, cell in enumerate(cells[1:12]):
+            if _SPAN_LABEL.fullmatch(cell) or _WORD_LABEL.fullmatch(cell):
+                labelled[len(cells), column] += 1
+    has_label_column = max(labelled.values(), default=0) > _MOST_LINES * len(lines)
+    return has_label_column and not _MARKUP.search("".join(head))
+
+
+class _ConllLayout(NamedTuple):
+    notes: list[str]  # The comments before the sentence.
+    columns: list[str]  # The cells of each column of labels, with line feeds between them.
+
+
+@dataclass
+class _LabelColumn:
+    """One column of labels, and what the file has shown of its scheme: BIO, BIOES, BILOU, IOB1.
+
+    It is read as spans, until a label shows that it has one for each word.
+    """
+
+    place: int
+    is_by_word: bool = False
+    labels: set[str] = field(default_factory=set)
+    prefixes: set[str] = field(default_factory=set)
+    opens_with_i: bool = False
+    opens_with_b: bool = False  # Other than just after a span of the same kind.
+
+    def see(self, cells: list[str]) -> None:
+        if self.is_by_word or self.labels.issuperset(cells):
+            return
+        self.labels.update(cells)
+        self.prefixes.update(cell[:1] for cell in cells)
+        self.is_by_word = not all(map(_SPAN_LABEL.fullmatch, cells))
+
+    def spans(self, words: list[str], cells: list[str]) -> list[Label]:
+        """The spans that these cells mark, in the words joined by spaces."""
+        letters_before = list(accumulate(map(len, words), initial=0))
+        spans: list[Label] = []
+        for position, cell in enumerate(cells):
+            if cell in ("O", "_"):
+                continue
+            prefix = cell[0]
+            previous = cells[position - 1] if position else "O"
+            follows_its_kind = previous[1:] == cell[1:] and previous[0] not in "O_"
+            start = letters_before[position] + position
+            end = start + len(words[position])
+            if follows_its_kind and prefix in "IMEL" and previous[0] in "BIM":
+                spans[-1] = spans[-1]._replace(end=end)
+                continue
+            spans.append(Label(start, end, name=cell[2:], parent=-1, layer=self.place))
+            if prefix == "I":
+                self.opens_with_i = True
+            elif prefix == "B" and not follows_its_kind:
+                self.opens_with_b = True
+        return spans
+
+    @property
+    def outside(self) -> str:
+        """The cell of a word that is in no span."""
+        return "_" if "_" in self.labels and "O" not in self.labels else "O"
+
+    def cells(self, name: str, size: int, follows_its_kind: bool) -> list[str]:
+        """The cells of a span of `size` words."""
+        first = "B"
+        inner = "M" if "M" in self.prefixes else "I"
+        if not self.prefixes.isdisjoint("LU"):
+            last = "L"
+            only = "U"
+        elif not self.prefixes.isdisjoint("ES"):
+            last = "E"
+            only = "S"
+        else:
+            last = inner
+            only = "B"
+        if self.opens_with_i and not self.opens_with_b:  # IOB1, IO and IOE.
+            first = "B" if follows_its_kind and "B" in self.prefixes else "I"
+            only = "E" if "E" in self.prefixes else first
+        prefixes = only if size == 1 else first + inner * (size - 2) + last
+        return [f"{prefix}-{name}" if name else prefix for prefix in prefixes]
 
 
 class Conll(Labels):
-    """Every column is read as spans, until a label shows that it has one for each word."""
-
     whole_words = True
 
     def __init__(self, file: File, wanted: Wanted) -> None:
         super().__init__(file, wanted)
-        self._separator, self._width, self._is_numbered = "", 0, False
-        self._first_number = 0
-        self._by_word: set[int] = set()
-        self._prefixes: dict[int, set[str]] = defaultdict(set)
-        self._labels = lru_cache(1000)(self._labels)  # type: ignore[method-assign]
-        self._seen: dict[int, set[str]] = defaultdict(set)
-        self._opens_with_i: set[int] = set()
-        self._opens_with_b: set[int] = set()  # Other than just after a span of the same kind.
+        # The first sentence decides all of these.
+        self._separator = ""
+        self._width = 0
+        self._first_number: int | None = None  # If the first column numbers the words.
+        self._label_columns: list[_LabelColumn] = []
+
+    @property
+    def _word_column(self) -> int:
+        return 0 if self._first_number is None else 1
 
     def segments(self) -> Iterator[Segment]:
-        number, notes = 1, list[str]()
+        number = 1
+        notes: list[str] = []
         for has_text, group in groupby(map(str.strip, self.file.lines()), bool):
-            block, skipped = list(islice(group, _MOST_WORDS)), 0
-            if has_text and len(block) == _MOST_WORDS:
-                remedy = "Put an empty line after each."
-                raise self.faults.fatal(number, "a sentence that does not end", remedy)
-            while has_text and skipped < len(block) and self._is_note(block[skipped]):
-                skipped += 1
-            if has_text and skipped < len(block):
-                yield self._sentence(number + skipped, block[skipped:], notes + block[:skipped])
-                notes = []
-            elif has_text:
-                notes += [*block, ""]
+            block = list(islice(group, _MOST_WORDS))
+            if has_text:
+                if len(block) == _MOST_WORDS:
+                    remedy = "Put an empty line after each."
+                    raise self.faults.fatal(number, "a sentence that does not end", remedy)
+                note_count = self._note_count(block)
+                notes += block[:note_count]
+                if note_count < len(block):
+                    yield self._sentence(number + note_count, block[note_count:], notes)
+                    notes = []
+                else:  # Comments that stand apart go with the next sentence.
+                    notes.append("")
             number += len(block)
 
+    def _note_count(self, block: list[str]) -> int:
+        count = 0
+        while count < len(block) and self._is_note(block[count]):
+            count += 1
+        return count
+
     def _is_note(self, line: str) -> bool:
-        """A sentence may begin with the word #."""
-        if line[0] not in "#-":
+        if not _NOTE.match(line):
             return False
+        # A sentence may begin with the word #.
         cells = line.split("\t" if self._separator == "\t" else None)
         is_row = cells[0] == "#" and len(cells) == self._width and cells[-1][:1].isupper()
-        return bool(_NOTE.match(line)) and not is_row
+        return not is_row
 
-    def _columns(self, number: int, block: list[str]) -> list[list[str]]:
-        if not self._width:
-            self._separator = "\t" if "\t" in block[0] else " "
+    def _learn_layout(self, first_sentence: list[str]) -> None:
+        self._separator = "\t" if "\t" in first_sentence[0] else " "
+        rows = [line.split("\t" if self._separator == "\t" else None) for line in first_sentence]
+        self._width = max(2, len(rows[0]))
+        first_digit = rows[0][0][0]
+        is_numbered = first_digit in "01" and all(_WORD_NUMBER.fullmatch(row[0]) for row in rows)
+        if is_numbered and self._width > 2:
+            self._first_number = int(first_digit)
+        places = range(self._word_column + 1, self._width)
+        self._label_columns = [_LabelColumn(place) for place in places]
+
+    def _columns(self, number: int, lines: list[str]) -> list[list[str]]:
         if self._separator == " ":
-            block = list(map(" ".join, map(str.split, block)))
-        separator, is_first = self._separator, not self._width
-        width = self._width = self._width or max(2, block[0].count(separator) + 1)
-        if set(counts := list(map(str.count, block, repeat(separator)))) != {width - 1}:
-            k = next(k for k, count in enumerate(counts) if count != width - 1)
-            problem, remedy = (
-                f"{counts[k] + 1} of {width} columns",
-                "Give each word a line, with all its labels.",
-            )
-            raise self.faults.fatal(number + k, problem, remedy)
-        cells = separator.join(block).split(separator)
-        if is_first and width > 2 and cells[0][0] in "01":
-            self._is_numbered = all(re.fullmatch(r"\d+([-.]\d+)?", x) for x in cells[::width])
-            self._first_number = int(cells[0][0])
-        if self._is_numbered:  # Without CoNLL-U's contractions and empty nodes.
-            are_words = list(map(str.isdecimal, cells[::width]))
-            return [list(compress(cells[k::width], are_words)) for k in range(width)]
-        return [cells[k::width] for k in range(width)]
+            lines = [" ".join(line.split()) for line in lines]
+        for line_number, line in enumerate(lines, number):
+            width = line.count(self._separator) + 1
+            if width != self._width:
+                remedy = "Give each word a line, with all its labels."
+                raise self.faults.fatal(line_number, f"{width} of {self._width} columns", remedy)
+        cells = self._separator.join(lines).split(self._separator)
+        columns = [cells[place :: self._width] for place in range(self._width)]
+        if self._first_number is None:
+            return columns
+        # CoNLL-U numbers a contraction 3-4 and an empty node 3.1. Neither is a word.
+        is_word = list(map(str.isdecimal, columns[0]))
+        return [list(compress(column, is_word)) for column in columns]
 
-    def _sentence(self, number: int, block: list[str], notes: list[str]) -> Segment:
-        columns, spans = self._columns(number, block), []
-        words = columns[self._is_numbered]
-        if len((text := " ".join(words)).split()) != len(words):
-            text = " ".join(words := ["_".join(word.split()) or "_" for word in words])
-        for k in range(self._is_numbered + 1, self._width):
-            if k not in self._by_word and not self._seen[k].issuperset(columns[k]):
-                self._seen[k].update(columns[k])
-                self._prefixes[k].update(label[:1] for label in columns[k])
-                if not all(map(_SPAN_LABEL.fullmatch, columns[k])):
-                    self._by_word.add(k)
-                    self.labels_words = True
-            if k not in self._by_word:
-                spans += self._spans(k, words, columns[k])
-        labels = list(map("\n".join, columns[self._is_numbered + 1 :]))
-        return Segment(number, text, labels=tuple(spans), layout=(notes, labels))
+    def _sentence(self, number: int, lines: list[str], notes: list[str]) -> Segment:
+        if not self._width:
+            self._learn_layout(lines)
+        columns = self._columns(number, lines)
+        words = columns[self._word_column]
+        if len(" ".join(words).split()) != len(words):  # Some word is empty, or has a space in it.
+            words = ["_".join(word.split()) or "_" for word in words]
+        spans = []
+        for column in self._label_columns:
+            column.see(columns[column.place])
+            if column.is_by_word:
+                self.labels_words = True
+            else:
+                spans += column.spans(words, columns[column.place])
+        labels = ["\n".join(columns[column.place]) for column in self._label_columns]
+        layout = _ConllLayout(notes, labels)
+        return Segment(number, " ".join(words), labels=tuple(spans), layout=layout)
 
-    def _spans(self, column: int, words: list[str], labels: list[str]) -> list[Label]:
-        spans, before = list[Label](), list(accumulate(map(len, words), initial=0))
-        for k in compress(count(), map("O".__ne__, labels)):
-            prefix, kind, last = labels[k][0], labels[k][1:], labels[k - 1] if k else "O"
-            follows = last[1:] == kind and last[0] not in "O_"
-            if follows and prefix in "IMEL" and last[0] in "BIM":
-                spans[-1] = spans[-1]._replace(end=before[k + 1] + k)
-            elif prefix != "_":
-                spans.append(Label(before[k] + k, before[k + 1] + k, kind[1:], -1, column))
-                if prefix == "I":
-                    self._opens_with_i.add(column)
-                elif prefix == "B" and not follows:
-                    self._opens_with_b.add(column)
-        return spans
+    def _label_column(self, label: Label) -> _LabelColumn:
+        return self._label_columns[label.layer - self._word_column - 1]
 
     def settled(self, segment: Segment) -> Segment:
-        if not self._by_word:
+        if not self.labels_words:
             return segment
-        spans = (label for label in segment.labels if label.layer not in self._by_word)
+        spans = (label for label in segment.labels if not self._label_column(label).is_by_word)
         return segment._replace(labels=tuple(spans))
 
-    def _labels(self, column: int, kind: str, size: int, follows: bool) -> list[str]:
-        """In the column's own scheme."""
-        seen, kind = self._prefixes[column], f"-{kind}" * bool(kind)
-        inner = "M" if "M" in seen else "I"
-        last, only = (
-            ("L", "U") if seen & {*"LU"} else ("E", "S") if seen & {*"ES"} else (inner, "B")
-        )
-        first = "B"
-        if column in self._opens_with_i - self._opens_with_b:  # IOB1, IO and IOE.
-            first = "B" if follows and "B" in seen else "I"
-            only = "E" if "E" in seen else first
-        return [
-            prefix + kind
-            for prefix in ([only] if size == 1 else [first, *inner * (size - 2), last])
-        ]
-
     def labelled(self, segment: Segment, translation: Target, places: Sequence[Placement]) -> str:
-        target, split, partners = translation
-        spans = segment.labels
-        notes, labels = segment.layout
-        # An empty sentence would vanish, and shift those after it.
-        words, first_label = split(target) or ["_"], self._is_numbered + 1
-        columns = [words] * first_label
-        for k, own in enumerate(labels, first_label):
-            if k not in self._by_word:
-                columns.append(
-                    ["O" if "O" in self._seen[k] or "_" not in self._seen[k] else "_"] * len(words)
-                )
-            elif self._is_numbered and self._width == 10 and k in _UNPROJECTED:
-                columns.append(["_"] * len(words))
-            else:
-                columns.append(list(map([*own.split("\n"), "_"].__getitem__, partners or [-1])))
-        for (start, end, confidence), (_, _, label, _, k) in sorted(
-            zip(places, spans, strict=True)
-        ):
-            if confidence:
-                first, size = len(split(target[:start])), len(split(target[start:end]))
-                follows = first > 0 and columns[k][first - 1][2:] == label
-                columns[k][first : first + size] = self._labels(k, label, size, follows)
-        if self._is_numbered:
-            columns[0] = list(map(str, range(self._first_number, self._first_number + len(words))))
-        notes = [f"# text = {target}" if re.match(r"#\s*text\s*=", x) else x for x in notes]
-        return "\n".join([*notes, *map(self._separator.join, zip(*columns, strict=True)), ""])
+        layout: _ConllLayout = segment.layout
+        text = translation.text
+        words = translation.split(text) or ["_"]  # An empty sentence would shift those after it.
+        columns = [words]
+        if self._first_number is not None:
+            numbers = range(self._first_number, self._first_number + len(words))
+            columns.insert(0, list(map(str, numbers)))
+        for column, source_cells in zip(self._label_columns, layout.columns, strict=True):
+            columns.append(self._without_spans(column, source_cells, translation, len(words)))
+
+        for place, label in sorted(zip(places, segment.labels, strict=True)):
+            if not place.confidence:
+                continue
+            cells = columns[label.layer]
+            first = len(translation.split(text[: place.start]))
+            size = len(translation.split(text[place.start : place.end]))
+            follows_its_kind = first > 0 and cells[first - 1][2:] == label.name
+            column = self._label_column(label)
+            cells[first : first + size] = column.cells(label.name, size, follows_its_kind)
+
+        notes = [f"# text = {text}" if _TEXT_NOTE.match(note) else note for note in layout.notes]
+        rows = map(self._separator.join, zip(*columns, strict=True))
+        return "\n".join([*notes, *rows, ""])
+
+    def _without_spans(
+        self, column: _LabelColumn, source_cells: str, translation: Target, size: int
+    ) -> list[str]:
+        """A column of the translation. A word takes its partner's label, if labels are by word."""
+        if not column.is_by_word:
+            return [column.outside] * size
+        is_conllu = self._first_number is not None and self._width == _CONLLU_WIDTH
+        if not translation.partners or (is_conllu and column.place in _UNPROJECTED):
+            return ["_"] * size
+        labels = source_cells.split("\n")
+        return [labels[partner] if partner >= 0 else "_" for partner in translation.partners]

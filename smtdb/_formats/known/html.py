@@ -35,9 +35,8 @@ class Html(Document):
         self._outline: list[Hashable] = []
         self._relabelling: list[Edit] = []
         text = self.file.text
-        return segments_in(
-            text, self._noted(self._syntax.items(text)), self._syntax, LineCounter(text)
-        )
+        items = self._noted(self._syntax.items(text))
+        return segments_in(text, items, self._syntax, LineCounter(text))
 
     def _noted(self, items: Iterable[Item]) -> Iterator[Item]:
         for item in items:
@@ -56,9 +55,8 @@ class Html(Document):
         if (item.value("dir").lower() or "ltr") in (direction, "auto"):
             return []
         if item.value("dir"):
-            return [
-                Edit(item.attributes["dir"].start, item.attributes["dir"].end, f'"{direction}"')
-            ]
+            written = item.attributes["dir"]
+            return [Edit(written.start, written.end, f'"{direction}"')]
         return [Edit(item.end - 1, item.end - 1, f' dir="{direction}"')]
 
     def edits(self, fillings: Sequence[Filling]) -> Iterator[Edit]:
@@ -82,7 +80,7 @@ def segments_in(
     for is_block, some in groupby(items, lambda item: item.name in _BLOCKS):
         run = list(some)
         texts = (text[item.start : item.end] for item in run if item.kind == HtmlKind.TEXT)
-        if not is_block and any(has_words(html.unescape(own)) for own in texts):
+        if not is_block and any(has_words(html.unescape(piece)) for piece in texts):
             start, end = _trimmed(text, run)
             yield Segment(
                 line=lines.at(offset + start),
@@ -120,8 +118,14 @@ def edits_for(filling: Filling) -> Iterator[Edit]:
 
 def _trimmed(text: str, run: list[Item]) -> tuple[int, int]:
     """Without the spaces and the comments at its edges."""
-    shown = [
-        x for x in run if x.name or x.kind == HtmlKind.TEXT and text[x.start : x.end].strip(SPACES)
-    ]
-    whole = text[shown[0].start : shown[-1].end]
-    return shown[-1].end - len(whole.lstrip(SPACES)), shown[0].start + len(whole.rstrip(SPACES))
+    shown = [item for item in run if _is_shown(text, item)]
+    start = shown[0].start
+    end = shown[-1].end
+    whole = text[start:end]
+    return end - len(whole.lstrip(SPACES)), start + len(whole.rstrip(SPACES))
+
+
+def _is_shown(text: str, item: Item) -> bool:
+    if item.kind == HtmlKind.TEXT:
+        return bool(text[item.start : item.end].strip(SPACES))
+    return bool(item.name)

@@ -7,10 +7,9 @@ from typing import BinaryIO
 
 from smtdb._formats import records
 from smtdb._formats.base import Pairs, Stretch
-from smtdb._formats.lines import LONGEST_LINE
+from smtdb._formats.lines import DEEPEST, LONGEST_LINE
 from smtdb._formats.records import PlacedRecord
 from smtdb._formats.segment import Segment
-from smtdb._formats.xml import DEEPEST
 from smtdb._text.languages import Pair
 
 _SPACE = re.compile(r"\s*+")

@@ -5,10 +5,9 @@ from typing import BinaryIO
 
 from smtdb._formats import records
 from smtdb._formats.base import Pairs
-from smtdb._formats.lines import BLANKED, Faults
+from smtdb._formats.lines import BLANKED, DEEPEST, Faults
 from smtdb._formats.records import PlacedRecord
 from smtdb._formats.segment import Segment
-from smtdb._formats.xml import DEEPEST
 from smtdb._text.languages import Pair
 
 

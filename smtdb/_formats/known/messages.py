@@ -11,7 +11,7 @@ from smtdb._formats import json_tree
 from smtdb._formats.base import Document
 from smtdb._formats.json_tree import Member
 from smtdb._formats.lines import LineCounter
-from smtdb._formats.segment import Edit, Filling, Form, Plural, Segment, edited
+from smtdb._formats.segment import Edit, Filling, Form, Plural, Segment, edited, space_before
 from smtdb._text import languages, plurals
 from smtdb._text.codes import MalformedError, Syntax, has_words
 from smtdb._text.syntaxes import icu, web
@@ -48,6 +48,15 @@ class Messages(Document):
     def _root(self) -> Member:
         return json_tree.parsed(self.file.text, self.faults)
 
+    @cached_property
+    def _locale(self) -> Member | None:
+        """The member in which Flutter's files name their language."""
+        return (self._root.members or {}).get(_LOCALE)
+
+    @cached_property
+    def _language(self) -> str | None:
+        return languages.declared(self._locale.text or "") if self._locale else None
+
     def segments(self) -> Iterator[Segment]:
         self._lines = LineCounter(self.file.text)
         top = self._root.members or {}
@@ -78,9 +87,8 @@ class Messages(Document):
                 yield from self._segments(member, (*path, key))
             elif key in groups:
                 keys, plural = groups[key]
-                yield self._segment(member, texts[key], _JsonLayout(path, keys))._replace(
-                    plural=plural
-                )
+                singular = self._segment(member, texts[key], _JsonLayout(path, keys))
+                yield singular._replace(plural=plural)
             elif key not in grouped and has_words(texts.get(key, "")):
                 yield self._segment(member, texts[key], _JsonLayout(path, (key,)))
 
@@ -89,17 +97,16 @@ class Messages(Document):
         if rest == {"message"}:
             return self._is_chrome
         is_plural = "other" in rest and rest <= set(plurals.CATEGORIES)
-        return is_plural or len(rest) == 1 and rest <= _MESSAGES
+        return is_plural or (len(rest) == 1 and rest <= _MESSAGES)
 
     def _segment(self, member: Member, text: str, layout: _JsonLayout) -> Segment:
         path = (*layout.path, member.key)
-        locale = (self._root.members or {}).get(_LOCALE)
         return Segment(
             line=self._lines.at(member.value_start),
             text=text,
             id=".".join(key for key in path if key not in _MESSAGES and not key.isdecimal()),
             key=json.dumps(path),
-            languages=(languages.declared(locale.text or "") if locale else None, None),
+            languages=(self._language, None),
             syntax=self._syntax_of(text),
             layout=layout,
         )
@@ -122,7 +129,8 @@ class Messages(Document):
         is_ordinal = stem.endswith("ordinal_")
         categories = plurals.categories(self.wanted.languages[1], is_ordinal)
         other = texts[f"{stem}other"]
-        if not categories or not (f"{stem}one" in texts or stem and "{{count}}" in other):
+        is_plural = f"{stem}one" in texts or (stem and "{{count}}" in other)
+        if not categories or not is_plural:
             return
         # i18next takes key_zero for 0 even in a language that has no such form.
         names = [*plurals.CATEGORIES[1:], *categories.keys() & {"zero"}]
@@ -146,7 +154,9 @@ class Messages(Document):
     def _members_at(self, path: tuple[str, ...]) -> dict[str, Member]:
         members = self._root.members or {}
         for key in path:
-            members = members[key].members or {} if key in members else {}
+            if key not in members:
+                return {}
+            members = members[key].members or {}
         return members
 
     def answers(self, source: list[Segment]) -> list[Segment]:
@@ -156,9 +166,10 @@ class Messages(Document):
             path, keys = segment.layout
             members = self._members_at(path)
             wanted = _keys_of_translation(segment)
-            texts = [members[key].text or "" if key in members else "" for key in wanted]
-            copies = [x for x in keys if x in members and members[x].text in _sources(segment)]
-            if present := [key for key in members.keys() & {*wanted, *copies}]:
+            texts = [(members[key].text or "") if key in members else "" for key in wanted]
+            sources = _sources(segment)
+            copies = [key for key in keys if key in members and members[key].text in sources]
+            if present := list(members.keys() & {*wanted, *copies}):
                 present.sort(key=lambda key: members[key].start)
                 line = lines.at(members[present[0]].value_start)
                 answer = segment._replace(line=line, layout=_JsonLayout(path, tuple(present)))
@@ -182,17 +193,13 @@ class Messages(Document):
             yield Edit(first.start, first.end, self._comma(first).join(written))
             for member in others:
                 yield Edit(self.file.text.rindex(",", 0, member.start), member.end, "")
-        locale = (self._root.members or {}).get(_LOCALE)
+        locale = self._locale
         language = self.wanted.languages[1]
-        if (
-            locale
-            and language
-            and not languages.closeness(languages.declared(locale.text or ""), language)
-        ):
+        if locale and language and not languages.closeness(self._language, language):
             yield Edit(locale.value_start, locale.end, self._dumped(language.replace("-", "_")))
 
     def _comma(self, member: Member) -> str:
-        return "," + json_tree.space_before(self.file.text, member)
+        return "," + space_before(self.file.text, member.start)
 
     @cached_property
     def _is_ascii(self) -> bool:
@@ -203,38 +210,43 @@ class Messages(Document):
 
     def merged(self, segments: list[Segment], existing: Self, theirs: list[Segment]) -> str:
         """A member that it lacks comes after the one that it follows here."""
-        locale = (existing._root.members or {}).get(_LOCALE)
-        named = languages.declared(locale.text or "") if locale else None
-        if all(languages.conflict((named, None), (own, None)) for own in self.wanted.languages):
+        named = existing._language
+        if all(languages.conflict((named, None), (tag, None)) for tag in self.wanted.languages):
             raise SmtError(f"{existing.faults.name} is in {named}. Give another name.")
         answered = {segment.key for segment in theirs}
-        covered = {
-            (*x.layout.path, key) for x in segments if x.key in answered for key in x.layout.keys
-        }
+        covered: set[tuple[str, ...]] = set()  # Members that it translates, perhaps by other keys.
+        for segment in segments:
+            if segment.key in answered:
+                covered.update((*segment.layout.path, key) for key in segment.layout.keys)
         edits = self._additions(self._root, existing._root, existing, (), covered)
         return edited(existing.file.text, edits)
 
     def _additions(
         self,
-        own: Member,
+        source: Member,
         other: Member,
         existing: Self,
         path: tuple[str, ...],
         covered: set[tuple[str, ...]],
     ) -> Iterator[Edit]:
-        kinds = self.file.text[own.value_start], existing.file.text[other.value_start]
-        if kinds[0] != kinds[1] and set(kinds) & set("{[") and kinds[1] != "n":
+        """The edits that give `other`, in the existing file, the members of `source` it lacks."""
+        opening = self.file.text[source.value_start]
+        other_opening = existing.file.text[other.value_start]
+        is_either_nested = opening in "{[" or other_opening in "{["
+        is_null = other_opening == "n"
+        if opening != other_opening and is_either_nested and not is_null:
             line = existing.file.text.count("\n", 0, other.start) + 1
             problem = f"{'.'.join(path) or 'the file'} has another shape in {self.faults.name}"
             raise existing.faults.fatal(line, problem, "Update it, or write to another name.")
-        if own.members is None:
+        if source.members is None:
             return
         if not other.members:
-            yield Edit(other.value_start, other.end, self.file.text[own.value_start : own.end])
+            whole = self.file.text[source.value_start : source.end]
+            yield Edit(other.value_start, other.end, whole)
             return
         first = next(iter(other.members.values()))
         previous = None
-        for key, member in own.members.items():
+        for key, member in source.members.items():
             if key in other.members:
                 previous = other.members[key]
                 yield from self._additions(member, previous, existing, (*path, key), covered)

@@ -8,8 +8,8 @@ from smtdb._formats.base import Format
 from smtdb._formats.lines import BLANKED, LONGEST_LINE, Faults
 from smtdb._formats.segment import Segment
 
-_TAG = re.compile(r"<(/?seg|doc|s(?=\s+snum))\b([^<>]*+)>", re.IGNORECASE)
-_NUMBERED = re.compile(r"""\s*<s\s+snum=["']?0*(\d+)["']?>(.*)</s>\s*""")
+_TAG = re.compile(r"<(?P<name>/?seg|doc|s(?=\s+snum))\b(?P<attributes>[^<>]*+)>", re.IGNORECASE)
+_NUMBERED = re.compile(r"""\s*<s\s+snum=["']?0*(?P<id>\d+)["']?>(?P<text>.*)</s>\s*""")
 _ENTITY = re.compile(r"&(amp|lt|gt|quot|apos|#\d{1,7}|#x[0-9a-fA-F]{1,6});")
 
 
@@ -25,40 +25,48 @@ def _attribute(name: str, text: str) -> str:
     return "".join(found.groups("")) if found else ""
 
 
+def _unescaped(text: str) -> str:
+    """Test sets have bare ampersands too, so only whole entities are read."""
+    return _ENTITY.sub(lambda entity: html.unescape(entity[0]), text)
+
+
 def _segments(lines: Iterable[str], faults: Faults) -> Iterator[Segment]:
-    document, opened, text = "", None, ""
+    document = ""
+    opened = None  # The segment whose </seg> is still to come,
+    text = ""  # and what it has held on earlier lines.
     for number, line in enumerate(lines, 1):
         if line == BLANKED:
             yield Segment(opened.line if opened else number, BLANKED)
             opened = None
             continue
         if numbered := _NUMBERED.fullmatch(line):
-            yield Segment(number, numbered[2].strip(), id=numbered[1])
+            yield Segment(number, numbered["text"].strip(), id=numbered["id"])
             continue
         done = 0
         for tag in _TAG.finditer(line):
-            name = tag[1].lower()
+            name = tag["name"].lower()
             if name == "s":
-                raise faults.fatal(
-                    number, "not one whole <s>", "Put each on a line, with its </s>."
-                )
+                remedy = "Put each on a line, with its </s>."
+                raise faults.fatal(number, "not one whole <s>", remedy)
             if opened and name != "/seg":
                 raise faults.fatal(opened.line, "<seg> is not closed", "Add its </seg>.")
             if opened:
-                whole = (text + line[done : tag.start()]).strip()
-                yield opened._replace(
-                    text=_ENTITY.sub(lambda entity: html.unescape(entity[0]), whole)
-                )
+                text += line[done : tag.start()]
+                yield opened._replace(text=_unescaped(text.strip()))
                 opened = None
             elif name == "doc":
-                document = _attribute("docid", tag[2])
+                document = _attribute("docid", tag["attributes"])
             elif name == "seg":
-                opened, text = Segment(number, "", id=f"{document}:{_attribute('id', tag[2])}"), ""
-                if tag[2].endswith("/"):
+                id = _attribute("id", tag["attributes"])
+                opened = Segment(number, "", id=f"{document}:{id}")
+                text = ""
+                if tag["attributes"].endswith("/"):
                     yield opened
                     opened = None
             done = tag.end()
-        if opened and len(text := text + line[done:] + " ") > LONGEST_LINE:
-            break
+        if opened:
+            text += line[done:] + " "
+            if len(text) > LONGEST_LINE:
+                break
     if opened:
         raise faults.fatal(opened.line, "<seg> is not closed", "Add its </seg>.")

@@ -44,7 +44,7 @@ class Subtitles(Document):
         for number, line in enumerate(self.file.text.split("\n"), 1):
             if _TIMING.match(line):
                 has_begun = True
-            elif "-->" in line and line.lstrip()[0].isdigit() or has_words(line) and not has_begun:
+            elif _is_like_a_timing(line) or (has_words(line) and not has_begun):
                 raise self.faults.fatal(number, "not the timing of a subtitle", _REMEDY)
             elif has_words(line):
                 opening = (_OPENING.match(line) or [""])[0]
@@ -53,17 +53,25 @@ class Subtitles(Document):
             start += len(line) + 1
 
     def edits(self, fillings: Sequence[Filling]) -> Iterator[Edit]:
-        for segment, (text,), *_ in fillings:
+        for filling in fillings:
+            segment = filling.segment
+            (text,) = filling.texts
             stretches = [stretch.strip() for stretch in text.splitlines() if stretch.strip()]
             sizes = segment.layout
             if len(stretches) != len(sizes):
                 stretches = [" ".join(stretches)]
                 sizes = [sum(sizes)]
-            lines = [line for own in zip(stretches, sizes, strict=True) for line in wrapped(*own)]
+            lines = []
+            for stretch, line_count in zip(stretches, sizes, strict=True):
+                lines += wrapped(stretch, line_count)
             yield Edit(segment.start, segment.end, "\n".join(lines))
 
     def outline(self, segments: Sequence[Segment]) -> Sequence[Hashable]:
         return [line for line in self.file.text.split("\n") if "-->" in line or not line.strip()]
+
+
+def _is_like_a_timing(line: str) -> bool:
+    return "-->" in line and line.lstrip()[0].isdigit()
 
 
 def _segment(lines: list[_CueLine]) -> Segment:

@@ -8,7 +8,8 @@ from typing import NamedTuple
 from smtdb._formats.base import File, Labels, Target
 from smtdb._formats.segment import Label, Placement, Segment
 from smtdb._formats.wanted import Wanted
-from smtdb._text.spans import BLOCKS, TAG
+from smtdb._text.span_patterns import TAG
+from smtdb._text.spans import BLOCKS
 from smtdb._text.tags import Tag, partners
 
 # Some elements hold the document's own codes, and no text.

@@ -6,7 +6,7 @@ from itertools import chain
 from typing import BinaryIO, NamedTuple
 
 from smtdb._errors import SmtError
-from smtdb._formats import columns, inline, xml
+from smtdb._formats import columns, inline, xml, xml_parser
 from smtdb._formats.base import Pairs
 from smtdb._formats.headings import Heading
 from smtdb._formats.lines import LONGEST_LINE
@@ -15,7 +15,7 @@ from smtdb._formats.xml import Node
 from smtdb._text import languages
 from smtdb._text.languages import Closeness, Pair
 
-_SAMPLE = 2000
+_SAMPLE = 2000  # The languages are those of this many units.
 
 
 class _TmxUnit(NamedTuple):
@@ -33,12 +33,15 @@ class Tmx(Pairs):
         if not head:
             return
         tags = list(dict.fromkeys(chain(*(unit.variants for unit in head))))
+        given = {tag: Heading(None, tag) for tag in tags}
         first = languages.closest(head[0].first, tags)
-        given = {tag: Heading("source" if k == first else None, tag) for k, tag in enumerate(tags)}
-        chosen = columns.choose(self.faults.name, tags, [["text"] * len(tags)], self.wanted, given)
+        if first is not None:
+            given[tags[first]] = Heading("source", tags[first])
+        chosen = columns.among_headings(self.faults.name, given, self.wanted)
         self.languages = chosen.languages
         self.is_turned = chosen.is_turned
-        source, target = tags[chosen.source], tags[chosen.target]
+        source = tags[chosen.source]
+        target = tags[chosen.target]
         for node, _, variants in chain(head, units):
             # A source may be any region's. A translation must be that of the region chosen.
             left = _variant(variants, source, target, Closeness.OTHER_REGION)
@@ -50,16 +53,16 @@ class Tmx(Pairs):
 
     def _units(self) -> Iterator[_TmxUnit]:
         first = None
-        for node in xml.trees(self.file.chunks, self.faults, "tmx", "header", "tu"):
-            own = languages.declared(node.attributes.get("srclang", ""))
+        for node in xml_parser.trees(self.file.chunks, self.faults, "tmx", "header", "tu"):
+            declared = languages.declared(node.attributes.get("srclang", ""))
             if node.tag == "header":
-                first = own
+                first = declared
                 continue
             variants: dict[str, list[Node]] = {}
             for variant in node.children("tuv"):  # Of several in one language, the first counts.
                 if tag := languages.declared(variant.attributes.get("lang", "")):
                     variants.setdefault(tag, variant.children("seg"))
-            yield _TmxUnit(node, first or own, variants)
+            yield _TmxUnit(node, first or declared, variants)
 
     def declaring_utf8(self, text: str) -> str:
         return xml.declaring_utf8(text)
@@ -107,6 +110,7 @@ def _sentence(segments: list[Node]) -> str:
 def _variant(
     texts: dict[str, list[Node]], language: str, other: str, least: Closeness
 ) -> list[Node]:
+    """A unit's segments in this language. `other` is that of the other side."""
     if language in texts:
         return texts[language]
     tags = [tag for tag in texts if languages.closeness(tag, other) < Closeness.OTHER_REGION]

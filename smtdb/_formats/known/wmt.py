@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from smtdb._errors import SmtError
-from smtdb._formats import columns, xml
+from smtdb._formats import columns, xml_parser
 from smtdb._formats.base import Pairs
 from smtdb._formats.headings import Heading
 from smtdb._formats.segment import Segment
@@ -19,9 +19,9 @@ class Wmt(Pairs):
 
     def segments(self) -> Iterator[Segment]:
         labels: list[str] = []
-        for document in xml.trees(self.file.chunks, self.faults, "dataset", "doc"):
+        for document in xml_parser.trees(self.file.chunks, self.faults, "dataset", "doc"):
             versions = [version for tag in _ROLES for version in document.children(tag)]
-            if not versions or len(versions) < 2 and not self.wanted.keeps_all:
+            if not versions or (len(versions) < 2 and not self.wanted.keeps_all):
                 continue  # A test suite's documents have no reference.
             labels = labels or self._chosen(versions)
             yield from self._pairs(document, versions, labels)
@@ -31,34 +31,37 @@ class Wmt(Pairs):
             )
 
     def _chosen(self, versions: list[Node]) -> list[str]:
-        given = {
-            _label(one): Heading(
-                _ROLES[one.tag], languages.declared(one.attributes.get("lang", ""))
-            )
-            for one in versions
-        }
+        """The labels of the source and of the target."""
+        given = {}
+        for version in versions:
+            language = languages.declared(version.attributes.get("lang", ""))
+            given[_label(version)] = Heading(_ROLES[version.tag], language)
         names = list(given)
-        chosen = columns.choose(
-            self.faults.name, names, [["text"] * len(names)], self.wanted, given
-        )
+        chosen = columns.among_headings(self.faults.name, given, self.wanted)
         self.languages = chosen.languages
         self.is_turned = chosen.is_turned
         return [names[chosen.source], names[chosen.target]]
 
     def _pairs(self, document: Node, versions: list[Node], labels: list[str]) -> Iterator[Segment]:
-        texts = {
-            _label(one): {seg.attributes.get("id", ""): seg for seg in one.descendants("seg")}
-            for one in versions
-        }
+        segments_of = {_label(version): _segments_by_id(version) for version in versions}
         references = [_label(version) for version in document.children("ref")]
         # A document that lacks the chosen translator has another's.
-        source, target = (x if x in texts else next(iter(references), "") for x in labels)
-        for own in references if self.wanted.every_reference and references else [target]:
-            for id, segment in next(iter(texts.values())).items():
-                sides = (texts.get(label, {}).get(id) for label in (source, own))
-                text, translation = (node.sentence() if node else "" for node in sides)
+        substitute = references[0] if references else ""
+        source, target = (label if label in segments_of else substitute for label in labels)
+        targets = references if self.wanted.every_reference and references else [target]
+
+        def sentence(label: str, id: str) -> str:
+            node = segments_of.get(label, {}).get(id)
+            return node.sentence() if node else ""
+
+        for target in targets:
+            for id, node in segments_of[_label(versions[0])].items():
                 full_id = f"{document.attributes.get('id', '')}:{id}"
-                yield Segment(segment.line, text, translation, full_id)
+                yield Segment(node.line, sentence(source, id), sentence(target, id), full_id)
+
+
+def _segments_by_id(version: Node) -> dict[str, Node]:
+    return {segment.attributes.get("id", ""): segment for segment in version.descendants("seg")}
 
 
 def _label(version: Node) -> str:

@@ -13,7 +13,7 @@ from itertools import chain
 from typing import IO, NamedTuple, cast
 
 from smtdb._errors import SmtError
-from smtdb._formats import archives, streams, table, xml
+from smtdb._formats import archives, streams, table, xml_parser
 from smtdb._formats.base import Container
 from smtdb._formats.lines import BLANKED, LONGEST_LINE, Faults
 from smtdb._formats.segment import Segment
@@ -130,7 +130,7 @@ class _Book:
         with self._archive.open(self._parts[path.lower()]) as part:
             chunks = streams.byte_chunks(cast(io.BufferedReader, part))
             texts = streams.decoded(chunks, self._faults.name, None)
-            yield from xml.trees(texts, self._faults, root, *tags)
+            yield from xml_parser.trees(texts, self._faults, root, *tags)
 
     def _value(self, cell: Node) -> str:
         """A formula's error, such as #N/A, is no text."""

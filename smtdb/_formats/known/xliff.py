@@ -7,10 +7,10 @@ from itertools import groupby
 from typing import NamedTuple, Self
 
 from smtdb._errors import SmtError
-from smtdb._formats import inline, xml
+from smtdb._formats import inline, xml, xml_parser
 from smtdb._formats.base import Document, Pairs
 from smtdb._formats.inline import Codes
-from smtdb._formats.segment import Edit, Filling, Segment, State, edited
+from smtdb._formats.segment import Edit, Filling, Segment, State, edited, space_before
 from smtdb._formats.xml import Node
 from smtdb._text import languages
 from smtdb._text.languages import Pair
@@ -18,6 +18,13 @@ from smtdb._text.languages import Pair
 _NEW = ("new", "initial", "needs-translation")
 _DONE = ("final", "signed-off")
 _QUALIFIERS = {"exact": "exact-match", "near": "fuzzy-match"}
+
+
+class _Marks(NamedTuple):
+    """The attributes that say how a target was filled."""
+
+    of_holder: dict[str, str]
+    of_target: dict[str, str]
 
 
 class _Slot(NamedTuple):
@@ -36,24 +43,28 @@ class Xliff(Pairs, Document):
 
     def segments(self) -> Iterator[Segment]:
         seen = Counter[str]()
-        for unit in xml.trees(self.file.chunks, self.faults, "xliff", "trans-unit", "unit"):
+        for unit in xml_parser.trees(self.file.chunks, self.faults, "xliff", "trans-unit", "unit"):
             if not unit.content:
                 yield Segment(unit.line, "", start=unit.start, end=unit.end)
             for slot in self._slots(unit):
                 segment = self._segment(slot)
                 if self.wanted.fills:  # Ids are not always unique.
-                    seen[key := _key(unit)] += 1
+                    key = _key(unit)
+                    seen[key] += 1
                     segment = segment._replace(key=f"{key} {seen[key]}")
                 yield segment
 
     def _slots(self, unit: Node) -> Iterator[_Slot]:
-        for holder in unit.children("segment") if unit.tag == "unit" else [unit]:
+        holders = unit.children("segment") if unit.tag == "unit" else [unit]
+        for holder in holders:
             target = _child(holder, "target")
             sources = _marked(_child(holder, "seg-source"))
             targets = _marked(target)
-            is_blank = target is None or not target.text().strip() and not targets
-            if sources and (sources.keys() == targets.keys() or is_blank and self.wanted.fills):
-                yield from (_Slot(unit, holder, sources[mid], targets.get(mid)) for mid in sources)
+            is_blank = target is None or not (target.text().strip() or targets)
+            is_cut_alike = sources.keys() == targets.keys() or (is_blank and self.wanted.fills)
+            if sources and is_cut_alike:
+                for mid, marked_source in sources.items():
+                    yield _Slot(unit, holder, marked_source, targets.get(mid))
             elif source := _child(holder, "source"):
                 yield _Slot(unit, holder, source, target)
 
@@ -62,7 +73,8 @@ class Xliff(Pairs, Document):
         plain = source.sentence(), target.sentence() if target else ""
         codes = Codes(source) if self.wanted.fills else None
         if codes:
-            text, translation = codes.source, codes.target(target) if target else ""
+            text = codes.source
+            translation = codes.target(target) if target else ""
         else:
             text, translation = inline.coded_pair(source, target) if target else plain
         stage = (target or holder).inherited("state")
@@ -91,10 +103,10 @@ class Xliff(Pairs, Document):
 
     def edits(self, fillings: Sequence[Filling]) -> Iterator[Edit]:
         unnamed: dict[int, Node] = {}  # The elements that should name the target language.
-        for _, some in groupby(fillings, lambda filling: filling.segment.layout.holder.start):
-            own = list(some)
-            holder = own[0].segment.layout.holder
-            yield from self._filled(holder, own)
+        for _, group in groupby(fillings, lambda filling: filling.segment.layout.holder.start):
+            of_holder = list(group)
+            holder = of_holder[0].segment.layout.holder
+            yield from self._filled(holder, of_holder)
             owner = _ancestor(holder, "xliff" if holder.tag == "segment" else "file")
             if owner and not holder.inherited("trgLang", "target-language"):
                 unnamed[owner.start] = owner
@@ -114,18 +126,17 @@ class Xliff(Pairs, Document):
         content = self._content(holder, fillings)
         before = _child(holder, "seg-source") or _child(holder, "source")
         assert before is not None
-        name = re.split(r"[\s/>]", text[before.start + 1 : before.start + 100])[0]
-        name = name.removesuffix(before.tag) + "target"
+        namespace = _written_name(text, before).removesuffix(before.tag)
+        name = f"{namespace}target"
         if target := _child(holder, "target"):
-            tag = text[target.start : xml.inside(text, target)].removesuffix("/>").removesuffix(">")
-            tag = xml.with_attributes(f"{tag}>", target_marks)
+            tag = xml.with_attributes(xml.opening_tag(text, target), target_marks)
             yield Edit(target.start, xml.end_of(text, target), f"{tag}{content}</{name}>")
             return
         if before.attributes.get("space") == "preserve":
             target_marks |= {"xml:space": "preserve"}
         tag = xml.with_attributes(f"<{name}>", target_marks)
         end = xml.end_of(text, before)
-        yield Edit(end, end, f"{_space_before(text, before.start)}{tag}{content}</{name}>")
+        yield Edit(end, end, f"{space_before(text, before.start)}{tag}{content}</{name}>")
 
     def _content(self, holder: Node, fillings: list[Filling]) -> str:
         text = self.file.text
@@ -148,8 +159,8 @@ class Xliff(Pairs, Document):
         start = xml.inside(text, model)
         for mid, mark in _marked(model).items():
             if mid in filled or not has_marks:
-                tag = text[mark.start : xml.inside(text, mark)].removesuffix("/>").removesuffix(">")
-                whole = f"{tag}>{filled.get(mid, '')}</{tag.split()[0][1:]}>"
+                tag = xml.opening_tag(text, mark)
+                whole = f"{tag}{filled.get(mid, '')}</{_written_name(text, mark)}>"
                 edits.append(Edit(mark.start - start, xml.end_of(text, mark) - start, whole))
         return edited(text[start : model.closing], edits)
 
@@ -162,23 +173,22 @@ class Xliff(Pairs, Document):
         changed stays, and is marked for review."""
         text = existing.file.text
         known = _by_unit(theirs)
-        last_of_file = {_file_key(own[0].layout.unit): own[-1] for own in known.values()}
+        last_of_file = {_file_key(old[0].layout.unit): old[-1] for old in known.values()}
         new_files: dict[str, Node] = {}
         edits: list[Edit] = []
-        for key, own in _by_unit(segments).items():
-            unit = own[0].layout.unit
+        for key, new in _by_unit(segments).items():
+            unit = new[0].layout.unit
             if old := known.get(key):
-                edits += self._updated(own, existing, old)
+                edits += self._updated(new, existing, old)
             elif last := last_of_file.get(_file_key(unit)):
                 end = _outermost_end(text, last.layout.unit)
-                added = _space_before(text, last.start) + self.file.text[unit.start : unit.end]
+                added = space_before(text, last.start) + self.file.text[unit.start : unit.end]
                 edits.append(Edit(end, end, added))
             elif file := _ancestor(unit, "file"):
                 new_files[_file_key(unit)] = file
         end = text.rindex("</")
         for file in new_files.values():
-            whole = self.file.text[file.start : xml.end_of(self.file.text, file)]
-            edits.append(Edit(end, end, f"{whole}\n"))
+            edits.append(Edit(end, end, xml.whole(self.file.text, file) + "\n"))
         return edited(text, edits)
 
     def _updated(self, new: list[Segment], existing: Self, old: list[Segment]) -> Iterable[Edit]:
@@ -189,14 +199,15 @@ class Xliff(Pairs, Document):
         slot: _Slot = old[0].layout
         source: Node = new[0].layout.source
         has_codes = not (source.is_plain and slot.target and slot.target.is_plain)
-        if new[1:] or old[1:] or has_codes or not slot.target or slot.source.tag != "source":
+        is_segmented = len(new) > 1 or len(old) > 1 or slot.source.tag != "source"
+        if is_segmented or has_codes or not slot.target:
             raise SmtError(
                 f"{existing.faults.name}, line {old[0].line} translates a source that has changed "
                 f"in {self.faults.name}, and its tags or segments may no longer fit.\nNothing was "
                 "written. Update or remove that unit, or write to another name."
             )
         holder_marks, target_marks = _marks(slot.holder, review=True, match="near")
-        whole = self.file.text[source.start : xml.end_of(self.file.text, source)]
+        whole = xml.whole(self.file.text, source)
         return [
             existing._with_attributes(slot.holder, holder_marks),
             Edit(slot.source.start, xml.end_of(existing.file.text, slot.source), whole),
@@ -208,12 +219,18 @@ def _child(node: Node, tag: str) -> Node | None:
     return next(iter(node.children(tag)), None)
 
 
+def _written_name(text: str, node: Node) -> str:
+    """The element's name with its namespace's prefix."""
+    return re.split(r"[\s/>]", xml.opening_tag(text, node))[0].removeprefix("<")
+
+
 def _ancestor(node: Node, tag: str) -> Node | None:
     parent = node.parent
     return parent if parent is None or parent.tag == tag else _ancestor(parent, tag)
 
 
 def _marked(node: Node | None) -> dict[str, Node]:
+    """The segments that XLIFF 1.2 marks inside an element, by their ids."""
     marks = node.descendants("mrk") if node else ()
     segments = (mark for mark in marks if mark.attributes.get("mtype") == "seg")
     return {mark.attributes.get("mid", ""): mark for mark in segments}
@@ -227,7 +244,7 @@ def _languages(source: Node, target: Node | None) -> Pair:
 
 def _state(slot: _Slot, stage: str, has_text: bool) -> State:
     is_header = slot.unit.attributes.get("restype") == "x-gettext-domain-header"
-    if slot.unit.inherited("translate") == "no" or is_header or stage in _DONE and not has_text:
+    if slot.unit.inherited("translate") == "no" or is_header or (stage in _DONE and not has_text):
         return State.LOCKED
     is_rejected = slot.target and slot.target.inherited("state-qualifier").startswith("rejected")
     is_unfinished = stage in _NEW or stage.startswith("needs-") or is_rejected
@@ -243,15 +260,18 @@ def _longest(unit: Node) -> int | None:
     return int(width[:9]) if is_in_characters and width.isdecimal() else 0
 
 
-def _marks(holder: Node, review: bool, match: str) -> tuple[dict[str, str], dict[str, str]]:
-    """The attributes that say how it was filled: the holder's, and the target's."""
-    if holder.tag == "segment":
+def _marks(holder: Node, review: bool, match: str) -> _Marks:
+    if holder.tag == "segment":  # XLIFF 2.
+        state = "initial" if review else "translated"
         how = "smtdb:needs-review" if review else "smtdb:exact-match"
-        return {"state": "initial" if review else "translated", "subState": how}, {}
+        return _Marks(of_holder={"state": state, "subState": how}, of_target={})
     state = "needs-review-translation" if review else "translated"
+    qualifier = _QUALIFIERS.get(match, "mt-suggestion")
     loses_approval = review and holder.attributes.get("approved") == "yes"
-    target = {"state": state, "state-qualifier": _QUALIFIERS.get(match, "mt-suggestion")}
-    return {"approved": "no"} if loses_approval else {}, target
+    return _Marks(
+        of_holder={"approved": "no"} if loses_approval else {},
+        of_target={"state": state, "state-qualifier": qualifier},
+    )
 
 
 def _file_key(unit: Node) -> str:
@@ -265,8 +285,8 @@ def _key(unit: Node) -> str:
 
 def _by_unit(segments: list[Segment]) -> dict[str, list[Segment]]:
     with_text = (segment for segment in segments if segment.layout)
-    units = (list(own) for _, own in groupby(with_text, lambda segment: segment.start))
-    return {own[0].key: own for own in units}
+    units = (list(group) for _, group in groupby(with_text, lambda segment: segment.start))
+    return {unit[0].key: unit for unit in units}
 
 
 def _outermost_end(text: str, unit: Node) -> int:
@@ -274,8 +294,3 @@ def _outermost_end(text: str, unit: Node) -> int:
     while unit.parent and unit.parent.tag == "group":
         unit = unit.parent
     return xml.end_of(text, unit)
-
-
-def _space_before(text: str, place: int) -> str:
-    before = text[max(0, place - 200) : place]
-    return before[len(before.rstrip()) :]

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from smtdb._errors import SmtError
-from smtdb._formats import documents, keeping, recognising
+from smtdb._formats import documents, drafts, keeping, recognising
 from smtdb._formats.documents import Held
 from smtdb._formats.keeping import Plan
 from smtdb._formats.lines import Faults, checked, is_same_file, name_of
@@ -44,7 +44,7 @@ def translate_file(
         plan = Plan(source)
         file = None if output is None else _opened(outputs, output, path, source)
         is_saved = output is not None and _is_ordinary_file(output)
-        record = keeping.read_record(Path(output or "")) if is_saved else None
+        record = drafts.read_record(Path(output or "")) if is_saved else None
         if output is not None and is_saved and is_same_file(path, output):
             plan = keeping.in_place(source, record)
         elif output is not None and is_saved:
@@ -69,7 +69,7 @@ def translate_file(
             document.write(text, file)
             if output is not None and is_saved and fillings:
                 new_record = keeping.new_record(plan, edits, text)
-                outputs.text(keeping.record_path(Path(output))).write(new_record.as_json())
+                outputs.text(drafts.record_path(Path(output))).write(new_record.as_json())
     _report(name_of(path), plan, results, left_alone)
     return results
 

@@ -5,7 +5,7 @@ No translation leaves here unless its syntax reads it with the codes of its sour
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 from smtdb._formats.segment import Filling, Segment
@@ -28,7 +28,7 @@ class Filled(NamedTuple):
 
 
 class _Gap(NamedTuple):
-    """One form of one segment."""
+    """A translation that is lacking: that of a segment, or of one of its plural forms."""
 
     text: str
     syntax: Syntax
@@ -36,7 +36,7 @@ class _Gap(NamedTuple):
     may_omit: bool = False  # It is for so few numbers that it can do without its number.
 
 
-Results = dict[int, Translated]  # By the place of their task.
+Results = dict[int, Translated]  # By the place of their gap.
 
 
 class Filler:
@@ -48,12 +48,12 @@ class Filler:
     def filled(self, segments: Iterable[Segment]) -> Iterator[Filled]:
         remaining = iter(segments)
         while some := list(islice(remaining, _SEGMENTS_AT_ONCE)):
-            tasks = [list(self._tasks(segment)) for segment in some]
-            results = iter(self._translated([task for own in tasks for task in own]))
-            for segment, own in zip(some, tasks, strict=True):
-                yield self._filled(segment, own, list(islice(results, len(own))))
+            gaps_by_segment = [list(self._gaps(segment)) for segment in some]
+            results = iter(self._translated(list(chain.from_iterable(gaps_by_segment))))
+            for segment, gaps in zip(some, gaps_by_segment, strict=True):
+                yield self._filled(segment, gaps, list(islice(results, len(gaps))))
 
-    def _tasks(self, segment: Segment) -> Iterator[_Gap]:
+    def _gaps(self, segment: Segment) -> Iterator[_Gap]:
         syntax = segment.syntax or GUESSED
         unit = Unit(segment.line, syntax.unescaped(segment.text), segment.id, segment.context)
         if segment.plural is None:
@@ -73,11 +73,11 @@ class Filler:
             form_unit = unit._replace(text=syntax.unescaped(text), form=which)
             yield _Gap(text, form.syntax or syntax, form_unit, is_rare)
 
-    def _filled(self, segment: Segment, tasks: list[_Gap], results: list[Translated]) -> Filled:
+    def _filled(self, segment: Segment, gaps: list[_Gap], results: list[Translated]) -> Filled:
         if any(result.match == UNTRANSLATED for result in results):
             return Filled(None, list(map(untranslated, results)))
         new = (result.target for result in results)
-        texts = tuple(own or next(new) for own in segment.translations)
+        texts = tuple(existing or next(new) for existing in segment.translations)
         region = languages.closeness(segment.languages[1], self._language)
         is_too_long = segment.longest is not None and max(map(len, texts)) > segment.longest
         is_doubtful = is_too_long or region == languages.Closeness.OTHER_REGION
@@ -85,83 +85,85 @@ class Filler:
         shown = [
             replace(
                 result,
-                source=task.syntax.shown(task.text),
-                target=task.syntax.shown(result.target),
+                source=gap.syntax.shown(gap.text),
+                target=gap.syntax.shown(result.target),
                 review=result.review or is_doubtful,
             )
-            for task, result in zip(tasks, results, strict=True)
+            for gap, result in zip(gaps, results, strict=True)
         ]
         return Filled(Filling(segment, texts, review, results[0].match), shown)
 
-    def _translated(self, tasks: list[_Gap]) -> list[Translated]:
-        """Each way gets the tasks that those before it could not do."""
-        found = self._from_memory(tasks)
+    def _translated(self, gaps: list[_Gap]) -> list[Translated]:
+        """Each way gets the gaps that those before it could not do."""
+        found = self._from_memory(gaps)
         for way in (self._translator.translated, self._translator.decoded):
-            rest = {place: task for place, task in enumerate(tasks) if place not in found}
-            found |= self._by_piece(rest, way) if rest else {}
+            rest = {place: gap for place, gap in enumerate(gaps) if place not in found}
+            if rest:
+                found |= self._by_piece(rest, way)
         return [
             found.get(place) or Translated(unit.line, unit.id, text, text, UNTRANSLATED, True)
-            for place, (text, _, unit, _) in enumerate(tasks)
+            for place, (text, _, unit, _) in enumerate(gaps)
         ]
 
-    def _from_memory(self, tasks: list[_Gap]) -> Results:
+    def _from_memory(self, gaps: list[_Gap]) -> Results:
         found = {}
-        for place, result in self._translator.exact([task.unit for task in tasks]).items():
-            task = tasks[place]
+        for place, result in self._translator.exact([gap.unit for gap in gaps]).items():
+            gap = gaps[place]
             stored = result.target
-            if _line_edges(stored) != _line_edges(task.unit.text):  # msgfmt insists on these.
-                stored = within_edges(task.unit.text, stored)
-            spellings = [stored] if task.syntax.trusts_stored_text else []
-            if stored.split() == task.unit.text.split():  # It stays as it was laid out.
-                spellings = [task.text]
-            for target in [*spellings, task.syntax.requoted(stored, task.text)]:
-                if fit := self._fit_of(task, target):
+            if _line_edges(stored) != _line_edges(gap.unit.text):  # msgfmt insists on these.
+                stored = within_edges(gap.unit.text, stored)
+            spellings = [stored] if gap.syntax.trusts_stored_text else []
+            if stored.split() == gap.unit.text.split():  # It stays as it was laid out.
+                spellings = [gap.text]
+            for target in [*spellings, gap.syntax.requoted(stored, gap.text)]:
+                if fit := self._fit_of(gap, target):
                     review = result.review or fit == Fit.DOUBTFUL
                     found[place] = replace(result, target=target, review=review)
                     break
         return found
 
     def _by_piece(
-        self, tasks: dict[int, _Gap], way: Callable[[list[Unit]], list[Translated]]
+        self, gaps: dict[int, _Gap], way: Callable[[list[Unit]], list[Translated]]
     ) -> Results:
         messages = {}
         units = []
-        for place, task in tasks.items():
+        for place, gap in gaps.items():
             try:
-                messages[place] = Message(task.text, task.syntax, self._finder, self._language)
+                messages[place] = Message(gap.text, gap.syntax, self._finder, self._language)
             except MalformedError:
                 continue
-            for piece in (pieces := messages[place].pieces):
-                unit = task.unit if len(pieces) == 1 else Unit(task.unit.line, "", task.unit.id)
-                was_sought = piece.text == task.unit.text.strip()
+            pieces = messages[place].pieces
+            for piece in pieces:
+                unit = gap.unit if len(pieces) == 1 else Unit(gap.unit.line, "", gap.unit.id)
+                was_sought = piece.text == gap.unit.text.strip()
                 form = unit.form if was_sought else None
                 units.append(unit._replace(text=piece.text, form=form, was_sought=was_sought))
         results = iter(way(units))
         found = {}
         for place, message in messages.items():
             parts = list(islice(results, len(message.pieces)))
-            if result := self._joined(tasks[place], message, parts):
+            if result := self._joined(gaps[place], message, parts):
                 found[place] = result
         return found
 
-    def _joined(self, task: _Gap, message: Message, parts: list[Translated]) -> Translated | None:
+    def _joined(self, gap: _Gap, message: Message, parts: list[Translated]) -> Translated | None:
         try:
             target = message.written(part.target for part in parts)
         except MalformedError:
             return None
-        fit = self._fit_of(task, target)
+        fit = self._fit_of(gap, target)
         if not fit:
             return None
         if len(parts) != 1:
-            return replace(combined(task.unit, target, parts), review=True)
-        is_doubtful = fit == Fit.DOUBTFUL or message.pieces[0].has_shortcut or task.unit.form
+            return replace(combined(gap.unit, target, parts), review=True)
+        is_doubtful = fit == Fit.DOUBTFUL or message.pieces[0].has_shortcut or gap.unit.form
         return replace(parts[0], target=target, review=parts[0].review or bool(is_doubtful))
 
-    def _fit_of(self, task: _Gap, target: str) -> Fit:
+    def _fit_of(self, gap: _Gap, target: str) -> Fit:
         """A plural form may have the codes of the source's plural, too."""
-        fit = self._fit(task.text, target, task.syntax)
-        if task.unit.form and fit < Fit.SAME:
-            return max(fit, self._fit(task.unit.form.plural, target, task.syntax, task.may_omit))
+        fit = self._fit(gap.text, target, gap.syntax)
+        if gap.unit.form and fit < Fit.SAME:
+            return max(fit, self._fit(gap.unit.form.plural, target, gap.syntax, gap.may_omit))
         return fit
 
     def _fit(self, source: str, target: str, syntax: Syntax, may_omit: bool = False) -> Fit:

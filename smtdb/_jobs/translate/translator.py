@@ -16,7 +16,8 @@ from smtdb._text.placeholders import Fit
 from smtdb._text.spans import Kind
 from smtdb._types import StoredPair, Translated
 
-# Of a near match. The better the decoder, the nearer one must be to beat it.
+# How similar a near match must be. The better the decoder, the nearer one must be to beat it. These
+# were chosen on Django's catalogues, other than the one in docs/results.md.
 _LEAST_SIMILARITY = 0.6
 _LEAST_WITH_NETWORK = 0.8
 _LEAST_FOR_SEVERAL_SENTENCES = 0.85

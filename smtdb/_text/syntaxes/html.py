@@ -34,6 +34,7 @@ _MARKUP = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _ATTRIBUTE = re.compile(r"""([^\s/>=]++)(?:\s*+=\s*+("[^"]*+"|'[^']*+'|[^\s>]*+))?""")
+_MATCHES_NOTHING = r"(?!)"
 _ENTITY = re.compile(r"&(?:\w{2,32}|#\d{1,7}|#[xX][0-9a-fA-F]{1,6});")
 
 
@@ -94,24 +95,32 @@ def _item(match: re.Match[str]) -> Item:
 
 
 def _end_of(items: list[Item], first: int) -> int:
-    """The place of an element's end tag; or else of what comes before its parent's, or its twin."""
+    """The place of an element's last item.
+
+    That is its end tag. Without one, it ends before its parent does, or before its twin starts,
+    as one <li> ends at the next.
+    """
     opened = [items[first].name]
     for place in range(first + 1, len(items)):
-        _, _, kind, name, _ = items[place]
+        kind = items[place].kind
+        name = items[place].name
         is_twin = kind == HtmlKind.OPEN and opened == [name] and name in _CLOSED_BY_A_TWIN
-        if is_twin or kind == HtmlKind.CLOSE and name not in opened:
+        closes_parent = kind == HtmlKind.CLOSE and name not in opened
+        if is_twin or closes_parent:
             return place - 1
         if kind == HtmlKind.OPEN:
             opened.append(name)
-        while kind == HtmlKind.CLOSE and opened.pop() != name:
-            pass
+        elif kind == HtmlKind.CLOSE:
+            while opened[-1] != name:
+                opened.pop()
+            opened.pop()
         if not opened:
             return place
     return len(items) - 1
 
 
 def read_attributes(item: Item) -> dict[str, Attribute]:
-    """Those that people read."""
+    """The attributes that people read, such as alt and title."""
     names = set(_READ_ATTRIBUTES)
     is_button = item.name == "input" and item.value("type").lower() in ("submit", "button", "reset")
     if is_button and "name" not in item.attributes:  # Or else the form would send its value.
@@ -156,7 +165,7 @@ class HtmlSyntax(Syntax):
     trusts_stored_text = False
 
     def __init__(self, pair: Pair = NONE, in_markdown: bool = False) -> None:
-        self._source, self._target = pair
+        self._source, self._target = pair  # Their languages.
         self._in_markdown = in_markdown
 
     def items(self, text: str) -> Iterator[Item]:
@@ -180,15 +189,16 @@ class HtmlSyntax(Syntax):
         if not item.attributes:
             return False
         language = languages.declared(item.value("lang"))
-        is_foreign = item.name != "html" and language and self._source and not self.is_own(language)
+        can_be_foreign = item.name != "html" and self._source
+        is_foreign = can_be_foreign and language and not self._is_sources(language)
         is_marked = _UNTRANSLATED_CLASS.search(item.value("class"))
         return bool(item.value("translate").lower() == "no" or is_marked or is_foreign)
 
-    def is_own(self, language: str) -> bool:
+    def _is_sources(self, language: str) -> bool:
         return languages.base(languages.declared(language)) == languages.base(self._source)
 
     def _exceptions(self, text: str, element: list[Item]) -> Iterator[Item]:
-        """An excluded element, but for those within it that say translate="yes"."""
+        """An excluded element as lone items, around any elements that say translate="yes"."""
         done = element[0].start
         name = element[0].name
         for place, item in enumerate(element[1:], 1):
@@ -198,7 +208,8 @@ class HtmlSyntax(Syntax):
                 if not self._is_excluded(item):
                     name = "div"  # So that what is around it is no part of its text.
                     yield Item(done, item.start, HtmlKind.LONE, name)
-                    yield from (_moved(x, item.start) for x in self.items(text[item.start : end]))
+                    for inner in self.items(text[item.start : end]):
+                        yield _moved(inner, by=item.start)
                     done = end
         yield Item(done, element[-1].end, HtmlKind.LONE, name)
 
@@ -221,7 +232,8 @@ class HtmlSyntax(Syntax):
             for attribute in read_attributes(item).values()
         )
         role = {HtmlKind.OPEN: Role.OPEN, HtmlKind.CLOSE: Role.CLOSE}.get(item.kind, Role.WORD)
-        role = Role.FRAME if item.name == "br" else role
+        if item.name == "br":
+            role = Role.FRAME
         name = f"{item.name} {role.name} {item.value('href')} {item.value('src')}"
         follows_word = bool(text[item.start - 1 : item.start].strip())
         clings = follows_word and item.name in ("sup", "sub", "rt", "rp") and role == Role.WORD
@@ -230,10 +242,15 @@ class HtmlSyntax(Syntax):
     def written(self, parts: list[Part], source: str) -> str:
         """A character that the source spelled as an entity is spelled so again."""
         spelled = {html.unescape(entity): entity for entity in _ENTITY.findall(source)}
-        escapes = {ord(x): name for x, name in spelled.items() if len(x) == 1 and not x.isalnum()}
+        escapes = {
+            ord(sign): entity
+            for sign, entity in spelled.items()
+            if len(sign) == 1 and not sign.isalnum()
+        }
         escapes |= {ord(sign): html.escape(sign) for sign in "&<>"}
-        texts = [x.translate(escapes) if isinstance(x, str) else self._tag(x) for x in parts]
-        return "".join(texts)
+        return "".join(
+            part.translate(escapes) if isinstance(part, str) else self._tag(part) for part in parts
+        )
 
     def _tag(self, code: Code) -> str:
         text = code.text
@@ -248,26 +265,31 @@ class HtmlSyntax(Syntax):
             (attribute.start, attribute.end, f'"{self._target}"')
             for name, attribute in item.attributes.items()
             if name in ("lang", "xml:lang") and self._target and attribute.value
-            if item.name == "html" or self.is_own(attribute.value)
+            if item.name == "html" or self._is_sources(attribute.value)
         ]
 
     def requoted(self, stored: str, source: str) -> str:
         """Only what is one of the source's own tags counts as a tag."""
-        own = {part.text: part for part in self.parts(source) if isinstance(part, Code)}
-        pattern = re.compile("|".join(map(re.escape, own)) or r"(?!)")
+        codes = {part.text: part for part in self.parts(source) if isinstance(part, Code)}
+        pattern = re.compile("|".join(map(re.escape, codes)) or _MATCHES_NOTHING)
         has_literal_entities = bool(_ENTITY.search(html.unescape(source)))
-        plain = str if has_literal_entities else html.unescape
-        parts = [plain(x) if isinstance(x, str) else own[x[0]] for x in split(pattern, stored)]
+        parts: list[Part] = []
+        for piece in split(pattern, stored):
+            if isinstance(piece, str):
+                parts.append(piece if has_literal_entities else html.unescape(piece))
+            else:
+                parts.append(codes[piece[0]])
         return self.written(parts, source)
 
 
 def _is_verbatim(text: str, items: list[Item], place: int) -> bool:
-    """Code is; and so is a note's number or an index, as in H<sub>2</sub>O."""
+    """Whether the element is code, or a note's number, or an index as in H<sub>2</sub>O."""
     name = items[place].name
     if name not in ("sup", "sub"):
         return name in _VERBATIM
-    inside = items[place : place + 20]
-    texts = (text[x.start : x.end] for x in inside[: _end_of(inside, 0)] if x.kind == HtmlKind.TEXT)
+    ahead = items[place : place + 20]
+    inside = ahead[: _end_of(ahead, 0)]
+    texts = (text[item.start : item.end] for item in inside if item.kind == HtmlKind.TEXT)
     return len("".join(texts).split()) < 2
 
 
@@ -299,7 +321,8 @@ def _with_elements_apart(parts: list[Part]) -> list[Part]:
 
 def _moved(item: Item, by: int) -> Item:
     attributes = {
-        name: Attribute(x.value, x.start + by, x.end + by) for name, x in item.attributes.items()
+        name: Attribute(value, start + by, end + by)
+        for name, (value, start, end) in item.attributes.items()
     }
     return Item(item.start + by, item.end + by, item.kind, item.name, attributes)
 

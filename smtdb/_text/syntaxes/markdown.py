@@ -28,13 +28,23 @@ from smtdb._text.wrapping import unwrapped
 
 Rule = Callable[[StateInline, bool], bool]
 
-# What site generators add to CommonMark: tasks, alerts, footnotes, admonitions and formulas.
+# What site generators add to CommonMark.
 _EXTENSION = re.compile(
-    r"""(?P<frame>\A\[[\ xX]\]\  | \A\[![A-Za-z]+\][^\S\n]*\n? | (?:\A|\n)\[\^[^]\s]{1,100}\]:\ ?
-        | (?:\A|\n)(?::::+|!!!|\?\?\?)[^\n]*+\n? | \n?\{:[^{}\n]{1,200}\}$
-        | (?:\A|\n)\{%[^\n]{0,500}?%\}(?:\n|\Z) | \A(?:import|export)\ [^\n]*[;{=].*)
-    | \[\^[^]\s]{1,100}\] | \$\$[^$]{1,5000}+\$\$ | \$(?![\s\d])[^$\n]{1,200}+(?<=\S)\$(?!\d)
-    | (?<!\S):[a-z0-9_+-]{2,40}:(?!\w) | \{\{[^{}]{1,500}+\}\}""",
+    r"""(?P<frame>
+              \A\[[\ xX]\]\                             # A task's box
+            | \A\[![A-Za-z]+\][^\S\n]*\n?               # [!NOTE]
+            | (?:\A|\n)\[\^[^]\s]{1,100}\]:\ ?          # The start of a footnote
+            | (?:\A|\n)(?::::+|!!!|\?\?\?)[^\n]*+\n?    # An admonition's first line
+            | \n?\{:[^{}\n]{1,200}\}$                   # Kramdown's attributes
+            | (?:\A|\n)\{%[^\n]{0,500}?%\}(?:\n|\Z)     # A template's statement
+            | \A(?:import|export)\ [^\n]*[;{=].*        # MDX's code
+        )
+        | \[\^[^]\s]{1,100}\]                           # A footnote's mark
+        | \$\$[^$]{1,5000}+\$\$                         # A displayed formula
+        | \$(?![\s\d])[^$\n]{1,200}+(?<=\S)\$(?!\d)     # A formula, but not two prices
+        | (?<!\S):[a-z0-9_+-]{2,40}:(?!\w)              # :smile:
+        | \{\{[^{}]{1,500}+\}\}                         # A template's variable
+    """,
     re.VERBOSE | re.DOTALL,
 )
 _BREAK = re.compile(r" *\\?\n[ \t]*")
@@ -86,7 +96,7 @@ class MarkdownSyntax(Syntax):
         for token in remaining:
             start = at
             if token.type == "link_open" and token.markup == "autolink":
-                token = next(x for x in remaining if x.type == "link_close")
+                token = next(later for later in remaining if later.type == "link_close")
             at = _end_of(token, message, start)
             text = message[start:at]
             if token.type == "link_open":
@@ -129,7 +139,8 @@ class MarkdownSyntax(Syntax):
             part = found[place]
             size = 1
             if isinstance(part, Code) and part.role == Role.OPEN and part.text.startswith("<"):
-                texts = [text_of(x).replace(_ESCAPED, "\\") for x in found[place : place + 50]]
+                ahead = found[place : place + 50]
+                texts = [text_of(later).replace(_ESCAPED, "\\") for later in ahead]
                 element = next(self._html.items("".join(texts)))
                 while element.kind == HtmlKind.LONE and len("".join(texts[:size])) < element.end:
                     size += 1
@@ -145,7 +156,7 @@ class MarkdownSyntax(Syntax):
         parts = _flanking(parts)
         literal = {sign for part in self.parts(source) if isinstance(part, str) for sign in part}
         escaped = set(re.findall(r"\\([^\w\s]|_)", source))
-        text = _joined(parts, _SIGNS - literal | escaped)
+        text = _joined(parts, (_SIGNS - literal) | escaped)
         if _codes(self.parts(text)) != _codes(parts):
             text = _joined(parts, _SIGNS | escaped | {"&", "!"})
         return text if _BLOCK_START.match(source) else _BLOCK_START.sub(r"\1\\", text)
@@ -184,11 +195,11 @@ def _codes(parts: list[Part]) -> list[str]:
 
 
 def _joined(parts: list[Part], signs: frozenset[str]) -> str:
-    return "".join(_escaped(x, signs) if isinstance(x, str) else x.text for x in parts)
+    return "".join(_escaped(part, signs) if isinstance(part, str) else part.text for part in parts)
 
 
 def _escaped(text: str, signs: frozenset[str]) -> str:
-    """But not within an address, an entity or a template's placeholder."""
+    """A backslash goes before each sign that is not in an address, an entity or a placeholder."""
     if signs.isdisjoint(text):
         return text
     spans = [span for span in Finder().spans(text) if not span.text.startswith("<")]
@@ -215,7 +226,9 @@ def _flanking(parts: list[Part]) -> list[Part]:
 
 
 def _free(parts: list[Part], first: int, last: int) -> None:
-    opening, closing = parts[first], parts[last]
+    """Rewrite the pair of delimiters at these two places, so that CommonMark sees it."""
+    opening = parts[first]
+    closing = parts[last]
     assert isinstance(opening, Code) and isinstance(closing, Code)
     touches_before = text_of(parts[first - 1])[-1:].isalnum()
     touches_after = text_of(parts[last + 1])[:1].isalnum()

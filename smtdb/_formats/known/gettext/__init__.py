@@ -34,7 +34,8 @@ _FLAGS = {
     JAVA: "java",
     ICU: "icu-message",
 }
-_SYNTAXES = {f"{name}-format": own for own, names in _FLAGS.items() for name in names.split()}
+_SYNTAXES = {f"{name}-format": syntax for syntax, names in _FLAGS.items() for name in names.split()}
+_TRANSLATED_PLURAL = re.compile(r'msgstr\s*\[\s*\d\s*\](?:\s*"")*\s*"[^"]')
 _TWO_FORMS = Rule("n != 1", 2)
 
 
@@ -52,11 +53,10 @@ class Gettext(Pairs, Document):
         self._about: dict[str, str] = {}
         self._charset = self.faults.encoding or "utf-8"
         self._language = None if self.wanted.fills else languages.of_catalogue(self.faults.name)
-        self._own_rule: Rule | None = None
+        self._header_rule: Rule | None = None
         self._rule = self._usual_rule() if self.wanted.fills else None
-        for entry in lexer.entries(
-            lines.with_their_ends(self.file.chunks, self.faults), self.faults
-        ):
+        file_lines = lines.with_their_ends(self.file.chunks, self.faults)
+        for entry in lexer.entries(file_lines, self.faults):
             if entry.is_header:
                 self._read_header(entry)
             elif entry.fields.get("msgid") != "" or entry.is_bad:
@@ -72,19 +72,21 @@ class Gettext(Pairs, Document):
             if codecs.lookup(charset).name != "ascii" and b"a".decode(charset) == "a":
                 self._charset = charset
         self._language = languages.declared(self._about.get("Language", "")) or self._language
-        self._own_rule = _rule_in(self._about.get("Plural-Forms", ""))
-        self._rule = self._own_rule
+        self._header_rule = _rule_in(self._about.get("Plural-Forms", ""))
+        self._rule = self._header_rule
         if self.wanted.fills:
             self._choose_rule()
 
     def _choose_rule(self) -> None:
         """A template's rule is not its translation's, nor is the language of its msgids."""
-        source, target = (languages.closeness(self._language, x) for x in self.wanted.languages)
-        if source > target:
+        source, target = self.wanted.languages
+        if languages.closeness(self._language, source) > languages.closeness(
+            self._language, target
+        ):
             self._language = None
-        has_plurals = re.search(r'msgstr\s*\[\s*\d\s*\](?:\s*"")*\s*"[^"]', self.file.text)
-        if not self._own_rule or not self._language and not has_plurals:
-            self._rule = self._usual_rule() or self._own_rule
+        is_template = not self._language and not _TRANSLATED_PLURAL.search(self.file.text)
+        if is_template or not self._header_rule:
+            self._rule = self._usual_rule() or self._header_rule
 
     def _usual_rule(self) -> Rule | None:
         return self.wanted.rule or plurals.usual_rule(self._language or self.wanted.languages[1])
@@ -166,14 +168,14 @@ class Gettext(Pairs, Document):
             answer = "\n".join(map(lexer.written, keywords, texts))
             yield Edit(segment.start + entry.first_msgstr, segment.end, answer)
             for start, end, text in self._marking(entry, review):
-                is_inline = self.file.text[
-                    segment.start + start - 1 : segment.start + start
-                ].strip()
-                yield Edit(
-                    segment.start + start, segment.start + end, "\n" * bool(is_inline) + text
-                )
+                start += segment.start
+                end += segment.start
+                if self.file.text[start - 1 : start].strip():  # Something else is on its line.
+                    text = "\n" + text
+                yield Edit(start, end, text)
 
     def _marking(self, entry: PoEntry, is_fuzzy: bool) -> Iterator[Edit]:
+        """The changes that give the entry the flag `fuzzy`, or take it away."""
         if is_fuzzy == ("fuzzy" in entry.flags):
             return
         flags = [comment for comment in entry.comments if comment.text.startswith("#,")]
@@ -183,9 +185,10 @@ class Gettext(Pairs, Document):
             previous = (comment.start for comment in entry.comments if comment.text[:2] == "#|")
             place = next(previous, entry.first_keyword)
             yield Edit(place, place, "#, fuzzy\n")
-        for comment in () if is_fuzzy else flags:
-            rest = re.sub(r",\s*fuzzy\b", "", comment.text).strip()
-            yield Edit(comment.start, comment.end + 1, "" if rest == "#" else f"{rest}\n")
+        else:
+            for comment in flags:
+                rest = re.sub(r",\s*fuzzy\b", "", comment.text).strip()
+                yield Edit(comment.start, comment.end + 1, "" if rest == "#" else f"{rest}\n")
 
     def _header_edits(self) -> Iterator[Edit]:
         """A template's blanks are filled, as far as they are known."""
@@ -194,7 +197,7 @@ class Gettext(Pairs, Document):
             new["Content-Type"] = "text/plain; charset=UTF-8"
         if not self._language and (language := self.wanted.languages[1]):
             new["Language"] = _locale_name(language)
-        if self._rule and self._rule != self._own_rule:
+        if self._rule and self._rule != self._header_rule:
             new["Plural-Forms"] = f"nplurals={self._rule.forms}; plural={self._rule.expression};"
         if self.header is None:
             yield Edit(0, 0, _header(new))
@@ -211,7 +214,8 @@ class Gettext(Pairs, Document):
     def create(cls, segments: Iterable[Segment], pair: Pair, output: BinaryIO) -> None:
         """No two entries may have the same msgid, so each has its line as a context."""
         about = {"Content-Type": "text/plain; charset=UTF-8"}
-        about |= {"Language": _locale_name(pair[1])} if pair[1] else {}
+        if pair[1]:
+            about["Language"] = _locale_name(pair[1])
         output.write(_header(about).encode())
         for number, segment in enumerate(segments, 1):
             fields = {"msgctxt": str(number), "msgid": segment.text, "msgstr": segment.translation}

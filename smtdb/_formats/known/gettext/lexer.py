@@ -51,9 +51,9 @@ class PoEntry:
 
     @property
     def start(self) -> int:
-        return (
-            min(self.comments[0].start, self.first_keyword) if self.comments else self.first_keyword
-        )
+        if not self.comments:
+            return self.first_keyword
+        return min(self.comments[0].start, self.first_keyword)
 
     @property
     def flags(self) -> list[str]:
@@ -67,62 +67,98 @@ class PoEntry:
 
 def entries(lines: Iterable[str], faults: Faults) -> Iterator[PoEntry]:
     """The lines have their ends. Obsolete entries are passed over, with their comments."""
-    entry = PoEntry()
-    keyword = ""
+    lexer = _Lexer(faults)
     offset = 0
     for number, line in enumerate(lines, 1):
-        if entry.is_bad and not line.strip():
-            yield entry
-            entry, keyword = PoEntry(), ""
+        lexer.read_line(line, number, offset)
+        offset += len(line)
+        if lexer.finished:
+            yield from lexer.finished
+            lexer.finished = []
+    if lexer.entry.line:
+        yield lexer.entry
+
+
+class _Lexer:
+    def __init__(self, faults: Faults) -> None:
+        self._faults = faults
+        self.finished: list[PoEntry] = []
+        self.entry = PoEntry()
+        self._keyword = ""  # The one that the next string belongs to.
+
+    def read_line(self, line: str, number: int, offset: int) -> None:
+        """`offset` is the line's place in the file."""
+        if self.entry.is_bad and not line.strip():
+            self._finish_entry()
         at = 0
-        is_legible = INVALID not in line
         while (token := _TOKEN.match(line, at)) and token.lastgroup != "end":
-            word, string, comment, _ = token.groups()
-            opens_entry = word in ("msgid", "msgctxt") or comment and not at
-            if opens_entry and keyword.startswith("msgstr"):
-                yield entry
-                entry, keyword = PoEntry(), ""
-            if word == "domain":
-                keyword = word
-            elif word and (word := "".join(word.split())) not in entry.fields:
-                keyword = word
-                _begin(entry, word, number, offset + token.start("keyword"))
-                entry.end = offset + token.end()
-            elif string is not None and keyword:
-                if keyword != "domain":
-                    entry.fields[keyword] += string[: LONGEST_LINE + 1 - len(entry.fields[keyword])]
-                    entry.end = offset + token.end()
-            elif comment:
-                if comment.startswith("#~"):
-                    entry.comments = []
-                elif not at and len(entry.comments) < _MOST_COMMENTS:
-                    entry.comments.append(Comment(offset + token.start("comment"), comment))
-            else:
+            if not self._take(token, number, offset):
                 token = None
                 break
             at = token.end()
-        if token is None or not is_legible:
-            if faults.is_sound(number, line):
-                faults.report(number, "not a line of a gettext catalogue", REMEDY)
-            if token is None:
-                is_late = keyword.startswith("msg") and keyword != "msgctxt"
-                keyword = "msgstr" if is_late else "msgid"
-            if keyword not in entry.fields:
-                _begin(entry, keyword or "msgctxt", number, offset)
-            entry.is_bad = True
-            entry.end = offset + len(line.rstrip())
-        offset += len(line)
-    if entry.line:
-        yield entry
+        if token is None or INVALID in line:
+            self._mark_as_bad(line, number, offset, is_parsed=token is not None)
 
+    def _take(self, token: re.Match[str], number: int, offset: int) -> bool:
+        """Returns whether the token can stand here."""
+        if token.lastgroup == "string":
+            return self._take_string(token["string"], end=offset + token.end())
+        if token.lastgroup == "comment":
+            comment = Comment(offset + token.start("comment"), token["comment"])
+            self._take_comment(comment, opens_line=token.start() == 0)
+            return True
+        keyword = "".join(token["keyword"].split())
+        if keyword in ("msgid", "msgctxt") and self._keyword.startswith("msgstr"):
+            self._finish_entry()
+        if keyword in self.entry.fields:
+            return False
+        self._keyword = keyword
+        if keyword != "domain":
+            self._begin_field(keyword, number, offset + token.start("keyword"))
+            self.entry.end = offset + token.end()
+        return True
 
-def _begin(entry: PoEntry, keyword: str, number: int, place: int) -> None:
-    if not entry.line:
-        entry.line = number
-        entry.first_keyword = place
-    if keyword.startswith("msgstr") and not entry.first_msgstr:
-        entry.first_msgstr = place
-    entry.fields[keyword] = ""
+    def _take_string(self, string: str, end: int) -> bool:
+        keyword = self._keyword
+        if keyword and keyword != "domain":
+            room = LONGEST_LINE + 1 - len(self.entry.fields[keyword])
+            self.entry.fields[keyword] += string[:room]
+            self.entry.end = end
+        return bool(keyword)
+
+    def _take_comment(self, comment: Comment, opens_line: bool) -> None:
+        if opens_line and self._keyword.startswith("msgstr"):
+            self._finish_entry()
+        if comment.text.startswith("#~"):
+            self.entry.comments = []
+        elif opens_line and len(self.entry.comments) < _MOST_COMMENTS:
+            self.entry.comments.append(comment)
+
+    def _mark_as_bad(self, line: str, number: int, offset: int, is_parsed: bool) -> None:
+        """Report the line. If --on-error lets it through, its entry becomes a blank pair."""
+        if self._faults.is_sound(number, line):
+            self._faults.report(number, "not a line of a gettext catalogue", REMEDY)
+        if not is_parsed:
+            has_msgid = self._keyword.startswith(("msgid", "msgstr"))
+            self._keyword = "msgstr" if has_msgid else "msgid"
+        if self._keyword not in self.entry.fields:
+            self._begin_field(self._keyword or "msgctxt", number, offset)
+        self.entry.is_bad = True
+        self.entry.end = offset + len(line.rstrip())
+
+    def _begin_field(self, keyword: str, number: int, place: int) -> None:
+        entry = self.entry
+        if not entry.line:
+            entry.line = number
+            entry.first_keyword = place
+        if keyword.startswith("msgstr") and not entry.first_msgstr:
+            entry.first_msgstr = place
+        entry.fields[keyword] = ""
+
+    def _finish_entry(self) -> None:
+        self.finished.append(self.entry)
+        self.entry = PoEntry()
+        self._keyword = ""
 
 
 def unescaped(text: str, charset: str) -> str:
