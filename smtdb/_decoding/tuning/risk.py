@@ -12,6 +12,7 @@ from smtdb._adam import Adam
 from smtdb._arrays import Array
 from smtdb._decoding.tuning.metrics import Metric
 
+# These were chosen on the dev sets of docs/results.md.
 _STEPS = 60
 _STEP = 0.08  # For the first half of them. It then falls to 0.
 _LEAST_SPREAD = 0.3  # A feature that hardly varies would get huge steps.

@@ -19,6 +19,7 @@ from smtdb._store.catalogue import Record
 from smtdb._store.engine import Store
 from smtdb._text.settings import TextSettings
 
+# These were chosen on Multi30k's val set.
 _BEAM = 100
 _CANDIDATES = 8  # For each source word.
 _LEAST_SHARE = 0.02  # Of the expected count of a source word's first candidate.

@@ -8,6 +8,7 @@ from smtdb._arrays import FIRST_WORD, UNKNOWN, Array, Ragged, texts
 from smtdb._corpus.tokens import Tokens
 from smtdb._store.engine import Store
 
+# These were chosen on the same pairs as the numbers in standard.py.
 _COMMON = 0.4  # The commonest words are those that make up this share of the text.
 _NEUTRAL_WORDS = 2.0  # Of no language. Every sentence is taken to have them besides its own.
 _NEUTRAL_AT_HOME = 0.9

@@ -42,6 +42,22 @@ _SWAPPED_NATS = -0.4
 _FOREIGN_NATS = -0.7
 _COPIED_SHARE = 0.8  # Where the languages usually share no words. It rises with what they share.
 
+# What each sign adds to the odds that a pair is good.
+_WEIGHTS = {
+    "gain": 0.4,
+    "linked": 2,
+    "at_home": 4,
+    "has_stop": 0.6,
+    "words": 1.5,
+    "length": 0.3,
+    "loose": -3,
+    "stray_names": -8,
+    "names": -1.5,
+    "odd_ratio": -0.55,
+    "copied": -2,
+    "numbers_differ": -2,
+    "no_translation": -4,
+}
 _MOST_GAIN = 5
 _MIDDLE_ODDS = 6  # Those of a quality of one half.
 _ODDS_SCALE = 4
@@ -159,20 +175,20 @@ class Standard:
         """From 0 to 1. Most terms go by the worse of the two sides."""
         sides = signals.sides
         gain = np.nan_to_num(np.fmin(*sides.gain / (sides.tokens + 1)))
-        is_no_translation = reasons & (bit("empty") | bit("too-long") | bit("copy")) > 0
-        odds = (
-            0.4 * np.minimum(gain, _MOST_GAIN)
-            + 2 * _linked_share(sides).min(0)
-            + 4 * sides.at_home.min(0)
-            + 0.6 * sides.has_stop.min(0)
-            + 1.5 * (sides.words / (sides.tokens + 1)).min(0)
-            + 0.3 * np.log(sides.tokens.sum(0) + 1)
-            - 3 * (sides.loose / (sides.tokens + 2)).max(0)
-            - 8 * (sides.stray_names / (sides.words + 2)).max(0)
-            - 1.5 * (sides.names / (sides.words + 1)).min(0)
-            - 0.55 * abs(self._ratio.z(_log_ratio(sides)))
-            - 2 * sides.copied.sum(0) / (sides.words.sum(0) + 2)
-            - 2 * signals.numbers_differ
-            - 4 * is_no_translation
-        )
+        signs = {
+            "gain": np.minimum(gain, _MOST_GAIN),
+            "linked": _linked_share(sides).min(0),
+            "at_home": sides.at_home.min(0),
+            "has_stop": sides.has_stop.min(0),
+            "words": (sides.words / (sides.tokens + 1)).min(0),
+            "length": np.log(sides.tokens.sum(0) + 1),
+            "loose": (sides.loose / (sides.tokens + 2)).max(0),
+            "stray_names": (sides.stray_names / (sides.words + 2)).max(0),
+            "names": (sides.names / (sides.words + 1)).min(0),
+            "odd_ratio": abs(self._ratio.z(_log_ratio(sides))),
+            "copied": sides.copied.sum(0) / (sides.words.sum(0) + 2),
+            "numbers_differ": signals.numbers_differ,
+            "no_translation": (reasons & (bit("empty") | bit("too-long") | bit("copy"))) > 0,
+        }
+        odds = sum(weight * signs[name] for name, weight in _WEIGHTS.items())
         return np.asarray(0.5 + np.tanh((odds - _MIDDLE_ODDS) / _ODDS_SCALE) / 2)

@@ -15,6 +15,7 @@ from smtdb._arrays import Array
 from smtdb._jobs.word_kinds import CONTENT
 from smtdb._kernel import kernel
 
+# These were chosen on the dev halves of the entities and the tags in docs/jobs.md.
 _OUTSIDE_COST = 0.5  # Of a link to the rest of the source.
 _TOKEN_COST = 0.1
 _END_COSTS = (0.1, 0.3, 0.1, 0.4)  # For each kind of word.

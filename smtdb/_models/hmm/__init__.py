@@ -12,6 +12,7 @@ spelling(f, e) is a count of up to spelling_prior for words that look alike. cha
 have the E-step, and sql/hmm the M-step.
 """
 
+# These were chosen on the alignment dev sets of docs/results.md.
 CONSTANTS = {
     "p_null": 0.07,
     "uniform_share": 0.02,  # Of each distribution of jumps.

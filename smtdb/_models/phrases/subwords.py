@@ -22,6 +22,7 @@ _MOST_HELD_OUT = 600
 # The rules that are tried on those.
 _SHORTEST = (5, 4, 3, 2)
 _LEAST_P = (0.6, 0.4, 0.2, 0.1)
+# The rest were chosen on the dev sets of docs/results.md.
 _LEAST_GAIN = 2  # Over copying: as much as getting so many held-out words right.
 _COPY_CREDIT = 0.2  # A copy at least shows that the word is not translated.
 _MOST_PARTS = 4
