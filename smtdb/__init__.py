@@ -6,6 +6,7 @@ Only the names in __all__ are public.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from smtdb._descriptions import Explanation, Info, WordEntry
 from smtdb._errors import SmtError
 from smtdb._results import Results, Table
 from smtdb._types import (
@@ -34,7 +35,9 @@ __all__ = [
     "Alignment",
     "AlignmentQuality",
     "Database",
+    "Explanation",
     "GoldPair",
+    "Info",
     "PairScore",
     "Perplexity",
     "ProjectedSpan",
@@ -48,6 +51,7 @@ __all__ = [
     "TranslationQuality",
     "Verdict",
     "Word",
+    "WordEntry",
     "compile_models",
     "demo",
     "demo_pairs",

@@ -5,10 +5,11 @@ Jobs that compile kernels are imported where they are needed, since numba is slo
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Self, Unpack
+from typing import Self, Unpack
 
 from smtdb import _options as options_for
 from smtdb._arguments import checked
+from smtdb._descriptions import Explanation, Info, WordEntry
 from smtdb._jobs import correcting, describing, exporting, importing, lexicon, reading, training
 from smtdb._jobs.handle import Handle
 from smtdb._jobs.queries import Parameters, Query
@@ -261,17 +262,17 @@ class Database:
         return Query(self.path.absolute(), self._handle.budget, query, parameters).table()
 
     @checked
-    def info(self, **options: Unpack[options_for.WithPage]) -> dict[str, Any]:
+    def info(self, **options: Unpack[options_for.WithPage]) -> Info:
         """The corpus, the settings and the models, as JSON-like values."""
         return describing.info(self._handle, options.get("html"))
 
     @checked
-    def lookup(self, word: str, **options: Unpack[options_for.WithModel]) -> list[dict[str, Any]]:
+    def lookup(self, word: str, **options: Unpack[options_for.WithModel]) -> list[WordEntry]:
         """Translations, phrases and examples, as JSON-like values, for each side with the word."""
         return lexicon.look_up(self._handle.reader(), word, options.get("model"))
 
     @checked
-    def explain(self, sentence: str, **options: Unpack[options_for.Explaining]) -> dict[str, Any]:
+    def explain(self, sentence: str, **options: Unpack[options_for.Explaining]) -> Explanation:
         """The translation's parts, scores and rivals, as JSON-like values."""
         from smtdb._jobs import decoding
 

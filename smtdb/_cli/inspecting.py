@@ -1,11 +1,13 @@
 """Commands that look inside a database."""
 
-from typing import Annotated, Any
+from collections.abc import Mapping, Sequence
+from typing import Annotated
 
 import smtdb
 from smtdb._cli import prompt
 from smtdb._cli.app import InputFile, argument, command, option
 from smtdb._cli.tables import print_rows
+from smtdb._descriptions import Info
 from smtdb._errors import require_choice
 from smtdb._jobs.reports import to_json
 from smtdb._options import Explaining, Tokenizing, WithModel, WithPage
@@ -61,7 +63,7 @@ def info(db: "smtdb.Database", options: WithPage, format: TextOrJson = "text") -
             print(f"  last log-likelihood: {model['log_likelihoods'][-1]:,.2f}")
 
 
-def _print_corpus(about: dict[str, Any]) -> None:
+def _print_corpus(about: Info) -> None:
     print(f"{printable(about['file'])}: {about['bytes'] / 1e6:,.1f} MB, format {about['format']}")
     print(f"text: {in_words(about['text'])}")
     if any(about["languages"]):
@@ -72,8 +74,8 @@ def _print_corpus(about: dict[str, Any]) -> None:
         print(f"corpus: {printable(corpus['name'])}, {size}")
     if waiting := about["waiting_corrections"]:
         print(f"waiting for the next load or train: {counted(waiting, 'saved correction')}")
-    for side in ("source", "target"):
-        print(f"{side}: {about[side]['tokens']:,} tokens, {about[side]['words']:,} different words")
+    for name, side in (("source", about["source"]), ("target", about["target"])):
+        print(f"{name}: {side['tokens']:,} tokens, {side['words']:,} different words")
 
 
 @command("lookup", WithModel)
@@ -103,7 +105,7 @@ def lookup(
             print(f"{example['line']:>7}  {source}\n{'':9}{target}\n")
 
 
-def _print_any(header: list[str], rows: list[dict[str, Any]]) -> None:
+def _print_any(header: list[str], rows: Sequence[Mapping[str, object]]) -> None:
     if rows:
         print_rows(header, [list(row.values()) for row in rows])
         print()

@@ -2,11 +2,11 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 from smtdb._corpus.matching import wanted_by
 from smtdb._decoding.session import Session
 from smtdb._decoding.tuning import rounds
+from smtdb._descriptions import Explanation
 from smtdb._errors import SmtError, require_range
 from smtdb._formats import frames
 from smtdb._formats.lines import checked_string
@@ -70,7 +70,7 @@ def set_weights(handle: Handle, changes: Mapping[str, float] | None, model: str 
         rounds.save_weights(workspace, decoder.name, values)
 
 
-def explain(handle: Handle, sentence: str, options: Explaining) -> dict[str, Any]:
+def explain(handle: Handle, sentence: str, options: Explaining) -> Explanation:
     reference = options.get("reference")
     with handle.outputs() as outputs:
         page_file = opened_page(outputs, options.get("html"))

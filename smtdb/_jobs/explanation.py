@@ -1,14 +1,19 @@
 """Why a sentence got its translation, and why not the one that the user wanted."""
 
-from dataclasses import asdict
-from typing import Any
-
 import numpy as np
 
 from smtdb._arrays import UNKNOWN, Array, Ragged
 from smtdb._decoding.decoder import Decoder
 from smtdb._decoding.layout import LaidOut
 from smtdb._decoding.search import Choice, Found, Line, Reference, SearchOptions
+from smtdb._descriptions import (
+    Blame,
+    ExplainedSegment,
+    Explanation,
+    ReferenceVerdict,
+    RivalChoice,
+    ScoredText,
+)
 from smtdb._errors import SmtError
 from smtdb._models.lm import perplexity
 from smtdb._types import Translation
@@ -20,32 +25,41 @@ _SAME_SCORE = 1e-4
 
 def explain(
     decoder: Decoder, sentence: str, reference: str | None, beam: int | None
-) -> dict[str, Any]:
+) -> Explanation:
     (source,) = decoder.read([sentence])
     if not source.line.pieces:
         raise SmtError("the sentence has no words. Put it in quotes after the database's name.")
     weights = decoder.weights()
     solved = next(decoder.solved([source], weights, SearchOptions(1 + _RUNNERS_UP, beam)))
     best, *others = solved.by_rank.values()
-    about = {
-        "model": decoder.name,
-        "sentence": sentence,
-        "weights": decoder.named(weights),
-        "meanings": dict(decoder.search.meanings),
-        "best": asdict(best),
-        "segments": _segments(decoder, source.line, solved.found, min(solved.by_rank), best),
-        "runners_up": list(map(asdict, others)),
-        "reference": None,
-    }
+    about = Explanation(
+        model=decoder.name,
+        sentence=sentence,
+        weights=decoder.named(weights),
+        meanings=dict(decoder.search.meanings),
+        best=_scored(best),
+        segments=_segments(decoder, source.line, solved.found, min(solved.by_rank), best),
+        runners_up=list(map(_scored, others)),
+        reference=None,
+    )
     if reference is not None:
         about["reference"] = _reference(decoder, source, reference, weights, best.score)
     return about
 
 
+def _scored(translation: Translation) -> ScoredText:
+    return ScoredText(
+        text=translation.text,
+        score=translation.score,
+        features=translation.features,
+        segments=translation.segments,
+    )
+
+
 def _segments(
     decoder: Decoder, line: Line, found: Found, rank: int, best: Translation
-) -> list[dict[str, Any]]:
-    """With probabilities and rivals. `lm` is that of its words, after those before."""
+) -> list[ExplainedSegment]:
+    """A segment's probability `lm` is that of its words, given the words before them."""
     output = found.words.row(rank)
     ids = np.array([line.pieces[~word].id_as_copy if word < 0 else word for word in output], int)
     lm = perplexity.probabilities(decoder.store, decoder.lm.record, Ragged.of_rows([ids]))["p"]
@@ -61,31 +75,31 @@ def _segments(
             probabilities = probabilities | {"lm": float(lm[span].prod())}
         rivals = [choice for choice in choices if choice.words != words][:_RIVALS]
         segments.append(
-            {
-                "source": source,
-                "target": target,
-                "probabilities": probabilities,
-                "rivals": _rivals(decoder, rivals),
-            }
+            ExplainedSegment(
+                source=source,
+                target=target,
+                probabilities=probabilities,
+                rivals=_rivals(decoder, rivals),
+            )
         )
     return segments
 
 
-def _rivals(decoder: Decoder, rivals: list[Choice]) -> list[dict[str, Any]]:
+def _rivals(decoder: Decoder, rivals: list[Choice]) -> list[RivalChoice]:
     words = np.array([word for rival in rivals for word in rival.words], np.int32)
     pieces = decoder.writer.pieces(words)
     return [
-        {
-            "target": " ".join(pieces[word].spelling for word in rival.words),
-            "probabilities": rival.probabilities,
-        }
+        RivalChoice(
+            target=" ".join(pieces[word].spelling for word in rival.words),
+            probabilities=rival.probabilities,
+        )
         for rival in rivals
     ]
 
 
 def _reference(
     decoder: Decoder, source: LaidOut, text: str, weights: Array, best_score: float
-) -> dict[str, Any]:
+) -> ReferenceVerdict:
     line = source.line
     (reference,) = decoder.read([text], side="target")
     words = [piece.word for piece in reference.line.pieces]
@@ -97,7 +111,7 @@ def _reference(
     found = decoder.forced(line, wanted, weights)
     if found is None:
         reason = f"The model cannot produce the reference: {_why_unreachable(words, wanted)}."
-        return {"verdict": "unreachable", "reason": reason, "translation": None}
+        return ReferenceVerdict(verdict="unreachable", reason=reason, translation=None)
 
     has_regions = len(source.kept) > 2
     if has_regions or source.tags:  # The reference was not searched between them.
@@ -105,7 +119,7 @@ def _reference(
         source = LaidOut(source.text, bare, kept=["", ""], tags={})
     translation = decoder.write(source, found, weights)
     verdict, reason = _judged(translation.score - best_score)
-    return {"verdict": verdict, "reason": reason, "translation": asdict(translation)}
+    return ReferenceVerdict(verdict=verdict, reason=reason, translation=_scored(translation))
 
 
 def _why_unreachable(words: list[str], wanted: Reference) -> str:
@@ -116,7 +130,7 @@ def _why_unreachable(words: list[str], wanted: Reference) -> str:
     return "no phrases that it has add up to it within the distortion limit"
 
 
-def _judged(lead: float) -> tuple[str, str]:
+def _judged(lead: float) -> tuple[Blame, str]:
     """A verdict and its reason, from how much higher the reference scores."""
     if lead > _SAME_SCORE:
         advice = "A wider --beam may find it."

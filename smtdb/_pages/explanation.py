@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple, TextIO
 
+from smtdb._descriptions import ExplainedSegment, Explanation, ScoredText
 from smtdb._pages.html import tag, write_page
 from smtdb._pages.parts import table
 
@@ -20,9 +21,9 @@ class Section(NamedTuple):
     rows: list[Any]
 
 
-def sections(about: dict[str, Any]) -> list[Section]:
+def sections(about: Explanation) -> list[Section]:
     best = about["best"]
-    reference = about["reference"] and about["reference"]["translation"]
+    reference = about["reference"]["translation"] if about["reference"] else None
     rivals = [
         [rival["text"], _rounded(best["score"] - rival["score"])] for rival in about["runners_up"]
     ]
@@ -41,7 +42,7 @@ def _rounded(value: float) -> float:
     return round(value, 3) + 0  # Never -0.
 
 
-def _segments(segments: list[dict[str, Any]]) -> Section:
+def _segments(segments: list[ExplainedSegment]) -> Section:
     shown = [name for name in _HEADINGS if any(name in one["probabilities"] for one in segments)]
 
     def cells(probabilities: dict[str, float]) -> list[Any]:
@@ -56,7 +57,7 @@ def _segments(segments: list[dict[str, Any]]) -> Section:
     return Section("Which words gave which, and their rivals", header, rows)
 
 
-def _scores(about: dict[str, Any], translations: list[dict[str, Any]]) -> Section:
+def _scores(about: Explanation, translations: list[ScoredText]) -> Section:
     """With a share for the best translation, and for the reference if there is one."""
     rows = []
     for name, weight in about["weights"].items():
@@ -71,7 +72,7 @@ def _scores(about: dict[str, Any], translations: list[dict[str, Any]]) -> Sectio
     )
 
 
-def write(file: TextIO, about: dict[str, Any]) -> None:
+def write(file: TextIO, about: Explanation) -> None:
     parts = [
         tag("p", about["sentence"], dir="auto"),
         tag("p", tag("strong", about["best"]["text"]), dir="auto"),

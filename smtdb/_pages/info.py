@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any, NamedTuple, TextIO
 
+from smtdb._descriptions import Info, ModelInfo
 from smtdb._pages.html import tag, write_page
 from smtdb._pages.parts import chart, table
 from smtdb._text_table import printable
@@ -14,7 +15,7 @@ class ModelSummary(NamedTuple):
     result: str
 
     @classmethod
-    def of(cls, model: dict[str, Any]) -> "ModelSummary":
+    def of(cls, model: ModelInfo) -> "ModelSummary":
         words = [model["model"], model["direction"]]
         if not model["up_to_date"]:
             words.append(f"(older than {model['older_than']})")
@@ -41,8 +42,8 @@ def _shown(value: Any) -> str:
     return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
-def write(file: TextIO, about: dict[str, Any]) -> None:
-    sides = {side: about[side] for side in ("source", "target")}
+def write(file: TextIO, about: Info) -> None:
+    sides = {"source": about["source"], "target": about["target"]}
     corpora = [
         [corpus["name"], "pairs" if corpus["parallel"] else "monolingual", corpus["lines"]]
         for corpus in about["corpora"]

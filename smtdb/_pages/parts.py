@@ -1,6 +1,6 @@
 """Tables and charts, which several pages have."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from smtdb._pages.html import Markup, tag
@@ -39,7 +39,7 @@ def figure(caption: str, marks: Iterable[Markup], width: int, height: int) -> Ma
     return tag("figure", tag("figcaption", caption), drawing)
 
 
-def chart(title: str, points: dict[int, float], has_bars: bool) -> Markup:
+def chart(title: str, points: Mapping[int, float], has_bars: bool) -> Markup:
     first = min(points)
     last = max(points)
     low = 0 if has_bars else min(points.values())
