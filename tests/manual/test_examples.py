@@ -31,6 +31,16 @@ def test_each_example_prints_what_the_page_shows(page, tmp_path):
         assert numbers == pytest.approx(shown_numbers, rel=0.01, abs=0.002), example.code
 
 
+def test_every_command_that_can_be_run_here_is_an_example():
+    """Those that are only shown install smtdb, or need a download or several machines."""
+    only_shown = []
+    for page in examples.all_pages():
+        prose = re.sub(r"(?ms)^```.*?^```$", "", page.read_text(encoding="utf-8"))
+        only_shown += re.findall(r"(?m)^    (?:\$ |.*\| )?smtdb .*", prose)
+    assert len(only_shown) == 3
+    assert all(re.search("smtdb demo$|--encoder|--cluster", line) for line in only_shown)
+
+
 def test_the_tables_of_options_are_current():
     assert options.with_tables(COMMANDS) == COMMANDS, "Run: make manual"
 
@@ -39,7 +49,7 @@ def test_the_tables_of_options_are_current():
 def test_every_command_has_its_options_and_an_example(name):
     assert f"Example: smtdb {name}" in options.COMMANDS[name].help
     section = re.search(rf"(?ms)^## {name}\n(.*?)(?=^## |\Z)", COMMANDS)[1]
-    assert re.search(rf"(?m)^(\$ (.*\| )?|    )smtdb {name}\b", section)
+    assert re.search(rf"(?m)^\$ (.*\| )?smtdb {name}\b", section)
     assert (f"<!-- options: {name} -->" in section) == bool(options.own_options(name))
 
 
