@@ -24,8 +24,11 @@ _ACCEPTED: dict[Any, tuple[type, ...]] = {
 
 
 def checked(function: Function) -> Function:
-    """For a function that ends in `**options: Unpack[Group]`. It is given only the options that
-    have a value, and a notebook's help shows each of them."""
+    """Check the calls of a function that ends in `**options: Unpack[Group]`.
+
+    The function is given only the options that have a value, and a notebook's help shows each of
+    them.
+    """
     signature = inspect.signature(function)
     *named, options = signature.parameters.values()
     (group,) = get_args(options.annotation)
@@ -46,7 +49,7 @@ def checked(function: Function) -> Function:
 
 
 def checked_options(group: Any, given: Mapping[str, Any]) -> dict[str, Any]:
-    """With the defaults filled in, and without those that are None."""
+    """The given options, with the defaults filled in, and without those that are None."""
     options = declared(group)
     for name in given.keys() - options.keys():
         message = f"unexpected keyword argument {name!r}"

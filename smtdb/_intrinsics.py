@@ -129,7 +129,7 @@ def load(builder: Any, address: Any) -> Any:
 
 @_operation(returns=_VECTOR)
 def load_some(builder: Any, address: Any, count: Any) -> Any:
-    """So many lanes. The rest are 0."""
+    """Load `count` lanes of a vector. The rest are 0."""
     limit = _in_every_lane(builder, builder.trunc(count, _INDEX))
     is_wanted = builder.icmp_signed("<", _INDICES(list(range(LANES))), limit)
     zeros = _FLOATS([0.0] * LANES)

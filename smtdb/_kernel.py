@@ -142,5 +142,5 @@ def helper(function: Function) -> Function:
 
 
 def inline(function: Function) -> Function:
-    """For a small function in an inner loop, where passing tuples of arrays would dominate."""
+    """Inline a small function of an inner loop, where passing tuples of arrays would dominate."""
     return cast(Function, numba.njit(inline="always", error_model="numpy")(function))

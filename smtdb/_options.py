@@ -61,7 +61,7 @@ class Declared(NamedTuple):
 
     @property
     def description(self) -> str:
-        """Its help, with all that follows from the rest of its declaration."""
+        """The option's help, with all that follows from the rest of its declaration."""
         option = self.option
         sentences = [option.help]
         if option.choices:
@@ -111,7 +111,7 @@ class Clustering(TypedDict, total=False):
 
 
 class Opening(Resources, Clustering, total=False):
-    """Those of a Database."""
+    """The options of a Database."""
 
 
 class Encoded(TypedDict, total=False):

@@ -20,7 +20,7 @@ def _reword(record: logging.LogRecord) -> bool:
 
 
 def as_written(record: logging.LogRecord) -> str:
-    """For the command line."""
+    """The message as the command line shows it."""
     return getattr(record, "written", None) or record.getMessage()
 
 
@@ -81,7 +81,9 @@ forecast: ContextVar[Forecast | None] = ContextVar("forecast", default=None)
 
 
 def time_left(share_done: float = 0, seconds_so_far: float = 0) -> str:
-    """To add to a line: for the whole command if that is known, or else for the task at hand."""
+    """Words on the time that is left: for the whole command if that is known, or else for the task
+    at hand.
+    """
     if whole_command := forecast.get():
         seconds = whole_command.seconds_left()
     elif share_done:
@@ -96,7 +98,7 @@ def time_left(share_done: float = 0, seconds_so_far: float = 0) -> str:
 
 @contextmanager
 def silenced() -> Iterator[None]:
-    """For work whose messages are not for the user, such as a look ahead at a file."""
+    """Hide the messages of work that is not for the user, such as a look ahead at a file."""
     was_disabled = log.disabled
     log.disabled = True
     try:

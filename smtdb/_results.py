@@ -54,7 +54,7 @@ class Results(Generic[Item]):
 
 
 def _array(kind: Any, values: Sequence[Any]) -> Any:
-    """Of numbers, text, lists or records, or of lists or numbers that may be None."""
+    """An Arrow array of numbers, text, lists or records. Lists and numbers may be None."""
     import nanoarrow as arrow
 
     if type(None) in get_args(kind):

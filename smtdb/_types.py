@@ -19,7 +19,7 @@ _SHOWN_DIGITS = 4
 
 
 def _shown(value: Any) -> str:
-    """As repr, with numbers rounded."""
+    """Like repr, with numbers rounded."""
     if isinstance(value, float):
         return repr(round(value, _SHOWN_DIGITS))
     if isinstance(value, list):

@@ -59,7 +59,9 @@ def _reworded(found: re.Match[str]) -> str:
 
 
 def _is_followed_by_value(found: re.Match[str], option: Declared) -> bool:
-    """Rather than by the rest of the sentence."""
+    """Whether an option in a message is followed by its value, rather than by the rest of the
+    sentence.
+    """
     word = found["next"]
     if not word:
         return False

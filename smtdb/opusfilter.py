@@ -44,7 +44,7 @@ class SmtdbFilter(FilterABC):  # type: ignore[misc]
         return score >= self.threshold
 
     def filter(self, pairs: Iterable[Sequence[str]]) -> Iterator[Sequence[str]]:
-        """In batches, where the base class would score one pair at a time."""
+        """Filter in batches, where the base class would score one pair at a time."""
         return self._chosen(pairs, True)
 
     def filterfalse(self, pairs: Iterable[Sequence[str]]) -> Iterator[Sequence[str]]:

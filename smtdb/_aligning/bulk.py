@@ -26,7 +26,10 @@ def in_bulk(
     pool: Pool | None,
     job: str,
 ) -> Iterator[Result]:
-    """For a pool, the work must survive pickling. It keeps its results under the job's name."""
+    """Do the work on each batch, on threads or on a pool.
+
+    For a pool, the work must survive pickling, and its results are kept under the job's name.
+    """
     if pool is None:
         return _on_threads(aligner, work, batches)
     pool_work = partial(_in_pool, type(aligner), list(aligner.records.values()), work)

@@ -66,7 +66,10 @@ def gold_among(store: Store, source: list[str], target: list[str]) -> list[Gold]
 
 
 def corrected(links: Links, golds: list[Gold], text: PairTokens, units: Units) -> Links:
-    """Where a gold word is several units, its punctuation is linked only to punctuation."""
+    """The links, with those of gold pairs replaced by the gold.
+
+    Where a gold word is several units, its punctuation is linked only to punctuation.
+    """
     if not golds:
         return links
     new = set[tuple[int, int, int]]()

@@ -14,7 +14,7 @@ from smtdb._types import Alignment
 
 
 class Linked(NamedTuple):
-    """Its links are between the words or between the tokens."""
+    """A batch of pairs with its links, which are between the words or between the tokens."""
 
     first_line: int
     source: Tokens

@@ -34,7 +34,7 @@ _UNSPACED_RUN = 6
 
 @dataclass(frozen=True)
 class LinkOptions:
-    """None leaves the choice to the model."""
+    """How to link a batch. A field that is None leaves the choice to the model."""
 
     links: str | None = None
     threshold: float | None = None

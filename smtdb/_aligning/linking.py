@@ -51,7 +51,7 @@ class Links(NamedTuple):
         return cls._make(map(np.concatenate, zip(*parts, strict=True)))
 
     def take(self, chosen: Any) -> "Links":
-        """By their numbers, or by a mask."""
+        """The links that are chosen by their numbers, or by a mask."""
         return Links._make(column[chosen] for column in self)
 
     def keys(self) -> Array:
@@ -198,7 +198,10 @@ def _propose(
 
 @inline
 def _keep(is_linked: Array, out: Links, first: int, end: int) -> int:
-    """Of one pair's links, from `first` to `end`. Returns where they end then."""
+    """Keep the linked ones among a pair's links, which run from `first` to `end`.
+
+    Returns their new end.
+    """
     size = first
     for n in range(first, end):
         if is_linked[out.source[n], out.target[n]]:

@@ -29,7 +29,10 @@ def pinned(links: Links, text: PairTokens) -> Links:
 
 
 def _places(tokens: Tokens) -> dict[tuple[int, str], list[int]]:
-    """By line and text. A closing tag is known by the tag that it closes."""
+    """The places of the spans, by line and text.
+
+    A closing tag is known by the tag that it closes.
+    """
     is_span = tokens.kind > 0
     rows = tokens.ids.owners()[is_span].tolist()
     positions = tokens.ids.places()[is_span].tolist()

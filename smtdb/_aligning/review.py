@@ -35,7 +35,10 @@ class _Candidate(NamedTuple):
 def chosen(
     aligner: Aligner, directions: list[str], batches: Iterable[PairBatch], count: int
 ) -> Iterator[PairBatch]:
-    """One in each batch, the best first. None is repeated, or has gold links already."""
+    """The pairs to review, one in each batch, with the best first.
+
+    None is repeated, or has gold links already.
+    """
     sample = _sample(aligner, batches, _SAMPLE * count)
     if len(sample) < count:
         log.warning(f"only {counted(len(sample), 'pair')} to review")

@@ -50,5 +50,5 @@ def _scored(directions: list[str], aligner: Aligner, batch: PairBatch) -> Iterat
 
 
 def _with_none(values: Array) -> list[float | None]:
-    """In place of NaN."""
+    """The values, with None in place of NaN."""
     return list(np.where(np.isnan(values), np.array(None), values).tolist())

@@ -33,7 +33,7 @@ _GIVEN = "given_"  # Before a declared option's name, which a command's own para
 
 class _Grouped(TyperGroup):
     def format_commands(self, ctx: Any, formatter: Any) -> None:
-        """In the order of use, each with the whole first paragraph of its help."""
+        """List the commands in the order of use, each with the first paragraph of its help."""
         width = max(map(len, self.commands))
         for title, names in GROUPS.items():
             with formatter.section(title):

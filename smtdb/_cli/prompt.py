@@ -14,7 +14,10 @@ _WAYS_OUT = (".quit", ".exit", "quit", "exit", "\\q")
 
 
 def run(db: "smtdb.Database", style: str) -> None:
-    """At a terminal an error is shown and passed over. From a pipe, it ends the run."""
+    """Read queries and run them.
+
+    At a terminal, an error is shown and passed over. From a pipe, it ends the run.
+    """
     db.sql("select 1")  # A missing database is reported before the first prompt.
     is_terminal = sys.stdin.isatty()
     if is_terminal:

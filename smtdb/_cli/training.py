@@ -18,7 +18,9 @@ CorpusFiles = Annotated[
 
 
 def _texts(files: list[str], most: int) -> list[Any]:
-    """As a method's arguments: each by itself, or if there are too many for that, one list."""
+    """The files as a method's arguments: each by itself, or one list if there are too many for
+    that.
+    """
     return files if len(files) <= most else [list(map(Path, files))]
 
 

@@ -74,7 +74,7 @@ class CorpusReader:
         return arrivals
 
     def _read(self, corpus: Corpus, is_alone: bool) -> _Read | None:
-        """None if it has no lines."""
+        """Read one corpus. Returns None if it has no lines."""
         workspace = self._workspace
         wanted = Wanted.of(corpus.options, self.languages, workspace.store.budget)
         if not self._parallel:

@@ -80,7 +80,7 @@ def several(source: Files, target: Text | None, options: Loading) -> list[Path] 
 
 
 def _are_two_corpora(paths: list[Path], options: Loading) -> bool:
-    """Rather than the two sides of one."""
+    """Whether the files are two corpora, rather than the two sides of one."""
     if options.get("format") in registry.names(Use.SENTENCES) or not all(map(_is_file, paths)):
         return False
     if options.get("format") or options.get("source_column") or options.get("target_column"):
@@ -91,7 +91,10 @@ def _are_two_corpora(paths: list[Path], options: Loading) -> bool:
 def corpora(
     given: list[Path], parallel: bool, options: Loading, database: Path, known: Pair
 ) -> list[Corpus]:
-    """Each file is a corpus, or half of one if the two languages are parts of the names."""
+    """The corpora among the given files.
+
+    Each file is a corpus, or half of one if the two languages are parts of the names.
+    """
     files = list(dict.fromkeys(file for path in given for file in _within(path, database)))
     target_of = _partners(files, options, known) if parallel else {}
     targets = set(target_of.values())
@@ -129,7 +132,7 @@ def _is_file(text: Text) -> bool:
 
 
 def _within(path: Path, database: Path) -> Iterator[Path]:
-    """In the order of their names, without hidden files and the database's own."""
+    """The files in a folder, by name, without hidden files and the database's own."""
     if not path.is_dir():
         yield path
         return
@@ -174,7 +177,10 @@ def _is_usable(path: Path, parallel: bool, is_named: bool) -> bool:
 
 
 def _holds_pairs(path: Path, options: Loading) -> bool:
-    """Rather than one side of them. A sentence may have a tab, and a table a single column."""
+    """Whether a file has pairs, rather than one side of them.
+
+    A sentence may have a tab, and a table may have a single column.
+    """
     shown = opening.shown_by(str(path))
     if shown is None or Use.PAIRS not in shown.uses:
         return False

@@ -34,7 +34,7 @@ class GoldChange(NamedTuple):
 
 
 class _Summary(NamedTuple):
-    """Of the pairs that are about to be stored, as gold/summary selects it."""
+    """What the step gold/summary says of the pairs that are about to be stored."""
 
     digest: str | None
     pairs: int
@@ -50,7 +50,10 @@ def squeezed(text: str) -> str:
 
 
 def store_gold(workspace: Workspace, given: Files, encoding: str | None, style: LinkStyle) -> None:
-    """In place of what files gave before. A pair that was saved by itself stays as it is."""
+    """Store gold links in place of what files gave before.
+
+    A pair that was saved by itself stays as it is.
+    """
     require_no_names(given)
     files = cast(list[Text], given if is_list_of_paths(given) else [given])
 
@@ -97,7 +100,7 @@ def gold_pairs(store: Store, changes: Iterable[GoldChange]) -> Iterator[GoldPair
 
 
 def checked_gold(store: Store, source: str, target: str, links: str) -> GoldPair:
-    """As it would be stored."""
+    """The gold pair, checked, and in the form in which it would be stored."""
     place = "the gold pair"
     link_set = links_in(links, place, one_based=False)
     pair = GivenGold(place, checked_string(source), checked_string(target), link_set)
@@ -125,7 +128,7 @@ def _spaced(settings: TextSettings, pair: GivenGold, side: str, remedy: str) -> 
 
 
 def _stored(store: Store, changes: Iterable[GoldChange]) -> Iterator[GivenGold]:
-    """Those stored, and then those changed since."""
+    """The gold pairs that are stored, and then those that have changed since."""
     latest: dict[tuple[str, str], GoldChange] = {}
     for change in changes:
         key = squeezed(change.source), squeezed(change.target)

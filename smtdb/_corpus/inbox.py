@@ -69,7 +69,7 @@ class Waiting(NamedTuple):
 
 
 def key_of(text: str) -> str:
-    """As the macro text_key, before its hash."""
+    """The text as the SQL macro text_key has it, before that takes its hash."""
     return unicodedata.normalize("NFC", _SPACES.sub(" ", text).strip(" "))
 
 
@@ -191,7 +191,7 @@ def _whole_lines(data: bytes) -> bytes:
 
 
 def _after(corrections: list[Correction], mark: str | None) -> list[Correction]:
-    """All of them, if none has the mark as its id."""
+    """The corrections after the one whose id is `mark`, or all of them if none has that id."""
     for place, correction in enumerate(corrections):
         if correction.id == mark:
             return corrections[place + 1 :]

@@ -46,7 +46,10 @@ def add_segments(workspace: Workspace, name: str, segments: list[Segment]) -> No
 def insert(
     workspace: Workspace, new: list[Arrival], parallel: bool, settings: TextSettings, first_id: int
 ) -> list[int]:
-    """Within a change. Returns the number of each corpus's lines that have words on every side."""
+    """Insert the corpora, within a change.
+
+    Returns the number of each corpus's lines that have words on every side.
+    """
     if not new:
         return []
     store = workspace.store

@@ -29,7 +29,7 @@ _DOTLESS_SAMPLE = 5000  # Lines.
 def load(
     workspace: Workspace, source: Files, target: Text | None, parallel: bool, options: Loading
 ) -> int:
-    """All the files or none. Returns the number of lines added."""
+    """Load all the files, or none. Returns the number of lines added."""
     settings = settings_for(workspace, options)
     known = _known_languages(workspace, options)
     paths = files.several(source, target, options)
@@ -68,7 +68,7 @@ def settings_for(workspace: Workspace, options: Loading) -> TextSettings:
 
 
 def name_languages(workspace: Workspace, options: Loading) -> None:
-    """Without files, --languages says what the database's own are."""
+    """Store --languages as the database's own, when it is given without files."""
     pair = languages.asked(options.get("languages"))
     if any(pair) and pair != languages.stored(workspace.store):
         with workspace.changing() as store:

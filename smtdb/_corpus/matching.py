@@ -32,7 +32,7 @@ def matched_pairs(
 
 
 def matched(store: Store, source: Source) -> Iterator[PairBatch]:
-    """Its batches, with a warning if they do not fit the database."""
+    """The source's batches, with a warning if they do not fit the database."""
     for batch in source.batches():
         if batch.first_line == 1:
             is_worth_a_query = source.is_file or len(batch.source) > _FEW_PAIRS

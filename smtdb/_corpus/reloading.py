@@ -76,7 +76,10 @@ class Change:
                 self.twins.append(arrival)
 
     def _replaced(self, earlier: list[Load]) -> list[Load]:
-        """With --replace. Text that has no file is known by its name."""
+        """The earlier loads that --replace takes out.
+
+        Text that has no file is known by its name.
+        """
         outdated = []
         for arrival in self._arrivals:
             if arrival.paths:
@@ -134,7 +137,10 @@ class Change:
                 self._store.run("corpus/compare")
 
     def set_aside(self) -> int:
-        """Within a change, before the outdated loads go. Returns how many lines go with them."""
+        """Keep the pairs that a reload takes out, and return how many lines they are.
+
+        Call this within a change, before the outdated loads go.
+        """
         if self._version_ids:
             self._compare()
             self._store.run("corpus/note_ages", corpus_ids=self._version_ids)
@@ -144,7 +150,7 @@ class Change:
         return int(self._store.value("corpus/keep_removed", corpus_ids=self._leaving_ids))
 
     def pass_on_ages(self, first_id: int) -> None:
-        """After the new corpora are in."""
+        """Give each reloaded pair its earlier age. Call this after the new corpora are in."""
         if self._version_ids:
             self._store.run("corpus/inherit_ages", first_corpus=first_id)
 

@@ -29,7 +29,7 @@ class _Removed(NamedTuple):
 
 
 def restore(workspace: Workspace, name: str | None) -> int:
-    """Those of this corpus, or of all. Returns the number of lines."""
+    """Put back the removed pairs of this corpus, or of all. Returns the number of lines."""
     store = workspace.store
     chosen = _chosen(workspace, name)
     settings = TextSettings.stored(store)

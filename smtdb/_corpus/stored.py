@@ -67,7 +67,7 @@ class Load(NamedTuple):
 
     @property
     def files(self) -> list[str]:
-        """Those of all its places."""
+        """The files of all the places that it was loaded from."""
         return [file for place in self.places for file in place]
 
 
@@ -91,7 +91,10 @@ def loads(store: Store, database: Path) -> list[Load]:
 
 
 def note_given_files(store: Store, files: Iterable[str]) -> None:
-    """Within a change: the files of a dictionary or of gold, which no output may overwrite."""
+    """Record the files of a dictionary or of gold, so that no output overwrites them.
+
+    Call this within a change.
+    """
     paths = sorted({*_given_files(store), *map(os.path.realpath, files)})
     store.run("store/set_setting", name="given_files", value=json.dumps(paths))
 
@@ -112,7 +115,7 @@ def pair_count(store: Store) -> int:
 def lines_of(
     store: Store, parallel: bool, lines: LineRange, batch_bytes: int = _BATCH_BYTES
 ) -> Iterator[PairBatch]:
-    """As they were written."""
+    """Stored lines, as they were written."""
     for first in range(lines.first, lines.last + 1, _LINES_AT_ONCE):
         last = min(first + _LINES_AT_ONCE - 1, lines.last)
         sizes = store.arrays("corpus/text_sizes", parallel=parallel, first=first, last=last)["size"]

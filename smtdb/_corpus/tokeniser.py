@@ -26,7 +26,7 @@ def finder_for(settings: TextSettings, more: Sequence[str] = ()) -> Finder:
 
 
 def with_marks(lines: list[str], spans_of_line: dict[int, list[Span]]) -> list[str]:
-    """With one character in place of each span."""
+    """The lines, with one character in place of each span."""
     if not spans_of_line:
         return lines
     lines = lines.copy()
@@ -81,7 +81,7 @@ class Tokeniser:
                 yield words.row(row).tolist()
 
     def _take_cache(self, side: str) -> _SideCache:
-        """It is taken out, so that nothing half done is kept if the work is interrupted."""
+        """Take out a side's cache, so that nothing half done is kept if the work is interrupted."""
         cache = self._caches.pop(side, None)
         if cache is None or cache.cutter.bytes > self._cache_bytes:
             cutter = Cutter(self.settings, side, self._finds_spans)
@@ -89,7 +89,7 @@ class Tokeniser:
         return cache
 
     def _ids(self, cutter: Cutter, first: int, side: str) -> Array:
-        """Of the pieces from `first` on."""
+        """The word ids of the cutter's pieces, from `first` on."""
         store = self._store
         words = [piece.word for piece in cutter.pieces[first:]]
         vocabulary = {}

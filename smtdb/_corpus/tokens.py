@@ -38,7 +38,7 @@ class Tokens(NamedTuple):
     facts: dict[object, Array]  # What `of_pieces` has worked out for each of `pieces`.
 
     def different_pieces(self, chosen: Array | slice = slice(None)) -> tuple[list[Piece], Array]:
-        """Those of the chosen tokens, and which of them each of these tokens has."""
+        """The different pieces of the chosen tokens, and which of them each of these tokens has."""
         numbers, index = np.unique(self.piece_numbers.values[chosen], return_inverse=True)
         return [self.pieces[number] for number in numbers.tolist()], index
 
@@ -47,7 +47,10 @@ class Tokens(NamedTuple):
         return Ragged(self.ids.start, texts([piece.word for piece in pieces])[index])
 
     def of_pieces(self, function: Callable[[Piece], int]) -> Array:
-        """Its value for each token. It must be pure: it sees each piece only once."""
+        """The function's value for each token.
+
+        The function must be pure, since it sees each piece only once.
+        """
         known = self.facts.get(function, np.zeros(0, np.int64))
         if len(known) < len(self.pieces):
             more = np.fromiter(map(function, self.pieces[len(known) :]), np.int64)
@@ -56,7 +59,7 @@ class Tokens(NamedTuple):
         return known[self.piece_numbers.values]
 
     def spans(self) -> list[Span]:
-        """One for each token that has a kind."""
+        """The protected spans, one for each token that has a kind."""
         return [span for spans in self.spans_of_line.values() for span in spans if span.kind]
 
     def widths(self) -> Array:
@@ -122,7 +125,7 @@ def bounds_of(words: list[Word]) -> Array:
 
 
 def code_points(lines: list[str]) -> Ragged:
-    """Each line has a space after it. One more character follows them all."""
+    """The characters of each line, and a space after it. One more character follows them all."""
     text = " ".join([*lines, "."]).encode("utf-32-le")
     lengths = np.fromiter(map(len, lines), int, len(lines))
     return Ragged(starts(lengths + 1), np.frombuffer(text, np.uint32))

@@ -40,7 +40,7 @@ def within(path: Path, loaded: list[Load]) -> list[Load]:
 
 
 def _named(name: str, loaded: list[Load]) -> list[Load]:
-    """By path; else by the name that `info` shows; else by number, where names are not enough."""
+    """The loads that a user names: by path, or else as `info` shows them, or else by number."""
     by_path = within(Path(name), loaded) if name else []
     if by_path:
         return by_path
@@ -82,8 +82,11 @@ def _not_one_corpus(problem: str, choices: list[Load], loaded: list[Load]) -> Sm
 
 
 def remove(workspace: Workspace, files: list[Load]) -> int:
-    """Within a change. A corpus goes with the last file that holds it, and later lines move up, so
-    that their numbers have no gaps. Returns the number of lines removed."""
+    """Remove the files, within a change, and return the number of lines removed.
+
+    A corpus goes with the last file that holds it. Later lines move up, so that their numbers have
+    no gaps.
+    """
     if not files:
         return 0
     store = workspace.store

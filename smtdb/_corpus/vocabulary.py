@@ -18,7 +18,7 @@ _CACHE_SHARE = 1 / 20  # Of the whole budget, for each side.
 
 
 class Learner:
-    """For one side."""
+    """Learns the vocabulary of one side, while its text is loaded."""
 
     def __init__(self, store: Store, settings: TextSettings, side: str) -> None:
         self.side = side
@@ -61,7 +61,7 @@ class Learner:
         return ids
 
     def _save_counts(self, first: int, counts: Array) -> Array:
-        """Of the pieces from `first` on. Returns their ids."""
+        """Save the counts of the pieces from `first` on, and return their ids."""
         ids = np.zeros(counts.shape[1], np.int32)
         seen = np.flatnonzero(counts[_COUNTS.index("count")])
         if not len(seen):
@@ -101,8 +101,11 @@ def _counts_of(cut: Cut, piece_count: int) -> Array:
 
 @contextmanager
 def learners_for(store: Store, settings: TextSettings, parallel: bool) -> Iterator[list[Learner]]:
-    """Each has a connection of its own: within the transaction that adds the sentences, DuckDB
-    would keep every batch's temporary tables."""
+    """A learner for each side.
+
+    Each has a connection of its own, since within the transaction that adds the sentences, DuckDB
+    would keep every batch's temporary tables.
+    """
     store.limit_memory(store.budget.loading_memory)
     sides = SIDES if parallel else ("target",)
     with ExitStack() as branches:

@@ -11,7 +11,10 @@ _MAKERS_OF_SPANS = frozenset("{}<>`")
 
 
 class SpanCheck:
-    """For one line. `spelled` has the words of all its translations."""
+    """Checks that translations of one line keep its spans.
+
+    `spelled` has the words of all of them.
+    """
 
     def __init__(
         self, tokeniser: Tokeniser, source: LaidOut, spelled: dict[int, SpacedPiece]

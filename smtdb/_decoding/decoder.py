@@ -136,8 +136,11 @@ class Decoder:
     def solved(
         self, sources: Sequence[LaidOut], weights: Array, options: SearchOptions
     ) -> Iterator[Solved]:
-        """If no translation of a line keeps its spans, a longer list is searched. If that fails
-        too, the line is translated piece by piece between its spans, which cannot disturb them."""
+        """Search for each line's translations.
+
+        If none keeps the line's spans, a longer list is searched. If that fails too, the line is
+        translated piece by piece between its spans, which cannot disturb them.
+        """
         retries = [_Retry(options, is_strict=True)]
         if options.nbest < _SECOND_TRY:
             retries.insert(0, _Retry(replace(options, nbest=_SECOND_TRY), is_strict=False))
@@ -198,7 +201,10 @@ class Decoder:
     def _solve_together(
         self, problems: list[Problem], weights: Array, options: SearchOptions, threads: int
     ) -> list[Found] | None:
-        """None if their n-grams do not fit in memory together."""
+        """Search several problems at once.
+
+        Returns None if their n-grams do not fit in memory together.
+        """
         lm = self.lm.slice([problem.vocabulary for problem in problems])
         if lm is None:
             return None
@@ -214,7 +220,7 @@ class Decoder:
         return found
 
     def _threads(self, length: int, options: SearchOptions) -> int:
-        """As many as have room to search."""
+        """How many threads have room to search a sentence of this length."""
         needed = self.search.work_space(length, options)
         room = self.store.budget.array_memory
         if needed > room:

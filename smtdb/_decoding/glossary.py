@@ -68,7 +68,7 @@ class Glossary:
         return Line(np.array(ids, np.int32), pieces)
 
     def _end_of_term(self, line: Line, words: list[str], first: int) -> int | None:
-        """Of the longest that begins here, and that has no tag within it."""
+        """The end of the longest term that begins at `first`, and that has no tag within it."""
         for end in range(min(len(words), first + self._longest), first, -1):
             if tuple(words[first:end]) in self._terms:
                 zones = {piece.zone for piece in line.pieces[first:end]}

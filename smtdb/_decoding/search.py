@@ -55,7 +55,7 @@ class SpacedPiece(NamedTuple):
 
     @property
     def is_quote(self) -> bool:
-        """One that opens and closes with the same character."""
+        """Whether it is a quotation mark that opens and closes with the same character."""
         return self.word in ('"', "'")
 
     @property

@@ -78,7 +78,10 @@ def _clinging(source: LaidOut, items: list[Placed], is_corpus_tokenised: bool) -
 def _of_quote(
     piece: SpacedPiece, usual: _Clinging, recurs: bool, open_quotes: set[str]
 ) -> _Clinging:
-    """One of a pair clings to what they enclose. This keeps `open_quotes` up to date."""
+    """How a quotation mark clings: one of a pair clings to what they enclose.
+
+    This keeps `open_quotes` up to date.
+    """
     is_open = piece.word in open_quotes
     has_partner = piece.word == '"' and any(usual) and (recurs or is_open)
     if not has_partner and min(piece.clings_left, piece.clings_right) <= _OFTEN:
@@ -159,7 +162,7 @@ def _as_in_source(source: LaidOut, left: Placed, right: Placed, is_careful: bool
 
 
 def _is_within_a_word(text: str, at: int) -> bool:
-    """Within a word such as HH:MM, nothing is punctuation."""
+    """Whether the place is within a word such as HH:MM, where nothing is punctuation."""
     before = text[max(0, at - _NEARBY) : at]
     after = text[at : at + _NEARBY]
     has_letters = re.search(r"\w[^\s\w]{0,3}$", before) and re.match(r"[^\s\w]{0,3}\w", after)

@@ -61,7 +61,9 @@ def _walls(line: Line, is_strict: bool) -> list[int]:
 
 
 def _best_cut(words: list[str], first: int, longest: int) -> int:
-    """After the first sentence if possible, or else at the last pause, or else anywhere."""
+    """Where to cut: after the first sentence if possible, or else at the last pause, or else
+    anywhere.
+    """
     shortest = longest // 8 + 1
     reach = range(first + shortest, first + longest + 1)
     for k in reach:

@@ -67,7 +67,10 @@ class Writer:
         return dict(self._store.rows("decode/spaces", marks="".join(sorted(spacing.SET_OFF))))
 
     def write(self, source: LaidOut, items: list[Placed], is_careful: bool = False) -> str:
-        """If `is_careful`, nothing touches a span that did not touch it in the source."""
+        """The translation as text.
+
+        If `is_careful`, nothing touches a span that did not touch it in the source.
+        """
         words = self._words(source.line, items)
         _mark_shortcuts(words, source.line, items)
         gaps = spacing.gaps(

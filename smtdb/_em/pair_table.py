@@ -22,7 +22,10 @@ Pieces = Iterable[dict[str, Array]]  # Of f, e and p. Each has all the rows of i
 
 
 class PairRows:
-    """Those of word f are e[first[f]:end[f]], and likewise p. Threads may share them."""
+    """A table of word pairs, which threads may share.
+
+    The rows of word f are e[first[f]:end[f]], and likewise in p.
+    """
 
     def __init__(self, store: Store, size: int, kind: type, pieces: Pieces) -> None:
         """`size` is the number of rows, and `kind` the type of p."""

@@ -28,7 +28,10 @@ Pass = dict[str, Any]  # What a pass found, as JSON. An iteration's has a log_li
 
 
 class Run(Tables):
-    """Its own `save` is for the small steps that the coordinator takes between tasks."""
+    """One training run's scratch tables and journal.
+
+    Its own `save` is for the small steps that the coordinator takes between tasks.
+    """
 
     def __init__(self, workspace: Workspace, folder: Path, job: Job | None) -> None:
         self.workspace = workspace
@@ -150,7 +153,7 @@ class Run(Tables):
 
 
 def _checksum(path: str) -> int:
-    """Of a file that is then safely on disk."""
+    """The file's checksum. The file is then safely on disk."""
     folders.sync(Path(path))
     checksum = 0
     with open(path, "rb") as file:

@@ -34,7 +34,7 @@ class Shard(NamedTuple):
     row_of_cell: Array  # NO_ROW for a cell whose pair of words has been pruned.
 
     def summed(self, cell_counts: Array) -> Array:
-        """For each row of the slice."""
+        """The sum of the cells' counts, for each row of the slice."""
         return occurrences.sum_by_row(self.row_of_cell, cell_counts, len(self.rows["f"]))
 
 
@@ -84,7 +84,7 @@ class ShardedTrainer(Trainer):
         return math.fsum(log_likelihoods)
 
     def maximise(self) -> None:
-        """From `counts`: c(f, e) as `pair_totals`, c(e) as `totals`, and each shard's slice."""
+        """Sum `counts` into c(f, e) as `pair_totals`, c(e) as `totals`, and each shard's slice."""
         self.run.each("summing", _maximise, range(self.job.size.stripes), all_of=["counts"])
         self.run.renew("totals", "em/add_totals")
         self.run.drop("counts")

@@ -87,8 +87,11 @@ class Size(NamedTuple):
 def shards(
     store: Store, size: Size, most_cells: int, step: int = 1, overhead: int = 0
 ) -> list[LineRange]:
-    """Where it can, a shard ends at a multiple of `step`. Each pair counts as `overhead` cells
-    more than it has."""
+    """Cut the corpus into shards.
+
+    Where it can, a shard ends at a multiple of `step`. Each pair counts as `overhead` cells more
+    than it has.
+    """
     last_line = size.first_line + size.lines - 1
     found = []
     # The usable pairs that have been read, and are in no shard yet.

@@ -46,7 +46,7 @@ class Trainer(ABC):
     def settings_of(
         cls, asked: dict[str, Any], parent: Record | None, size: Size
     ) -> dict[str, Any]:
-        """All that the result depends on, but for the corpus and the number of iterations."""
+        """All that the result depends on, except for the corpus and the number of iterations."""
         if parent is None:
             return asked
         return asked | {"parent": parent.digest}
@@ -171,7 +171,7 @@ def _make_passes(trainer: Trainer, seconds: float) -> None:
     expected_ahead = iter(expected[len(run.passes) :])
 
     def timing(began: float) -> str:
-        """Of the pass that has just been finished."""
+        """Words on the time of the pass that has just been finished."""
         whole_command.finished(next(expected_ahead, 0))
         return f"({time.perf_counter() - began:.1f} s{time_left()})"
 

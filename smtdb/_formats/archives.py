@@ -29,7 +29,7 @@ def opened(path: str | Path, name: str) -> Iterator[zipfile.ZipFile]:
 
 
 def members(archive: zipfile.ZipFile) -> list[str]:
-    """Without folders, hidden files, and papers such as a licence."""
+    """The archive's files, without folders, hidden files, and papers such as a licence."""
     names = sorted(set(archive.namelist()))
     return [name for name in names if not (_HIDDEN.search(name) or _PAPERWORK.search(name))]
 

@@ -49,7 +49,7 @@ class Format(ABC):
 
     @abstractmethod
     def segments(self) -> Iterator[Segment]:
-        """In the order of the file."""
+        """The file's segments, in its order."""
 
     def declaring_utf8(self, text: str) -> str:
         """Some of the file's text, as it must be when the file is written in UTF-8."""
@@ -149,7 +149,7 @@ class Document(Format):
         """The changes to the text. There is at least one filling, and they are in file order."""
 
     def outline(self, segments: Sequence[Segment]) -> Sequence[Hashable]:
-        """Its structure, which no translation may change."""
+        """The document's structure, which no translation may change."""
         return [segment.key for segment in segments]
 
     def answers(self, source: list[Segment]) -> list[Segment]:
@@ -188,7 +188,7 @@ class Labels(Format):
         """The first `head_size` lines of the translation, before any segment is read."""
 
     def settled(self, segment: Segment) -> Segment:
-        """Without what the rest of the file has shown to be no labels after all."""
+        """The segment, without what the rest of the file has shown to be no labels after all."""
         return segment
 
     @abstractmethod

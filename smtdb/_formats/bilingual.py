@@ -24,7 +24,10 @@ _A_FEW = 3  # The number whose form stands for the plural.
 
 
 def finished_pairs(format: Pairs) -> Iterator[Segment]:
-    """It sets the format's `languages`. Of several in one file, the first that fits decides."""
+    """The file's pairs.
+
+    This sets the format's `languages`: of several in one file, the first that fits decides.
+    """
     choice = _Chooser(format)
     unfinished = 0
     foreign = 0
@@ -90,7 +93,7 @@ class _Chooser:
         self._refusal: SmtError | None = None
 
     def of(self, named: Pair) -> Sides | None:
-        """None if the segments that name these languages are left out."""
+        """How to read segments that name these languages, or None if they are left out."""
         if named not in self._known:
             self._known[named] = self._decided(named)
         return self._known[named]

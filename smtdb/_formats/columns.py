@@ -58,7 +58,10 @@ class _Column:
 
     @property
     def tag(self) -> str:
-        """Its language. A label that is not a listed language may still be the database's."""
+        """The column's language.
+
+        A label that is not a listed language may still be the database's.
+        """
         return self.heading.language or self.label.lower()
 
     @property
@@ -123,7 +126,7 @@ def choose(
 
 
 def among_headings(name: str, headings: dict[str, Heading], wanted: Wanted) -> Columns:
-    """For a format whose columns all hold text, and say exactly what they are."""
+    """Choose for a format whose columns all hold text, and say exactly what they are."""
     return choose(name, list(headings), [["text"] * len(headings)], wanted, headings)
 
 

@@ -137,7 +137,7 @@ def _evenness(records: list[TableRow]) -> float:
 def _rating(
     records: list[TableRow], separator: str, wanted: Wanted, is_surely_a_table: bool
 ) -> _Rating | None:
-    """None if the file is not a table with this separator."""
+    """How well a separator suits the file, or None if the file is not a table with it."""
     evenness = _evenness(records)
     if not evenness:
         return None

@@ -136,7 +136,7 @@ class Held:
 
 
 def _squeezed(texts: Iterable[str]) -> tuple[str, ...]:
-    """Without what a format is free to change: layout, and the numbers of inline codes."""
+    """The texts, without what a format may change: layout, and the numbers of inline codes."""
     return tuple(" ".join(CODE.sub("<>", text).split()) for text in texts)
 
 
@@ -150,7 +150,10 @@ class Whole(NamedTuple):
 
 
 def read(path: str | os.PathLike[str], options: Reading, wanted: Wanted, room: int) -> Whole:
-    """Its bytes are kept in `wanted.copy`. It is refused if it would take more than `room`."""
+    """Read a document whole, and keep its bytes in `wanted.copy`.
+
+    It is refused if it would take more than `room`.
+    """
     with opening.opened(path, [Use.DOCUMENT], options, wanted) as found:
         faults = found.file.faults
         costs = {**found.entry.format.costs, **_LONG_LINE_COSTS}

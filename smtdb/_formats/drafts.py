@@ -29,7 +29,7 @@ def record_path(output: Path) -> Path:
 
 
 def read_record(output: Path) -> DraftRecord | None:
-    """Without a sound record, everything counts as a person's."""
+    """The record beside an output. If there is no sound one, everything counts as a person's."""
     try:
         fields = json.loads(record_path(output).read_bytes())
         return DraftRecord(fields["whole"], [Mark(*mark) for mark in fields["marks"]])

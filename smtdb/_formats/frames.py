@@ -86,7 +86,7 @@ def text_of(value: Any) -> str:
 
 
 def cells(frame: Frame) -> Iterator[Sequence[Any]]:
-    """Its rows, each of which must be as wide as the first."""
+    """The frame's rows, each of which must be as wide as the first."""
     for number, row in enumerate(frame.rows, 1):
         if isinstance(row, str) or not isinstance(row, Iterable) or len(row) != frame.width:
             raise SmtError(
@@ -97,7 +97,7 @@ def cells(frame: Frame) -> Iterator[Sequence[Any]]:
 
 
 def strings(given: Any) -> Iterator[str]:
-    """Of one side: a single column, or a table that has only one."""
+    """The strings of one side, from a single column or from a table that has only one."""
     found = read(given)
     if not isinstance(found, Frame):
         return map(text_of, found)
@@ -110,7 +110,7 @@ def strings(given: Any) -> Iterator[str]:
 
 
 def two_sides(given: Any) -> tuple[Iterator[str], Iterator[str]]:
-    """Of a table of two columns, in their order."""
+    """The two columns of a table, in their order."""
     found = None if isinstance(given, str) or hasattr(given, "__fspath__") else read(given)
     if not isinstance(found, Frame) or found.width != 2:
         raise SmtError("the translation is missing. Give it too, or give one table of two columns.")

@@ -53,7 +53,7 @@ class Heading(NamedTuple):
 
 
 def _language_in(heading: str, words: list[str]) -> str | None:
-    """As in `pt_BR`, `source_pt_br`, `Target text: Swiss German` and `French (draft)`."""
+    """The language in a heading such as `pt_BR`, `source_pt_br` or `French (draft)`."""
     language = languages.language(heading.strip())
     language = language or languages.by_code("-".join(words))
     language = language or languages.by_name(" ".join(words))

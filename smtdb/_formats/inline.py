@@ -56,11 +56,11 @@ class Codes:
         return Coded(fixed) if fixed else CODED
 
     def target(self, node: Node) -> str:
-        """Without any codes that the source lacks."""
+        """The target's text, without any codes that the source lacks."""
         return _spaced(node, self._coded(node, Counter(), is_source=False))
 
     def as_xml(self, translation: str, document: str) -> str:
-        """With each code as the source has it in the document's text."""
+        """The translation as XML, with each code as the source has it in the document's text."""
         parts = []
         for item in split(CODE, translation):
             tag = item if isinstance(item, str) else item[0]

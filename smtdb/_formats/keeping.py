@@ -25,7 +25,7 @@ class Plan(NamedTuple):
     is_fresh: bool = True  # Nothing in it comes from an earlier output.
 
     def open_segments(self) -> Iterator[Segment]:
-        """Those that are not within a stretch of people's."""
+        """The segments that are not within a stretch that a person wrote."""
         waiting = sorted(self.kept, reverse=True)
         for segment in self.document.segments:
             while waiting and waiting[-1].end <= segment.start:

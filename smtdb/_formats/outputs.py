@@ -69,8 +69,11 @@ class Outputs:
         own_input: Name | None = None,
         compression: str | None = None,
     ) -> BinaryIO:
-        """It is compressed if its name says so. If the writer `keeps_work` that the file has, that
-        may be a loaded file, or its `own_input`."""
+        """Open an output, which is compressed if its name says so.
+
+        If the writer `keeps_work` that the file has, then the file may be a loaded one, or its
+        `own_input`.
+        """
         if os.fspath(name) == STDOUT:
             self._files.callback(sys.stdout.flush)
             return cast(BinaryIO, _Stdout())
@@ -116,7 +119,10 @@ class Outputs:
         raise SmtError(f"{path} is {what}, and would be overwritten. Give another name.")
 
     def _publish(self) -> None:
-        """All are on the disk before any takes its place. If one cannot, the others go back."""
+        """Put every output in its place.
+
+        All are on the disk before any moves, and if one cannot, the others go back.
+        """
         for pending in self._pending:
             folders.sync(pending.new)
         with ExitStack() as undoing:

@@ -88,7 +88,7 @@ def _on_one_line(text: str) -> str:
 
 
 def _message(segment: Segment, source: str, target: str) -> MessageRow | None:
-    """None if the two lines say it all."""
+    """The segment's row of `messages`, or None if the two lines say it all."""
     message = MessageRow(segment.text, segment.translation, segment.context or None)
     if plural := segment.plural:
         forms = [form.translation for form in plural.forms]

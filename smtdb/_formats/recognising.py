@@ -100,7 +100,7 @@ def named_for_output(name: str, choices: Sequence[Entry]) -> Entry | None:
 
 
 def require_name(name: str, format: str) -> None:
-    """For an output that can have only this format."""
+    """Refuse a name that suggests another format, for an output that can have only this one."""
     named_for_output(name, [entry for entry in registry.ENTRIES if entry.name == format])
 
 

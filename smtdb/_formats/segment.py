@@ -76,7 +76,7 @@ class Segment(NamedTuple):
 
     @property
     def translations(self) -> tuple[str, ...]:
-        """One for each plural form."""
+        """Its translation, or one for each plural form."""
         if self.plural is None:
             return (self.translation,)
         return tuple(form.translation for form in self.plural.forms)

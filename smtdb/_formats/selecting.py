@@ -31,7 +31,7 @@ class Chosen(NamedTuple):
 
 
 def format_for(name: str) -> Entry | None:
-    """That which an output's name asks for, if any."""
+    """The format that an output's name asks for, if any."""
     return recognising.named_for_output(name, registry.having(Use.PAIRS))
 
 

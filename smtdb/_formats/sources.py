@@ -152,7 +152,7 @@ class Source:
         yield from segments
 
     def _sentences(self, found: Opened, wanted: Wanted) -> Iterator[Segment]:
-        """Each is a segment's `text`."""
+        """One side's sentences, each as a segment's `text`."""
         if Use.SENTENCES in found.entry.uses:
             return found.format(wanted).segments()
         side = wanted.side or 0
@@ -209,7 +209,7 @@ def require_one_stdin(source: Text, target: Text) -> None:
 
 
 def sentence_groups(text: Text, options: Reading, wanted: Wanted, side: int) -> Iterator[list[str]]:
-    """From a pipe or a terminal, a group is what has arrived."""
+    """One side's sentences, in groups. From a pipe or a terminal, a group is what has arrived."""
     source = Source(text, None, options, replace(wanted, side=side, keeps_all=True))
     return (batch.target for batch in source.one_side())
 

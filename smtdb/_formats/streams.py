@@ -57,7 +57,7 @@ def open_bytes(path: str) -> Iterator[io.BufferedReader]:
 
 
 class _Nameless(io.BufferedReader):
-    """Without a name, xopen goes by the content. Closing this leaves stdin open."""
+    """A stream without a name, so that xopen goes by the content. Closing it leaves stdin open."""
 
     name = ""
 
@@ -109,7 +109,10 @@ def byte_chunks(stream: io.BufferedReader) -> Iterator[bytes]:
 
 @contextmanager
 def as_file(chunks: Iterable[bytes], path: str, temp_dir: Path | None) -> Iterator[Path]:
-    """For a format that is read from its end. What is not a plain file is saved as one first."""
+    """A path to the bytes, for a format that is read from its end.
+
+    What is not a plain file is saved as one first.
+    """
     remaining = iter(chunks)
     first = next(remaining, b"")
     if path != STDIN and Path(path).is_file() and folders.is_nameable(Path(path).resolve()):
@@ -154,7 +157,10 @@ def codec_named(encoding: str, file_name: str) -> codecs.CodecInfo:
 
 
 def _not_utf8(chunks: Iterable[bytes], name: str, encoding: str | None) -> Iterator[bytes]:
-    """Any older encoding can read UTF-8, and would make é into Ã© without a fault."""
+    """Refuse bytes that are UTF-8.
+
+    An older encoding would read them, and make é into Ã© without a fault.
+    """
     remaining = iter(chunks)
     for number, chunk in enumerate(remaining):
         is_marked = number == 0 and chunk.startswith(codecs.BOM_UTF8)

@@ -20,7 +20,10 @@ class Members(NamedTuple):
 
 
 def corpora(file: File, wanted: Wanted) -> list[Members]:
-    """Each has its path through the archive. A warning names the files that are passed over."""
+    """The corpora in an archive, each with its path through it.
+
+    A warning names the files that are passed over.
+    """
     name = file.faults.name
     with archives.opened(file.path, name) as archive:
         members = archives.members(archive)

@@ -15,7 +15,10 @@ _LEAST_MEMORY = 1000 * MB  # With room for a second process.
 
 @contextmanager
 def beside_loading(model: str, files: list[str], budget: Budget) -> Iterator[None]:
-    """If that process fails, the kernels are compiled when they are needed."""
+    """Compile in another process while text loads.
+
+    If that process fails, the kernels are compiled when they are needed.
+    """
     uncompiled = _uncompiled(model)
     size = sum(os.path.getsize(file) for file in files if os.path.isfile(file))
     has_room = budget.threads > 1 and budget.memory >= _LEAST_MEMORY

@@ -56,7 +56,7 @@ def _paired(output: Text, gold: Text, one_based: bool) -> Iterator[tuple[LinkSet
     read_ahead: list[LinkSet] = []
 
     def count_outputs() -> int:
-        """Only some formats of gold need this."""
+        """Count the output's pairs. Only some formats of gold need this."""
         read_ahead.extend(outputs)
         return len(read_ahead)
 

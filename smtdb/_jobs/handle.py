@@ -111,7 +111,7 @@ class Handle:
 
 
 def opened_page(outputs: Outputs, name: Name | None) -> TextIO | None:
-    """Before the command's work, so that a wrong name is refused at once."""
+    """Open the page before the command's work, so that a wrong name is refused at once."""
     if not name:
         return None
     require_name(os.fspath(name), "html")

@@ -24,7 +24,7 @@ _ROWS_AT_ONCE = 2048
 
 
 class Query(NamedTuple):
-    """Each run changes the settings of a connection of its own, and then closes it."""
+    """One query. Each run changes the settings of a connection of its own, and then closes it."""
 
     path: Path
     budget: Budget

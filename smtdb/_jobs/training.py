@@ -25,7 +25,7 @@ from smtdb._types import Files, Name, Text
 
 
 def load(handle: Handle, source: Files | None, target: Text | None, options: Loading) -> int:
-    """Without text, it takes in the inbox, or names the languages."""
+    """Load text. Without any, take in the inbox, or name the languages."""
     had_inbox = handle.take_inbox()
     if source is None and not had_inbox and not options.get("languages"):
         raise SmtError("nothing to load. Give files after the database.")

@@ -39,7 +39,7 @@ def _has_apostrophe_at_an_end(piece: Piece) -> bool:
 
 
 def clitics(tokens: Tokens) -> Array:
-    """As 'll and qu' are, unless an apostrophe is a letter."""
+    """Whether each token is a clitic, as 'll and qu' are unless an apostrophe is a letter."""
     is_punctuation = set("'’").isdisjoint(tokens.settings.word_characters)
     return (tokens.of_pieces(_has_apostrophe_at_an_end) > 0) & is_punctuation
 

@@ -21,7 +21,7 @@ def line_of(words: Sequence[Word] | None) -> str:
 
 
 def write(file: TextIO, pairs: Iterable[tuple[Alignment, Alignment]], note: str) -> None:
-    """Each pair's chosen links, with its faint ones as a second alignment."""
+    """Write each pair's chosen links, with its faint ones as a second alignment."""
     legend = f"Shade is a link's posterior; chosen links are framed. {note}"
     parts = [tag("p", legend, class_="note")]
     for chosen, faint in pairs:

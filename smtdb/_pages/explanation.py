@@ -58,7 +58,7 @@ def _segments(segments: list[ExplainedSegment]) -> Section:
 
 
 def _scores(about: Explanation, translations: list[ScoredText]) -> Section:
-    """With a share for the best translation, and for the reference if there is one."""
+    """The table of features, with the best translation's share of each, and the reference's."""
     rows = []
     for name, weight in about["weights"].items():
         value = about["best"]["features"][name]

@@ -24,7 +24,7 @@ class ModelSummary(NamedTuple):
 
 
 def in_words(values: dict[str, Any]) -> str:
-    """Without those that are off or empty."""
+    """The values in words, without those that are off or empty."""
     parts = []
     for key, value in values.items():
         name = key.replace("_", " ")

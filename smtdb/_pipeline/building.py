@@ -98,7 +98,10 @@ def _job(
 
 
 def _is_same_model(old: Record, wanted: Record, request: Request) -> bool:
-    """But for its iterations. One that has been updated is not what training afresh would give."""
+    """Whether the old model is the wanted one, apart from its iterations.
+
+    One that has been updated is not what training afresh would give.
+    """
     is_acceptable = request.update or "updated_pairs" not in old.facts
     return is_acceptable and old.corpus == wanted.corpus and old.settings == wanted.settings
 

@@ -45,7 +45,7 @@ def stages(store: Store, request: Request) -> Iterator[Stage]:
 
 
 def _runs(model: Model, direction: str, settings: dict[str, Any]) -> list[str]:
-    """Their directions."""
+    """The direction of each run that the model needs."""
     if model.directions != "both":
         return [direction]
     return ["forward", "reverse"] if settings.get("independent") else ["forward"]

@@ -49,7 +49,7 @@ class Model:
 
     @property
     def settings(self) -> dict[str, Any]:
-        """Those that it stores, with their defaults."""
+        """The settings that the model stores, with their defaults."""
         settings: dict[str, Any] = dict(self.borrowed.values())
         for name, option in declared(Learning).items():
             setting = option.option.setting

@@ -93,7 +93,10 @@ def _flag_of(setting: str) -> str:
 
 
 def _iterations(model: Model, asked: int | Mapping[str, int] | None) -> dict[str, int]:
-    """By model. One number is for all that make iterations; or for a sampler, for that alone."""
+    """The iterations, by model.
+
+    One number is for all the models that make iterations; or for a sampler, for that alone.
+    """
     members = registry.chain(model.name)
     iterated = [member.name for member in members if member.iterations]
     borrowed = [name for member in members for name in member.borrowed]
@@ -114,7 +117,7 @@ def _iterations(model: Model, asked: int | Mapping[str, int] | None) -> dict[str
 
 
 def _settings(model: str, options: Mapping[str, Any], iterations: dict[str, int]) -> dict[str, Any]:
-    """Those that were asked for."""
+    """The settings that were asked for."""
     members = registry.chain(model)
     settings = {}
     for name, option in declared(Learning).items():

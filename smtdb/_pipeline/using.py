@@ -52,7 +52,7 @@ def required(store: Store, name: str, direction: str = "forward") -> Record:
 
 
 def open_aligner(store: Store, model: str | None, direction: str | None) -> AlignerInUse:
-    """By default, in all the directions that it has."""
+    """Open an aligner, by default in all the directions that it has."""
     name = choose(store, model, "aligner")
     records = catalogue.records(store, name)
     if direction is None:

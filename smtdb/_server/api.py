@@ -68,7 +68,7 @@ class Pair(BaseModel):
 
 @router.get("/databases")
 async def databases(shelf: TheShelf) -> Any:
-    """Each one's name, languages and models."""
+    """Each database's name, languages and models."""
     described = [await served.about() for served in shelf.served.values()]
     return [about._asdict() | {"read_only": shelf.read_only} for about in described]
 

@@ -57,7 +57,7 @@ def translation(db: Database, text: str, has_aligner: bool) -> dict[str, Any]:
 
 
 def pairs(db: Database, kind: str, text: str, turn: int) -> dict[str, Any]:
-    """One list of pairs. `turn` counts the lists of this kind that came before it."""
+    """One list of pairs to correct. `turn` counts the lists of this kind that came before it."""
     gold = {_key(pair): pair for pair in db.gold()}
     if kind == "gold":
         listed = _newest_gold(gold, turn)

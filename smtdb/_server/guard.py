@@ -102,7 +102,10 @@ def require_small(texts: list[str], most: int = MOST_TEXTS) -> None:
 
 
 async def fields_of(request: Request) -> dict[str, Any]:
-    """From the query, and from JSON or a form. A field that a form repeats is a list."""
+    """A request's fields, from its query and from JSON or a form.
+
+    A field that a form repeats is a list.
+    """
     body = await request.body()
     is_called_json = bool(body) and "json" in request.headers.get("content-type", "")
     if is_called_json or body.lstrip().startswith(b"{"):

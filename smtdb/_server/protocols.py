@@ -57,7 +57,7 @@ def _read(form: type[Form], fields: dict[str, Any]) -> Form:
 
 
 def _takes(form: type[BaseModel]) -> dict[str, Any]:
-    """For the OpenAPI description of a route that reads its fields itself."""
+    """The OpenAPI description of a route that reads its fields itself."""
     content = {body_type: {"schema": form.model_json_schema()} for body_type in _BODY_TYPES}
     return {"requestBody": {"content": content}}
 
@@ -167,7 +167,7 @@ async def detect(shelf: TheShelf, fields: Fields) -> Any:
 
 async def _detected(shelf: Shelf, text: str) -> list[dict[str, Any]]:
     def shares_known(db: Database) -> list[float]:
-        """Of the text's words, by the source side and by the target side."""
+        """The share of the text's words that each side knows, with the source first."""
         tokens = {token for line in db.tokenize([text]) for token in line}
         words = [word for word in tokens if any(map(str.isalpha, word))]
         if not words:

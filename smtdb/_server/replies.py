@@ -14,7 +14,7 @@ FAILURES = (SmtError, HTTPException, RequestValidationError, OSError)
 
 class Json(JSONResponse):
     def render(self, content: Any) -> bytes:
-        """In ASCII, which can spell any string, and which no client misreads."""
+        """Write JSON in ASCII, which can spell any string, and which no client misreads."""
         return json.dumps(content, allow_nan=False).encode()
 
 

@@ -70,7 +70,7 @@ def run(paths: list[str], key: str | None, options: Serving) -> None:
 
 
 def _bound(host: str, port: int) -> socket.socket:
-    """It does not listen yet, so clients are refused until the models are ready."""
+    """A socket that does not listen yet, so that clients are refused until the models are ready."""
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     listener = socket.socket(family, socket.SOCK_STREAM, socket.IPPROTO_TCP)
     listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)

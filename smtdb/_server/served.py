@@ -46,7 +46,7 @@ class Lane:
 
 
 class Lanes(NamedTuple):
-    """All served databases share these two."""
+    """The two lanes that all served databases share."""
 
     working: Lane
     saving: Lane

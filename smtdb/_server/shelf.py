@@ -82,7 +82,7 @@ class Shelf:
         routes = await self.routes()
 
         def fit(route: Route) -> list[languages.Closeness]:
-            """Of each language that was asked for, with the worse first."""
+            """How close the route is to each language that was asked for, with the worse first."""
             fits = [languages.closeness(route.target, languages.declared(target))]
             if source != "auto":
                 fits.append(languages.closeness(route.source, languages.declared(source)))

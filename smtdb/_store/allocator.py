@@ -15,7 +15,7 @@ _KEPT_SHARE = 1 / 32  # Of the budget beyond that.
 
 
 def release_memory() -> None:
-    """For after large arrays are freed, so that DuckDB can use their room."""
+    """Give freed arrays' memory back to the system, so that DuckDB can use their room."""
     _call_glibc("malloc_trim", 0)
 
 

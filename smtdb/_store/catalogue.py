@@ -59,7 +59,7 @@ class Record:
 
 
 def records(store: Store, name: str | None = None) -> list[Record]:
-    """Those of every model, or of each direction of the named one."""
+    """The records of every model, or of each direction of the named one."""
     rows = store.remember("models", lambda: store.named_rows("store/models"))
     return [
         Record(
@@ -78,7 +78,10 @@ def records(store: Store, name: str | None = None) -> list[Record]:
 
 
 def find(store: Store, name: str, direction: str | None = None) -> Record | None:
-    """Without a direction, the forward model, or one that has none."""
+    """A model's record.
+
+    Without a direction, it is the forward model's, or that of one with none.
+    """
     for record in records(store, name):
         if record.direction in (direction or "forward", NO_DIRECTION):
             return record
@@ -132,7 +135,7 @@ def setting(store: Store, name: str) -> str | None:
 
 
 def fingerprint_of(hashes: Iterable[str]) -> str:
-    """Of the loads that have these hashes. It is empty if there are none."""
+    """The fingerprint of the loads that have these hashes. It is empty if there are none."""
     text = " ".join(hashes)
     if not text:
         return ""
@@ -146,7 +149,7 @@ def fingerprint(store: Store, name: str) -> str:
 
 
 def first_new_line(store: Store, record: Record) -> int | None:
-    """Where the pairs start that have been added since; None if any of its own have gone."""
+    """Where the pairs start that were added after the model's. None if any of its own have gone."""
     hashes = []
     line = 1
     for load in store.named_rows("corpus/loads"):

@@ -109,7 +109,7 @@ class Store:
         return self.connection
 
     def _define_views(self, step: str, table: object) -> None:
-        """Those that the step names, in its text or as its parameter $table."""
+        """Define the views that the step names, in its text or as its parameter $table."""
         for name in list(self.views):
             if name in steps.words_in(steps.text_of(step)) or name == table:
                 define = self.views.pop(name)

@@ -43,7 +43,9 @@ def steps_in(folder: str) -> dict[str, Step]:
 
 
 def read_again() -> None:
-    """So that a process that stays open, such as a notebook's, sees an edit."""
+    """Forget the SQL that was read, so that a process that stays open, such as a notebook's, sees
+    an edit.
+    """
     steps_in.cache_clear()
 
 
@@ -62,7 +64,7 @@ def text_of(name: str) -> str:
 
 @cache
 def words_in(text: str) -> frozenset[str]:
-    """Those that could name a table."""
+    """The words of the text that could name a table."""
     return frozenset(re.findall(r"(?<![\w.$])\w+", re.sub(r"--.*", "", text)))
 
 
@@ -74,7 +76,10 @@ def _checksum(text: str) -> str:
 
 
 def checksums(prefixes: Iterable[str]) -> dict[str, str]:
-    """Of the steps whose names begin so. Each prefix has at least a folder."""
+    """The checksums of the steps whose names have these prefixes.
+
+    Each prefix has at least a folder.
+    """
     return {
         name: _checksum(step.text)
         for prefix in prefixes

@@ -46,7 +46,7 @@ class Syntax:
     has_shortcuts = False
 
     def parts(self, message: str, language: str | None = None) -> list[Part]:
-        """Its texts, without their escapes, and its codes. May raise MalformedError.
+        """The message's texts, without their escapes, and its codes. May raise MalformedError.
 
         With a language, it has the plural forms that a translation into that language needs.
         """
@@ -65,11 +65,11 @@ class Syntax:
         return stored
 
     def unescaped(self, message: str) -> str:
-        """As the memory keeps it, where any syntax can use it."""
+        """The message as the memory keeps it, where any syntax can use it."""
         return message
 
     def shown(self, message: str) -> str:
-        """As a report gives it."""
+        """The message as a report gives it."""
         return message
 
 

@@ -213,7 +213,7 @@ class Cutter:
         return word if settings.keep_case else self._lower(word)
 
     def _lower(self, word: str) -> str:
-        """Letter by letter, as the SQL macro `folded` does it."""
+        """Lower-case a word letter by letter, as the SQL macro `folded` does."""
         if self._is_dotless:
             word = word.replace("I", "ı")
         word = word.replace("İ", "i").replace("Σ", "σ").lower()

@@ -107,7 +107,7 @@ class Message:
 
     @cached_property
     def pieces(self) -> list[MessagePiece]:
-        """Those of the texts within its codes come first."""
+        """The pieces to translate. Those of the texts within its codes come first."""
         flows = (flow for some in self._flows.values() for flow in some)
         inner = [piece for flow in flows for piece in flow.message.pieces]
         return inner + [item for item in self._layout if isinstance(item, MessagePiece)]

@@ -50,7 +50,10 @@ def guessed_names(spans: list[Span]) -> frozenset[str]:
 
 
 def compare(source: Names, target: Names, may_omit: bool = False) -> Fit:
-    """With `may_omit`, the target is a plural form that can do without its number."""
+    """How well the codes agree.
+
+    With `may_omit`, the target is a plural form that can do without its number.
+    """
 
     def agree(wanted: frozenset[str], found: frozenset[str]) -> bool:
         return found <= wanted if may_omit else found == wanted

@@ -63,7 +63,10 @@ def usual_rule(language: str | None) -> Rule | None:
 
 @cache
 def categories(language: str | None, is_ordinal: bool = False) -> dict[str, Numbers]:
-    """In their order, each with some numbers that take it. Empty for an unknown language."""
+    """A language's plural categories in order, each with some numbers that take it.
+
+    An unknown language has none.
+    """
     locale = _locale(language)
     if locale is None:
         return {}
@@ -73,7 +76,10 @@ def categories(language: str | None, is_ordinal: bool = False) -> dict[str, Numb
 
 
 def is_rare(numbers: Numbers) -> bool:
-    """Such a form can do without its number. Russian's form for 1 is also that for 21."""
+    """Whether a form is for so few numbers that it can do without its number.
+
+    Russian's form for 1 is also that for 21, and so cannot.
+    """
     return len(numbers) <= _MOST_OF_A_RARE_FORM
 
 

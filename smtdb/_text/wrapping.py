@@ -23,7 +23,7 @@ def unwrapped(lines: Iterable[str]) -> str:
 
 
 def wrapped(text: str, count: int, only_at_spaces: bool = False) -> list[str]:
-    """That many lines of about one length, or fewer if there are too few places to cut."""
+    """The text in `count` lines of about one length, or fewer if it has few places to cut."""
     if count < 2:
         return [text]
     places = [space.start() for space in _SPACE_BEFORE_A_WORD.finditer(text)]

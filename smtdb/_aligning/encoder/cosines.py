@@ -42,7 +42,10 @@ def cosines(
 
 
 def _by_token(line: EncodedLine, tokens: list[Word]) -> _TokenVectors:
-    """Without the sentence's mean, the vectors say less of the language."""
+    """The encoder's vectors, by token.
+
+    The sentence's mean is taken off, so that they say less of the language.
+    """
     piece_start, piece_end = line.bounds.T
     token_start, token_end = bounds_of(tokens).T
     overlaps = (piece_start < token_end[:, None]) & (piece_end > token_start[:, None])

@@ -29,7 +29,7 @@ def fetched(name: str | os.PathLike[str], depth: float) -> str:
 
 
 def encoder_of(name: str, depth: float) -> Encoder:
-    """From this machine alone."""
+    """Load the encoder from this machine, without downloading anything."""
     with _loading:
         return _last_encoder(name, depth)
 

@@ -27,7 +27,7 @@ _running = threading.RLock()  # PyTorch has threads of its own, so ours take tur
 
 
 class Encoder:
-    """Only its layers up to `depth`, a share of them all, are loaded."""
+    """A pretrained encoder. Only its layers up to `depth`, a share of them all, are loaded."""
 
     def __init__(self, name: str, depth: float, may_download: bool) -> None:
         try:
@@ -162,7 +162,10 @@ def _quantise(model: Any) -> None:
 
 
 def _in_8_bits(layer: Any) -> Callable[[Any], Any]:
-    """Each row has its own scale, so a sentence's vectors do not depend on its batch."""
+    """The layer, in 8-bit arithmetic.
+
+    Each row has its own scale, so a sentence's vectors do not depend on its batch.
+    """
     import torch
 
     weight = layer.weight.detach()

@@ -77,7 +77,7 @@ def _fitting(options: PhraseOptions, wanted: Reference, k: int) -> dict[int, int
 def _extended(
     task: PhraseTask, estimates: Estimates, old: _Derivation, o: int
 ) -> _Derivation | None:
-    """None if the option overlaps it, or if it lies too far away."""
+    """The derivation with one more option. None if the option overlaps it, or lies too far away."""
     options = task.options
     first = int(options.first[o])
     end = int(options.end[o])

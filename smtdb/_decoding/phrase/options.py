@@ -90,7 +90,10 @@ class Supply:
         return phrases
 
     def _may_guess(self, piece: SpacedPiece) -> bool:
-        """Not at a name, an abbreviation or a code."""
+        """Whether to guess at an unknown word.
+
+        A name, an abbreviation or a code is not guessed at.
+        """
         if not self._subwords or piece.kind or piece.translation:
             return False
         plain = piece.spelling[1:] if self._subwords["capitals"] else piece.spelling

@@ -62,7 +62,10 @@ _EDGE = np.dtype(
 
 
 class _Room(NamedTuple):
-    """For filling one stack. The loops that use it make no arrays, and so count no references."""
+    """The arrays for filling one stack.
+
+    The loops that use them make no arrays, and so count no references.
+    """
 
     priorities: Array
     queue: Array  # Of edges.
@@ -292,7 +295,10 @@ def _is_finished(task: PhraseTask, node: np.record) -> bool:
 def _slot(
     task: PhraseTask, estimates: Estimates, nodes: Array, slots: Array, new: np.record
 ) -> int:
-    """That of a hypothesis with the same future, or else a free one. Finished ones share one."""
+    """The slot of a hypothesis with the same future, or else a free slot.
+
+    Finished hypotheses share one.
+    """
     slot = 0
     if not _is_finished(task, new):
         end = task.options.end[new.option]

@@ -33,7 +33,10 @@ class _TableSlice(NamedTuple):
     scores: Array
 
     def targets(self, number: int) -> Targets | None:
-        """As copies, so that the cache does not keep the whole slice alive."""
+        """A source phrase's translations.
+
+        They are copies, so that the cache does not keep the whole slice alive.
+        """
         first, end = self.bounds[number : number + 2].tolist()
         if first == end:
             return None

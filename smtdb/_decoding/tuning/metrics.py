@@ -13,7 +13,7 @@ _RECALL_WEIGHT = 4  # chrF's beta, squared.
 
 
 class NgramCounts(NamedTuple):
-    """Each has a count for every length of n-gram, in its last axis."""
+    """Counts for a metric. Each array has one for every length of n-gram, in its last axis."""
 
     matches: Array
     in_translation: Array
@@ -41,7 +41,7 @@ class Metric(NamedTuple):
         return np.asarray(np.maximum(lengths - np.arange(self.order), 0))
 
     def score(self, totals: Array, softness: float = _TINY) -> Array:
-        """Of the counts in the last axis."""
+        """The metric's score for the counts in the last axis."""
         return self.formula(NgramCounts(*np.split(totals + _TINY, 3, axis=-1)), softness)
 
     def length_ratio(self, totals: Array) -> float:

@@ -75,7 +75,7 @@ def _spreads(lists: NbestLists) -> Array:
 
 
 def is_better(metric: Metric, one: Array, other: Array, seed: int) -> bool:
-    """In most resamples of the sentences, whose counts these are."""
+    """Whether `one` beats `other` in most resamples of the sentences, whose counts they are."""
     rng = np.random.default_rng(seed)
     samples = (rng.integers(0, len(one), len(one)) for _ in range(_RESAMPLES))
     wins = [metric.score(one[rows].sum(0)) > metric.score(other[rows].sum(0)) for rows in samples]

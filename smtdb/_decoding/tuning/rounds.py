@@ -165,7 +165,7 @@ def _read(store: Store, source: Text, reference: Text | None, encoding: str | No
 
 
 def _merged(new: NbestLists, old: NbestLists) -> NbestLists:
-    """Both, without repeats. Past each sentence's share of the room, the oldest rows go."""
+    """Both lists, without repeats. Past each sentence's share of the room, the oldest rows go."""
     sentences = len(new.start) - 1
     room = max(1, _MOST_ROWS // sentences)
     kept = []
@@ -181,7 +181,7 @@ def _merged(new: NbestLists, old: NbestLists) -> NbestLists:
 
 
 def _rows_of(lists: NbestLists, sentence: int) -> Array:
-    """Its translations' features, and then their counts."""
+    """A sentence's rows: its translations' features, and then their counts."""
     rows = slice(lists.start[sentence], lists.start[sentence + 1])
     return np.hstack([lists.features[rows], lists.counts[rows]], dtype=np.float32)
 

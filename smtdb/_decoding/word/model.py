@@ -65,7 +65,7 @@ class _LengthModel:
         self._ratio = float(m @ pairs / (l @ pairs))
 
     def shapes(self, m: int, margin: int | None) -> list[_Shape]:
-        """Those that are worth trying."""
+        """The target lengths that are worth trying for a source of m words."""
         expected = max(1, round(m / self._ratio))
         if margin is None:
             margin = 2 + expected // 6
@@ -233,7 +233,10 @@ def _problem(
 
 def _found(problem: WordProblem, sentences: list[Finished]) -> Found:
     def steps(rank: int) -> list[Production]:
-        """Each source word comes from its likeliest position. Those of NULL come last."""
+        """Which source words gave which target words.
+
+        Each source word comes from its likeliest position, and those of NULL come last.
+        """
         sentence = sentences[rank]
         t = problem.t[:, np.append(-1, sentence.chosen)]
         links = (sentence.q * t).argmax(axis=1)

@@ -265,14 +265,14 @@ def _extend(
 
 @inline
 def _hash(candidate: int) -> np.uint64:
-    """With the constants of SplitMix64."""
+    """A hash of the candidate, made with the constants of SplitMix64."""
     code = np.uint64(candidate + 1) * np.uint64(0x9E3779B97F4A7C15)
     return (code ^ (code >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
 
 
 @inline
 def _slot(stack: _Stack, seen: Array, bag: np.uint64, state: int) -> int:
-    """That of a hypothesis with these words and this state, or else a free one."""
+    """The slot of a hypothesis with these words and this state, or else a free slot."""
     slot = int(np.int64(bag >> np.uint64(33))) % len(seen)
     while seen[slot] != _FREE and (
         stack.bag[seen[slot]] != bag or stack.state[seen[slot]] != state

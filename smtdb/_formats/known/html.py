@@ -117,7 +117,7 @@ def edits_for(filling: Filling) -> Iterator[Edit]:
 
 
 def _trimmed(text: str, run: list[Item]) -> tuple[int, int]:
-    """Without the spaces and the comments at its edges."""
+    """The start and end of a run, without the spaces and the comments at its edges."""
     shown = [item for item in run if _is_shown(text, item)]
     start = shown[0].start
     end = shown[-1].end

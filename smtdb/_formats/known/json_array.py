@@ -36,7 +36,7 @@ class JsonArray(Pairs):
             raise self.faults.fatal(self._line, "text after the JSON array", "Remove it.")
 
     def _read_more(self) -> bool:
-        """It at least doubles what is unread, so that a long item is not parsed too often."""
+        """At least double what is unread, so that a long item is not parsed too often."""
         self._first += self._at
         self._text = self._text[self._at :]
         self._at = 0

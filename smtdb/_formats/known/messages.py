@@ -125,7 +125,7 @@ class Messages(Document):
                 yield from self._by_number(key.removesuffix("_plural"), texts)
 
     def _by_category(self, stem: str, texts: dict[str, str]) -> Iterator[_Group]:
-        """As in key_one and key_other."""
+        """The plural whose keys are like key_one and key_other, if there is one."""
         is_ordinal = stem.endswith("ordinal_")
         categories = plurals.categories(self.wanted.languages[1], is_ordinal)
         other = texts[f"{stem}other"]
@@ -142,7 +142,7 @@ class Messages(Document):
         yield _Group(keys, Plural(other, tuple(forms)))
 
     def _by_number(self, stem: str, texts: dict[str, str]) -> Iterator[_Group]:
-        """As in version 3 of i18next's files: key and key_plural, or key_0, key_1 and so on."""
+        """A plural of i18next's version 3: key and key_plural, or key_0, key_1 and so on."""
         # That version has no forms for fractions alone, nor for millions.
         every = plurals.categories(self.wanted.languages[1]).values()
         common = [numbers for numbers in every if numbers and numbers[0] < 1000]

@@ -81,7 +81,7 @@ class Plain(Document):
 
 
 def _is_wrapped(lines: list[_PlainLine]) -> bool:
-    """Its lines are all full, most stop within a sentence, and the last one ends a sentence."""
+    """Whether the lines are all full, most stop within a sentence, and the last ends one."""
     if len(lines) < 2:
         return False
     width = max(line.width for line in lines)

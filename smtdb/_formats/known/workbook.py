@@ -40,7 +40,9 @@ class _Sheet(NamedTuple):
 
 class Workbook(Container):
     def segments(self) -> Iterator[Segment]:
-        """Of the sheet that was asked for, or else of the first visible one with two columns."""
+        """The pairs of the sheet that was asked for, or else of the first visible one with two
+        columns.
+        """
         wanted = self.wanted
         with ExitStack() as stack:
             archive = stack.enter_context(archives.opened(self.file.path, self.faults.name))
@@ -110,7 +112,7 @@ class _Book:
                 texts.write(text)
 
     def _number_formats(self, path: str) -> dict[str, str]:
-        """By the number of a cell's style."""
+        """The number format of each style, by the style's number."""
         codes = dict(_BUILT_IN)
         styles = []
         for node in self._trees(path, "stylesheet", "numfmt", "xf"):
@@ -212,7 +214,7 @@ def _padded(records: list[TableRow]) -> list[TableRow]:
 
 
 def _shown(number: float, code: str, epoch: datetime) -> str:
-    """As its format has it, but that a date is always written as 2024-12-25."""
+    """A number as its cell's format shows it, except that a date is always like 2024-12-25."""
     code = re.sub(r'"[^"]*"|\[[^]]*\]|[\\_*].|general', "", code.lower().partition(";")[0])
     has_day = "d" in code or "y" in code
     has_time = "h" in code or "s" in code
@@ -230,7 +232,7 @@ def _shown(number: float, code: str, epoch: datetime) -> str:
 
 
 def _text(item: Node) -> str:
-    """Without phonetic guides."""
+    """A cell's text, without phonetic guides."""
     runs = chain(item.children("t"), *(run.children("t") for run in item.children("r")))
     return _unescaped("".join(run.text() for run in runs))
 

@@ -32,7 +32,7 @@ class Runs(NamedTuple):
 
 
 class _LinkedSide(NamedTuple):
-    """Each array has an item for each token."""
+    """One side of a batch with its links. Each array has an item for each token."""
 
     kind: Array
     low: Array  # The first token of the other side that it is linked to.
@@ -64,7 +64,10 @@ def found_in(batch: Linked, source_kinds: Array, target_kinds: Array) -> tuple[R
 
 
 def _stays(token: Array, other_kind: Array) -> Array:
-    """For each link: a token that has a link to a content word loses its links to anything else."""
+    """Whether each link stays.
+
+    A token that has a link to a content word loses its links to anything else.
+    """
     is_to_content = other_kind == CONTENT
     content_links = np.bincount(token, is_to_content)
     stays: Array = is_to_content | (content_links[token] == 0)

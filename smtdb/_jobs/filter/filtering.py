@@ -68,14 +68,14 @@ def _judge_of(aligner: Aligner, directions: list[str]) -> Judge:
 
 
 def _grades(judgement: Judgement) -> Array:
-    """They are negative for the pairs with a reason against them."""
+    """Each pair's grade, which is negative if there is a reason against the pair."""
     share = np.where(judgement.reasons & bit("repeat"), _REPEAT_SHARE, 1)
     grades = (judgement.quality * share * (_GRADES - 1)).astype(int)
     return np.asarray(np.where(judgement.reasons > 0, grades - _GRADES, grades))
 
 
 def qualities(aligner: Aligner, directions: list[str], batch: PairBatch) -> list[float]:
-    """Of each pair by itself."""
+    """The quality of each pair, judged by itself."""
     judgement = _judge_of(aligner, directions).judged(aligner, batch)
     return list((_grades(judgement) / _GRADES).tolist())
 
@@ -158,7 +158,7 @@ def filtering(
     share: float | None,
     pool: Pool | None,
 ) -> Iterator[Filtered]:
-    """Without a source, of the loaded corpus."""
+    """Judge the source's pairs, or without a source, those of the loaded corpus."""
     if source is None:
         batches = loaded_pairs(aligner.store, _BATCH)
     else:

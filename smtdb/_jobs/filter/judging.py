@@ -22,7 +22,7 @@ _LONGEST_SAMPLED = 200
 
 
 class Judgement(NamedTuple):
-    """Of each pair of a batch by itself."""
+    """The qualities and the reasons of a batch, with each pair judged by itself."""
 
     pairs: PairBatch
     quality: Array
@@ -31,7 +31,7 @@ class Judgement(NamedTuple):
 
 
 class Judge:
-    """Its verdicts follow from the database alone, and not from the other pairs that it sees."""
+    """Judges pairs by the database alone, and not by the other pairs that it sees."""
 
     def __init__(self, aligner: Aligner, directions: list[str]) -> None:
         store = aligner.store

@@ -18,7 +18,7 @@ _WORDS_AT_ONCE = 200_000
 
 
 class LanguageSignals(NamedTuple):
-    """Each has a value for each line."""
+    """Signs of which language a line is in. Each field has a value for each line."""
 
     log_p: Array  # Under the words' frequencies alone.
     at_home: Array  # How much its words keep the language's usual company, from 0 to about 1.
@@ -93,7 +93,10 @@ class Language:
         )
 
     def _on_other_side(self, store: Store, tokens: Tokens, ids: Ragged) -> Array:
-        """Each token's count there. Words that this side has never had must be looked up."""
+        """Each token's count on the other side.
+
+        Words that this side has never had must be looked up.
+        """
         counts: Array = self._count_on_other_side[ids.values]
         is_new = ids.values < FIRST_WORD
         if is_new.any():

@@ -26,7 +26,10 @@ _MIX = np.uint64(0x9E3779B97F4A7C15)  # A multiplier that scatters hashes.
 
 
 class SideSignals(NamedTuple):
-    """Each has a value for each pair. In `Signals`, it has such a row for each side."""
+    """What is measured on one side, with a value for each pair.
+
+    In `Signals`, each field has such a row for each side.
+    """
 
     tokens: Array
     letters: Array
@@ -129,7 +132,7 @@ def _word_hash(piece: Piece) -> int:
 
 
 def _hashes(tokens: Tokens) -> Array:
-    """Of each token's word, or of a span's own text."""
+    """A hash of each token's word, or of a span's own text."""
     hashes = tokens.of_pieces(_word_hash)
     hashes[tokens.kind > 0] = [_hash(span.text) for span in tokens.spans()]
     return hashes.view(np.uint64)

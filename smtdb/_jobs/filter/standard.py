@@ -165,14 +165,14 @@ class Standard:
         return np.asarray((lacks_company & is_untypical) | (sides.own_side < _FOREIGN_NATS))
 
     def _is_uneven(self, sides: SideSignals) -> Array:
-        """One side is long, and has few links."""
+        """Whether one side is long, and has few links."""
         ratio = self._ratio.z(_log_ratio(sides))
         source, target = _linked_share(sides)
         linked = np.where(ratio > 0, self._source_linked.z(source), self._target_linked.z(target))
         return np.asarray((abs(ratio) > _ODD_RATIO) & (abs(ratio) - linked > _UNEVEN))
 
     def quality(self, signals: Signals, reasons: Array) -> Array:
-        """From 0 to 1. Most terms go by the worse of the two sides."""
+        """Each pair's quality, from 0 to 1. Most signs go by the worse of the two sides."""
         sides = signals.sides
         gain = np.nan_to_num(np.fmin(*sides.gain / (sides.tokens + 1)))
         signs = {

@@ -59,7 +59,7 @@ def write(handle: Handle, source: Text | None, target: Text | None, options: Fil
 
 
 def _output_names(options: FilterWriting) -> list[str]:
-    """Each must be a name for what it will hold."""
+    """The names of the outputs. Each must be a name for what it will hold."""
     given = options["output"]
     paths = [given] if isinstance(given, str | os.PathLike) else given
     names = [os.fspath(path) for path in paths]

@@ -23,7 +23,7 @@ def places_of(
     whole_words: bool,
     least: float,
 ) -> list[Placement]:
-    """For all the sentences' labels, one after another."""
+    """A placement for each label of each sentence, one after another."""
     spans = _in_tokens(sentences, text.source, kinds.source)
     target = text.target
     offsets = target.offsets()
@@ -84,7 +84,7 @@ def _accepted(confidence: Array, parent: Array, least: float) -> Array:
 
 
 def _has_own_capital(tokens: Tokens) -> Array:
-    """One that its place does not explain."""
+    """Whether each token has a capital that its place does not explain."""
     return (tokens.of_pieces(has_capital) > 0) & (tokens.ids.places() > 0)
 
 

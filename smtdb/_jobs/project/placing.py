@@ -29,7 +29,7 @@ _NONE = -1
 
 
 class SourceSpans(NamedTuple):
-    """In tokens."""
+    """The labelled spans of the source, measured in tokens."""
 
     row: Array
     first: Array
@@ -48,7 +48,7 @@ class TargetTokens(NamedTuple):
 
 
 class Places(NamedTuple):
-    """For each span. One that has no place is empty, with a confidence of 0."""
+    """Where each span goes. One that has no place is empty, with a confidence of 0."""
 
     first: Array
     end: Array
@@ -57,7 +57,7 @@ class Places(NamedTuple):
 
 
 class _LinkMass(NamedTuple):
-    """For one span, and each token of its target."""
+    """How strongly each token of the target is linked to one span."""
 
     inside: Array  # Its links into the span,
     outside: Array  # and to the rest.
@@ -66,7 +66,7 @@ class _LinkMass(NamedTuple):
 
 
 def placed(links: Links, source_lengths: Array, target: TargetTokens, spans: SourceSpans) -> Places:
-    """Each span is placed alone, to see how sure it is, and then among its siblings."""
+    """Place each span alone, to see how sure it is, and then among its siblings."""
     size = len(spans.row)
     places = Places(np.zeros(size, int), np.zeros(size, int), np.zeros(size), np.zeros(size))
     first_link = np.searchsorted(links.pair, np.arange(len(target.start)))
@@ -148,7 +148,7 @@ def _place(
     evidence: _LinkMass,
     places: Places,
 ) -> None:
-    """Between `left` and `right`, which are its parent's place or else the whole target."""
+    """Place span s within its parent's place, or else anywhere in the target."""
     parent = spans.parent[s]
     has_parent = parent >= 0
     left = places.first[parent] if has_parent else 0
@@ -184,7 +184,9 @@ def _place(
 def _best_run(
     target: TargetTokens, spans: SourceSpans, s: int, evidence: _LinkMass, left: int, right: int
 ) -> tuple[int, int, float]:
-    """Its first token, end and gain, in one pass over the sums of the tokens' gains."""
+    """The best run's first token, end and gain, found in one pass over the sums of the tokens'
+    gains.
+    """
     inside, outside, is_taken, is_shut = evidence
     offset = target.start[spans.row[s]]
     unlinked = spans.end[s] - spans.first[s] - inside.sum()
@@ -228,7 +230,7 @@ def _best_run(
 
 @kernel
 def _boundary(links: Links, at: int, left: int, right: int, is_shut: Array) -> tuple[int, float]:
-    """For the boundary before source token `at`. With the share of the links that agree."""
+    """Where the boundary before source token `at` goes, and the share of the links that agree."""
     change = np.zeros(len(is_shut) + 1)  # In the weight that agrees, from the boundary before.
     beside = np.zeros(len(is_shut) + 1)
     whole = 0.0

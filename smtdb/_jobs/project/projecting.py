@@ -152,7 +152,7 @@ class _Projector:
         return text if self._form.whole_words else _JOINS.sub(" ", text)
 
     def _finish(self, linked: Linked) -> list[list[_Projected]]:
-        """From here on, the source is the side that has the labels."""
+        """Project the batch's labels. From here on, the source is the side that has them."""
         form = self._form
         text = Both(linked.source, linked.target)
         links = linked.links

@@ -77,7 +77,9 @@ def translate_file(
 def translate_strings(
     translator: Translator, texts: Iterable[str], format: str | None
 ) -> list[Translated]:
-    """Each is one message; or with a format, a whole document, whose texts are its parts."""
+    """Translate each string as one message; or with a format, as a whole document, whose texts are
+    its parts.
+    """
     faults = Faults(name_of([]))
     strings = [text for group in checked(([text] for text in texts), faults) for text in group]
     filler = Filler(translator)
@@ -108,7 +110,10 @@ def _is_ordinary_file(output: Name) -> bool:
 
 
 def _opened(outputs: Outputs, output: Name, path: Name, source: Held) -> BinaryIO:
-    """Only a document that holds its translations beside their sources may be filled in place."""
+    """Open the output.
+
+    Only a document that holds its translations beside their sources may be filled in place.
+    """
     name = os.fspath(output)
     if recognising.ending_of(name) != recognising.ending_of(os.fspath(path)):
         recognising.named_for_output(name, [source.entry])
@@ -119,7 +124,7 @@ def _opened(outputs: Outputs, output: Name, path: Name, source: Held) -> BinaryI
 
 
 def _to_fill(plan: Plan, known: languages.Pair) -> list[Segment]:
-    """Those that lack a translation, in the database's languages."""
+    """The segments that lack a translation, and that are in the database's languages."""
     document = plan.document
     lacking = [
         segment
@@ -142,7 +147,7 @@ def _to_fill(plan: Plan, known: languages.Pair) -> list[Segment]:
 
 
 def _sound(document: Held, filled: list[Filled]) -> _Outcome:
-    """Without the fillings that would not read back."""
+    """The outcome, without the fillings that would not read back."""
     fillings = document.sound([one.filling for one in filled if one.filling])
     written = set(map(id, fillings))
     results: list[Translated] = []

@@ -94,7 +94,7 @@ class Filler:
         return Filled(Filling(segment, texts, review, results[0].match), shown)
 
     def _translated(self, gaps: list[_Gap]) -> list[Translated]:
-        """Each way gets the gaps that those before it could not do."""
+        """Try each way of translating on the gaps that the ways before it could not fill."""
         found = self._from_memory(gaps)
         for way in (self._translator.translated, self._translator.decoded):
             rest = {place: gap for place, gap in enumerate(gaps) if place not in found}

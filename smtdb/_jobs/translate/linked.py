@@ -45,7 +45,7 @@ class TokenisedText(NamedTuple):
         return self.text[self.tokens[first].start : self.tokens[end - 1].end] if first < end else ""
 
     def gap(self, k: int) -> str | None:
-        """Before token k, if that is within the sentence."""
+        """The space before token k, if that is within the sentence."""
         is_inner = 0 < k < len(self.tokens)
         return self.text[self.tokens[k - 1].end : self.tokens[k].start] if is_inner else None
 
@@ -88,7 +88,10 @@ def _links(aligner: Aligner, directions: list[str], tokens: Both[Tokens]) -> lis
 
 
 def _places(ours: Tokens, theirs: Tokens, pair: Array, places: Array) -> Array:
-    """From the aligner's tokens to ours. One that knows nothing of spans cuts them up."""
+    """Turn places among the aligner's tokens into ours.
+
+    An aligner that knows nothing of spans cuts them up.
+    """
     if not len(places) or np.array_equal(ours.ids.start, theirs.ids.start):
         return places
     our_starts = packed(ours.ids.owners(), ours.offsets().start)

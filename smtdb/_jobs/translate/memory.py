@@ -38,7 +38,10 @@ class Memory:
         store.run("memory/index")
 
     def exact(self, units: Sequence[Unit], newer: Mapping[str, StoredPair]) -> dict[int, Match]:
-        """By place. The `newer` pairs have no context and no plural forms."""
+        """The exact matches, by the place of their unit.
+
+        The `newer` pairs have no context and no plural forms.
+        """
         found = self._loaded(units)
         if not newer:
             return found

@@ -35,7 +35,10 @@ class Repairer:
         self._outdated = {(f, e) for f, e, _ in store.steady("decode/corrections")}
 
     def repaired(self, units: list[Unit], least: float) -> ByPlace:
-        """Of a unit's repairs, the one most like the decoder's own translation wins."""
+        """Repair each unit's near matches.
+
+        The repair that is most like the decoder's own translation wins.
+        """
         candidates = self._candidates(units, least) if units else []
         if not candidates:
             return {}
@@ -149,6 +152,6 @@ def _invariants(finder: Finder, text: str) -> dict[str, object]:
 
 
 def _unclosed(text: str) -> list[int]:
-    """Of each kind of bracket, and of quotation marks."""
+    """How many are unclosed, of each kind of bracket and of quotation marks."""
     brackets = [text.count(pair[0]) - text.count(pair[1]) for pair in _BRACKETS]
     return [*brackets, sum(map(text.count, _QUOTES)) % 2]

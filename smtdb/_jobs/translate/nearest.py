@@ -22,7 +22,7 @@ class Neighbour(NamedTuple):
 
 
 class _Sources(NamedTuple):
-    """Those of a run of lines."""
+    """The sources of a run of the memory's lines."""
 
     lines: Array
     words: Ragged

@@ -34,7 +34,10 @@ class Replacement(NamedTuple):
 
 
 def replacements(old: LinkedPair, new: LinkedPair, outdated: WordPairs) -> list[Replacement] | None:
-    """None if it is not clear what each word of the difference is translated by."""
+    """What to replace in a stored translation.
+
+    None if it is not clear what each word of the difference is translated by.
+    """
     kept = _kept(old, new, outdated)
     anchors = [(-1, -1), *kept.items(), (len(old.source.tokens), len(new.source.tokens))]
     found = []
@@ -63,7 +66,10 @@ def _nearest_replaced(
 
 
 def _keeps_enough(old: LinkedPair, kept: dict[int, int]) -> bool:
-    """One word of a longer text is no better than the decoder's, and drags its neighbours along."""
+    """Whether a repair is worth making.
+
+    One word of a longer text is no better than the decoder's, and drags its neighbours along.
+    """
     words = [i for i, token in enumerate(old.source.tokens) if token.is_word]
     translated = sum(i in kept and bool(old.partners[i]) for i in words)
     return translated >= (1 if all(i in kept for i in words) else 2)
@@ -149,7 +155,7 @@ def _as_runs(tokens: set[int], linked: set[int]) -> list[TokenRun]:
 
 
 def _place(old: LinkedPair, new: LinkedPair, kept: dict[int, int], added: TokenRun) -> int:
-    """For new words: beside what they are beside in the new translation."""
+    """Where new words go: beside the words that they are beside in the new translation."""
     in_old = {
         j: old.partners[i] for i, k in kept.items() for j in new.partners[k] if old.partners[i]
     }

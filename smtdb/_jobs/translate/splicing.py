@@ -39,7 +39,10 @@ def _runs(
 
 
 def _opens_with_capital(old: LinkedPair, new: LinkedPair) -> bool:
-    """As the old translation does, unless the source has changed in that, or it has no case."""
+    """Whether to open with a capital.
+
+    The old translation decides, unless it has no case, or the source has changed in that.
+    """
     new_source, old_source, old_target = (
         next(filter(str.isalpha, side.text), "") for side in (new.source, old.source, old.target)
     )

@@ -49,7 +49,7 @@ class Translator:
         return list(self._decoded(units).values())
 
     def exact(self, units: list[Unit]) -> ByPlace:
-        """As they are stored, whatever their codes."""
+        """The exact matches as they are stored, whatever their codes."""
         sought = {place: unit for place, unit in enumerate(units) if not unit.was_sought}
         return {
             place: _as_exact(units[place], match) for place, match in self._stored(sought).items()
@@ -126,7 +126,7 @@ class Translator:
 
 
 def _tried(units: list[Unit], *ways: Way) -> list[Translated]:
-    """Each way gets the units that those before it could not translate."""
+    """Try each way of translating on the units that the ways before it could not translate."""
     found: ByPlace = {}
     for way in ways:
         places = [place for place in range(len(units)) if place not in found]

@@ -123,7 +123,7 @@ class _Grids(NamedTuple):
 
 
 class _Place(NamedTuple):
-    """Of one link, in each of the arrays."""
+    """Where one link is in each of the arrays."""
 
     i: int
     j: int

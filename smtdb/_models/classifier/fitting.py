@@ -77,7 +77,10 @@ def loss_gradient(weights: Array, rows: Array, is_link: Array) -> Array:
 
 
 def trained(batch: LinkBatch, gold: GoldCells, is_taught: Array) -> Fitted:
-    """On the pairs that are taught. Links that are only possible are left out of the fit."""
+    """Fit the classifier on the pairs that are taught.
+
+    Links that are only possible are left out.
+    """
     deeds = gold.deeds()
     habits = Both(
         _learn_habits(batch.pairs.generated, deeds.source, is_taught, batch.source_traits),
@@ -98,7 +101,7 @@ def _learn_habits(words: Ragged, deeds: Deeds, is_taught: Array, traits: Array) 
     excess = (deeds.shown - usual) * is_counted[:, None]
 
     def sums_by(group: Array) -> Array:
-        """Of each habit's excess, and last of the tokens that count."""
+        """By group, the sum of each habit's excess, and last the number of tokens that count."""
         return np.transpose([np.bincount(group, column) for column in (*excess.T, is_counted)])
 
     def habits_of(sums: Array) -> Array:

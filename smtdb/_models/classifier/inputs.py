@@ -40,8 +40,11 @@ class Habits(NamedTuple):
 
 
 def traits_of(words: Array, rarest: float) -> Array:
-    """From the HMM's WORD for each token, and the frequency of a word that was seen once. The
-    habits are left at 0."""
+    """Each token's traits, from the HMM's WORD for it and the frequency of a word that was seen
+    once.
+
+    The habits are left at 0.
+    """
     count = words["frequency"] / rarest
     letter_pairs = np.bitwise_count(words["low_bits"]) + np.bitwise_count(words["high_bits"])
     link_rate = np.minimum(words["linked"] / count, 1)

@@ -33,7 +33,7 @@ class Deeds(NamedTuple):
 
 
 class _CellTokens(NamedTuple):
-    """Of some cells. Tokens are counted through the whole batch."""
+    """The tokens of some cells, counted through the whole batch."""
 
     pair: Array
     source: Array
@@ -41,7 +41,9 @@ class _CellTokens(NamedTuple):
 
 
 class GoldCells:
-    """If two linked words have several tokens, the likeliest cell is `sure`, and the rest only
+    """Which cells are gold links.
+
+    If two linked words have several tokens, the likeliest cell is `sure`, and the rest only
     `possible`. So is every cell of a link that the user marked as possible.
 
     Each gold pair comes twice in the batch.
@@ -88,7 +90,7 @@ class GoldCells:
         return _CellTokens(pair, source.start[pair] + i, target.start[pair] + j - 1)
 
     def errors(self, is_chosen: Array) -> Errors:
-        """Of the first copy of each pair, if these cells are linked."""
+        """The errors in the first copy of each pair, if these cells are linked."""
         tokens = self._tokens_of(is_chosen)
         i = self._text.source.position[tokens.source]
         j = self._text.target.position[tokens.target]

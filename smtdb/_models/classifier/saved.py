@@ -21,7 +21,7 @@ OUTPUT = "output"  # In place of a feature, for each unit's weight in the log od
 
 
 def names_for(record: Record) -> tuple[str, ...]:
-    """Of the rows of its weights."""
+    """The names of the rows of the classifier's weights."""
     names = WITH_ENCODER if record.settings.get("encoder") else FEATURES
     return (*names, OUTPUT)
 

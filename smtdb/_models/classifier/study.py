@@ -69,7 +69,7 @@ def study(task: Task, inferred: Callable[[CodedPairs], LinkBatch]) -> dict[str, 
 
 
 def _prior(batch: LinkBatch) -> Array:
-    """For each forward cell. It is what a network that is not trusted decides."""
+    """The prior of each forward cell. It is what a network that is not trusted decides."""
     copy = batch._replace(forward=batch.forward.copy(), reverse=batch.reverse.copy())
     features.decide(copy, LinkNetwork.of(np.zeros((1, UNITS)), trust=0))
     copy.forward[batch.pairs.null_cells()] = 0

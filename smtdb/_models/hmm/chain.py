@@ -51,7 +51,7 @@ class Chain(NamedTuple):
 
 
 def matrix(length: int, rows: int = 0) -> Array:
-    """With room for a whole vector at position `length`; and by default for as many rows."""
+    """A matrix with room for a whole vector at position `length`; by default, as many rows."""
     columns = (length // LANES + 1) * LANES
     return np.zeros((rows or length + 4, columns), np.float32)
 
@@ -78,7 +78,7 @@ class Jumps(NamedTuple):
         return cls(p, zones, counts, p_null, uniform_share)
 
     def counted(self) -> Array:
-        """With the repeated columns added up."""
+        """The counts of the jumps, with the repeated columns added up."""
         first_columns = [0, *range(LANES + 1, self.p.shape[1] - LANES)]
         return np.add.reduceat(self.counts.astype(float), first_columns, axis=1)
 
@@ -95,7 +95,10 @@ def _column(jump: int, longest: int) -> int:
 
 @inline
 def _position(state: int, l: int) -> int:
-    """From which a state jumps. Before any real position, that is just before the sentence."""
+    """The position from which a state jumps.
+
+    Before any real position, that is just before the sentence.
+    """
     return state if state < l else -1
 
 
@@ -142,7 +145,10 @@ def transpose(source: Array, target: Array, rows: int, columns: int) -> None:
 
 @inline
 def _weighted_sum(weights: Array, rows: Array, size: int, j: int) -> Vector:
-    """Of the first `size` rows, in the columns from j on. Two sums can be added to at once."""
+    """The weighted sum of the first `size` rows, in the columns from j on.
+
+    Two sums can be added to at once.
+    """
     even = spread(0.0)
     odd = spread(0.0)
     for k in range(0, size - 1, 2):

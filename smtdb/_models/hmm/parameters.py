@@ -103,7 +103,7 @@ class HmmParameters(NamedTuple):
     def _counts(
         self, pairs: CodedPairs, words: Both[Array], tokens: WordTokens | None
     ) -> tuple[Array, Array]:
-        """For each cell, that of its words and that of their prefixes."""
+        """For each cell, the count of its two words, and the count of their prefixes."""
         if not self.tables:
             none = np.zeros(pairs.cell_count(), np.float32)
             return none, none
@@ -120,7 +120,7 @@ class HmmParameters(NamedTuple):
         return word_count, prefix_count
 
     def link_batch(self, pairs: CodedPairs, evidence: Evidence) -> LinkBatch:
-        """For the classifier."""
+        """The batch as the link classifier takes it."""
         posteriors = inferred(pairs, evidence, BOTH_DIRECTIONS, "posteriors")
         source_rarest, target_rarest = (side.words["frequency"][UNKNOWN] for side in self.sides)
         return LinkBatch(
@@ -143,7 +143,7 @@ def jump_shape(constants: Mapping[str, Any]) -> tuple[int, int]:
 
 
 def read_sides(store: Store, record: Record, word_table: str, jump_table: str) -> Both[SideModel]:
-    """From tables like hmm_word and jump."""
+    """Read both sides' parameters from tables like hmm_word and jump."""
 
     def read(side: str) -> SideModel:
         jump_rows = store.arrays(

@@ -132,7 +132,7 @@ class Expected(NamedTuple):
 
 @helper
 def _set_terms(side: Side, k: int, priors: Priors) -> int:
-    """For sentence k. Returns its length."""
+    """Fill `side.terms` for sentence k, and return its length."""
     terms = side.terms
     length = side.start[k + 1] - side.start[k]
     for n in range(length):
@@ -154,7 +154,10 @@ def _set_terms(side: Side, k: int, priors: Priors) -> int:
 
 @inline
 def _spelling_count(source: Side, target: Side, i: int, j: int, priors: Priors) -> Vector:
-    """By Dice's overlap of their letter pairs, which counts for nothing up to least_overlap."""
+    """The prior count of words that look alike.
+
+    It goes by Dice's overlap of their letter pairs, and is 0 up to least_overlap.
+    """
     low = shared_bits(target.signatures, _LOW, j, source.signatures[_LOW, i])
     high = shared_bits(target.signatures, _HIGH, j, source.signatures[_HIGH, i])
     sizes = load(target.terms, _BITS, j) + source.terms[_BITS, i]

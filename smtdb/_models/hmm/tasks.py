@@ -48,7 +48,7 @@ def start_words(task: Task) -> None:
 
 
 def _parameters(task: Task) -> HmmParameters:
-    """As the last pass left them."""
+    """The parameters, as the last pass left them."""
     store = task.store
     job = task.job
     sides = store.remember("words", lambda: read_sides(store, job.record, "words", "jumps"))

@@ -206,7 +206,7 @@ class Hmm(Trainer):
         return math.fsum(log_likelihoods) * every
 
     def _stripes(self, stage: int, every: int) -> int:
-        """In proportion to the rows of counts that the pass will give."""
+        """The number of stripes, in proportion to the rows of counts that the pass will give."""
         if self._is_dense:
             share = 2.0
         elif stage == UNIFORM:
@@ -275,7 +275,7 @@ class Hmm(Trainer):
         self.run.renew(table, "hmm/with_saved", saved=saved)
 
     def _save_parameters(self, values: dict[str, Any]) -> None:
-        """Those that aligning needs. Directions that agree share them."""
+        """Save the parameters that aligning needs. Directions that agree share them."""
         self.store.run("hmm/save", **values)
         if self.run.has("classifier"):
             self.run.show_all(["classifier", "habits"])

@@ -25,7 +25,7 @@ class Shapes(NamedTuple):
     l: Array
 
     def empty_table(self) -> Ragged:
-        """Of q: a row for each shape, laid out like the cells of such a pair."""
+        """An empty q, with a row for each shape, laid out like the cells of such a pair."""
         start = starts(self.m * (self.l + 1))
         return Ragged(start, np.zeros(start[-1]))
 
@@ -50,7 +50,10 @@ class IbmAligner(Aligner):
         return Posteriors(cell, log_probability)
 
     def _positions(self, record: Record, shapes: Shapes, pairs: CodedPairs) -> Ragged:
-        """That of a single pair is kept, since a server is asked for one after another."""
+        """q for these shapes.
+
+        That of a single pair is kept, since a server is asked for one after another.
+        """
         store = self.store
         if pairs.pair_count() == 1:
             key = ("q", record.model_id, int(shapes.m[0]), int(shapes.l[0]))
@@ -60,8 +63,11 @@ class IbmAligner(Aligner):
 
 
 def position_table(store: Store, record: Record, shapes: Shapes) -> Ragged:
-    """It is the model's table where that has the lengths; else a diagonal, if the model has a
-    tension; else uniform."""
+    """q for these lengths.
+
+    It is the model's table where that has the lengths; else a diagonal, if the model has a tension;
+    else uniform.
+    """
     diagonal = record.constants | record.facts
     has_null = not record.settings.get("no_null")
     if "tension" not in diagonal:

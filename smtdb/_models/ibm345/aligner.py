@@ -36,7 +36,7 @@ def number_of(record: Record) -> int:
 
 
 class FertilityParameters(NamedTuple):
-    """Each array by word ends with a row for unknown words."""
+    """The parameters of Models 3 to 5. Each array by word ends with a row for unknown words."""
 
     tables: CeptTables
     f_class: Array

@@ -22,7 +22,7 @@ class _ClassBigrams(NamedTuple):
 
 
 class _WordBigrams(NamedTuple):
-    """Those of one word."""
+    """The bigrams of one word."""
 
     followers: Array  # For each class, how often another word of it comes after.
     leaders: Array  # The same, before.
@@ -95,7 +95,7 @@ def _by_class(neighbours: Ragged, word: int, classes: Array, out: Array) -> tupl
 
 @helper
 def _move(bigrams: _ClassBigrams, word: _WordBigrams, c: int, sign: int) -> None:
-    """Into class c; or with a sign of -1, out of it."""
+    """Move a word into class c; or with a sign of -1, out of it."""
     bigrams.joint[c, c] += sign * word.repeats
     for other in range(len(bigrams.joint)):
         bigrams.joint[c, other] += sign * word.followers[other]
@@ -106,7 +106,7 @@ def _move(bigrams: _ClassBigrams, word: _WordBigrams, c: int, sign: int) -> None
 
 @inline
 def _growth(count: float, added: float) -> float:
-    """Of n log n."""
+    """How much n log n grows when this is added to the count n."""
     if not added:
         return 0.0
     return float((count + added) * np.log(count + added) - count * np.log(max(count, 1)))
@@ -114,7 +114,10 @@ def _growth(count: float, added: float) -> float:
 
 @helper
 def _best_class(bigrams: _ClassBigrams, word: _WordBigrams, met: Array) -> int:
-    """For a word that is in none. `met` is room for the classes of its neighbours."""
+    """The best class for a word that is in none.
+
+    `met` is room for the classes of its neighbours.
+    """
     joint = bigrams.joint
     met_count = 0
     for other in range(len(joint)):

@@ -148,7 +148,7 @@ def _rounded_up(dividend: int, divisor: int) -> int:
 
 @inline
 def _next_word(pair: AlignedPair, j: int, after: int) -> int:
-    """Of cept j, which must have one."""
+    """The next word of cept j, which must have one."""
     i = after + 1
     while pair.a[i] != j:
         i += 1
@@ -191,7 +191,7 @@ def _log_d(
 
 @inline
 def _log_sum_d(sums: Array, first: int, last: int) -> float:
-    """Over these distances."""
+    """The logarithm of the sum of d over these distances."""
     return math.log(_sum_below(sums, last + 1) - _sum_below(sums, first))
 
 

@@ -56,7 +56,7 @@ class CeptCounts(NamedTuple):
 
 
 class Factors(NamedTuple):
-    """For each cept of the current alignment."""
+    """The factors of each cept of the current alignment."""
 
     placement: Array
     one_more: Array  # What its fertility's factor would gain from another word.
@@ -165,7 +165,7 @@ def climb(tables: CeptTables, pair: AlignedPair, hopeless: float) -> Array:
 
 @kernel
 def _pair(batch: ClimbBatch, k: int) -> AlignedPair:
-    """Its cells are cleared, once t has been taken from them."""
+    """Pair k of the batch. Its cells are cleared, once t has been taken from them."""
     pairs = batch.pairs
     f = pairs.generated.values[pairs.generated.start[k] : pairs.generated.start[k + 1]]
     e = pairs.given.values[pairs.given.start[k] : pairs.given.start[k + 1]]

@@ -73,7 +73,7 @@ def _expect(task: Task, shard: Shard) -> tuple[Array, float]:
 
 
 def _t_of_slice(task: Task, shard: Shard, parameters: FertilityParameters) -> Array:
-    """For each cell."""
+    """t for each cell of the shard."""
     store = task.store
     shape = parameters.e_class.shape
     totals = store.remember("totals", lambda: dense(store.arrays("em/totals"), shape))

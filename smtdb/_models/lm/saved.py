@@ -22,7 +22,7 @@ def required(store: Store) -> Record:
 
 
 def _interpolates(record: Record) -> bool:
-    """With the lower orders, as Kneser-Ney does and add-alpha does not."""
+    """Whether the model mixes in lower orders, as Kneser-Ney does and add-alpha does not."""
     return record.facts["alpha"] is None
 
 

@@ -27,7 +27,7 @@ _BYTES_PER_NGRAM = 50
 
 
 class _Discounts(NamedTuple):
-    """For the n-grams that were seen once, twice, and more often."""
+    """The discounts for the n-grams that were seen once, twice, and more often."""
 
     d1: float
     d2: float
@@ -184,7 +184,7 @@ def _alpha(store: Store, settings: LmSettings, values: dict[str, Any]) -> float:
 
 
 def _discounts(store: Store, values: dict[str, Any]) -> list[_Discounts]:
-    """For each order."""
+    """The discounts of each order."""
     rows = store.rows("lm/count_of_counts", **values)
     estimated = {
         n: _estimated_discounts({count: size for order, count, size in rows if order == n})

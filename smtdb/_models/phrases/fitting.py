@@ -62,7 +62,10 @@ _HIDDEN, _GRADIENT = range(2)  # Rows of the work space.
 
 
 class _Examples(NamedTuple):
-    """Each target token is one. Words are codes, and each sentence ends in its marker."""
+    """The network's examples, one for each target token.
+
+    Words are codes, and each sentence ends in its marker.
+    """
 
     source: Ragged
     target: Ragged
@@ -84,8 +87,10 @@ def seconds(tokens: int) -> float:
 
 
 def save_examples(task: Task, text: CodedLines, origins: Ragged) -> None:
-    """Of a shard's part of the sample. Each sentence ends in its marker, which has the other's as
-    its origin."""
+    """Save the examples of a shard's part of the sample.
+
+    Each sentence ends in its marker, which has the other's as its origin.
+    """
     share = MOST_TOKENS / task.job.size.tokens
     rows = np.flatnonzero(text.lines * _GOLDEN_RATIO % 1 < share)
     source = text.source.take(rows)
@@ -116,7 +121,7 @@ def fit(task: Task) -> int:
 
 
 def _in_8_bits(vectors: Array) -> Array:
-    """In place, since there may be no room for a copy."""
+    """Round the vectors to 8 bits. This is done in place, since there may be no room for a copy."""
     largest = np.iinfo(np.int8).max
     vectors /= network.STEP
     np.rint(vectors, out=vectors)
@@ -237,7 +242,7 @@ def _set_outputs(examples: _Examples, token: int, giver: int, random: Array, cod
 
 @inline
 def _step(learning: _Fitting, inputs: Array, outputs: Array, rate: float, work: Array) -> None:
-    """Of AdaGrad, on one example."""
+    """Make one step of AdaGrad, on one example."""
     vectors, first, squares = learning
     for unit in range(UNITS):
         work[_HIDDEN, unit] = 0

@@ -84,7 +84,7 @@ def first_rows(ranks: int) -> Array:
 
 
 def codes(size: int, word_id: Array, rank: Array, word_class: Array) -> Array:
-    """By word id."""
+    """Each word's code in the network, by its id."""
     found = np.full(size, RARE, np.int32)
     found[word_id] = rank << CLASS_BITS | word_class
     found[START] = START_CODE
@@ -93,7 +93,7 @@ def codes(size: int, word_id: Array, rank: Array, word_class: Array) -> Array:
 
 
 def stored(store: Store, record: Record) -> ContextNetwork:
-    """For a model without one, a network with no vectors."""
+    """The model's network. A model without one gets a network with no vectors."""
     if "ranks" not in record.facts:
         no_codes = np.zeros(1, np.int32)
         return ContextNetwork(np.zeros((0, UNITS), np.int8), first_rows(0), no_codes, no_codes)

@@ -71,7 +71,10 @@ def senses_of(rows: Iterable[tuple[Any, ...]]) -> Senses:
 
 
 def guesses(word: str, senses: Senses, shortest: int, least_p: float) -> list[Guess]:
-    """From the translations of its parts, in their order or the reverse. The likeliest is first."""
+    """Guess at a word from the translations of its parts, in their order or the reverse.
+
+    The likeliest guess is first.
+    """
     parts = _parts(word, senses, shortest, least_p)
     if not 0 < len(parts) <= _MOST_PARTS:
         return []
@@ -144,7 +147,7 @@ def learn(task: Task) -> dict[str, Any] | None:
 
 
 def _gain(words: list[_HeldOut], senses: Senses, shortest: int, least_p: float) -> float:
-    """Of guessing over copying."""
+    """How much better guessing does than copying."""
     gain = 0.0
     for held_out in words:
         if found := guesses(held_out.word, senses, shortest, least_p):

@@ -55,7 +55,7 @@ def link(task: Task, lines: LineRange) -> int:
 
 
 def _letters(spellings: Ragged, side: Ragged, first: Array, end: Array) -> int:
-    """In all these ranges of tokens."""
+    """The number of letters in all these ranges of tokens."""
     letters_before = starts(spellings.lengths()[side.values])
     return int((letters_before[end] - letters_before[first]).sum())
 

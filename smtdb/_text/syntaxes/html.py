@@ -136,7 +136,7 @@ def read_attributes(item: Item) -> dict[str, Attribute]:
 
 
 class AttributeValue(Syntax):
-    """Its messages have their quotes around them."""
+    """The syntax of an attribute's value. Its messages have their quotes around them."""
 
     trusts_stored_text = False
 
@@ -269,7 +269,10 @@ class HtmlSyntax(Syntax):
         ]
 
     def requoted(self, stored: str, source: str) -> str:
-        """Only what is one of the source's own tags counts as a tag."""
+        """A stored translation as HTML.
+
+        Only what is one of the source's own tags counts as a tag.
+        """
         codes = {part.text: part for part in self.parts(source) if isinstance(part, Code)}
         pattern = re.compile("|".join(map(re.escape, codes)) or _MATCHES_NOTHING)
         has_literal_entities = bool(_ENTITY.search(html.unescape(source)))

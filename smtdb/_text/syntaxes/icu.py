@@ -56,7 +56,7 @@ class _IcuParser:
         return match
 
     def _nodes(self, depth: int, counts: bool) -> list[_Node]:
-        """Up to the } that ends them. If the message `counts` here, # is its number."""
+        """Parse up to the } that ends the nodes. If the message `counts` here, # is its number."""
         nodes: list[_Node] = []
         while (sign := self._message[self._at : self._at + 1]) not in ("", "}"):
             if sign == "{":

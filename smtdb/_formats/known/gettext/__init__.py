@@ -156,7 +156,10 @@ class Gettext(Pairs, Document):
         return f"# {' '.join(reasons)}\n{record}"
 
     def entry_of(self, segment: Segment) -> PoEntry:
-        """Its places count from the segment's start. It is read again, to spare memory."""
+        """A segment's entry, whose places count from the segment's start.
+
+        The entry is read again, to spare memory.
+        """
         text = self.file.text[segment.start : segment.end]
         return next(lexer.entries(lines.with_their_ends([text], self.faults), self.faults))
 
@@ -237,7 +240,7 @@ def _rule_in(header: str) -> Rule | None:
 
 
 def _locale_name(language: str) -> str:
-    """As gettext writes it: pt_BR, zh_Hans, and sr@latin."""
+    """The language as gettext writes it: pt_BR, zh_Hans, or sr@latin."""
     return re.sub(r"^(\w+)-Latn(.*)", r"\1\2@latin", language).replace("-", "_")
 
 

@@ -169,7 +169,7 @@ def unescaped(text: str, charset: str) -> str:
 
 
 def without_escaped_bytes(text: str, charset: str) -> str:
-    """For a catalogue that changes its character set."""
+    """Spell out the escaped bytes of a catalogue that changes its character set."""
 
     def spelled(escape: re.Match[str]) -> str:
         return _bytes(escape[1], charset).translate(_ESCAPES) if escape[1] else escape[0]
