@@ -81,7 +81,8 @@ def _command(folder, line):
     os.dup2(os.open(folder.with_suffix(".log"), os.O_WRONLY | os.O_CREAT | os.O_TRUNC), 2)
     os.dup2(2, 1)
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    sys.argv, tempfile.tempdir = ["smtdb", *line.split()], str(folder / "tmp")
+    sys.argv = ["smtdb", *line.split()]
+    tempfile.tempdir = str(folder / "tmp")
     try:
         main()
     finally:  # A forked process skips these.
@@ -124,11 +125,14 @@ def state(folder):
 
 class Soak:
     def __init__(self, root, seed):
-        self.root, self.rng, self.undisturbed = root, random.Random(seed), {}
+        self.root = root
+        self.rng = random.Random(seed)
+        self.undisturbed = {}
         write_inputs(root / "None")
 
     def fresh(self, name):
-        folder, start = self.root / "work", COMMANDS[name][0]
+        folder = self.root / "work"
+        start = COMMANDS[name][0]
         if start:
             self.reference(start)
         shutil.rmtree(folder, ignore_errors=True)
@@ -141,7 +145,8 @@ class Soak:
         """The command's result and its time, when nothing disturbs it."""
         if name not in self.undisturbed:
             for _ in range(2):  # The first may have to compile.
-                folder, began = self.fresh(name), time.monotonic()
+                folder = self.fresh(name)
+                began = time.monotonic()
                 attempt(folder, COMMANDS[name][1])
                 seconds = time.monotonic() - began
                 if seconds < 3:
@@ -152,8 +157,11 @@ class Soak:
 
     def trial(self, name, most_kills):
         """Strike the command until it gets to its end. Returns the number of kills."""
-        (expected, seconds), line = self.reference(name), COMMANDS[name][1]
-        folder, kills, blows = self.fresh(name), 0, []
+        (expected, seconds) = self.reference(name)
+        line = COMMANDS[name][1]
+        folder = self.fresh(name)
+        kills = 0
+        blows = []
         while True:
             delay = self.rng.uniform(0, seconds) if kills < most_kills else None
             blows.append((delay, self.rng.choice(SIGNALS)))
@@ -173,9 +181,11 @@ class Soak:
 def soak(kills, seed, names=tuple(COMMANDS)):
     """Returns how often each command was killed, which is at least once."""
     with tempfile.TemporaryDirectory(prefix="smtdb-soak-") as root:
-        runner, done = Soak(Path(root), seed), Counter(dict.fromkeys(names, 0))
+        runner = Soak(Path(root), seed)
+        done = Counter(dict.fromkeys(names, 0))
         while done.total() < kills or not all(done.values()):
-            name, before = min(done, key=done.get), done.total()
+            name = min(done, key=done.get)
+            before = done.total()
             most_kills = min(runner.rng.randint(1, 4), max(1, kills - done.total()))
             done[name] += runner.trial(name, most_kills)
             if done.total() // 50 > before // 50:

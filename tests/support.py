@@ -18,7 +18,8 @@ COMMAND = [sys.executable, "-m", "smtdb"]
 
 def toy_pairs(seed, count=30, words=6, longest=5):
     """Noisy word-for-word translations: f3 mostly stands for e3."""
-    rng, pairs = random.Random(seed), []
+    rng = random.Random(seed)
+    pairs = []
     for _ in range(count):
         meaning = rng.choices(range(words), range(words, 0, -1), k=rng.randint(1, longest))
         source = [k if rng.random() < 0.85 else rng.randrange(words) for k in meaning]

@@ -38,7 +38,8 @@ def test_bleu_is_the_geometric_mean_of_the_precisions():
 
 
 def test_gold_that_counts_from_one_is_noticed_and_read(caplog):
-    output, gold = ["0-0 1-1 ||| -3.5", "0-1 ||| -2"], ["1-1 2-2", "1-2"]
+    output = ["0-0 1-1 ||| -3.5", "0-1 ||| -2"]
+    gold = ["1-1 2-2", "1-2"]
     assert evaluate_alignment(output, gold, one_based=True).aer == 0 and not caplog.text
     assert evaluate_alignment(output, gold).aer > 0.5 and "looks 1-based" in caplog.text
     with pytest.raises(SmtError, match="0-0 does not count from 1"):

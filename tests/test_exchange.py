@@ -174,7 +174,8 @@ def exported(db, tmp_path, kind, **options):
 
 
 def test_a_table_for_moses_has_its_escapes_its_order_and_true_counts(db, tmp_path):
-    source, target = ["a [sic]", "a", "a", "l' &"], ["c [sic]", "c", "d", "< |"]
+    source = ["a [sic]", "a", "a", "l' &"]
+    target = ["c [sic]", "c", "d", "< |"]
     links = ["0-0 1-1", "0-0", "0-0", "0-0 1-1"]
     db.train(source, target, model="phrase", alignments=links, tokenized=True)
     lines = exported(db, tmp_path, "phrase-table")
@@ -200,10 +201,10 @@ def test_a_corpus_that_moses_escaped_is_not_escaped_twice(db, tmp_path):
 def test_greek_words_are_exported_with_their_final_sigma(db, tmp_path):
     old = Database(tmp_path / "old")
     old.path.write_bytes(lzma.decompress((ROOT / "tests/promises/format-1.duckdb.xz").read_bytes()))
-    for own in (db, old):
-        own.train(["road", "Road"], ["δρόμος", "ΔΡΌΜΟΣ"], model="phrase")
+    for either in (db, old):
+        either.train(["road", "Road"], ["δρόμος", "ΔΡΌΜΟΣ"], model="phrase")
         for kind in ("arpa", "lexicon", "phrase-table"):
-            text = " ".join(exported(own, tmp_path, kind))
+            text = " ".join(exported(either, tmp_path, kind))
             assert "δρόμος" in text and "δρόμοσ" not in text
 
 

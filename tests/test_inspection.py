@@ -19,7 +19,8 @@ def test_lookup_shows_translations_phrases_and_marked_examples(phrased):
 
 @pytest.mark.parametrize("fixture", ["phrased", "demo"])
 def test_explain_tells_the_model_s_fault_from_the_search_s(request, fixture):
-    db, sentence = request.getfixturevalue(fixture), "Zorro boit du vin rouge."
+    db = request.getfixturevalue(fixture)
+    sentence = "Zorro boit du vin rouge."
     about = db.explain(sentence)
     for rival in about["runners_up"]:
         found = db.explain(sentence, reference=rival["text"])["reference"]
@@ -55,7 +56,9 @@ def test_the_prompt_answers_one_statement_after_another(demo):
 class Page(HTMLParser):
     def __init__(self, path):
         super().__init__()
-        self.tags, self.attributes, self.text = set(), set(), ""
+        self.tags = set()
+        self.attributes = set()
+        self.text = ""
         self.feed(path.read_text(encoding="utf-8"))
 
     def handle_starttag(self, tag, attributes):
@@ -67,7 +70,8 @@ class Page(HTMLParser):
 
 
 def test_pages_and_grids_keep_markup_as_text(tmp_path):
-    word, db = '"><script>x</script>', Database(tmp_path / "db")
+    word = '"><script>x</script>'
+    db = Database(tmp_path / "db")
     db.train([f"{word} a", "a \x1b[2J"], [f"{word} x", "x y"], tokenized=True, keep_case=True)
     for command in (["align"], ["info"], ["explain", f"{word} a"]):
         assert run(command[0], db.path, *command[1:], "--html", tmp_path / "page").returncode == 0

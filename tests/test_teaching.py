@@ -16,7 +16,8 @@ def test_the_worked_example_is_the_real_sql_and_gives_the_numbers_shown(tmp_path
     real = "".join(path.read_text() for path in (ROOT / "sql/model1").iterdir()).replace(
         "$prune", "0"
     )
-    blocks, checked = re.findall(r"(?s)```sql\n(.*?)```\n+((?:\|[^\n]*\n)*)", PAGE), 0
+    blocks = re.findall(r"(?s)```sql\n(.*?)```\n+((?:\|[^\n]*\n)*)", PAGE)
+    checked = 0
     (tmp_path / "three.txt").write_text(re.search(r"printf '(.*)'", PAGE)[1].replace("\\n", "\n"))
     assert run(*re.search(r"smtdb (train .*)", PAGE)[1].split(), cwd=tmp_path).returncode == 0
     plain = duckdb.connect(tmp_path / "em.duckdb", read_only=True)
@@ -59,15 +60,14 @@ def test_every_iteration_s_counts_and_q_are_those_of_the_textbook_loop(db, no_nu
         rows = db.sql(f"select {query} where model = 'ibm2' and iteration = ?", [iteration])
         return {row[:-1]: row[-1] for row in rows}
 
-    t, first_q = (
-        ibm.train(pairs, 2, 0, has_null=not no_null)[0],
-        kept("j, i, l, m, p from q_history", 0),
-    )
+    t = ibm.train(pairs, 2, 0, has_null=not no_null)[0]
+    first_q = kept("j, i, l, m, p from q_history", 0)
     q = {cell: 1 / (cell[2] + 1 - no_null) for cell in first_q}
     assert first_q == pytest.approx(q)
     for iteration in (1, 2, 3):
         counts, cells, likelihood = ibm.expect(pairs, t, lambda *cell, q=q: q[cell], not no_null)
-        t, q = ibm.normalised(counts), ibm.normalised(cells)
+        t = ibm.normalised(counts)
+        q = ibm.normalised(cells)
         assert kept("source, target, count from expected_counts", iteration) == pytest.approx(
             counts
         )

@@ -100,7 +100,7 @@ def choose(
         if column.label.lower() == "id":  # It holds text, so it is Indonesian.
             column.heading = Heading(None, "id")
 
-    choice = _Choice(columns, texts)
+    choice = _SideChoice(columns, texts)
     choice.by_flags(name, wanted.flags)
     choice.by_languages(wanted.languages)
     choice.by_roles()
@@ -179,7 +179,7 @@ def _text_columns(columns: list[_Column], needed: int) -> list[_Column]:
     return sorted(possible[: max(needed, sure_count)], key=lambda column: column.place)
 
 
-class _Choice:
+class _SideChoice:
     """The source's and the target's columns. Each method fills the sides that are still open."""
 
     def __init__(self, columns: list[_Column], texts: list[_Column]) -> None:

@@ -16,7 +16,7 @@ from smtdb._formats.drafts import DraftRecord, Mark, hashed
 from smtdb._formats.segment import Edit
 
 
-class _Change(NamedTuple):
+class _Rewritten(NamedTuple):
     """A run of stretches that a person has changed."""
 
     drafted: range  # Its places among the marks.
@@ -127,7 +127,7 @@ def _assumed_marks(originals: list[str], written: list[str], name: str) -> list[
     ]
 
 
-def _changes(marks: list[Mark], written: list[str]) -> list[_Change]:
+def _changes(marks: list[Mark], written: list[str]) -> list[_Rewritten]:
     drafts = [mark.draft for mark in marks]
     hashes: list[str | None] = list(map(hashed, written))
     if len(drafts) == len(hashes):
@@ -136,7 +136,7 @@ def _changes(marks: list[Mark], written: list[str]) -> list[_Change]:
         if not has_any_moved:
             return [_one_for_one(place, place) for place in changed]
 
-    changes: list[_Change] = []
+    changes: list[_Rewritten] = []
     opcodes = SequenceMatcher(None, drafts, hashes).get_opcodes()
     for how, old_start, old_end, start, end in opcodes:
         if how == "equal":
@@ -146,13 +146,13 @@ def _changes(marks: list[Mark], written: list[str]) -> list[_Change]:
         if len(drafted) == len(now):
             changes += map(_one_for_one, drafted, now)
         elif drafted:
-            changes.append(_Change(drafted, now))
+            changes.append(_Rewritten(drafted, now))
         elif old_start < len(marks):  # What was added goes with the stretch after it,
-            changes.append(_Change(range(old_start, old_start + 1), range(start, end + 1)))
+            changes.append(_Rewritten(range(old_start, old_start + 1), range(start, end + 1)))
         else:  # or with the last.
-            changes.append(_Change(range(old_start - 1, old_start), range(start - 1, end)))
+            changes.append(_Rewritten(range(old_start - 1, old_start), range(start - 1, end)))
     return changes
 
 
-def _one_for_one(drafted: int, written: int) -> _Change:
-    return _Change(range(drafted, drafted + 1), range(written, written + 1))
+def _one_for_one(drafted: int, written: int) -> _Rewritten:
+    return _Rewritten(range(drafted, drafted + 1), range(written, written + 1))

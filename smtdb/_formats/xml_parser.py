@@ -39,7 +39,7 @@ class _Tree:
     has_unknown_entity: bool = False
 
 
-class _Places:
+class _CharacterCounter:
     """Turns the parser's count of bytes into a count of characters."""
 
     def __init__(self, first_character: int) -> None:
@@ -78,7 +78,7 @@ class _Parser:
         self._unparsed = 0  # The characters fed since the parser last reported anything.
         self._blank_lines_at_start = 0
         self._has_warned = False
-        self._places = _Places(0)
+        self._places = _CharacterCounter(0)
         self._expat = expat.ParserCreate("utf-8")
         self._expat.buffer_text = True
         self._expat.SetParamEntityParsing(expat.XML_PARAM_ENTITY_PARSING_NEVER)
@@ -93,7 +93,7 @@ class _Parser:
         head = next(filter(None, remaining), "")
         # XML forbids space before its declaration, but files have it.
         leading_space = len(head) - len(head.lstrip())
-        self._places = _Places(leading_space)
+        self._places = _CharacterCounter(leading_space)
         self._blank_lines_at_start = head.count("\n", 0, leading_space)
         try:
             for piece in _pieces(chain([head.lstrip()], remaining)):

@@ -31,7 +31,7 @@ limit $size offset $size * $turn
 """
 
 
-class _Listed(NamedTuple):
+class _PairToCorrect(NamedTuple):
     line: int | None  # A gold pair need not be in the corpus.
     source: str
     target: str
@@ -49,7 +49,7 @@ def translation(db: Database, text: str, has_aligner: bool) -> dict[str, Any]:
         if part["pair"]:  # A client is not told the server's folders.
             part["pair"]["corpus"] = PurePath(part["pair"]["corpus"]).name
     if has_aligner:
-        sentences = [_Listed(None, part.source, part.target) for part in parts]
+        sentences = [_PairToCorrect(None, part.source, part.target) for part in parts]
         alignments = _aligned(db, sentences, positions="tokens")
         for part, alignment in zip(shown, alignments, strict=True):
             part["alignment"] = report(alignment)
@@ -69,33 +69,35 @@ def pairs(db: Database, kind: str, text: str, turn: int) -> dict[str, Any]:
     return {"gold": len(gold), "pairs": shown}
 
 
-def _key(pair: GoldPair | _Listed) -> tuple[str, str]:
+def _key(pair: GoldPair | _PairToCorrect) -> tuple[str, str]:
     return squeezed(pair.source), squeezed(pair.target)
 
 
-def _newest_gold(gold: _GoldByText, turn: int) -> list[_Listed]:
-    newest_first = [_Listed(None, pair.source, pair.target) for pair in reversed(gold.values())]
+def _newest_gold(gold: _GoldByText, turn: int) -> list[_PairToCorrect]:
+    newest_first = [
+        _PairToCorrect(None, pair.source, pair.target) for pair in reversed(gold.values())
+    ]
     start = turn * _PAIRS_IN_A_LIST
     return newest_first[start : start + _PAIRS_IN_A_LIST]
 
 
-def _search(db: Database, text: str, turn: int) -> list[_Listed]:
+def _search(db: Database, text: str, turn: int) -> list[_PairToCorrect]:
     """The pairs that hold the text. A number also finds the line of that number."""
     text = unicodedata.normalize("NFC", text.strip())
     line = int(text) if text.isdecimal() and len(text) <= _MOST_DIGITS else 0
     values = {"text": text, "line": line, "turn": turn, "size": _PAIRS_IN_A_LIST}
-    return [_Listed(*row) for row in db.sql(_SEARCH, values)]
+    return [_PairToCorrect(*row) for row in db.sql(_SEARCH, values)]
 
 
-def _most_doubtful(db: Database, gold: _GoldByText, turn: int) -> list[_Listed]:
+def _most_doubtful(db: Database, gold: _GoldByText, turn: int) -> list[_PairToCorrect]:
     values = {"turn": turn, "size": _SAMPLED_FOR_A_LIST + len(gold)}
-    sample = [_Listed(*row) for row in db.sql(_SAMPLE, values)]
+    sample = [_PairToCorrect(*row) for row in db.sql(_SAMPLE, values)]
     unreviewed = [pair for pair in sample if _key(pair) not in gold]
     doubtful = _aligned(db, unreviewed, review=_PAIRS_IN_A_LIST)
     return [unreviewed[alignment.line - 1] for alignment in doubtful]
 
 
-def _aligned(db: Database, listed: Sequence[_Listed], **options: Any) -> list[Alignment]:
+def _aligned(db: Database, listed: Sequence[_PairToCorrect], **options: Any) -> list[Alignment]:
     if not listed:
         return []
     sources = [pair.source for pair in listed]
@@ -108,7 +110,7 @@ def _is_unspaced(text: str) -> bool:
     return len(UNSPACED.findall(text)) > 3 * text.count(" ") + 1
 
 
-def _shown(db: Database, pair: _Listed, gold: GoldPair | None) -> dict[str, Any]:
+def _shown(db: Database, pair: _PairToCorrect, gold: GoldPair | None) -> dict[str, Any]:
     """A pair as words to link. In a script without spaces, tokens stand for words."""
     if gold:
         return _words(gold) | {"line": pair.line, "gold": gold.links, "hints": []}

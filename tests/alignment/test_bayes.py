@@ -17,9 +17,12 @@ THETA = 1e-4
 
 def test_the_sampler_draws_from_the_exact_posterior():
     """Prior counts of 1/2 go in as other shards' counts would, so that the chain mixes."""
-    corpus, prior, vocabulary = [([4, 5], [4]), ([4], [4, 5]), ([5], [5])], 0.5 + THETA, 2
+    corpus = [([4, 5], [4]), ([4], [4, 5]), ([5], [5])]
+    prior = 0.5 + THETA
+    vocabulary = 2
     tokens = [(f, [0, *given]) for generated, given in corpus for f in generated]
-    expected, total = Counter(), 0
+    expected = Counter()
+    total = 0
     for choice in product(*(given for _, given in tokens)):
         counts = Counter(zip((f for f, _ in tokens), choice, strict=True))
         p = math.prod(math.gamma(n + prior) / math.gamma(prior) for n in counts.values())
@@ -32,11 +35,11 @@ def test_the_sampler_draws_from_the_exact_posterior():
         Ragged(np.array([0, 1, 3, 4]), np.array([4, 4, 5, 5], np.int32)),
     )
     f, e = occurrences.cooccurring(pairs, np.zeros(6, np.int16)).values()
-    pair_count, given_count = (
-        0.5 + 2.0 * (e == 0),
-        vocabulary * prior + np.array([4.0, 0, 0, 0, 0, 0]),
-    )
-    link, streams, drawn = np.zeros(4, np.int32), np.arange(3, dtype=np.uint64), np.zeros(len(f))
+    pair_count = 0.5 + 2.0 * (e == 0)
+    given_count = vocabulary * prior + np.array([4.0, 0, 0, 0, 0, 0])
+    link = np.zeros(4, np.int32)
+    streams = np.arange(3, dtype=np.uint64)
+    drawn = np.zeros(len(f))
     sampler = bayes.Sampler(
         pairs, pair_table.rows_of_cells(pairs, f, e), link, pair_count, given_count, streams, THETA
     )

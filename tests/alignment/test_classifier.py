@@ -16,16 +16,16 @@ from tests.oracles import classifier as oracle
 def test_the_kernel_agrees_with_the_definitions(seed):
     rng = np.random.default_rng(seed)
     sizes = rng.integers(1, 9, (2, 4))
-    pairs = CodedPairs.of(*(Ragged(starts(own), np.zeros(own.sum(), np.int32)) for own in sizes))
+    pairs = CodedPairs.of(*(Ragged(starts(size), np.zeros(size.sum(), np.int32)) for size in sizes))
     grids = [
         [rng.dirichlet([0.3] + [0.03] * l, m).astype(np.float32) for m, l in zip(*way, strict=True)]
         for way in (sizes, sizes[::-1])
     ]
-    traits = [rng.normal(size=(own.sum(), len(TRAITS))).astype(np.float32) for own in sizes]
+    traits = [rng.normal(size=(size.sum(), len(TRAITS))).astype(np.float32) for size in sizes]
     counts = list(rng.random((2, pairs.first_cell[-1]), np.float32))
-    words = [np.ones(own.sum(), WORD) for own in sizes]
-    for own in words:
-        own["linked"], own["prefix_linked"] = 5 * rng.random((2, len(own)))
+    words = [np.ones(size.sum(), WORD) for size in sizes]
+    for records in words:
+        records["linked"], records["prefix_linked"] = 5 * rng.random((2, len(records)))
     cells = [np.concatenate([grid.ravel() for grid in way]) for way in grids]
     batch = LinkBatch(pairs, pairs.flipped().first_cell, *cells, NO_VIEWS, *traits, *counts, *words)
     weights = rng.normal(0, 0.2, (len(FEATURES) + 1, UNITS))
@@ -35,18 +35,20 @@ def test_the_kernel_agrees_with_the_definitions(seed):
     features.decide(batch, LinkNetwork.of(weights, 0.5))
     for k, (m, l) in enumerate(sizes.T):
         tokens = [
-            [dict(zip(TRAITS, x, strict=True)) for x in own[side.start[k] : side.start[k + 1]]]
-            for own, side in zip(traits, pairs[:2], strict=True)
+            [dict(zip(TRAITS, x, strict=True)) for x in of_side[side.start[k] : side.start[k + 1]]]
+            for of_side, side in zip(traits, pairs[:2], strict=True)
         ]
         for i, j in product(range(m), range(l)):
             found = oracle.features(grids[0][k][:, 1:], grids[1][k][:, 1:].T, *tokens, i, j)
-            cell, p = pairs.first_cell[k] + i * (l + 1) + j + 1, found["prior"]
-            f, e = words[0][pairs.generated.start[k] + i], words[1][pairs.given.start[k] + j]
+            cell = pairs.first_cell[k] + i * (l + 1) + j + 1
+            p = found["prior"]
+            f = words[0][pairs.generated.start[k] + i]
+            e = words[1][pairs.given.start[k] + j]
             found |= oracle.count_features(counts[0][cell], counts[1][cell], f, e)
             assert (cell in rows) == oracle.is_likely(found)
             if cell in rows:
-                own = dict(zip(FEATURES, rows[cell], strict=True))
-                assert own == pytest.approx(found, abs=1e-3)
+                computed = dict(zip(FEATURES, rows[cell], strict=True))
+                assert computed == pytest.approx(found, abs=1e-3)
                 p = (p + oracle.network(named, found)) / 2
             reverse = batch.reverse[batch.first_reverse[k] + j * (m + 1) + i + 1]
             assert batch.forward[cell] == reverse == pytest.approx(p, abs=1e-3)
@@ -54,8 +56,10 @@ def test_the_kernel_agrees_with_the_definitions(seed):
 
 def test_the_gradient_is_the_slope_of_the_log_loss():
     rng = np.random.default_rng(0)
-    rows, is_link = rng.normal(size=(30, 3)), rng.random(30) < 0.4
-    weights, names = rng.normal(0, 0.3, (4, UNITS)), ["a", "b", "c", "output"]
+    rows = rng.normal(size=(30, 3))
+    is_link = rng.random(30) < 0.4
+    weights = rng.normal(0, 0.3, (4, UNITS))
+    names = ["a", "b", "c", "output"]
 
     def loss(values):
         named = dict(zip(product(names, range(UNITS)), values.ravel(), strict=True))

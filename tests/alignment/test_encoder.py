@@ -24,7 +24,8 @@ def test_without_the_extra_one_message_says_what_to_install(db, monkeypatch):
 @pytest.fixture(scope="module")
 def tiny(tmp_path_factory):
     """A BERT with random weights, which knows the letters a to z and has room for 32 pieces."""
-    transformers, folder = pytest.importorskip("transformers"), tmp_path_factory.mktemp("tiny")
+    transformers = pytest.importorskip("transformers")
+    folder = tmp_path_factory.mktemp("tiny")
     letters = [*string.ascii_lowercase, *(f"##{c}" for c in string.ascii_lowercase)]
     (folder / "vocab.txt").write_text(
         "\n".join(["[PAD]", "[UNK]", "[CLS]", "[SEP]", "[MASK]", *letters])

@@ -22,18 +22,18 @@ MODELS = [3, 4, 5]
 class Toy:
     def __init__(self, model, m, l, seed=0):
         rng = np.random.default_rng(seed)
-        self.model, self.t, self.n = (
-            model,
-            rng.random((m + 1, l + 1)),
-            rng.dirichlet(np.ones(10), l + 1),
-        )
+        self.model = model
+        self.t = rng.random((m + 1, l + 1))
+        self.n = rng.dirichlet(np.ones(10), l + 1)
         self.d = rng.dirichlet(np.ones(61), (33, 32))
-        self.f_class, self.e_class = rng.integers(1, 4, m + 1), np.append(0, rng.integers(1, 4, l))
+        self.f_class = rng.integers(1, 4, m + 1)
+        self.e_class = np.append(0, rng.integers(1, 4, l))
         sums = np.concatenate([np.zeros((*self.d.shape[:2], 1)), self.d.cumsum(axis=2)], axis=2)
         self.tables = CeptTables(model, np.log(self.n), np.log(self.d), sums, 0.2, -8.0)
 
     def pair(self, links):
-        size, a = len(self.e_class), np.array([0, *links])
+        size = len(self.e_class)
+        a = np.array([0, *links])
         sums = np.bincount(links, range(1, len(a)), size).astype(np.int64)
         return AlignedPair(
             np.log(self.t),
@@ -56,7 +56,8 @@ class Toy:
 
 @pytest.mark.parametrize("model", MODELS)
 def test_probability_equals_the_formula(model):
-    small, long = Toy(model, 4, 3), Toy(model, 70, 40)
+    small = Toy(model, 4, 3)
+    long = Toy(model, 70, 40)
     cases = [(small, links) for links in product(range(4), repeat=4) if links.count(0) <= 2]
     cases.append((long, np.random.default_rng(1).integers(0, 41, 70).tolist()))
     for toy, links in cases:
@@ -68,13 +69,14 @@ def test_probability_equals_the_formula(model):
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("seed", range(8))
 def test_incremental_scores_equal_a_full_recomputation(model, seed):
-    m, l = 7, 6
-    toy, links = Toy(model, m, l, seed), np.random.default_rng(seed).integers(0, l + 1, m).tolist()
-    pair, gains = toy.pair(links), np.empty(l + m + 1)
-    now, factors = (
-        log_probability(toy.tables, pair),
-        fertility_search.Factors(*np.zeros((3, l + 1))),
-    )
+    m = 7
+    l = 6
+    toy = Toy(model, m, l, seed)
+    links = np.random.default_rng(seed).integers(0, l + 1, m).tolist()
+    pair = toy.pair(links)
+    gains = np.empty(l + m + 1)
+    now = log_probability(toy.tables, pair)
+    factors = fertility_search.Factors(*np.zeros((3, l + 1)))
     fertility_search.refresh(toy.tables, pair, factors)
     for i in range(m):
         moves = [[*links[:i], j, *links[i + 1 :]] for j in range(l + 1)]
@@ -94,7 +96,8 @@ def test_incremental_scores_equal_a_full_recomputation(model, seed):
 @pytest.mark.parametrize("model", MODELS)
 def test_only_model_5_wastes_no_probability(model):
     """Whatever the fertilities, the placements that are possible should sum to 1."""
-    toy, totals = Toy(model, 5, 3), defaultdict(float)
+    toy = Toy(model, 5, 3)
+    totals = defaultdict(float)
     toy.f_class[:] = 1
     for links in product(range(4), repeat=5):
         pair = toy.pair(links)
@@ -137,7 +140,9 @@ def test_no_word_could_move_to_a_better_class(monkeypatch):
     )
 
     def likelihood(of):
-        joint, first, second = Counter(), Counter(), Counter()
+        joint = Counter()
+        first = Counter()
+        second = Counter()
         for (a, b), count in bigrams.items():
             joint[of[a], of[b]] += count
             first[of[a]] += count

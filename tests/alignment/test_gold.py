@@ -12,9 +12,12 @@ from tests.support import contents, cut_small, links_of, refusal, run, t_of, wri
 
 def glossed(seed, count):
     """Source, target and links. The gold links join the target's articles to their nouns."""
-    rng, rows = random.Random(seed), []
+    rng = random.Random(seed)
+    rows = []
     for _ in range(count):
-        meaning, target, links = rng.sample(range(40), rng.randint(3, 7)), [], []
+        meaning = rng.sample(range(40), rng.randint(3, 7))
+        target = []
+        links = []
         for i, k in enumerate(meaning):
             for word in [rng.choice(["the", "a"])] * (k % 2 and rng.random() < 0.7) + [f"e{k}"]:
                 links.append(f"{i}-{len(target)}")
@@ -78,9 +81,9 @@ def test_a_convention_is_learnt_for_the_corpus_and_for_new_text(plain, taught):
 def test_phrases_follow_the_convention(plain, taught, tmp_path):
     strays = []
     for db in (plain, taught):
-        with copy_of(db, tmp_path) as own:
-            own.train(model="phrase")
-            strays += own.sql("select count(*) from phrases where target like '% the'")
+        with copy_of(db, tmp_path) as copied:
+            copied.train(model="phrase")
+            strays += copied.sql("select count(*) from phrases where target like '% the'")
     assert strays[1][0] < strays[0][0] / 10
 
 
@@ -130,7 +133,8 @@ def test_gold_is_kept_replaced_and_removed(plain, taught, tmp_path, caplog):
 
 
 def test_an_update_keeps_what_was_learnt(taught, tmp_path):
-    db, (source, target, _) = copy_of(taught, tmp_path), zip(*glossed(3, 20), strict=True)
+    db = copy_of(taught, tmp_path)
+    (source, target, _) = zip(*glossed(3, 20), strict=True)
     db.train(source, target, model="hmm", update=True)
     assert facts(db)["updated_pairs"] == 20 and error(db, glossed(3, 20)) < 0.02
 
@@ -154,7 +158,8 @@ def test_gold_that_the_classifier_has_no_room_for_still_counts(db, monkeypatch):
 
 
 def test_random_links_teach_nothing(plain, tmp_path, caplog):
-    rng, db = random.Random(0), copy_of(plain, tmp_path)
+    rng = random.Random(0)
+    db = copy_of(plain, tmp_path)
     noise = [f"{rng.randrange(3)}-{rng.randrange(len(e.split()))}" for e in TARGET[:40]]
     db.train(model="hmm", gold=noise)
     assert "learns nothing" in caplog.text and links_of(db) == noise + links_of(plain)[40:]
@@ -169,12 +174,16 @@ def test_gold_that_says_nothing_new_leaves_the_classifier_out(plain, tmp_path):
 
 def test_every_form_of_a_gold_file_reads_alike(taught, tmp_path, monkeypatch):
     monkeypatch.setattr("smtdb._pipeline.building.build", lambda *_: None)
-    rows, db = ROWS[:6], copy_of(taught, tmp_path)
+    rows = ROWS[:6]
+    db = copy_of(taught, tmp_path)
 
     def changed(form):
-        return [" ".join(form(*map(int, x.split("-"))) for x in own.split()) for own in LINKS[:6]]
+        return [
+            " ".join(form(*map(int, x.split("-"))) for x in links.split()) for links in LINKS[:6]
+        ]
 
-    turned, from_one = changed(lambda i, j: f"{j}-{i}"), changed(lambda i, j: f"{i + 1}-{j + 1}")
+    turned = changed(lambda i, j: f"{j}-{i}")
+    from_one = changed(lambda i, j: f"{i + 1}-{j + 1}")
     with (tmp_path / "a.csv").open("w", encoding="utf-8-sig", newline="") as file:
         header = ["id", "Source", "Target", "Links"]
         csv.writer(file, delimiter=";").writerows([header, *([7, *row] for row in rows)])
@@ -183,12 +192,12 @@ def test_every_form_of_a_gold_file_reads_alike(taught, tmp_path, monkeypatch):
         book.active.append(row)
     book.save(tmp_path / "a.xlsx")
     numbered = [
-        f"{k} {x.replace('-', ' ')} S" for k, own in enumerate(from_one, 1) for x in own.split()
+        f"{k} {x.replace('-', ' ')} S" for k, links in enumerate(from_one, 1) for x in links.split()
     ]
     for gold, options in (
         (tmp_path / "a.csv", {}),
         (tmp_path / "a.xlsx", {}),
-        ([json.dumps({"src": f, "tgt": e, "links": own}) for f, e, own in rows], {}),
+        ([json.dumps({"src": f, "tgt": e, "links": links}) for f, e, links in rows], {}),
         ([" ||| ".join(row) for row in rows], {}),
         (lines(zip(TARGET, SOURCE, turned, strict=False)), {}),
         (lines(zip(TARGET, SOURCE, turned, strict=False)), {"swap": True}),
@@ -253,10 +262,10 @@ def test_spanish_gains_and_its_confidences_are_calibrated(data, db):
     assert error(db, held_out) < before - 0.025
     source, target, gold = zip(*held_out, strict=True)
     bins = [[], [], []]
-    for pair, own in zip(db.align(source, target, threshold=0.1), gold, strict=True):
+    for pair, gold_links in zip(db.align(source, target, threshold=0.1), gold, strict=True):
         for (i, j), p in zip(pair.links, pair.confidences, strict=True):
-            bins[int(2.99 * p)].append(p - (f"{i}-{j}" in own.split()))
-    assert all(abs(sum(own) / len(own)) < 0.12 for own in bins)
+            bins[int(2.99 * p)].append(p - (f"{i}-{j}" in gold_links.split()))
+    assert all(abs(sum(errors) / len(errors)) < 0.12 for errors in bins)
 
 
 def test_estonian_gains_on_text_that_the_model_has_not_seen(data, db):

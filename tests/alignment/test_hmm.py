@@ -14,24 +14,31 @@ from tests.support import sides, t_of, toy_pairs
 @pytest.mark.parametrize(("m", "l"), [(1, 1), (4, 3), (3, 10), (5, 2), (2, 16), (2, 35)])
 def test_forward_backward_and_viterbi_match_enumeration(m, l):
     rng = np.random.default_rng(m * l)
-    t, t_null = rng.random((m, l), np.float32) ** 4, rng.random(m, np.float32)
-    rows, jumps = rng.integers(2, 5, l, np.int32), rng.dirichlet(np.ones(15), 5)
+    t = rng.random((m, l), np.float32) ** 4
+    t_null = rng.random(m, np.float32)
+    rows = rng.integers(2, 5, l, np.int32)
+    jumps = rng.dirichlet(np.ones(15), 5)
     every = {
         a: hmm.probability(a, t.tolist(), t_null.tolist(), rows, jumps)
         for a in product(range(l + 1), repeat=m)
     }
-    total, posterior, counts = sum(every.values()), np.zeros((m, l + 1)), np.zeros((5, 15))
+    total = sum(every.values())
+    posterior = np.zeros((m, l + 1))
+    counts = np.zeros((5, 15))
     for links, p in every.items():
         posterior[range(m), links] += p / total
         path = [0, *filter(None, links), l + 1]
         for a, b in pairwise(path):
             counts[1 if b > l else rows[a - 1] if a else 0, max(-7, min(7, b - a)) + 7] += p / total
 
-    chain, moves = hmm_chain.Chain.up_to(max(m, l)), hmm_chain.Jumps.of(jumps, 0.07, 0.02, True)
-    found, best = hmm_chain.matrix(max(m, l)), np.zeros(m, np.int32)
+    chain = hmm_chain.Chain.up_to(max(m, l))
+    moves = hmm_chain.Jumps.of(jumps, 0.07, 0.02, True)
+    found = hmm_chain.matrix(max(m, l))
+    best = np.zeros(m, np.int32)
     for leftovers in (*chain, found):
         leftovers[:] = rng.random(leftovers.shape)
-    found[:m, :l], chain.vectors[hmm_chain.NULL_T, :m] = t, t_null
+    found[:m, :l] = t
+    chain.vectors[hmm_chain.NULL_T, :m] = t_null
     chain.vectors[hmm_chain.ROW, :l] = rows
     hmm_chain.set_moves(chain, moves, l)
     hmm_chain.viterbi(chain, moves, found, m, l, best)
@@ -43,7 +50,8 @@ def test_forward_backward_and_viterbi_match_enumeration(m, l):
 
 
 def test_agreement_and_the_m_step_match_training_by_enumeration(db):
-    french, english = ["aeioa", "aeiou", "ou", "ea"], ["mnpr", "mnprt", "tb", "dg"]
+    french = ["aeioa", "aeiou", "ou", "ea"]
+    english = ["mnpr", "mnprt", "tb", "dg"]
     pairs = [
         ([french[int(f[1])] for f in source], [english[int(e[1])] for e in target])
         for source, target in toy_pairs(4, count=12, words=4, longest=3)
@@ -78,18 +86,17 @@ def test_the_hmm_learns_a_toy_language_both_ways(db, independent):
 
 @pytest.mark.parametrize("model", ["hmm", "ibm3"])
 def test_shards_and_continuing_make_no_difference(tmp_path, monkeypatch, model):
-    text, whole, parts = (
-        sides(toy_pairs(2, 200, 12)),
-        Database(tmp_path / "a"),
-        Database(tmp_path / "b"),
-    )
+    text = sides(toy_pairs(2, 200, 12))
+    whole = Database(tmp_path / "a")
+    parts = Database(tmp_path / "b")
     whole.train(*text, model=model, iterations={model: 3})
     monkeypatch.setattr(shards, "SHARD_CELLS", 900)
     monkeypatch.setattr("smtdb._models.hmm.training.BATCH_CELLS", 4500)
     monkeypatch.setattr(sizes, "STRIPE_SCALE", 25)
     parts.train(*text, model=model, iterations={model: 2})
     parts.train(model=model, iterations={model: 3})
-    one, other = t_of(whole, model), t_of(parts, model)
+    one = t_of(whole, model)
+    other = t_of(parts, model)
     assert max(abs(one.get(key, 0) - other.get(key, 0)) for key in one | other) < 2e-3
     assert (
         len(list(parts.sql("from training_log where model = ? and direction = 'forward'", [model])))

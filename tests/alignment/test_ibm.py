@@ -61,7 +61,8 @@ def test_diagonal_matches_the_textbook_loop(db):
     for iterations in (1, 2):
         db.train(*sides(pairs), model="diagonal", iterations=iterations, language_model=False)
         counts, cells, likelihood = ibm.expect(pairs, t, ibm.diagonal(tension))
-        t, tension = ibm.variational(counts), db.info()["models"][0]["facts"]["tension"]
+        t = ibm.variational(counts)
+        tension = db.info()["models"][0]["facts"]["tension"]
         assert t_of(db, "diagonal") == pytest.approx(t, rel=1e-3, abs=1e-9)
         assert likelihoods(db)[-1] == pytest.approx(likelihood, rel=1e-5)
 
@@ -74,7 +75,8 @@ def test_diagonal_matches_the_textbook_loop(db):
 def test_score_is_the_sum_over_all_alignments(db):
     pairs = toy_pairs(8, longest=4)
     db.train(*sides(pairs), language_model=False)
-    t, q = t_of(db, "ibm2"), q_of(db)
+    t = t_of(db, "ibm2")
+    q = q_of(db)
     expected = [math.log(ibm.probability(f, e, t, lambda *cell: q[cell])) for f, e in pairs]
     assert [pair.forward for pair in db.score()] == pytest.approx(expected)
     assert [pair.forward for pair in db.score(*sides(pairs))] == pytest.approx(expected)
@@ -105,7 +107,8 @@ def test_training_says_why_it_stopped(db):
 
 
 def test_long_and_empty_pairs_are_left_out_but_keep_their_lines(db, caplog):
-    source, target = ["a b", "", "a b a", "a " * 2001, "b"], ["x y", "x", "x y x", "x", "y"]
+    source = ["a b", "", "a b a", "a " * 2001, "b"]
+    target = ["x y", "x", "x y x", "x", "y"]
     db.train(source, target, max_length=2, language_model=False)
     facts = db.info()["models"][0]["facts"]
     assert (facts["pairs"], facts["empty_pairs"], facts["long_pairs"]) == (2, 1, 2)

@@ -16,7 +16,8 @@ def combined(forward, reverse, method):
 
 
 def test_each_heuristic_adds_what_its_definition_says():
-    forward, reverse = {(0, 0), (1, 0), (4, 4)}, {(0, 0), (0, 3)}
+    forward = {(0, 0), (1, 0), (4, 4)}
+    reverse = {(0, 0), (0, 3)}
     assert combined(forward, reverse, "intersection") == {(0, 0)}
     assert combined(forward, reverse, "grow-diag") == {(0, 0), (1, 0)}
     assert combined(forward, reverse, "grow-diag-final-and") == {(0, 0), (1, 0), (4, 4)}
@@ -25,7 +26,8 @@ def test_each_heuristic_adds_what_its_definition_says():
 
 @pytest.mark.parametrize("model", ["ibm2", "hmm"])
 def test_rules_and_symmetrisations_nest(demo, aligned, model):
-    db, (source, target) = demo if model == "ibm2" else aligned, demo_sides()
+    db = demo if model == "ibm2" else aligned
+    (source, target) = demo_sides()
 
     def links(**options):  # Wrong partners make the directions disagree.
         pairs = db.align(source[:60], target[1:61], model=model, **options)
@@ -44,7 +46,8 @@ def test_rules_and_symmetrisations_nest(demo, aligned, model):
 
 
 def test_positions_count_written_words_and_offsets_find_them(aligned):
-    source, target = " L'homme  ache\u0300te du pain.", "The man buys bread."
+    source = " L'homme  ache\u0300te du pain."
+    target = "The man buys bread."
     (words,), (tokens,) = (
         aligned.align([source], [target], positions=p, with_words=True) for p in ("words", "tokens")
     )

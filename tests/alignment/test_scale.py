@@ -18,7 +18,8 @@ from tests.support import checkout, demo_sides, links_of, run, sides, t_of, toy_
 
 @pytest.mark.parametrize("tokenized", [False, True])
 def test_the_kernel_numbers_words_as_python_does(monkeypatch, tokenized):
-    rng, bits = random.Random(0), [*"ab é中.'\t\r\0\x1c\x85\xa0\u3000\x01", "  "]
+    rng = random.Random(0)
+    bits = [*"ab é中.'\t\r\0\x1c\x85\xa0\u3000\x01", "  "]
     lines = ["".join(rng.choices(bits, k=rng.randrange(12))) for _ in range(500)]
     lines.append(" ".join(map(str, range(40_000))))  # More than its first table holds.
     found = []
@@ -32,7 +33,8 @@ def test_the_kernel_numbers_words_as_python_does(monkeypatch, tokenized):
 @pytest.mark.parametrize("model", ["hmm", "ibm4"])
 def test_threads_batches_and_mapped_tables_give_the_same_output(aligned, monkeypatch, model):
     def output(threads):
-        db, text = Database(aligned.path, threads=threads), demo_sides()
+        db = Database(aligned.path, threads=threads)
+        text = demo_sides()
         text[0][7] += " zèbre"
         return list(db.align(*text, model=model, with_words=True)), list(
             db.score(*text, model=model)
@@ -59,8 +61,10 @@ def test_the_command_prints_the_links_that_python_gives(aligned):
 def test_one_sentence_at_a_time_is_translated_as_in_a_batch_and_soon_without_sql(
     request, fixture, caplog
 ):
-    db, lines = Database(request.getfixturevalue(fixture).path), demo_sides()[0][::9]
-    expected, db = list(db.nbest(lines, 3)), Database(db.path)
+    db = Database(request.getfixturevalue(fixture).path)
+    lines = demo_sides()[0][::9]
+    expected = list(db.nbest(lines, 3))
+    db = Database(db.path)
     assert [next(db.nbest([line], 3)) for line in lines] == expected
     with caplog.at_level(logging.DEBUG, "smtdb"):
         for line in lines[:3]:
@@ -87,13 +91,16 @@ def test_starting_on_samples_learns_the_same_language(tmp_path, monkeypatch, cap
 def test_an_update_reads_only_the_new_pairs_and_comes_close_to_training_afresh(
     db, monkeypatch, independent
 ):
-    old, new = toy_pairs(1, 400, 10, 6), toy_pairs(2, 150, 14, 6)
+    old = toy_pairs(1, 400, 10, 6)
+    new = toy_pairs(2, 150, 14, 6)
     db.train(*sides(old), model="hmm", independent=independent)
-    read, original = [], tasks.coded_lines
+    read = []
+    original = tasks.coded_lines
     monkeypatch.setattr(tasks, "coded_lines", lambda *x: read.append(x[1].first) or original(*x))
     db.train(*sides(new), model="hmm", update=True)
     assert min(read) == 401 and db.info()["models"][0]["up_to_date"]
-    links, t = links_of(db), t_of(db, "hmm")
+    links = links_of(db)
+    t = t_of(db, "hmm")
     db.train(model="hmm", update=True)
     assert min(read) == 401
     db.train(model="hmm")
@@ -141,7 +148,8 @@ def test_an_update_that_cannot_be_made_says_why(db, caplog):
 
 def test_a_forecast_learns_the_machine_s_pace(monkeypatch):
     monkeypatch.setattr(_report.time, "monotonic", lambda: now)
-    now, token = 0, _report.forecast.set(None)
+    now = 0
+    token = _report.forecast.set(None)
     assert _report.time_left(0.25, 60) == "; about 3 min left"
     _report.forecast.set(whole := _report.Forecast(6000))
     assert _report.time_left() == "; about 100 min left"

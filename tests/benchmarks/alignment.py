@@ -20,7 +20,8 @@ def aer(db, dev, **options):
 
 
 def europarl_database(lab):
-    folder, db = lab.data / "europarl-es-en", Database(lab.folder / "europarl.db")
+    folder = lab.data / "europarl-es-en"
+    db = Database(lab.folder / "europarl.db")
     db.load(folder / "corpus.es", folder / "corpus.en", tokenized=True)
     return db, [folder / f"dev.{end}" for end in ("es", "en", "key")]
 
@@ -46,7 +47,8 @@ def europarl(lab):
 def small_corpora(lab):
     corpora = [europarl_database(lab)]
     for language in ("es", "ru"):
-        folder, db = lab.data / "xlwa" / language, Database(lab.folder / f"{language}.db")
+        folder = lab.data / "xlwa" / language
+        db = Database(lab.folder / f"{language}.db")
         train, dev = (
             (folder / f"{p}.tsv").read_text("utf-8").splitlines() for p in ("train", "dev")
         )

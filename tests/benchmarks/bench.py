@@ -51,10 +51,8 @@ def aligners(lab):
 
 
 def beside_thot(lab, model, pairs):
-    files, gold = (
-        lab.hansards("part", pairs),
-        [lab.data / f"hansards/dev.{x}" for x in ("fr", "en")],
-    )
+    files = lab.hansards("part", pairs)
+    gold = [lab.data / f"hansards/dev.{x}" for x in ("fr", "en")]
     yield [f"Hansards {pairs // 1000}k, text to `{model}`", *COST_COLUMNS, "AER", "CPU / Thot's"]
     base = lab.peer(f"thot-{model}", *files, "thot")
     yield ["Thot", *base.cells(), lab.hansards_aer("thot"), "1"]
@@ -73,7 +71,8 @@ def model4(lab):
 
 
 def language_model(lab):
-    english, dev = lab.hansards("all", gold=False)[1], lab.data / "hansards/dev.en"
+    english = lab.hansards("all", gold=False)[1]
+    dev = lab.data / "hansards/dev.en"
     lower = write(lab.folder / "lower", map(str.lower, lab.lines(english.name)))
     yield ["Trigram of all Hansards English", *COST_COLUMNS, "Perplexity", "CPU / lmplz's"]
     base = lab.measure(lab.peers / "bin/lmplz", "-o3", "-S1G", "-T.", stdin=lower, stdout="arpa")
@@ -100,7 +99,8 @@ def file_size(lab, name):
 def hmm_speed(lab):
     """The update adds the last 1% of the pairs, which the gold ones are among."""
     lab.compile_kernels("hmm")
-    files, options = lab.hansards("300k", 300_000), ("--model", "hmm", *ONE_THREAD)
+    files = lab.hansards("300k", 300_000)
+    options = ("--model", "hmm", *ONE_THREAD)
     yield ["Hansards 300k, `hmm`", *COST_COLUMNS, "AER"]
     training = lab.smtdb("train", "all", *files, "--tokenized", *options)
     aligning = lab.smtdb("align", "all", *options)
@@ -117,7 +117,8 @@ def hmm_speed(lab):
 
 
 def model2_scale(lab):
-    files, gold = lab.hansards("all"), [lab.data / f"hansards/dev.{x}" for x in ("fr", "en")]
+    files = lab.hansards("all")
+    gold = [lab.data / f"hansards/dev.{x}" for x in ("fr", "en")]
     cost = lab.smtdb("train", "db", *files, "--tokenized", "--no-lm")
     lab.smtdb("align", "db", *gold)
     yield ["`ibm2`, text to model, 1GB", *COST_COLUMNS, "File MB", "AER"]
@@ -145,12 +146,12 @@ def first_use(lab):
     """The demo runs in a copy of the package that has no compiled code."""
     raw = lab.data / "multi30k/raw"
     lab.smtdb("compile", "hmm", "phrase")
-    own = replace(lab, folder=lab.folder / "copy")
+    in_copy = replace(lab, folder=lab.folder / "copy")
     for part in ("smtdb", "sql"):
         shutil.copytree(
-            ROOT / part, own.folder / part, ignore=shutil.ignore_patterns("__pycache__")
+            ROOT / part, in_copy.folder / part, ignore=shutil.ignore_patterns("__pycache__")
         )
-    demo = own.measure(sys.executable, "-m", "smtdb", "demo", path=False)
+    demo = in_copy.measure(sys.executable, "-m", "smtdb", "demo", path=False)
     lab.smtdb("train", "db", raw / "train.fr", raw / "train.en", "--model", "phrase")
     lab.measure(sys.executable, "-c", _SINGLE_CALLS, "db", raw / "test2016.fr", raw / "test2016.en")
     yield ["First `demo`, CPU s", "Translate a sentence, CPU ms", "Align one, CPU ms"]
@@ -166,8 +167,10 @@ def scale(lab):
         cost = lab.smtdb("train", name, *files, "--tokenized", "--model", "hmm", *limit)
         aligning = lab.smtdb("align", name, *limit)
         aligning.disk += (lab.folder / name).stat().st_size / 1e6
-        aer, about = lab.hansards_aer(), Database(lab.folder / name).info()
-        cost, words = cost + aligning, about["source"]["words"] + about["target"]["words"]
+        aer = lab.hansards_aer()
+        about = Database(lab.folder / name).info()
+        cost = cost + aligning
+        words = about["source"]["words"] + about["target"]["words"]
         facts = file_size(lab, name), f"{words:,}", f"{1e6 * cost.cpu / about['pairs']:.0f}", aer
         yield [f"{about['pairs']:,} pairs", *cost.cells(), *facts]
         (lab.folder / "out").unlink()

@@ -9,22 +9,25 @@ import psutil
 
 from tests.engine.clusters import scheduler, until
 
-LARGE, CORES = 200_000_000, 64
+LARGE = 200_000_000
+CORES = 64
 
 
 def _used(processes):
     """CPU seconds, and the bytes read and written, as the system counts them."""
     every = [psutil.Process(process.pid) for process in processes]
-    counters = [own.io_counters() for own in every]
-    moved = sum(own.read_chars + own.write_chars for own in counters)
-    return sum(sum(own.cpu_times()[:2]) for own in every), moved
+    counters = [process.io_counters() for process in every]
+    moved = sum(counter.read_chars + counter.write_chars for counter in counters)
+    return sum(sum(process.cpu_times()[:2]) for process in every), moved
 
 
 def cluster(lab):
     """The coordinator's time includes the scheduler's. Workers have one thread and 1 GB."""
     lab.smtdb("compile", "hmm")
     loading = lab.smtdb("load", "loaded", *lab.hansards("all"), "--tokenized")
-    pairs, shared, rows = len(lab.lines("all.fr")), lab.folder / "shared", {}
+    pairs = len(lab.lines("all.fr"))
+    shared = lab.folder / "shared"
+    rows = {}
     shared.mkdir()
 
     def trained(*how):
@@ -35,22 +38,23 @@ def cluster(lab):
         cost = lab.smtdb("align", "db", *how)
         return cost, hashlib.sha256((lab.folder / "out").read_bytes()).digest()
 
-    def kill_one(own):
+    def kill_one(dask):
         until(lambda: any(shared.glob("*/hmm*/4-*-counts.parquet")), 1000)
         time.sleep(0.5)
-        own.kill_worker()
+        dask.kill_worker()
 
     columns = ["`train`, wall s", "Speed-up", "Coordinator's share", "Bytes a pair"]
     yield ["All of the Hansards, `hmm`", *columns, "`align`, wall s", "Same links"]
-    local, (aligning, expected) = trained("--threads", 2), aligned("--threads", 2)
+    local = trained("--threads", 2)
+    (aligning, expected) = aligned("--threads", 2)
     yield ["No cluster, two threads", f"{local.wall:.0f}", "", "", "", f"{aligning.wall:.0f}", ""]
     for count in (1, 2, 4):
-        with scheduler(lab.folder / f"dask{count}", count) as own, ThreadPoolExecutor(1) as pool:
-            how = "--cluster", own.address, "--temp-dir", shared
-            killing = pool.submit(kill_one, own) if count == 4 else None
-            before = _used(own.workers), _used([own.scheduler])
+        with scheduler(lab.folder / f"dask{count}", count) as dask, ThreadPoolExecutor(1) as pool:
+            how = "--cluster", dask.address, "--temp-dir", shared
+            killing = pool.submit(kill_one, dask) if count == 4 else None
+            before = _used(dask.workers), _used([dask.scheduler])
             training = trained(*how)
-            after = _used(own.workers), _used([own.scheduler])
+            after = _used(dask.workers), _used([dask.scheduler])
             aligning, links = aligned(*how)
         work, moved = (b - a for a, b in zip(before[0], after[0], strict=True))
         alone = training.cpu + after[1][0] - before[1][0]
@@ -59,11 +63,13 @@ def cluster(lab):
         cells = [f"{rows[1][0].wall / training.wall:.2f}", f"{alone / (alone + work):.1%}"]
         cells += [f"{moved / pairs:,.0f}"]
         if killing:
-            name, cells[1:] = f"{name}, one killed mid-pass", ["", ""]
+            name = f"{name}, one killed mid-pass"
+            cells[1:] = ["", ""]
             killing.result()
         same = "yes" if links == expected else "no"
         yield [name, f"{training.wall:.0f}", *cells, f"{aligning.wall:.0f}", same]
-    (_, alone, work, aligning), scale = rows[2], LARGE / pairs
+    (_, alone, work, aligning) = rows[2]
+    scale = LARGE / pairs
     training = scale * (alone + work / CORES)
     links = scale * max(aligning.cpu, rows[1][3].wall / CORES)
     name = (

@@ -50,7 +50,7 @@ def formats(lab):
     for entry in registry.ENTRIES:
         sizes = (list(_commands(lab, entry, size)) for size in (3, SEGMENTS, 10 * SEGMENTS))
         for runs in zip(*sizes, strict=True):
-            commands = [[verb, "db", *map(str, own), *ONE_THREAD] for verb, own in runs]
+            commands = [[verb, "db", *map(str, arguments), *ONE_THREAD] for verb, arguments in runs]
             warm_up = commands[0]
             cost = lab.measure(sys.executable, "-c", _TIME_EACH, json.dumps([warm_up, *commands]))
             _, fixed, small, large = json.loads(lab.lines()[-1])
@@ -65,11 +65,11 @@ def side_by_side(lab, *commands):
     """The release's cost and ours, at the same moment on a core each, and their last outputs."""
 
     def run(name):
-        own = replace(lab, folder=lab.folder / name)
-        own.folder.mkdir(exist_ok=True)
-        program = own.release if name == "release" else own.smtdb
+        format_lab = replace(lab, folder=lab.folder / name)
+        format_lab.folder.mkdir(exist_ok=True)
+        program = format_lab.release if name == "release" else format_lab.smtdb
         costs = [program(*command, "--threads", "1") for command in commands]
-        return sum(cost.cpu for cost in costs), own.lines()
+        return sum(cost.cpu for cost in costs), format_lab.lines()
 
     with ThreadPoolExecutor(2) as pool:
         return list(pool.map(run, ("release", "now")))

@@ -18,7 +18,9 @@ ENCODERS = {
     "mBERT": "google-bert/bert-base-multilingual-cased",
     "XLM-R": "FacebookAI/xlm-roberta-base",
 }
-SIZES, DRAWS, FOLDS = (10, 25, 50, 100), 4, 4
+SIZES = (10, 25, 50, 100)
+DRAWS = 4
+FOLDS = 4
 
 
 class Corpus(NamedTuple):
@@ -38,13 +40,14 @@ def xlwa(lab, language, with_test=False):
             tuple(line.split("\t")) for line in _lines(lab.data / f"xlwa/{language}/{part}.tsv")
         ]
 
-    gold, test = rows("dev"), rows("test") if with_test else []
+    gold = rows("dev")
+    test = rows("test") if with_test else []
     name = f"XL-WA {language}" + ", test" * with_test
     return Corpus(name, [row[:2] for row in rows("train") + gold + test], gold, test)
 
 
 def _with_key(name, files, dev, key):
-    links = [str(own.swapped()) for own in read_links(key)]
+    links = [str(link_set.swapped()) for link_set in read_links(key)]
     gold = list(zip(*map(_lines, dev), links, strict=True))
     return Corpus(name, list(zip(*map(_lines, files), strict=True)), gold, [])
 
@@ -57,7 +60,8 @@ def europarl(lab):
 
 
 def hansards(lab, pairs=20_000):
-    files, dev = lab.hansards("part", pairs), [lab.data / f"hansards/dev.{x}" for x in ("fr", "en")]
+    files = lab.hansards("part", pairs)
+    dev = [lab.data / f"hansards/dev.{x}" for x in ("fr", "en")]
     return _with_key(f"Hansards {pairs // 1000}k", files, dev, lab.data / "hansards/dev.gold")
 
 
@@ -85,7 +89,8 @@ def error(found, rows):
 def _held_out(db, corpus, name):
     if corpus.test:
         return error(links(db, corpus.gold, corpus.test, name), corpus.test)
-    found, rows = [], []
+    found = []
+    rows = []
     for k in range(FOLDS):
         taught = [row for n, row in enumerate(corpus.gold) if n % FOLDS != k]
         found += links(db, taught, corpus.gold[k::FOLDS], name)
@@ -95,14 +100,15 @@ def _held_out(db, corpus, name):
 
 def _remember_cosines():
     """The folds would otherwise encode the same pairs again and again."""
-    compute, known = inputs._cosines, cache(lambda encoder: {})
+    compute = inputs._cosines
+    known = cache(lambda encoder: {})
 
     def remembered(encoder, text, rows, threads):
         pairs = [(text.source.lines[row], text.target.lines[row]) for row in rows]
-        own = known(encoder)
-        if not all(pair in own for pair in pairs):
-            own.update(zip(pairs, compute(encoder, text, rows, threads), strict=True))
-        return map(own.get, pairs)
+        cached = known(encoder)
+        if not all(pair in cached for pair in pairs):
+            cached.update(zip(pairs, compute(encoder, text, rows, threads), strict=True))
+        return map(cached.get, pairs)
 
     inputs._cosines = remembered
 
@@ -131,7 +137,8 @@ def simalign(lab):
     yield ["AER", *(corpus.name for corpus in corpora), "Pairs per CPU s"]
     for label, name in ENCODERS.items():
         cost = lab.peer("simalign", *files, "found", name)
-        ways, errors = [iter(lab.lines(f"found.{way}")) for way in ("inter", "itermax")], []
+        ways = [iter(lab.lines(f"found.{way}")) for way in ("inter", "itermax")]
+        errors = []
         for rows in sets:
             errors.append(min(error([next(way) for _ in rows], rows) for way in ways))
         speed = sum(map(len, sets)) / cost.cpu
@@ -143,15 +150,19 @@ def learning_curves(lab):
     curves = {}
     yield ["Change in AER: mean (worst)", *(f"{size} pairs" for size in SIZES)]
     for corpus in dev_sets(lab):
-        db, cells, curves[corpus.name] = loaded(lab, corpus), [], [(0, 0)]
+        db = loaded(lab, corpus)
+        cells = []
+        curves[corpus.name] = [(0, 0)]
         plain = dict(zip(corpus.gold, links(db, [], corpus.gold), strict=True))
         for size in SIZES:
-            changes, size = [], min(size, len(corpus.gold) - 10)
+            changes = []
+            size = min(size, len(corpus.gold) - 10)
             for draw in range(DRAWS * (size > curves[corpus.name][-1][0] + 5)):
                 turn = draw * len(corpus.gold) // DRAWS
                 order = random.Random(0).sample(corpus.gold, len(corpus.gold))
                 order = order[turn:] + order[:turn]
-                taught, rest = order[:size], order[size:]
+                taught = order[:size]
+                rest = order[size:]
                 changes.append(
                     error(links(db, taught, rest), rest) - error(map(plain.get, rest), rest)
                 )
@@ -165,10 +176,13 @@ def review(lab):
     """Pairs are chosen among three quarters of the gold ones, and scored on the rest."""
     yield ["Change in AER after 10 pairs", "At random", "By `--review`", "Words, as a multiple"]
     for corpus in dev_sets(lab)[:-1]:
-        db, changes, words = loaded(lab, corpus), ([], []), [0, 0]
+        db = loaded(lab, corpus)
+        changes = ([], [])
+        words = [0, 0]
         for draw in range(2 * DRAWS):
             order = random.Random(draw).sample(corpus.gold, len(corpus.gold))
-            rest, pool = order[: len(order) // 4], order[len(order) // 4 :]
+            rest = order[: len(order) // 4]
+            pool = order[len(order) // 4 :]
             before = error(links(db, [], rest), rest)
             chosen = db.align(*list(zip(*pool, strict=True))[:2], review=10)
             for k, taught in enumerate([pool[:10], [pool[pair.line - 1] for pair in chosen]]):
@@ -176,7 +190,7 @@ def review(lab):
                 words[k] += sum(len(row[0].split()) for row in taught)
         yield [
             corpus.name,
-            *(f"{fmean(own):+.1f}" for own in changes),
+            *(f"{fmean(change):+.1f}" for change in changes),
             f"{words[1] / words[0]:.1f}",
         ]
 
@@ -202,7 +216,7 @@ def _plot(curves):
     parts.append(label(50, -7, "Gold pairs", 'text-anchor="middle"'))
     colours = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#555"]
     for k, (name, curve) in enumerate(curves.items()):
-        line = " ".join(point(*own) for own in curve)
+        line = " ".join(point(*spot) for spot in curve)
         parts.append(
             f'<polyline points="{line}" fill="none" stroke="{colours[k]}" stroke-width="2"/>'
         )

@@ -30,7 +30,8 @@ class Cost:
     disk: float  # Peak growth of the working folder, MB.
 
     def __add__(self, other):
-        memory, disk = max(self.memory, other.memory), max(self.disk, other.disk)
+        memory = max(self.memory, other.memory)
+        disk = max(self.disk, other.disk)
         return Cost(self.cpu + other.cpu, self.wall + other.wall, memory, disk)
 
     def cells(self):
@@ -63,14 +64,17 @@ class Lab:
     peers: Path
 
     def measure(self, *command, stdin=os.devnull, stdout="out", path=True):
-        sizes, finished = [_folder_size(self.folder)], threading.Event()
+        sizes = [_folder_size(self.folder)]
+        finished = threading.Event()
 
         def watch():
             while not finished.wait(0.5):
                 sizes.append(_folder_size(self.folder))
 
         threading.Thread(target=watch, daemon=True).start()
-        began, usage, log = time.monotonic(), self.folder / "usage", self.folder / "log"
+        began = time.monotonic()
+        usage = self.folder / "usage"
+        log = self.folder / "log"
         with open(stdin) as given, (self.folder / stdout).open("w") as out, log.open("w") as errors:
             code = subprocess.call(
                 [sys.executable, "-S", "-c", _LAUNCH, usage, *map(str, command)],
@@ -170,7 +174,8 @@ def main(*tables, at_once=1):
     parser.add_argument("--folder", type=Path, help="work here, and keep the files")
     parser.add_argument("--only", nargs="*", choices=[table.__name__ for table in tables])
     options = parser.parse_args()
-    chosen, failed = [x for x in tables if not options.only or x.__name__ in options.only], []
+    chosen = [x for x in tables if not options.only or x.__name__ in options.only]
+    failed = []
     with ProcessPoolExecutor(1 if options.folder else at_once, max_tasks_per_child=1) as pool:
         names = {pool.submit(_rows, table, options): table.__name__ for table in chosen}
         for done in as_completed(names):

@@ -62,7 +62,8 @@ def entity_projection(lab):
 
 def tag_places(line):
     """Each tag, named with the tag that it closes, and the letters before it but for spaces."""
-    places, opened = {}, []
+    places = {}
+    opened = []
     for tag in TAG.finditer(line):
         name = tag[0] + (opened.pop() if tag[0][1] == "/" and opened else "")
         opened += [name] * (name[1] != "/" and name[-2] != "/")
@@ -78,13 +79,14 @@ def tag_scores(db, folder, language, **options):
     ]
     plain = [[TAG.sub("", line) for line in side] for side in sides]
     db.train(*plain, model="hmm", **options)
-    for source, reference, own in zip(*sides, db.project(sides[0], plain[1]), strict=True):
-        assert TAG.sub("", own.text) == own.target and sorted(TAG.findall(own.text)) == sorted(
-            TAG.findall(source)
-        )
-        found, wanted = tag_places(own.text), tag_places(reference)
+    for source, reference, projection in zip(*sides, db.project(sides[0], plain[1]), strict=True):
+        assert TAG.sub("", projection.text) == projection.target and sorted(
+            TAG.findall(projection.text)
+        ) == sorted(TAG.findall(source))
+        found = tag_places(projection.text)
+        wanted = tag_places(reference)
         yield from (
-            (own.line, found[x][0] == wanted[x][0])
+            (projection.line, found[x][0] == wanted[x][0])
             for x, (_, is_inner) in tag_places(source).items()
             if is_inner and x in wanted
         )
@@ -97,11 +99,12 @@ def tag_projection(lab):
             tag_scores(Database(lab.folder / x), lab.data / "markup", x, encoder=name)
             for x in ("fr", "de")
         )
-        yield [label, *(f"{100 * np.mean([right for _, right in own]):.1f}" for own in scores)]
+        yield [label, *(f"{100 * np.mean([right for _, right in tags]):.1f}" for tags in scores)]
 
 
 def auc(values, is_good, is_bad):
-    good, bad = np.array(values)[is_good], np.array(values)[is_bad][:, None]
+    good = np.array(values)[is_good]
+    bad = np.array(values)[is_bad][:, None]
     return (bad < good).mean() + (bad == good).mean() / 2
 
 
@@ -114,7 +117,7 @@ def crawl(lab):
         db = Database(lab.folder / language)
         db.train(source, target, model="hmm")
         classes = [
-            np.flatnonzero(np.isin(verdicts[:2000], own)) for own in (["V", "F"], ["A", "L"])
+            np.flatnonzero(np.isin(verdicts[:2000], labels)) for labels in (["V", "F"], ["A", "L"])
         ]
         scores = [
             pair.forward_per_word + pair.reverse_per_word if pair.status == "ok" else -99
@@ -124,17 +127,21 @@ def crawl(lab):
         yield [
             name,
             *(f"{auc(x, *classes):.3f}" for x in (scores, quality)),
-            *(f"{100 * keep[own].mean():.0f}" for own in classes),
+            *(f"{100 * keep[labels].mean():.0f}" for labels in classes),
         ]
 
 
 def noisy(lab, source="fr", target="en", third="de", seed=0):
     """Multi30k, with a fortieth of it spoilt in each way. Returns source, target and kind."""
     f, e, other = (lines_of(lab.data / f"multi30k/raw/train.{x}") for x in (source, target, third))
-    rng, rows = random.Random(seed), [[*pair, "clean"] for pair in zip(f, e, strict=True)]
+    rng = random.Random(seed)
+    rows = [[*pair, "clean"] for pair in zip(f, e, strict=True)]
     spoilt = rng.sample(range(100, len(rows)), len(rows) // 5)
     for n, k in enumerate(spoilt):
-        kind, side, pair, far = NOISE[n % 8], rng.randrange(2), [f[k], e[k]], rng.randrange(len(f))
+        kind = NOISE[n % 8]
+        side = rng.randrange(2)
+        pair = [f[k], e[k]]
+        far = rng.randrange(len(f))
         words = pair[side].split()
         if kind == "numbers":
             marks = rng.choice([rng.sample(range(2, 500), 2), ["%s", "%d"], ["{name}", ""]])
@@ -160,13 +167,18 @@ def noise(lab):
         before, after, ideal = (Database(lab.folder / f"{languages[0]}-{k}") for k in range(3))
         before.train(source, target, model="phrase")
         verdicts = list(before.filter())
-        after.train(*zip(*(own[-2:] for own in verdicts if own.keep), strict=True), model="phrase")
-        clean = (own[-2:] for own, kind in zip(verdicts, kinds, strict=True) if kind == "clean")
-        ideal.train(*zip(*clean, strict=True), model="phrase")
-        dropped, sizes = (
-            Counter(kind for kind, own in zip(kinds, verdicts, strict=True) if not own.keep),
-            Counter(kinds),
+        after.train(
+            *zip(*(verdict[-2:] for verdict in verdicts if verdict.keep), strict=True),
+            model="phrase",
         )
+        clean = (
+            verdict[-2:] for verdict, kind in zip(verdicts, kinds, strict=True) if kind == "clean"
+        )
+        ideal.train(*zip(*clean, strict=True), model="phrase")
+        dropped = Counter(
+            kind for kind, verdict in zip(kinds, verdicts, strict=True) if not verdict.keep
+        )
+        sizes = Counter(kinds)
         test, reference = (lab.data / f"multi30k/raw/test2016.{x}" for x in languages[:2])
         bleu = (
             evaluate_translation(db.decode(test), reference).bleu for db in (before, after, ideal)
@@ -183,7 +195,8 @@ def dictionary_precision(lab):
     yield ["XL-WA: entries, and precision", "es", "ru", "et"]
     rows = {"`lexicon`": [], "`dictionary`": [], "`dictionary --min-count 1`": []}
     for language in ("es", "ru", "et"):
-        corpus, db = xlwa(lab, language), Database(lab.folder / language)
+        corpus = xlwa(lab, language)
+        db = Database(lab.folder / language)
         db.train(*zip(*corpus.text, strict=True), model="hmm", tokenized=True)
         for label, cells in rows.items():
             db.export(
@@ -193,9 +206,11 @@ def dictionary_precision(lab):
             )
             with (lab.folder / "out.csv").open(encoding="utf-8") as file:
                 entries = [(r["source"].lower(), r["target"].lower()) for r in csv.DictReader(file)]
-            entries = [own for own in entries if all(re.search(r"[^\W\d]", x) for x in own)]
+            entries = [entry for entry in entries if all(re.search(r"[^\W\d]", x) for x in entry)]
             judged = [
-                own for entry in entries if (own := _is_linked(entry, corpus.gold)) is not None
+                is_right
+                for entry in entries
+                if (is_right := _is_linked(entry, corpus.gold)) is not None
             ]
             cells.append(f"{len(entries):,}; {100 * np.mean(judged):.1f}%")
     yield from ([label, *cells] for label, cells in rows.items())
@@ -206,10 +221,8 @@ def _is_linked(entry, gold):
     found = []
     for *texts, links in gold:
         if all(f" {term} " in f" {text.lower()} " for term, text in zip(entry, texts, strict=True)):
-            terms, sides = (
-                [term.split() for term in entry],
-                [text.lower().split() for text in texts],
-            )
+            terms = [term.split() for term in entry]
+            sides = [text.lower().split() for text in texts]
             f, e = (
                 [range(k, k + len(t)) for k in range(len(s)) if s[k : k + len(t)] == t]
                 for t, s in zip(terms, sides, strict=True)
@@ -221,7 +234,8 @@ def _is_linked(entry, gold):
 
 def other_tools(lab):
     """eflomal aligns the gold pairs alone. OpusFilter runs from its own command."""
-    corpus, db = xlwa(lab, "es"), Database(lab.folder / "db")
+    corpus = xlwa(lab, "es")
+    db = Database(lab.folder / "db")
     db.train(*zip(*corpus.text, strict=True), model="hmm", tokenized=True)
     db.export("priors", lab.folder / "priors")
     files = [write(lab.folder / x, [row[k] for row in corpus.gold]) for k, x in enumerate("fe")]
@@ -232,8 +246,8 @@ def other_tools(lab):
         errors.append(f"{error(lab.lines('links'), corpus.gold):.1f}")
     yield ["eflomal's AER on 105 Spanish pairs, and our priors", *errors]
     write(files[1], [*lab.lines("f")[:5], *lab.lines("e")[5:]])
-    own = {"SmtdbFilter": {"database": "db"}, "module": "smtdb.opusfilter"}
-    step = {"inputs": ["f", "e"], "outputs": ["kept.f", "kept.e"], "filters": [own]}
+    ours = {"SmtdbFilter": {"database": "db"}, "module": "smtdb.opusfilter"}
+    step = {"inputs": ["f", "e"], "outputs": ["kept.f", "kept.e"], "filters": [ours]}
     config = write(
         lab.folder / "steps.yaml", [json.dumps({"steps": [{"type": "filter", "parameters": step}]})]
     )
@@ -257,11 +271,12 @@ def job_speed(lab):
         map("\t".join, zip(*(lab.lines(f.name) for f in files), strict=True)),
     )
     tagged = (
-        " ".join(f"<b>{x}</b>" if k in (1, 5) else x for k, x in enumerate(own)) for own in source
+        " ".join(f"<b>{x}</b>" if k in (1, 5) else x for k, x in enumerate(words))
+        for words in source
     )
     labelled = (
-        "".join(f"{x}\t{'B-X' if k in (1, 5) else 'O'}\n" for k, x in enumerate(own))
-        for own in source
+        "".join(f"{x}\t{'B-X' if k in (1, 5) else 'O'}\n" for k, x in enumerate(words))
+        for words in source
     )
     yield ["Hansards 300k, 512MB", *COST_COLUMNS[::2], "Speed beside `align`"]
     base = None

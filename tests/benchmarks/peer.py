@@ -95,7 +95,7 @@ def simalign(source, target, output, model):
     texts = (Path(path).read_text("utf-8").split("\n")[:-1] for path in (source, target))
     found = [aligner.get_word_aligns(f.split(), e.split()) for f, e in zip(*texts, strict=True)]
     for method in ("inter", "itermax"):
-        write_links(f"{output}.{method}", (own[method] for own in found))
+        write_links(f"{output}.{method}", (links[method] for links in found))
 
 
 if __name__ == "__main__":

@@ -12,7 +12,8 @@ from smtdb import Database
 from tests.serve.serving import browser, enter_links, serving
 from tests.support import contents, write
 
-CLIENTS, SECONDS = 16, 300
+CLIENTS = 16
+SECONDS = 300
 
 
 def timed(function, *arguments, **named):
@@ -23,22 +24,26 @@ def timed(function, *arguments, **named):
 def server_load(lab):
     """An answer is right if the old model or the new gives it; and once training has ended, only
     if the new one does."""
-    raw, db = lab.data / "multi30k/raw", Database(lab.folder / "served.db")
+    raw = lab.data / "multi30k/raw"
+    db = Database(lab.folder / "served.db")
     lab.smtdb("train", db.path, raw / "train.fr", raw / "train.en", "--model", "phrase")
     texts = (raw / "test2016.fr").read_text("utf-8").splitlines()
-    old, ended = list(map(str, db.translate(texts))), []
+    old = list(map(str, db.translate(texts)))
+    ended = []
     yield ["Multi30k fr-en, 1GB", "Requests", "Median ms", "99th centile", "Wrong", "Peak MB"]
 
     def row(name, times, wrong):
         status = Path(f"/proc/{server.process.pid}/status").read_text()
         peak = int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
-        middle, worst = statistics.median(times), statistics.quantiles(times, n=100)[-1]
+        middle = statistics.median(times)
+        worst = statistics.quantiles(times, n=100)[-1]
         return [name, f"{len(times):,}", f"{middle:.1f}", f"{worst:.0f}", wrong, f"{peak:.0f}"]
 
     def client(k):
         found = []
         while time.monotonic() < began + SECONDS:
-            k, is_late = (k + 37) % len(texts), bool(ended)
+            k = (k + 37) % len(texts)
+            is_late = bool(ended)
             found.append((k, is_late, *timed(server.translate, texts[k])))
         return found
 
@@ -50,7 +55,7 @@ def server_load(lab):
         time.sleep(SECONDS / 4)
         lab.smtdb("train", db.path, raw / "val.fr", raw / "val.en", "--model", "phrase")
         ended.append(True)
-        found = [one for own in clients for one in own]
+        found = [one for requests in clients for one in requests]
         new = list(map(str, db.translate(texts)))
         assert new != old and any(is_late for _, is_late, *_ in found)
         wrong = sum(x != new[k] and (is_late or x != old[k]) for k, is_late, x, _ in found)
@@ -67,7 +72,8 @@ def page_learning(lab):
         for part in ("dev", "train")
         for line in (lab.data / f"xlwa/es/{part}.tsv").read_text("utf-8").splitlines()
     ]
-    ours, gold = Database(lab.folder / "en-es.duckdb"), rows[:25]
+    ours = Database(lab.folder / "en-es.duckdb")
+    gold = rows[:25]
     ours.train([x[0] for x in rows], [x[1] for x in rows], model="hmm", languages="en,es")
     theirs = Database(copy(ours.path, lab.folder / "flag"))
     theirs.train(model="hmm", gold=write(lab.folder / "gold", map("\t".join, gold)))

@@ -69,7 +69,8 @@ def small_languages(lab):
     ways = ["Untuned", "Tuned for BLEU", "For chrF"]
     yield ["chrF from Spanish", *ways, "Its length"]
     for code, language in (("bzd", "Bribri"), ("hch", "Wixarika"), ("shp", "Shipibo-Konibo")):
-        folder, scores = lab.data / "americas" / code, []
+        folder = lab.data / "americas" / code
+        scores = []
         dev = [(folder / f"dev.{x}").read_text("utf-8").split("\n")[:-1] for x in ("es", code)]
         tuning, test = (
             [write(lab.folder / f"{half}.{k}", lines[half::2]) for k, lines in enumerate(dev)]
@@ -120,7 +121,10 @@ def catalogues(lab):
     for code, language in (("fr", "French"), ("ru", "Russian"), ("zh_Hans", "Chinese")):
         folder = lab.peers / "catalogues/django/contrib/admin/locale" / code
         whole = polib.pofile(folder / "LC_MESSAGES/django.po")
-        entries, rows, exact, valid = whole.translated_entries(), [], [], 0
+        entries = whole.translated_entries()
+        rows = []
+        exact = []
+        valid = 0
         count = int(re.search(r"nplurals=(\d+)", whole.metadata["Plural-Forms"])[1])
         for entry in entries:  # The French has a form more than its own header allows.
             entry.msgstr_plural = {k: x for k, x in entry.msgstr_plural.items() if k < count}
@@ -129,7 +133,8 @@ def catalogues(lab):
             entry.msgstr, entry.msgstr_plural = "", dict.fromkeys(entry.msgstr_plural, "")
         for quarter in range(4):
             stored = [entry for k, entry in enumerate(entries) if k % 4 != quarter]
-            db, out = Database(lab.folder / f"{code}{quarter}.db"), lab.folder / "out.po"
+            db = Database(lab.folder / f"{code}{quarter}.db")
+            out = lab.folder / "out.po"
             db.train(saved(whole, stored, lab.folder / "memory.po"), model="phrase")
             db.translate(saved(whole, empty, lab.folder / "empty.po"), out)
             valid += not subprocess.call(["msgfmt", "--check", "-o", lab.folder / "mo", out])
@@ -142,7 +147,7 @@ def catalogues(lab):
                 texts = forms(filled)[-1], next(db.decode([source])), forms(near)[-1]
                 rows.append([" ".join(text.split()) for text in (*texts, forms(entry)[-1])])
         *found, reference = map(list, zip(*rows, strict=True))
-        scores = (f"{evaluate_translation(own, reference).chrf:.1f}" for own in found)
+        scores = (f"{evaluate_translation(output, reference).chrf:.1f}" for output in found)
         yield [language, f"{sum(exact)} of {len(exact)}", f"{valid} of 4", *scores]
 
 
@@ -174,8 +179,8 @@ def corrections(lab):
 
     fixed = {}
     for term, (old, _) in terms.items():
-        own = [(f, e) for f, e in pairs if has(term, f) and has(old, e) and f not in fixed]
-        fixed |= dict(list(dict(own).items())[:20])
+        with_term = [(f, e) for f, e in pairs if has(term, f) and has(old, e) and f not in fixed]
+        fixed |= dict(list(dict(with_term).items())[:20])
     for term, (old, new) in terms.items():
         fixed |= {f: re.sub(rf"\b({old})\b", new, e) for f, e in fixed.items() if has(term, f)}
     asked = [(f, new) for f in unseen for term, (_, new) in terms.items() if has(term, f)]

@@ -21,7 +21,7 @@ def memory(first, *units):
         "".join(f'<tuv xml:lang="{tag}"><seg>{text}</seg></tuv>' for tag, text in unit.items())
         for unit in units
     )
-    body = "".join(f"<tu>{own}</tu>" for own in variants)
+    body = "".join(f"<tu>{variant}</tu>" for variant in variants)
     return f'<tmx><header srclang="{first}"/><body>{body}</body></tmx>'
 
 

@@ -54,7 +54,9 @@ def damaged(content, rng):
 
 @pytest.mark.parametrize("name", SEEDS)
 def test_a_damaged_corpus_gives_pairs_or_a_message(tmp_path, name):
-    rng, seed, outcomes = random.Random(name), SEEDS[name], set()
+    rng = random.Random(name)
+    seed = SEEDS[name]
+    outcomes = set()
     seed = seed if isinstance(seed, bytes) else seed.encode()
     partner = [seed] * (name in ("sgml", "naacl", "europarl"))
     for content in [seed, *(damaged(seed, rng) for _ in range(ROUNDS))]:
@@ -80,7 +82,8 @@ def test_a_damaged_corpus_gives_pairs_or_a_message(tmp_path, name):
     ],
 )
 def test_damaged_links_give_links_or_a_message(tmp_path, seed):
-    rng, outcomes = random.Random(seed), set()
+    rng = random.Random(seed)
+    outcomes = set()
     for _ in range(ROUNDS):
         (tmp_path / "links").write_bytes(damaged(seed, rng))
         try:
@@ -88,5 +91,7 @@ def test_damaged_links_give_links_or_a_message(tmp_path, seed):
         except SmtError as error:
             outcomes.add("links" in str(error))
         else:
-            outcomes.add(all(min(link) >= 0 for own in sets for link in own.possible) and "read")
+            outcomes.add(
+                all(min(link) >= 0 for link_set in sets for link in link_set.possible) and "read"
+            )
     assert outcomes == {True, "read"}

@@ -90,10 +90,8 @@ def test_parquet_is_read_from_files_and_pipes(tmp_path, db):
         "as numbers (k)"
     )
     duckdb.execute(f"copy ({rows}) to ? (format parquet)", [str(tmp_path / "made")])
-    content, expected = (
-        (tmp_path / "made").read_bytes(),
-        [(1, "ja 0", "yes", "v0"), (2, "ja 1", "yes", "v1")],
-    )
+    content = (tmp_path / "made").read_bytes()
+    expected = [(1, "ja 0", "yes", "v0"), (2, "ja 1", "yes", "v1")]
     assert read(tmp_path, content) == read(tmp_path, gzip.compress(content)) == expected
     db.load(tmp_path / "made")
     assert list(db.sql("select id from sentences")) == [("v0",), ("v1",)]

@@ -103,9 +103,9 @@ def xlsx(**sheets):
     book = openpyxl.Workbook()
     book.remove(book.active)
     for name, rows in sheets.items():
-        own = book.create_sheet(name)
+        sheet = book.create_sheet(name)
         for row in rows:
-            own.append(row)
+            sheet.append(row)
     book.save(content := io.BytesIO())
     return content.getvalue()
 

@@ -16,7 +16,8 @@ def table_of(db):
     query = """from phrases anti join (
         from coded.phrase_pair where drops and (count < 3 or p_target < 0.03)
     ) using (source, target)"""
-    table, found = defaultdict(list), db.sql(query)
+    table = defaultdict(list)
+    found = db.sql(query)
     for row in found:
         table[row[0]].append(dict(zip(found.columns, row, strict=True)))
     return table
@@ -24,11 +25,13 @@ def table_of(db):
 
 @pytest.mark.parametrize(("seed", "limit"), [(1, 6), (2, 2), (3, 0)])
 def test_without_pruning_the_decoder_equals_exhaustive_search(db, seed, limit):
-    pairs, rng = toy_pairs(seed, 40, 4), random.Random(seed)
+    pairs = toy_pairs(seed, 40, 4)
+    rng = random.Random(seed)
     letters = str.maketrans("0123", "abcd")  # A phrase may not change a digit.
     pairs = [[[word.translate(letters) for word in side] for side in pair] for pair in pairs]
     db.train(*sides(pairs), model="phrase")
-    language, table = lm.KneserNey([e for _, e in pairs], 5), table_of(db)
+    language = lm.KneserNey([e for _, e in pairs], 5)
+    table = table_of(db)
     weights = {name: value * rng.uniform(0.2, 2) for name, value in db.weights().items()}
     for source in (["fa", "fb", "fc"], ["fd", "fc", "fa", "fb"], ["fb"]):
         best = {}
@@ -65,7 +68,8 @@ def test_raw_text_comes_out_readable(phrased):
 
 
 def test_a_tokenised_corpus_still_gives_readable_output_for_raw_input(db):
-    source, target = ["le chat de Tom ( deux tiers ) ."], ["then Tom ' s cat ( two - thirds ) ."]
+    source = ["le chat de Tom ( deux tiers ) ."]
+    target = ["then Tom ' s cat ( two - thirds ) ."]
     db.train(
         source, target, model="phrase", alignments=["0-0 1-4 2-3 2-2 3-1 4-5 5-6 5-7 6-8 7-9 8-10"]
     )
@@ -97,14 +101,19 @@ def test_the_segmentation_covers_the_sentence(phrased):
 
 def test_with_a_network_the_decoder_still_equals_exhaustive_search(db, monkeypatch):
     monkeypatch.setattr(fitting, "LEAST_TOKENS", 0)
-    rng, pairs = random.Random(0), []
+    rng = random.Random(0)
+    pairs = []
     for _ in range(150):
         source = rng.choices("abcd", k=rng.randint(1, 5))
         pairs.append((source, [word + rng.choice("xy") for word in source]))
     links = [" ".join(f"{k}-{k}" for k in range(len(source))) for source, _ in pairs]
     db.train(*sides(pairs), model="phrase", alignments=links)
-    language, network, weights = lm.KneserNey([e for _, e in pairs], 5), Network(db), db.weights()
-    table, source, best = table_of(db), ["c", "a", "d"], {}
+    language = lm.KneserNey([e for _, e in pairs], 5)
+    network = Network(db)
+    weights = db.weights()
+    table = table_of(db)
+    source = ["c", "a", "d"]
+    best = {}
     for derivation in phrases.derivations(source, table, 6):
         text, features = phrases.features(derivation, len(source), language)
         origins = [i for first, end, _ in derivation for i in range(first, end)]
@@ -121,12 +130,16 @@ def test_with_a_network_the_decoder_still_equals_exhaustive_search(db, monkeypat
 
 def test_the_network_sees_what_no_phrase_or_ngram_spans(db, monkeypatch):
     """The word `k` has a translation that depends on the source word three before it."""
-    rng, pairs = random.Random(0), []
+    rng = random.Random(0)
+    pairs = []
     fillers = ["".join(rng.choices("bcdfghlmnp", k=4)) for _ in range(300)]
     for _ in range(1500):
-        cue, between = rng.choice("uv"), rng.choices(fillers, k=2)
+        cue = rng.choice("uv")
+        between = rng.choices(fillers, k=2)
         pairs.append(([cue, *between, "k"], ["the", *between, "k" + cue]))
-    train, test, right = sides(pairs[100:]), sides(pairs[:100]), []
+    train = sides(pairs[100:])
+    test = sides(pairs[:100])
+    right = []
     for least in (10**9, 0):
         monkeypatch.setattr(fitting, "LEAST_TOKENS", least)
         db.train(*train, model="phrase", alignments=["0-0 1-1 2-2 3-3"] * 1400)
@@ -137,13 +150,15 @@ def test_the_network_sees_what_no_phrase_or_ngram_spans(db, monkeypatch):
 
 
 def test_a_content_word_is_not_dropped(db):
-    source, target = ["le chat noir", "le chien", "le chat"], ["the cat", "the dog", "the cat"]
+    source = ["le chat noir", "le chien", "le chat"]
+    target = ["the cat", "the dog", "the cat"]
     db.train(source, target, model="phrase", alignments=["0-0 1-1"] * 3)
     assert list(db.decode(["le chat noir"])) == ["the cat noir"]
 
 
 def test_weights_can_be_set_and_reset(phrased, tmp_path):
-    db, defaults = Database(shutil.copy(phrased.path, tmp_path / "copy")), phrased.weights()
+    db = Database(shutil.copy(phrased.path, tmp_path / "copy"))
+    defaults = phrased.weights()
     db.set_weights({"words": 50})
     assert db.weights() == defaults | {"words": 50}
     assert len(next(db.decode(["Il mange du pain."]))) > len(

@@ -18,7 +18,9 @@ def test_a_wide_beam_finds_what_enumeration_finds(db, monkeypatch, seed, alpha):
     pairs = toy_pairs(seed, count=80, words=4, longest=4)
     db.train(*sides(pairs), iterations=2)
     db.build_lm(alpha=alpha)
-    t, q, targets = t_of(db, "ibm2"), q_of(db), [target for _, target in pairs]
+    t = t_of(db, "ibm2")
+    q = q_of(db)
+    targets = [target for _, target in pairs]
     language = lm.AddAlpha(targets, 3, alpha) if alpha else lm.KneserNey(targets, 3)
 
     def score(source, target):
@@ -68,7 +70,8 @@ def test_translations_do_not_depend_on_threads_memory_or_company(demo):
 
 
 def test_the_cache_drops_what_was_used_least_recently():
-    cache, fetched = SliceCache(1000), []
+    cache = SliceCache(1000)
+    fetched = []
 
     def fetch(keys):
         fetched.extend(keys)

@@ -14,9 +14,12 @@ _QUIET = {"DASK_LOGGING__DISTRIBUTED": "error"}
 
 class Cluster:
     def __init__(self, folder):
-        self.folder, self.processes, self.workers = folder, [], []
+        self.folder = folder
+        self.processes = []
+        self.workers = []
         folder.mkdir()
-        file, ports = folder / "scheduler.json", ["--port=0", "--dashboard-address=127.0.0.1:0"]
+        file = folder / "scheduler.json"
+        ports = ["--port=0", "--dashboard-address=127.0.0.1:0"]
         self.scheduler = self._start("scheduler", *ports, f"--scheduler-file={file}")
         until(lambda: file.exists() and file.read_text().endswith("}"))
         self.address = json.loads(file.read_text())["address"]
@@ -32,16 +35,16 @@ class Cluster:
             "--host=127.0.0.1",
             "--no-dashboard",
         ]
-        own = {**os.environ, **_QUIET, **dict(environment)}
-        self.processes.append(subprocess.Popen(command, env=own, cwd=self.folder))
+        variables = {**os.environ, **_QUIET, **dict(environment)}
+        self.processes.append(subprocess.Popen(command, env=variables, cwd=self.folder))
         return self.processes[-1]
 
     def add_workers(self, count, memory="1GB", environment=()):
         options = ["--nthreads=1", "--no-nanny", f"--memory-limit={memory}", "--local-directory=."]
         options += ["--dashboard-address=127.0.0.1:0"]
         for _ in range(count):
-            own = self._start("worker", self.address, *options, environment=environment)
-            self.workers.append(own)
+            worker = self._start("worker", self.address, *options, environment=environment)
+            self.workers.append(worker)
         until(lambda: len(self.client.nthreads()) == len(self.workers))
 
     def kill_worker(self):

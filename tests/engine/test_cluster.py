@@ -32,8 +32,8 @@ TEXT = sides(toy_pairs(5, count=1500, words=25, longest=8))
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
-    with scheduler(tmp_path_factory.mktemp("cluster") / "dask", 2) as own:
-        yield own
+    with scheduler(tmp_path_factory.mktemp("cluster") / "dask", 2) as dask:
+        yield dask
 
 
 @pytest.fixture
@@ -50,10 +50,10 @@ def test_bulk_jobs_give_what_one_machine_gives(cluster, phrased, shared, monkeyp
     terms = {"glossary": ["chat\tMaine Coon"], "protect": ["chien"]}
     with Database(phrased.path, temp_dir=shared, cluster=cluster.address) as db:
         for job in (
-            lambda own: own.align(source, target, with_words=True),
-            lambda own: own.score(),
-            lambda own: own.filter(source, target),
-            lambda own: own.nbest(source[:40], 2, **terms),
+            lambda db: db.align(source, target, with_words=True),
+            lambda db: db.score(),
+            lambda db: db.filter(source, target),
+            lambda db: db.nbest(source[:40], 2, **terms),
         ):
             assert list(job(db)) == list(job(phrased))
     assert caplog.text.count(f"line {len(source)} is not aligned") == 2
@@ -89,14 +89,14 @@ def test_workers_may_die_and_join_mid_pass(tmp_path, shared, monkeypatch, caplog
     monkeypatch.setattr(coordinator, "_SECONDS_BETWEEN_LOOKS", 0.1)
     local = Database(tmp_path / "local")
     local.train(*TEXT, model="hmm", iterations=1)
-    with scheduler(tmp_path / "dask", 1) as own, ThreadPoolExecutor(1) as pool:
-        db = Database(tmp_path / "db", temp_dir=shared, cluster=own.client)
+    with scheduler(tmp_path / "dask", 1) as dask, ThreadPoolExecutor(1) as pool:
+        db = Database(tmp_path / "db", temp_dir=shared, cluster=dask.client)
         training = pool.submit(db.train, *TEXT, model="hmm", iterations=1)
         until(lambda: any(shared.glob("*/hmm*/*-counts.parquet")) or training.done())
-        own.kill_worker()
+        dask.kill_worker()
         until(lambda: "Waiting for some to join" in caplog.text or training.done())
         assert not training.done()
-        own.add_workers(2)
+        dask.add_workers(2)
         training.result()
         assert links_of(db) == links_of(local)
 
@@ -117,10 +117,10 @@ def test_a_lost_scheduler_or_coordinator_resumes(cluster, tmp_path, shared):
     def cut_off(address, line, kill):
         with subprocess.Popen(
             [*COMMAND, *train, "--cluster", address], stderr=-1, text=True
-        ) as own:
-            next(x for x in own.stderr if line in x)
-            kill(own)
-            return own.stderr.read()
+        ) as dask:
+            next(x for x in dask.stderr if line in x)
+            kill(dask)
+            return dask.stderr.read()
 
     with scheduler(tmp_path / "dask", 1) as doomed:
         said = cut_off(doomed.address, "step 2", lambda _: doomed.scheduler.kill())
@@ -149,14 +149,14 @@ def test_what_would_fail_is_refused_before_any_work(tmp_path, shared, monkeypatc
     for part in ("smtdb", "sql"):
         shutil.copytree(ROOT / part, other / part, ignore=shutil.ignore_patterns("__pycache__"))
     write(other / "sql/model1/more.sql", ["-- model1/more: Of another release.", "select 1;"])
-    with scheduler(tmp_path / "dask", 0) as own:
+    with scheduler(tmp_path / "dask", 0) as dask:
         for message, how in (
             ("it has smtdb .* but this is smtdb", {"environment": {"PYTHONPATH": str(other)}}),
             ("--memory-limit 683MB", {"memory": "600MB"}),
         ):
-            own.add_workers(1, **how)
-            refused(message, own.client)
-            own.kill_worker()
-        own.add_workers(1)
-        own.client.run(lambda: setattr(__import__("os"), "access", lambda *_: False))
-        refused("cannot read and write in .*shared", own.client)
+            dask.add_workers(1, **how)
+            refused(message, dask.client)
+            dask.kill_worker()
+        dask.add_workers(1)
+        dask.client.run(lambda: setattr(__import__("os"), "access", lambda *_: False))
+        refused("cannot read and write in .*shared", dask.client)

@@ -48,8 +48,8 @@ class Twice:
 
     def run(self, store, work, items, folder, kernels):
         def alone(pickled):
-            with closing(open_reader(store.path, Budget(10**9, 1, None), kernels)) as own:
-                return work(own, pickle.loads(pickled))
+            with closing(open_reader(store.path, Budget(10**9, 1, None), kernels)) as reader:
+                return work(reader, pickle.loads(pickled))
 
         with ThreadPoolExecutor(2) as pool:
             for task in items:

@@ -67,7 +67,8 @@ def test_a_read_only_installation_uses_its_cache_or_says_how_to_get_one(call):
 
 
 def test_kernels_take_nothing_from_a_file_that_the_cache_ignores():
-    watched, taken = _kernel.sources(), set()
+    watched = _kernel.sources()
+    taken = set()
     for text in watched.values():
         tree = ast.parse(text)
         origin = {

@@ -37,12 +37,13 @@ def layer_of(name):
 
 
 def test_imports_point_one_way():
-    upwards, seen = [], 0
+    upwards = []
+    seen = 0
     for path, text in SOURCES.items():
-        own = path.relative_to(ROOT / "smtdb").parts[0].removesuffix(".py")
+        package = path.relative_to(ROOT / "smtdb").parts[0].removesuffix(".py")
         for other in re.findall(r"\bsmtdb(?:\.| import )(_[a-z]\w*)", text):
             seen += 1
-            if not own.startswith("__") and layer_of(other) < layer_of(own):
+            if not package.startswith("__") and layer_of(other) < layer_of(package):
                 upwards.append((path.name, other))
     folders = {
         path.name for path in (ROOT / "smtdb").glob("_[a-z]*/__init__.py") for path in [path.parent]

@@ -33,7 +33,7 @@ def in_a_folder(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def own(french, tmp_path):
+def writable(french, tmp_path):
     """A copy of that database."""
     with Database(shutil.copy(french.path, tmp_path / "own.duckdb")) as db:
         yield db

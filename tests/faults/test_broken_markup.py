@@ -47,10 +47,12 @@ def test_an_apostrophe_is_doubled_as_java_needs(entries):
     assert new.msgstr == "le livre d''{0}"
 
 
-def test_java_s_doubled_apostrophes_stay_out_of_the_models_and_of_other_syntaxes(own):
-    own.load(save("a.po", catalogue({"Can''t see {0}": "Je n''ai pas vu {0}"}, flag="java-format")))
-    assert own.translate(["Can't see {0}"])[0].target == "Je n'ai pas vu {0}"
-    (found,) = own.translate([template("Can''t see {0}", flag="java-format")], format="po")
+def test_java_s_doubled_apostrophes_stay_out_of_the_models_and_of_other_syntaxes(writable):
+    writable.load(
+        save("a.po", catalogue({"Can''t see {0}": "Je n''ai pas vu {0}"}, flag="java-format"))
+    )
+    assert writable.translate(["Can't see {0}"])[0].target == "Je n'ai pas vu {0}"
+    (found,) = writable.translate([template("Can''t see {0}", flag="java-format")], format="po")
     assert "\"Je n''ai pas vu {0}\"" in found.target and "fuzzy" not in found.target
 
 
@@ -273,12 +275,14 @@ def test_a_shortcut_key_is_kept_and_marked(entries):
     assert all(entry.fuzzy for entry in found)
 
 
-def test_a_stored_translation_with_other_placeholders_is_never_final(own):
-    own.remember("Bye {{who}}", "Salut {{qui}}")
-    found = own.translate(save("a.json", json.dumps({"a": "Hello {name}", "b": "Bye {{who}}"})))
+def test_a_stored_translation_with_other_placeholders_is_never_final(writable):
+    writable.remember("Bye {{who}}", "Salut {{qui}}")
+    found = writable.translate(
+        save("a.json", json.dumps({"a": "Hello {name}", "b": "Bye {{who}}"}))
+    )
     assert [one.review for one in found] == [True, True]
     assert "{name}" in found[0].target and "{{who}}" in found[1].target
-    assert own.translate(["Hello {name}"])[0].review
+    assert writable.translate(["Hello {name}"])[0].review
 
 
 def test_plain_text_keeps_its_lines(french):

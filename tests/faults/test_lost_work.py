@@ -19,7 +19,9 @@ from tests.faults.files import answer, catalogue, save, template, text_of, unit,
 from tests.formats import tools
 from tests.support import COMMAND, ROOT, in_process
 
-CAT, DOG, NEW = "The cat sleeps.", "The dog sleeps.", "The horse reads."
+CAT = "The cat sleeps."
+DOG = "The dog sleeps."
+NEW = "The horse reads."
 
 
 def entries(name):
@@ -48,16 +50,16 @@ def test_a_catalogue_keeps_people_s_translations_as_msgmerge_does(french):
     assert Path("fr.po").read_bytes() == before
 
 
-def test_only_drafts_that_no_one_has_touched_are_made_again(own):
+def test_only_drafts_that_no_one_has_touched_are_made_again(writable):
     sources = [NEW, "The horse sings.", "The horse eats.", "The horse drinks."]
-    own.translate(save("a.pot", template(*sources)), "fr.po")
+    writable.translate(save("a.pot", template(*sources)), "fr.po")
     reviewed = polib.pofile("fr.po")
     reviewed[1].msgstr = "Edited, and still fuzzy"
     reviewed[2].flags = []
     reviewed.save()
     for source in sources:
-        own.remember(source, "Saved")
-    own.translate("a.pot", "fr.po")
+        writable.remember(source, "Saved")
+    writable.translate("a.pot", "fr.po")
     assert [(one.msgstr, one.fuzzy) for one in polib.pofile("fr.po")] == [
         ("Saved", False),
         ("Edited, and still fuzzy", True),
@@ -92,17 +94,17 @@ def test_xliff_keeps_people_s_targets_and_marks_one_whose_source_has_changed(fre
     assert text.count(">Le chien dort.<") == 2 and tools.xliff_errors(text.encode()) == []
 
 
-def test_json_gains_what_it_lacks_and_nothing_else_changes(own):
+def test_json_gains_what_it_lacks_and_nothing_else_changes(writable):
     save("en.json", json.dumps({"a": CAT, "b": {"c": DOG, "d": "OK"}, "e": NEW, "f": DOG}))
     theirs = '{\n  "b": {\n    "d": "OK"\n  },\n  "a": "Minou",\n'
     theirs += '  "mine": "À moi",\n  "f": "Toutou", "x": 1\n}\n'
-    own.translate("en.json", save("fr.json", theirs))
+    writable.translate("en.json", save("fr.json", theirs))
     found = json.loads(text_of("fr.json"))
     assert found["b"] == {"c": "Le chien dort.", "d": "OK"} and "e" in found
     assert '"a": "Minou",\n  "mine": "À moi",\n  "f": "Toutou", "x": 1' in text_of("fr.json")
-    own.remember(NEW, "Saved")
-    own.remember(CAT, "Saved")
-    own.translate("en.json", "fr.json")
+    writable.remember(NEW, "Saved")
+    writable.remember(CAT, "Saved")
+    writable.translate("en.json", "fr.json")
     assert json.loads(text_of("fr.json")) == found | {"e": "Saved"}
 
 
@@ -121,20 +123,21 @@ DOCUMENTS = {
 
 
 @pytest.mark.parametrize("ending", DOCUMENTS)
-def test_a_document_keeps_the_paragraphs_that_people_changed(own, ending):
+def test_a_document_keeps_the_paragraphs_that_people_changed(writable, ending):
     document = DOCUMENTS[ending]
-    source, output = f"en.{ending}", f"fr.{ending}"
-    own.translate(save(source, document(CAT, DOG, NEW)), output)
+    source = f"en.{ending}"
+    output = f"fr.{ending}"
+    writable.translate(save(source, document(CAT, DOG, NEW)), output)
     save(output, text_of(output).replace("Le chien", "Médor"))
-    own.remember(NEW, "Saved")
+    writable.remember(NEW, "Saved")
     save(source, document(CAT, "The baby sleeps in the bedroom.", DOG, NEW))
     expected = document("Le chat dort.", "Le bébé dort dans la chambre.", "Médor dort.", "Saved")
     for _ in range(2):
-        own.translate(source, output)
+        writable.translate(source, output)
         assert text_of(output) == expected
 
     with pytest.raises(SmtError, match=f"{output}, line \\d+: a person has changed this"):
-        own.translate(save(source, document(CAT, NEW)), output)
+        writable.translate(save(source, document(CAT, NEW)), output)
     assert text_of(output) == expected
 
 
@@ -181,10 +184,10 @@ WRITING = [
 ]
 
 
-def test_no_output_of_any_command_overwrites_what_it_must_not(own):
-    own.load(save("loaded.txt", "a cat\tun chat\n"))
-    own.train(model="hmm", gold=save("gold", "a cat\tun chat\t0-0 1-1\n"))
-    own.remember("a", "b")
+def test_no_output_of_any_command_overwrites_what_it_must_not(writable):
+    writable.load(save("loaded.txt", "a cat\tun chat\n"))
+    writable.train(model="hmm", gold=save("gold", "a cat\tun chat\t0-0 1-1\n"))
+    writable.remember("a", "b")
     os.link("loaded.txt", "link")
     save("input", f"{CAT}\tLe chat dort.\n")
     before = {path: path.read_bytes() for path in Path().iterdir()}
@@ -196,83 +199,83 @@ def test_no_output_of_any_command_overwrites_what_it_must_not(own):
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
 
 
-def test_a_catalogue_that_was_loaded_can_be_filled_in_place(own):
-    own.load(save("fr.po", catalogue({NEW: "Mien", CAT: ""})))
-    own.translate("fr.po", "fr.po")
+def test_a_catalogue_that_was_loaded_can_be_filled_in_place(writable):
+    writable.load(save("fr.po", catalogue({NEW: "Mien", CAT: ""})))
+    writable.translate("fr.po", "fr.po")
     assert entries("fr.po") == {NEW: ("Mien", False, False), CAT: ("Le chat dort.", False, False)}
 
 
 @pytest.mark.parametrize("how", ["edited", "appended", "replaced", "copied"])
-def test_a_pair_is_as_old_as_the_first_load_that_had_it(own, how):
+def test_a_pair_is_as_old_as_the_first_load_that_had_it(writable, how):
     old = {"Open it": "Ouvrez la lime", "Close": "Fermer", "Quit": "Quitter"}
-    own.load(save("locale/app.po", catalogue(old)).parent)
-    own.load(save("reviewed.po", catalogue({"Open it": "Ouvrir"})))
+    writable.load(save("locale/app.po", catalogue(old)).parent)
+    writable.load(save("reviewed.po", catalogue({"Open it": "Ouvrir"})))
     again = save("v2/app.po" if how == "copied" else "locale/app.po", catalogue(old | {"A": "B"}))
-    own.load(again.parent, append=how == "appended", replace=how == "replaced")
-    assert answer(own, "Open it") == ("Ouvrir", False)
-    own.train(model="phrase")
-    assert not list(own.sql("from corrections where target = 'ouvrir'"))
+    writable.load(again.parent, append=how == "appended", replace=how == "replaced")
+    assert answer(writable, "Open it") == ("Ouvrir", False)
+    writable.train(model="phrase")
+    assert not list(writable.sql("from corrections where target = 'ouvrir'"))
 
 
-def test_a_translation_that_comes_back_in_another_file_is_marked_unless_it_was_saved(own):
+def test_a_translation_that_comes_back_in_another_file_is_marked_unless_it_was_saved(writable):
     for name, target in {"a.po": "Un", "b.po": "Deux", "c.po": "Un"}.items():
-        own.load(save(name, catalogue({"One": target, name: name})))
-    assert answer(own, "One") == ("Un", True)
-    own.remember("One", "Un")
-    own.load()
-    assert answer(own, "One") == ("Un", False)
+        writable.load(save(name, catalogue({"One": target, name: name})))
+    assert answer(writable, "One") == ("Un", True)
+    writable.remember("One", "Un")
+    writable.load()
+    assert answer(writable, "One") == ("Un", False)
 
 
-def test_pairs_that_a_reload_takes_out_are_counted_listed_and_restored(own, caplog):
+def test_pairs_that_a_reload_takes_out_are_counted_listed_and_restored(writable, caplog):
     first = {"a": "A", "b": "B", " c\n": " C\n", "d": "D"}
-    own.load(save("batch.po", catalogue(first)))
-    own.load(save("batch.po", catalogue({"a": "A", "b": "B", "d": "New", "e": "E"})))
+    writable.load(save("batch.po", catalogue(first)))
+    writable.load(save("batch.po", catalogue({"a": "A", "b": "B", "d": "New", "e": "E"})))
     assert "took out 2 pairs" in caplog.text and "db.restore()" in caplog.text
-    listed = list(own.sql("select corpus, source, target from removed order by source"))
+    listed = list(writable.sql("select corpus, source, target from removed order by source"))
     assert listed == [("batch.po", "c", "C"), ("batch.po", "d", "D")]
-    assert own.restore("batch.po") == 2
-    assert answer(own, " c\n") == (" C\n", False) and answer(own, "d") == ("New", False)
+    assert writable.restore("batch.po") == 2
+    assert answer(writable, " c\n") == (" C\n", False) and answer(writable, "d") == ("New", False)
     with pytest.raises(SmtError, match="no reload has taken anything out"):
-        in_process("restore", own.path)
+        in_process("restore", writable.path)
 
 
-def test_a_file_of_gold_replaces_only_what_files_gave(own):
-    own.train(model="hmm", gold=save("a.tsv", "a cat\tun chat\t0-0\na dog\tun chien\t0-0\n"))
-    own.save_gold("a dog", "un chien", "1-1")
-    own.save_gold("a car", "une voiture", "0-0 1-1")
-    own.train(model="hmm", gold=save("b.tsv", "a book\tun livre\t0-0\na dog\tun chien\t0-0\n"))
+def test_a_file_of_gold_replaces_only_what_files_gave(writable):
+    writable.train(model="hmm", gold=save("a.tsv", "a cat\tun chat\t0-0\na dog\tun chien\t0-0\n"))
+    writable.save_gold("a dog", "un chien", "1-1")
+    writable.save_gold("a car", "une voiture", "0-0 1-1")
+    writable.train(model="hmm", gold=save("b.tsv", "a book\tun livre\t0-0\na dog\tun chien\t0-0\n"))
     expected = {"a book": "0-0", "a dog": "1-1", "a car": "0-0 1-1"}
-    assert {pair.source: pair.links for pair in own.gold()} == expected
+    assert {pair.source: pair.links for pair in writable.gold()} == expected
 
 
-def test_a_kill_while_the_inbox_is_taken_in_doubles_nothing(own):
-    own.remember("a b", "c d")
-    own.save_gold("a b", "c d", "0-0")
+def test_a_kill_while_the_inbox_is_taken_in_doubles_nothing(writable):
+    writable.remember("a b", "c d")
+    writable.save_gold("a b", "c d", "0-0")
     program = f"""import os, smtdb, {gold.__name__} as gold
 gold.change_gold = lambda *given: os.kill(os.getpid(), 9)
 smtdb.Database("own.duckdb").load()"""
     assert subprocess.run([sys.executable, "-c", program]).returncode == -signal.SIGKILL
-    own.load()
-    assert list(own.sql("select count(*) from sentences where source = 'a b'")) == [(1,)]
-    assert len(list(own.gold())) == 1
+    writable.load()
+    assert list(writable.sql("select count(*) from sentences where source = 'a b'")) == [(1,)]
+    assert len(list(writable.gold())) == 1
 
 
-def test_an_inbox_s_last_line_needs_no_line_feed(own):
+def test_an_inbox_s_last_line_needs_no_line_feed(writable):
     inbox = Path("own.duckdb.inbox")
     for source in ("a b", "c d"):
-        own.remember(source, "x")
+        writable.remember(source, "x")
         inbox.write_bytes(inbox.read_bytes().rstrip())
-    own.load()
+    writable.load()
     query = "select source from sentences where corpus = 'saved corrections' order by line"
-    assert list(own.sql(query)) == [("a b",), ("c d",)]
+    assert list(writable.sql(query)) == [("a b",), ("c d",)]
 
 
-def test_train_stores_all_that_it_is_given_or_nothing(own):
-    before = own.path.read_bytes()
-    for db in (own, Database("new.duckdb")):
+def test_train_stores_all_that_it_is_given_or_nothing(writable):
+    before = writable.path.read_bytes()
+    for db in (writable, Database("new.duckdb")):
         with pytest.raises(SmtError, match="points past"):
             db.train(["a cat\tun chat"], model="hmm", dictionary=["a\tb"], gold=["a b\tc d\t9-9"])
-    assert own.path.read_bytes() == before and os.listdir() == ["own.duckdb"]
+    assert writable.path.read_bytes() == before and os.listdir() == ["own.duckdb"]
 
 
 def test_a_full_disk_leaves_every_output_as_it_was(french):
@@ -325,12 +328,15 @@ def test_editing_one_of_two_identical_files_leaves_the_other(db):
     assert rows == [("b.tsv", "a"), ("b.tsv", "b"), ("a.tsv", "a"), ("a.tsv", "c")]
 
 
-def test_unloading_the_saved_corrections_takes_those_that_wait_too(own):
-    own.remember(CAT, "Un")
-    own.load()
-    own.remember(DOG, "Deux")
-    assert own.unload("saved corrections") == 2
-    assert [one.target for one in own.translate([CAT, DOG])] == ["Le chat dort.", "Le chien dort."]
+def test_unloading_the_saved_corrections_takes_those_that_wait_too(writable):
+    writable.remember(CAT, "Un")
+    writable.load()
+    writable.remember(DOG, "Deux")
+    assert writable.unload("saved corrections") == 2
+    assert [one.target for one in writable.translate([CAT, DOG])] == [
+        "Le chat dort.",
+        "Le chien dort.",
+    ]
 
 
 def test_two_processes_never_hold_one_lock():

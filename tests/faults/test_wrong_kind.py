@@ -64,8 +64,8 @@ def test_only_the_script_and_the_region_that_were_asked_for_are_loaded(
 @pytest.mark.parametrize("msgids", [("File", "Colour"), ("Datei", "Farbe")])
 def test_a_catalogue_in_the_language_of_its_msgids_is_no_translation(db, asked, msgids):
     words = {"en_GB": ("File", "Colour"), "de": ("Datei", "Farbe")}
-    for tag, own in words.items():
-        save(f"locale/{tag}.po", catalogue(dict(zip(msgids, own, strict=True)), tag))
+    for tag, translation in words.items():
+        save(f"locale/{tag}.po", catalogue(dict(zip(msgids, translation, strict=True)), tag))
     assert db.load("locale", languages=asked) == 2
     assert targets(db) == set(words["de" if asked == "en,de" else "en_GB"])
 
@@ -99,7 +99,7 @@ def test_the_same_holds_within_a_zip_a_tmx_and_an_xliff(db):
     files = {f"{tag}/app.po": catalogue({"File": VARIETIES[tag]}, tag) for tag in ("pt", "pt_BR")}
     variant = '<tuv xml:lang="{}"><seg>{}</seg></tuv>'.format
     units = [variant("en", "File") + variant(x, VARIETIES[x]) for x in ("pt_PT", "pt_BR")]
-    memory = "<tmx><body>" + "".join(f"<tu>{own}</tu>" for own in units) + "</body></tmx>"
+    memory = "<tmx><body>" + "".join(f"<tu>{unit}</tu>" for unit in units) + "</body></tmx>"
     both = [(x, unit("a", "File", f"<target>{VARIETIES[x]}</target>")) for x in ("pt_PT", "pt_BR")]
     for name, content in {
         "a.zip": writers.zipped(files),
@@ -131,9 +131,9 @@ def test_a_bare_language_in_a_file_s_name_means_the_one_that_was_asked_for(db):
 
 def test_only_segments_in_the_database_s_languages_are_filled(french, through, caplog):
     text = through("a.xlf", xliff(*((tag, unit("a", CAT)) for tag in ("de", "fr", "fr-CA"))))
-    german, own, canadian = text.split("<file")[1:]
+    german, of_france, canadian = text.split("<file")[1:]
     assert "<target" not in german and "left 1 text alone" in caplog.text
-    assert '"translated"' in own and '"needs-review-translation"' in canadian
+    assert '"translated"' in of_france and '"needs-review-translation"' in canadian
     for output in ("new.po", save("de.po", catalogue({CAT: ""}, "de"))):
         source = "de.po" if output == "new.po" else save("a.pot", template(CAT))
         with pytest.raises(SmtError, match="to de, but the database is en to fr"):
@@ -203,7 +203,8 @@ UNKNOWN = {
 @pytest.mark.parametrize("name", UNKNOWN)
 def test_a_format_that_we_do_not_know_is_refused_by_name(french, db, name):
     content, title = UNKNOWN[name]
-    one, other = save(name, content), save(f"other/{name}", content)
+    one = save(name, content)
+    other = save(f"other/{name}", content)
     for attempt in (
         lambda: french.translate(one),
         lambda: list(french.decode(one)),

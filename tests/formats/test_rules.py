@@ -131,9 +131,9 @@ def test_a_fault_in_a_writer_costs_one_draft(sample, entry, monkeypatch):
 
     def faulty(self, fillings):
         spoilt.append(fillings[len(fillings) // 2])
-        own = list(edits(self, spoilt[:1])) if spoilt[0] in fillings else []
+        spoilt_edits = list(edits(self, spoilt[:1])) if spoilt[0] in fillings else []
         for edit in edits(self, fillings):
-            is_spoilt = edit in own and "mot" in edit.text
+            is_spoilt = edit in spoilt_edits and "mot" in edit.text
             yield edit._replace(text=f'{edit.text}\n\n"<p>\n\n# x') if is_spoilt else edit
 
     path = sample(entry, 2)

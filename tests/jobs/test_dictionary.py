@@ -21,7 +21,8 @@ TERMS = {
 
 @pytest.fixture(scope="module")
 def corpus():
-    rng, pairs = random.Random(0), [("Rare!", "Insolite !")]
+    rng = random.Random(0)
+    pairs = [("Rare!", "Insolite !")]
     for _ in range(400):
         terms = rng.sample(sorted(TERMS), 3)
         sides = " of ".join(terms), " de ".join(map(TERMS.get, terms))
@@ -66,8 +67,10 @@ def test_tbx_and_the_page_keep_text_as_text(termed, tmp_path):
     termed.export("dictionary", tmp_path / "a.tbx", examples=1)
     concepts = [
         {
-            own.get("{http://www.w3.org/XML/1998/namespace}lang"): own.findtext("tig/term")
-            for own in entry.iter("langSet")
+            language.get("{http://www.w3.org/XML/1998/namespace}lang"): language.findtext(
+                "tig/term"
+            )
+            for language in entry.iter("langSet")
         }
         for entry in ElementTree.parse(tmp_path / "a.tbx").iter("termEntry")
     ]
@@ -102,7 +105,7 @@ def test_other_tools_get_their_own_forms(termed, tmp_path):
 
 
 def test_lookup_takes_wildcards(termed, caplog):
-    assert [(own["side"], own["word"]) for own in termed.lookup("PASS*")] in (
+    assert [(entry["side"], entry["word"]) for entry in termed.lookup("PASS*")] in (
         [("source", "password"), ("target", "passe")],
         [("target", "passe"), ("source", "password")],
     )

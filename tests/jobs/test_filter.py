@@ -47,8 +47,8 @@ def filtered(db, *arguments):
 
 def test_each_fault_gets_its_reason(aligned):
     found = list(aligned.filter(*zip(*GOOD, *BAD.values(), strict=True)))
-    assert [own.reasons for own in found] == [()] * 3 + [(reason,) for reason in BAD]
-    assert all(own.keep == (own.quality >= 0) == (not own.reasons) for own in found)
+    assert [verdict.reasons for verdict in found] == [()] * 3 + [(reason,) for reason in BAD]
+    assert all(verdict.keep == (verdict.quality >= 0) == (not verdict.reasons) for verdict in found)
 
 
 @pytest.mark.parametrize(
@@ -75,10 +75,10 @@ def test_numbers_and_placeholders_may_be_written_differently(aligned, source, ta
 def test_a_share_keeps_the_best_however_the_text_is_cut_up(aligned, monkeypatch, share):
     pairs = random.Random(0).choices([*zip(FRENCH, ENGLISH, strict=True), *MIXED], k=200)
     whole = list(aligned.filter(*zip(*pairs, strict=True), keep=share))
-    best = sorted(whole, key=lambda own: -own.quality)[: round(200 * share)]
-    assert {own.line for own in whole if own.keep} == {own.line for own in best}
-    assert all(own.keep or own.reasons for own in whole)
-    assert sum("repeat" in own.reasons for own in whole) == 200 - len(set(pairs))
+    best = sorted(whole, key=lambda verdict: -verdict.quality)[: round(200 * share)]
+    assert {verdict.line for verdict in whole if verdict.keep} == {verdict.line for verdict in best}
+    assert all(verdict.keep or verdict.reasons for verdict in whole)
+    assert sum("repeat" in verdict.reasons for verdict in whole) == 200 - len(set(pairs))
     monkeypatch.setattr("smtdb._jobs.filter.filtering._BATCH", 4000)
     assert list(aligned.filter(*zip(*pairs, strict=True), keep=share)) == whole
 
@@ -164,16 +164,18 @@ def test_opusfilter_s_class_agrees(aligned):
     pytest.importorskip("opusfilter")
     from smtdb.opusfilter import SmtdbFilter
 
-    own = SmtdbFilter(aligned.path.name, workdir=str(aligned.path.parent))
-    assert list(own.filter(iter(MIXED))) == GOOD and list(own.filterfalse(MIXED)) == MIXED[1::2]
-    assert list(own.score(MIXED)) == [x.quality for x in aligned.filter(*zip(*MIXED, strict=True))]
+    step = SmtdbFilter(aligned.path.name, workdir=str(aligned.path.parent))
+    assert list(step.filter(iter(MIXED))) == GOOD and list(step.filterfalse(MIXED)) == MIXED[1::2]
+    assert list(step.score(MIXED)) == [x.quality for x in aligned.filter(*zip(*MIXED, strict=True))]
 
 
 def test_real_noise_of_every_kind_is_dropped(data, tmp_path):
     source, target, kinds = zip(*jobs.noisy(Lab(data, tmp_path, None)), strict=True)
     db = Database(tmp_path / "db")
     db.train(source, target, model="hmm")
-    dropped = Counter(kind for kind, own in zip(kinds, db.filter(), strict=True) if not own.keep)
+    dropped = Counter(
+        kind for kind, verdict in zip(kinds, db.filter(), strict=True) if not verdict.keep
+    )
     assert dropped["clean"] < 0.03 * 23_200 and min(dropped[x] for x in jobs.NOISE) > 0.85 * 725
 
 
@@ -181,7 +183,7 @@ def test_real_noise_of_every_kind_is_dropped(data, tmp_path):
 def test_a_small_clean_corpus_is_left_nearly_whole(data, db, language):
     corpus = xlwa(Lab(data, None, None), language)
     db.train(*zip(*corpus.text, strict=True), model="hmm", tokenized=True)
-    dropped = [not own.keep for own in db.filter()]
+    dropped = [not verdict.keep for verdict in db.filter()]
     assert sum(dropped) < 0.04 * len(dropped) and sum(dropped[-100:]) < 10
 
 
@@ -195,5 +197,6 @@ def test_a_model_that_has_learnt_nothing_calls_no_pair_misaligned(db, caplog):
         model="hmm",
     )
     assert (
-        not any("misaligned" in own.reasons for own in db.filter()) and "hardly tell" in caplog.text
+        not any("misaligned" in verdict.reasons for verdict in db.filter())
+        and "hardly tell" in caplog.text
     )

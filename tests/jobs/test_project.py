@@ -13,7 +13,8 @@ from smtdb._jobs.project import placing
 from tests.benchmarks import jobs
 from tests.support import run, write
 
-FRENCH, ENGLISH = "Le chat noir dort dans le jardin.", "The black cat sleeps in the garden."
+FRENCH = "Le chat noir dort dans le jardin."
+ENGLISH = "The black cat sleeps in the garden."
 
 
 def projected(db, source, target=(ENGLISH,), **options):
@@ -24,17 +25,17 @@ def projected(db, source, target=(ENGLISH,), **options):
 def test_a_span_takes_the_best_of_all_runs(seed):
     rng = np.random.default_rng(seed)
     p = (rng.random((6, 7)) ** 5).astype(np.float32)
-    (i, j), kinds = np.nonzero(p), rng.integers(0, 4, 7)
+    (i, j) = np.nonzero(p)
+    kinds = rng.integers(0, 4, 7)
     may_open = np.append(True, rng.random(6) < 0.8)
     target = placing.TargetTokens(np.array([0, 7]), may_open, kinds, np.zeros(7, bool))
     spans = placing.SourceSpans(*np.array([[0], [1], [3], [-1], [0], [1]]), np.zeros(1, bool))
     found = placing.placed(Links(0 * i, i, j, p[i, j]), np.array([6]), target, spans)
-    inside, outside = p[1:3].sum(0), p.sum(0) - p[1:3].sum(0)
+    inside = p[1:3].sum(0)
+    outside = p.sum(0) - p[1:3].sum(0)
     spare = 0.4 * np.clip(2 - inside.sum(), 0, 1) * np.maximum(1 - p.sum(0), 0) * (kinds == 0)
-    gains, ends = (
-        inside * np.minimum(inside, 1) ** 0.5 - 0.5 * outside - 0.1 + spare,
-        np.take([0.1, 0.3, 0.1, 0.4], kinds),
-    )
+    gains = inside * np.minimum(inside, 1) ** 0.5 - 0.5 * outside - 0.1 + spare
+    ends = np.take([0.1, 0.3, 0.1, 0.4], kinds)
     bounds = [*np.flatnonzero(may_open), 7]
     runs = [(a, b) for a, b in itertools.combinations(bounds, 2) if inside[a:b].max() >= 0.05]
     assert (found[0][0], found[1][0]) == max(
@@ -83,7 +84,9 @@ def test_a_book_of_usfm_takes_a_line_for_each_verse(aligned):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_any_markup_is_kept_whole_and_nested_and_the_text_is_unchanged(aligned, seed):
-    rng, sources, targets = random.Random(seed), [], []
+    rng = random.Random(seed)
+    sources = []
+    targets = []
     words = [
         *FRENCH.split(),
         *ENGLISH.split(),
@@ -102,12 +105,13 @@ def test_any_markup_is_kept_whole_and_nested_and_the_text_is_unchanged(aligned, 
         ]
         for _ in range(rng.randint(0, 2) * (depth < 3)):
             name = f"t{next(numbers)}"
-            own = rng.choice([f"<{name}/>", f"<{name}>{marked(depth + 1)}</{name}>"])
-            parts.insert(rng.randint(0, len(parts)), own)
+            element = rng.choice([f"<{name}/>", f"<{name}>{marked(depth + 1)}</{name}>"])
+            parts.insert(rng.randint(0, len(parts)), element)
         return "".join(parts)
 
     def parents(line):
-        found, opened = {}, [""]
+        found = {}
+        opened = [""]
         for closes, name, is_empty in re.findall(r"<(/?)(t\d+)(/?)>", line):
             assert not closes or opened.pop() == name
             if not closes:
@@ -118,11 +122,13 @@ def test_any_markup_is_kept_whole_and_nested_and_the_text_is_unchanged(aligned, 
         numbers = itertools.count()
         sources.append(marked(0))
         targets.append(" ".join(rng.choices(words, k=rng.randint(0, 8))))
-    for source, target, own in zip(
+    for source, target, projection in zip(
         sources, targets, aligned.project(sources, targets, format="tags"), strict=True
     ):
-        assert jobs.TAG.sub("", own.text) == target and parents(own.text) == parents(source)
-        assert not re.search(r"[a-z](<[^>]*>)+[a-z]", own.text)
+        assert jobs.TAG.sub("", projection.text) == target and parents(projection.text) == parents(
+            source
+        )
+        assert not re.search(r"[a-z](<[^>]*>)+[a-z]", projection.text)
     tokens = Tokeniser(aligned._handle.reader()).encode(sources + targets, "source")
     located = [word[1:] for row in range(600) for word in tokens.located(row)]
     assert list(zip(*tokens.offsets(), strict=True)) == located
@@ -178,9 +184,9 @@ def test_json_spans_nest_and_the_unplaced_are_reported(aligned, caplog):
     record = {"id": 7, "text": FRENCH, "spans": spans, "label": [[26.0, 32, "N"]], "tokens": ["x"]}
     lines = [json.dumps(record), "", json.dumps(record)]
     found, blank, lost = aligned.project(lines, [ENGLISH, "", ""])
-    own = json.loads(found.text)
-    assert [span.pop("confidence") > 0.3 for span in own["spans"]] == [True, True]
-    assert own == {
+    record = json.loads(found.text)
+    assert [span.pop("confidence") > 0.3 for span in record["spans"]] == [True, True]
+    assert record == {
         "id": 7,
         "text": ENGLISH,
         "spans": [

@@ -45,11 +45,16 @@ def test_help_lists_every_command_in_the_order_of_use_with_its_whole_description
 
 
 def test_every_link_between_the_docs_leads_somewhere():
-    pages, broken = [ROOT / "README.md", ROOT / "sql/README.md", *ROOT.glob("docs/**/*.md")], []
-    for own in pages:
-        for name, part in re.findall(r"\]\((?!http)([\w./-]*)#?([\w-]*)\)", own.read_text("utf-8")):
-            other = own.parent / name if name else own
+    pages = [ROOT / "README.md", ROOT / "sql/README.md", *ROOT.glob("docs/**/*.md")]
+    broken = []
+    for linking in pages:
+        for name, part in re.findall(
+            r"\]\((?!http)([\w./-]*)#?([\w-]*)\)", linking.read_text("utf-8")
+        ):
+            other = linking.parent / name if name else linking
             headings = re.findall(r"(?m)^#+ (.*)", other.read_text("utf-8")) if part else []
             anchors = [re.sub(r"[^\w -]", "", x).lower().replace(" ", "-") for x in headings]
-            broken += [(own.name, name, part)] * (not other.exists() or part not in ["", *anchors])
+            broken += [(linking.name, name, part)] * (
+                not other.exists() or part not in ["", *anchors]
+            )
     assert len(pages) > 20 and broken == []

@@ -9,7 +9,8 @@ def odds(p):
 
 def features(forward, reverse, source, target, i, j):
     """The posteriors are dictionaries by (i, j), and each token has a dictionary of traits."""
-    m, l = len(source), len(target)
+    m = len(source)
+    l = len(target)
 
     def prior(a, b):
         return (forward[a, b] + reverse[a, b]) / 2 if 0 <= a < m and 0 <= b < l else 0
@@ -21,11 +22,14 @@ def features(forward, reverse, source, target, i, j):
         return max(1 - linked(side, k), 0)
 
     def joins(side, step):
-        found, weight, k = 0, 1, (i, j)[side] + step
+        found = 0
+        weight = 1
+        k = (i, j)[side] + step
         while 0 <= k < (m, l)[side]:
             found += weight * prior(*((i, k) if side else (k, j)))
             fading = 0.8 * unlinked(side, k)
-            weight, k = weight * fading * (fading > 0.01), k + step
+            weight = weight * fading * (fading > 0.01)
+            k = k + step
         return found
 
     both = unlinked(0, i) * unlinked(1, j)

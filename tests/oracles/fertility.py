@@ -9,8 +9,12 @@ def cepts(links, l):
 
 def placement(model, links, e_class, f_class, d):
     """d(row, column, distance) is a weight. Classes are listed by position, from 1."""
-    m, l = len(links), len(e_class) - 1
-    p, centre, previous_class, vacant = 1.0, 0, 0, list(range(1, m + 1))
+    m = len(links)
+    l = len(e_class) - 1
+    p = 1.0
+    centre = 0
+    previous_class = 0
+    vacant = list(range(1, m + 1))
     for j, cept in list(enumerate(cepts(links, l)))[1:]:
         for k, i in enumerate(cept):
             row, start = (32, cept[k - 1]) if k else (previous_class * (model == 4), centre)
@@ -36,13 +40,15 @@ def placement(model, links, e_class, f_class, d):
                 p *= weights[i] / sum(weights.values())
                 vacant.remove(i)
         if cept:
-            centre, previous_class = math.ceil(sum(cept) / len(cept)), e_class[j]
+            centre = math.ceil(sum(cept) / len(cept))
+            previous_class = e_class[j]
     return p
 
 
 def probability(model, links, t, n, p1, e_class, f_class, d):
     """t[i][j] and n[j][fertility] are by position."""
-    m, sizes = len(links), list(map(len, cepts(links, len(e_class) - 1)))
+    m = len(links)
+    sizes = list(map(len, cepts(links, len(e_class) - 1)))
     p = math.comb(m - sizes[0], sizes[0]) * (1 - p1) ** (m - 2 * sizes[0]) * p1 ** sizes[0]
     p *= math.prod(n[j][size] for j, size in enumerate(sizes) if j)
     p *= math.prod(t[i][j] for i, j in enumerate(links, 1))

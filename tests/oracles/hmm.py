@@ -15,16 +15,20 @@ def jump_weight(row, jump, possible):
 
 def probability(links, t, t_null, word_rows, jumps):
     """`links` has each word's position from 1, or 0 for NULL."""
-    l, last, p = len(word_rows), 0, 1.0
+    l = len(word_rows)
+    last = 0
+    p = 1.0
     for i, j in enumerate(links):
         if j == 0:
             p *= 0.07 * t_null[i]
             continue
-        row, possible = jumps[word_rows[last - 1] if last else 0], range(1 - last, l + 1 - last)
+        row = jumps[word_rows[last - 1] if last else 0]
+        possible = range(1 - last, l + 1 - last)
         share = jump_weight(row, j - last, possible) / sum(
             jump_weight(row, d, possible) for d in possible
         )
-        p, last = p * 0.93 * (0.98 * share + 0.02 / l) * t[i][j - 1], j
+        p = p * 0.93 * (0.98 * share + 0.02 / l) * t[i][j - 1]
+        last = j
     return p * (jump_weight(jumps[1], l + 1 - last, range(1, l + 2)) + 0.02 / l)
 
 
@@ -53,22 +57,26 @@ class Language:
             self.jumps = [[n / sum(row) for n in row] for row in counts]
 
 
-def translation(f, e, counts, own):
+def translation(f, e, counts, side):
     """t(f | e) for words that do not look alike. `counts` is by (f, e)."""
 
     def total(is_wanted):
         return sum(n for pair, n in counts.items() if is_wanted(*pair))
 
-    share = own.count[f] / sum(n for word, n in own.count.items() if word[:4] == f[:4])
+    share = side.count[f] / sum(n for word, n in side.count.items() if word[:4] == f[:4])
     shared = total(lambda a, b: (a[:4], b[:4]) == (f[:4], e[:4]))
-    backoff = (shared * share + 0.3 * own.frequency[f]) / (total(lambda _, b: b[:4] == e[:4]) + 0.3)
+    backoff = (shared * share + 0.3 * side.frequency[f]) / (
+        total(lambda _, b: b[:4] == e[:4]) + 0.3
+    )
     return (counts[f, e] + 5 * backoff) / (total(lambda _, b: b == e) + 5)
 
 
-def posteriors(generated, given, counts, own, other, jumped):
+def posteriors(generated, given, counts, side, other, jumped):
     """By (i, j) from 0, and the log-likelihood. Model 1's, if `jumped` is None."""
-    t = [[translation(f, e, counts, own) for e in given] for f in generated]
-    t_null, l, found = [own.t_null[f] for f in generated], len(given), Counter()
+    t = [[translation(f, e, counts, side) for e in given] for f in generated]
+    t_null = [side.t_null[f] for f in generated]
+    l = len(given)
+    found = Counter()
     if jumped is None:
         for i, j in product(range(len(generated)), range(l)):
             found[i, j] = t[i][j] / (0.07 / 0.93 * l * t_null[i] + sum(t[i]))
@@ -89,11 +97,14 @@ def posteriors(generated, given, counts, own, other, jumped):
 def train(pairs, warm_up, iterations):
     """Returns c(f, e), the target's Language, and each iteration's log-likelihood."""
     source, target = (Language(side) for side in zip(*pairs, strict=True))
-    counts, likelihoods = Counter(), []
+    counts = Counter()
+    likelihoods = []
     for number in range(warm_up + iterations):
         jumped = [Counter() if number >= warm_up else None for _ in range(2)]
         flipped = Counter({(e, f): n for (f, e), n in counts.items()})
-        new, unlinked, likelihood = Counter(), [Counter(), Counter()], 0
+        new = Counter()
+        unlinked = [Counter(), Counter()]
+        likelihood = 0
         for fs, es in pairs:
             forward, one = posteriors(fs, es, counts, source, target, jumped[1])
             reverse, other = posteriors(es, fs, flipped, target, source, jumped[0])

@@ -32,9 +32,12 @@ def diagonal(tension):
 
 
 def expect(pairs, t, q, has_null=True):
-    pair_counts, cell_counts, likelihood = defaultdict(float), defaultdict(float), 0
+    pair_counts = defaultdict(float)
+    cell_counts = defaultdict(float)
+    likelihood = 0
     for source, target in pairs:
-        l, m = len(target), len(source)
+        l = len(target)
+        m = len(source)
         for i, f in enumerate(source, 1):
             given = list(enumerate([None, *target]))[not has_null :]
             z = sum(q(j, i, l, m) * t[f, e] for j, e in given)
@@ -54,7 +57,9 @@ def normalised(counts):
 
 
 def train(pairs, model1, model2, init="cooccurrence", has_null=True):
-    t, table, likelihoods = start(pairs, init, has_null), None, []
+    t = start(pairs, init, has_null)
+    table = None
+    likelihoods = []
     for iteration in range(model1 + model2):
         q = uniform if table is None else lambda *cell, table=table: table[cell]
         pair_counts, cell_counts, likelihood = expect(pairs, t, q, has_null)
@@ -77,7 +82,9 @@ def variational(counts, prior=0.01):
 
 def probability(source, target, t, q):
     """p(f | e) as the sum over every alignment."""
-    l, m, given = len(target), len(source), [None, *target]
+    l = len(target)
+    m = len(source)
+    given = [None, *target]
     return sum(
         math.prod(q(j, i + 1, l, m) * t.get((source[i], given[j]), 0) for i, j in enumerate(links))
         for links in product(range(l + 1), repeat=m)

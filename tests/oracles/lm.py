@@ -4,7 +4,9 @@ import math
 from collections import Counter
 from functools import cache
 
-START, END, UNKNOWN = "<sentence start>", "<sentence end>", "<unknown word>"
+START = "<sentence start>"
+END = "<sentence end>"
+UNKNOWN = "<unknown word>"
 
 
 class Model:
@@ -21,9 +23,12 @@ class Model:
 
 class AddAlpha(Model):
     def __init__(self, sentences, order, alpha):
-        self.order, self.alpha, self.markers = order, alpha, order - 1
+        self.order = order
+        self.alpha = alpha
+        self.markers = order - 1
         self.words = {word for sentence in sentences for word in sentence} | {END, UNKNOWN}
-        self.counts, self.totals = Counter(), Counter()
+        self.counts = Counter()
+        self.totals = Counter()
         for sentence in sentences:
             words = (*[START] * self.markers, *sentence, END)
             for k in range(self.markers, len(words)):

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-START, END = "<sentence start>", "<sentence end>"
+START = "<sentence start>"
+END = "<sentence end>"
 
 
 class Network:
@@ -20,7 +21,8 @@ class Network:
     def score(self, source, target, origins):
         f = [self.words["source", w] for w in [START] * 3 + source + [END] * 4]
         e = [self.words["target", w] for w in [START] * 6 + target + [END]]
-        total, last = 0, -1
+        total = 0
+        last = -1
         for j, i in enumerate([*origins, len(source)], 6):
             inputs = {f"target class {k}": e[j + k]["class"] for k in range(-6, 0)}
             inputs |= {f"target word {k}": e[j + k]["word"] for k in range(-3, 0)}

@@ -29,7 +29,8 @@ def test_an_unseen_form_is_translated_by_its_stem_and_its_ending(db):
 
 def test_subwords_are_not_used_where_they_tell_nothing(db):
     rng = random.Random(0)
-    source, target = coined(rng, "abcd", 400), coined(rng, "mnopqrst", 400)
+    source = coined(rng, "abcd", 400)
+    target = coined(rng, "mnopqrst", 400)
     db.train(source, target, model="phrase", alignments=["0-0"] * 400)
     assert not list(db.sql("from subwords")) and "guesses" not in db.weights()
 
@@ -38,10 +39,12 @@ def test_subwords_are_not_used_where_they_tell_nothing(db):
 def test_a_changed_term_is_used_in_new_sentences(db, update):
     source, target = demo_sides()
     db.train(source, target, model="phrase")
-    own = [(f, e) for f, e in zip(source, target, strict=True) if " voiture" in f and " car" in e]
-    fixed = {f: e.replace(" car", " automobile") for f, e in own[:3]}
+    with_term = [
+        (f, e) for f, e in zip(source, target, strict=True) if " voiture" in f and " car" in e
+    ]
+    fixed = {f: e.replace(" car", " automobile") for f, e in with_term[:3]}
     new = ["Nous aimons la voiture.", "Mon frère a une voiture."]
-    assert len(own) > 5 and not set(new) & set(source)
+    assert len(with_term) > 5 and not set(new) & set(source)
     assert all(" car" in text for text in db.decode(new))
     db.train(list(fixed), list(fixed.values()), model="phrase", update=update)
     assert [one.target for one in db.translate(list(fixed))] == list(fixed.values())

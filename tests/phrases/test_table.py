@@ -14,7 +14,9 @@ from tests.oracles import phrases
 @pytest.mark.parametrize("seed", range(60))
 def test_extraction_equals_the_definition(seed):
     rng = random.Random(seed)
-    m, l, longest = rng.randint(1, 10), rng.randint(1, 10), rng.choice([2, 4, 7])
+    m = rng.randint(1, 10)
+    l = rng.randint(1, 10)
+    longest = rng.choice([2, 4, 7])
     links = sorted(
         {
             (i, min(l - 1, max(0, i + rng.randint(-2, 2))))
@@ -79,7 +81,8 @@ def test_the_table_matches_moses_s(db, data, monkeypatch):
         tokenized=True,
         keep_case=True,
     )
-    ours, theirs = rows(db), [re.split(r" ?\|\|\| ?", line) for line in lines("phrase-table.gz")]
+    ours = rows(db)
+    theirs = [re.split(r" ?\|\|\| ?", line) for line in lines("phrase-table.gz")]
     assert {pair: row["count"] for pair, row in ours.items()} == {
         (x[0], x[1]): int(x[4].split()[2]) for x in theirs
     }

@@ -37,7 +37,8 @@ def differences(old, new, where=""):
     if where.endswith(("info/format", "text/version", "/dictionary", "/parent")):
         return
     if isinstance(old, str) and isinstance(new, str) and old.startswith('{"'):
-        old, new = json.loads(old), json.loads(new)
+        old = json.loads(old)
+        new = json.loads(new)
     if isinstance(old, dict) and isinstance(new, dict):
         for key in old:
             yield from differences(old[key], new.get(key, "missing"), f"{where}/{key}")
@@ -91,7 +92,8 @@ def test_writing_migrates_a_file_and_changes_nothing_that_it_held(tmp_path):
 
 def test_an_old_file_trains_on_as_a_new_one_does(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    old, new = unpacked(tmp_path, 1), release_1.every_model("new.duckdb")
+    old = unpacked(tmp_path, 1)
+    new = release_1.every_model("new.duckdb")
     assert contents(old)["constants"] == contents(new)["constants"]
     found = []
     for db in (old, new):
@@ -185,11 +187,15 @@ def test_a_newer_format_is_refused(db):
 
 
 def test_release_1_s_file_does_the_later_jobs(tmp_path):
-    db, (french, english) = unpacked(tmp_path, 1), release_1.PAIRS[0]
+    db = unpacked(tmp_path, 1)
+    (french, english) = release_1.PAIRS[0]
     first, rest = french.split(" ", 1)
     (found,) = db.project([f"<b>{first}</b> {rest}"], [english])
     assert found.text == f"<b>{english.replace(' ', '</b> ', 1)}"
-    assert [own.reasons for own in db.filter([french] * 2, [english, french])] == [(), ("copy",)]
+    assert [verdict.reasons for verdict in db.filter([french] * 2, [english, french])] == [
+        (),
+        ("copy",),
+    ]
     db.export("dictionary", tmp_path / "terms")
     assert "\nchat\tcat\t" in (tmp_path / "terms").read_text()
     db.train(model="hmm", gold=["0-1 1-0"])

@@ -12,7 +12,8 @@ from tests.support import COMMAND
 
 class Server:
     def __init__(self, process):
-        self.process, self.url = process, process.stdout.readline().strip()
+        self.process = process
+        self.url = process.stdout.readline().strip()
         assert self.url, "the server did not start"
         self.port = urlsplit(self.url).port
 
@@ -20,7 +21,8 @@ class Server:
         with closing(HTTPConnection("127.0.0.1", self.port, timeout=120)) as connection:
             connection.request(method, path, body, dict(headers))
             response = connection.getresponse()
-            text, self.headers = response.read().decode(), response.headers
+            text = response.read().decode()
+            self.headers = response.headers
         return response.status, json.loads(text) if "json" in self.headers["content-type"] else text
 
     def get(self, path, **query):

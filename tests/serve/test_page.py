@@ -22,18 +22,20 @@ ODD = [
 
 @pytest.fixture(scope="module")
 def launched():
-    with browser() as own:
-        yield own
+    with browser() as launched:
+        yield launched
 
 
 @pytest.fixture
 def page(launched):
-    own, errors, hosts = launched.new_page(), [], set()
-    own.on("pageerror", lambda error: errors.append(error))
-    own.on("request", lambda request: hosts.add(request.url.split("/")[2].split(":")[0]))
-    yield own
-    assert errors == [] and hosts == {"127.0.0.1"} and not own.locator("main img").count()
-    own.close()
+    tab = launched.new_page()
+    errors = []
+    hosts = set()
+    tab.on("pageerror", lambda error: errors.append(error))
+    tab.on("request", lambda request: hosts.add(request.url.split("/")[2].split(":")[0]))
+    yield tab
+    assert errors == [] and hosts == {"127.0.0.1"} and not tab.locator("main img").count()
+    tab.close()
 
 
 @pytest.fixture(scope="module")
@@ -113,7 +115,9 @@ def test_look_up_shows_translations_and_examples(page, server):
 
 
 def test_learn_gives_the_model_that_the_flag_gives(page, tmp_path):
-    ours, theirs, lines = Database(tmp_path / "a"), Database(tmp_path / "b"), []
+    ours = Database(tmp_path / "a")
+    theirs = Database(tmp_path / "b")
+    lines = []
     for db in (ours, theirs):
         db.train(*demo_sides(), model="hmm")
     with serving(ours.path, "--api-key", "sésame") as server:

@@ -11,7 +11,8 @@ from smtdb._server.guard import MOST_BYTES, MOST_CHARACTERS, MOST_TEXTS
 from tests.serve.serving import serving
 from tests.support import demo_sides, run
 
-TEXT, TRANSLATION = "Elle a une petite voiture.", "She has a small car."
+TEXT = "Elle a une petite voiture."
+TRANSLATION = "She has a small car."
 SUGGESTION = {"q": "Bonjour à tous", "s": "Hello, all", "source": "fr", "target": "en"}
 
 

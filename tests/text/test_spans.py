@@ -56,14 +56,14 @@ SPAN = re.compile(
 )
 
 
-def found(text, *own):
-    return [(span.kind.name.lower(), span.text) for span in Finder(own).spans(text)]
+def found(text, *patterns):
+    return [(span.kind.name.lower(), span.text) for span in Finder(patterns).spans(text)]
 
 
 @pytest.mark.parametrize("span", [*WORDLIKE, *BREAKS[:4]])
 def test_each_kind_of_span_is_found_whole(span):
     for text in (f"voir {span} ici", f"({span}),", f"« {span} »."):
-        assert [own for _, own in found(text)] == [span]
+        assert [found_text for _, found_text in found(text)] == [span]
 
 
 @pytest.mark.parametrize(
@@ -123,11 +123,9 @@ def mixture(rng, words, depth=0):
 @pytest.fixture(scope="module")
 def databases(tmp_path_factory):
     """One that has seen spans in noisy translations, one of the user's tokens, and an old one."""
-    folder, rng, (french, english) = (
-        tmp_path_factory.mktemp("spans"),
-        random.Random(0),
-        demo_sides(),
-    )
+    folder = tmp_path_factory.mktemp("spans")
+    rng = random.Random(0)
+    (french, english) = demo_sides()
     for k in range(0, len(french), 2):
         spans = rng.choices([span for span in WORDLIKE if span != "--force"], k=2)
         for side in (french, english):
@@ -148,19 +146,21 @@ def databases(tmp_path_factory):
 @pytest.mark.parametrize("model", ["phrase", "ibm2"])
 @pytest.mark.parametrize("kind", ["raw", "tokenized", "old"])
 def test_any_mixture_of_words_and_spans_keeps_its_spans(databases, kind, model):
-    rng, french = random.Random(kind + model), demo_sides()[0]
+    rng = random.Random(kind + model)
+    french = demo_sides()[0]
     lines = [
         rng.choice(["", " "]) + mixture(rng, french) + rng.choice(["", " "]) for _ in range(120)
     ]
     for line, best in zip(lines, databases[kind].nbest(lines, 2, model=model), strict=True):
         for text in (translation.text for translation in best):
-            before, after = SPAN.findall(line), SPAN.findall(text)
+            before = SPAN.findall(line)
+            after = SPAN.findall(text)
             assert Counter(after) == Counter(before), (line, text)
             for ordered in (("%s", "%d", "%5.2f", "{}"), BREAKS):
                 assert [x for x in after if x in ordered] == [x for x in before if x in ordered]
             trees = (
-                ElementTree.fromstring(f"<r>{''.join(x for x in own if x in sum(TAGS, ()))}</r>")
-                for own in (before, after)
+                ElementTree.fromstring(f"<r>{''.join(x for x in lines if x in sum(TAGS, ()))}</r>")
+                for lines in (before, after)
             )
             shapes = [Counter((n.tag, c.tag) for n in tree.iter() for c in n) for tree in trees]
             assert shapes[0] == shapes[1], (line, text)

@@ -65,7 +65,8 @@ def test_quotes_open_and_close_in_turn(request, fixture):
 
 @pytest.mark.parametrize("languages", [None, "en,tr"])
 def test_turkish_keeps_its_two_i_s_apart(db, languages):
-    source, target = ["Light", "the light", "two", "It"], ["Işık", "bu ışık", "iki", "O"]
+    source = ["Light", "the light", "two", "It"]
+    target = ["Işık", "bu ışık", "iki", "O"]
     db.train(source, target, model="phrase", languages=languages)
     words = {word for (word,) in db.sql("select word from vocabulary")}
     assert words == {"light", "the", "two", "it", "ışık", "bu", "iki", "o"}

@@ -32,7 +32,8 @@ NOUNS = {"file": "файл", "report": "отчёт", "list": "список", "te
 @pytest.fixture(scope="session")
 def russian(tmp_path_factory):
     """English to Russian, from one catalogue. Tests must not change it."""
-    folder, pairs = tmp_path_factory.mktemp("russian"), dict(NOUNS)
+    folder = tmp_path_factory.mktemp("russian")
+    pairs = dict(NOUNS)
     pairs |= {f"{v} {n}": f"{VERBS[v]} {NOUNS[n]}" for v in VERBS for n in NOUNS}
     pairs |= {f"{v} this file right now": f"{VERBS[v]} этот файл немедленно" for v in VERBS}
     del pairs["Print list"]

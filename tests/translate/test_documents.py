@@ -56,8 +56,8 @@ def translated(russian, tmp_path):
 @pytest.mark.parametrize("language", ["", "en"])
 def test_a_template_is_filled(translated, tmp_path, language):
     text = translated("a.pot", TEMPLATE.replace("LANGUAGE", language))
-    state, verb, own, stored, new, _ = catalogue = polib.pofile(text)
-    assert [entry.msgstr for entry in (state, verb, own)] == ["Открыто", "Открыть", "Моё"]
+    state, verb, kept, stored, new, _ = catalogue = polib.pofile(text)
+    assert [entry.msgstr for entry in (state, verb, kept)] == ["Открыто", "Открыть", "Моё"]
     assert list(stored.msgstr_plural.values()) == ["%d файл", "%d файла", "%d файлов"]
     assert [form.count("%d") for form in new.msgstr_plural.values()] == [1, 1, 1]
     assert catalogue.fuzzy_entries() == [new] and catalogue.metadata["Language"] == "ru"

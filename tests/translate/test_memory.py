@@ -46,7 +46,8 @@ def test_the_newest_load_wins_before_any_training_until_it_is_unloaded(russian, 
 
 
 def test_a_glossary_overrules_a_repair_but_not_a_stored_translation(russian):
-    texts, terms = ["Save this file right now", "Save this report right now"], ["now\tсейчас"]
+    texts = ["Save this file right now", "Save this report right now"]
+    terms = ["now\tсейчас"]
     stored, new = russian.translate(texts, glossary=terms)
     assert stored.match == "exact" and "сейчас" in new.target
 
@@ -62,9 +63,10 @@ def test_release_1_s_file_is_a_memory(tmp_path, model):
 def shared(one, other):
     row = [0] * (len(other) + 1)
     for word in one:
-        last, row = row, [0]
-        for k, own in enumerate(other):
-            row.append(last[k] + 1 if word == own else max(last[k + 1], row[k]))
+        last = row
+        row = [0]
+        for k, other_word in enumerate(other):
+            row.append(last[k] + 1 if word == other_word else max(last[k + 1], row[k]))
     return row[-1]
 
 

@@ -18,7 +18,8 @@ def stale(db):
 
 def test_text_that_is_not_parallel_has_no_say_in_any_aligner(tmp_path):
     other = ["e14 e13 e12 e12 e1x e1y"] * 50 + ["eeee e0"]
-    plain, mixed = Database(tmp_path / "plain"), Database(tmp_path / "mixed")
+    plain = Database(tmp_path / "plain")
+    mixed = Database(tmp_path / "mixed")
     mixed.load_monolingual(other)
     mixed.import_file("lexicon", ["f1z e1z 1"])
     found = []

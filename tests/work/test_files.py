@@ -34,7 +34,8 @@ def client(path, query):
 
 
 def test_a_command_copies_the_file_once(db, monkeypatch):
-    copies, clone = [], folders.clone
+    copies = []
+    clone = folders.clone
     monkeypatch.setattr(folders, "clone", lambda *paths: (copies.append(paths), clone(*paths)))
     db.train(*TEXT)
     db.train(["f1"], ["e1"], direction="both")
@@ -71,7 +72,8 @@ def test_a_file_error_keeps_the_finished_work(db, monkeypatch, caplog):
 
 @pytest.mark.parametrize("share", [0.001, 0.5, 0.95])
 def test_a_database_that_was_cut_short_gets_one_message_from_every_command(demo, tmp_path, share):
-    whole, path = demo.path.read_bytes(), tmp_path / "db"
+    whole = demo.path.read_bytes()
+    path = tmp_path / "db"
     path.write_bytes(part := whole[: int(len(whole) * share)])
     db = Database(path)
     for call in (db.info, db.train, db.build_lm, db.align, db.weights, lambda: db.sql("select 1")):
@@ -147,7 +149,8 @@ def test_modes_and_owners_are_kept(db, tmp_path, monkeypatch):
     for path in files:
         path.chmod(0o600)
         os.chown(path, *owner)
-    modes, finish_pass = set(), Run.finish_pass
+    modes = set()
+    finish_pass = Run.finish_pass
 
     def look(run, **found):
         modes.update(path.stat().st_mode & 0o77 for path in tmp_path.glob("*.scratch/*/*.parquet"))

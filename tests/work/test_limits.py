@@ -90,7 +90,9 @@ CORPORA = {
 @pytest.mark.parametrize("corpus", CORPORA)
 def test_the_check_for_scratch_space_is_an_upper_bound(db, tmp_path, monkeypatch, corpus):
     db.load(*CORPORA[corpus])
-    sizes_seen, write_file, drop = [], Tables._write, Run.drop
+    sizes_seen = []
+    write_file = Tables._write
+    drop = Run.drop
 
     def measure():
         files = [path for path in tmp_path.glob("*.scratch/*/*")]
@@ -156,7 +158,8 @@ def test_a_large_vocabulary_trains_within_the_least_memory(lab):
 
 @pytest.mark.parametrize("fixture", ["demo", "phrased"])
 def test_a_wide_search_stays_within_the_least_memory_or_is_refused(request, lab, fixture):
-    db, line = request.getfixturevalue(fixture), "Le chat noir dort dans le jardin et "
+    db = request.getfixturevalue(fixture)
+    line = "Le chat noir dort dans le jardin et "
     list(db.nbest([line], 2))
     options = ("decode", db.path, "--beam", 20_000, "--nbest", 2000, "--memory", "512MB")
     assert lab.smtdb(*options, write(lab.folder / "short", [line[:17]] * 12)).memory < 512
@@ -179,5 +182,6 @@ def test_a_query_that_is_tried_again_on_one_thread_keeps_its_result(demo):
             connection.execute(query, parameters)
 
     store = Database(demo.path, threads=2)._handle.reader()
-    connection, store.connection = store.connection, Crowded()
+    connection = store.connection
+    store.connection = Crowded()
     assert [store.value("corpus/size") for _ in range(2)] == [demo.info()["pairs"]] * 2

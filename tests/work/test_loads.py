@@ -95,7 +95,9 @@ def test_a_bad_edit_keeps_what_was_there(db, tmp_path):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_loads_and_unloads_in_any_order_equal_loading_what_is_left(tmp_path, seed):
-    rng, db, left = random.Random(seed), Database(tmp_path / "db"), []
+    rng = random.Random(seed)
+    db = Database(tmp_path / "db")
+    left = []
     files = [table(tmp_path / f"{k}.tsv", toy_pairs(k, 12, 5 + 4 * k)) for k in range(4)]
     for file in rng.choices(files, k=8):
         if file in left and len(left) > 1:

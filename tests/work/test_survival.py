@@ -89,7 +89,8 @@ def test_others_can_read_during_training_but_not_write(job, tmp_path):
 
 def test_a_full_disk_loses_nothing(job, tmp_path):
     """A limit on the size of files fails writes part-way, as a full disk does."""
-    limit, failures = 20_000, 0
+    limit = 20_000
+    failures = 0
     while True:
         result = run(
             "train",
@@ -100,7 +101,8 @@ def test_a_full_disk_loses_nothing(job, tmp_path):
         if result.returncode == 0:
             break
         assert "error: the disk is full" in result.stderr and "Traceback" not in result.stderr
-        limit, failures = max(limit * 2, 1_000_000), failures + 1
+        limit = max(limit * 2, 1_000_000)
+        failures = failures + 1
     assert failures >= 2
     finish(tmp_path / "db", job)
 
