@@ -17,6 +17,7 @@ from smtdb._types import (
     Perplexity,
     ProjectedSpan,
     Projection,
+    SentenceGroup,
     StoredPair,
     Translated,
     Translation,
@@ -28,6 +29,7 @@ from smtdb._types import (
 if TYPE_CHECKING:
     from smtdb._database import Database
     from smtdb._jobs.evaluation import evaluate_alignment, evaluate_translation
+    from smtdb._jobs.pairing import pair, write_paired
     from smtdb._server import serve
     from smtdb._trying import compile_models, demo, demo_pairs
 
@@ -43,6 +45,7 @@ __all__ = [
     "ProjectedSpan",
     "Projection",
     "Results",
+    "SentenceGroup",
     "SmtError",
     "StoredPair",
     "Table",
@@ -57,7 +60,9 @@ __all__ = [
     "demo_pairs",
     "evaluate_alignment",
     "evaluate_translation",
+    "pair",
     "serve",
+    "write_paired",
 ]
 
 _LAZY = {
@@ -67,6 +72,8 @@ _LAZY = {
     "compile_models": "_trying",
     "demo": "_trying",
     "demo_pairs": "_trying",
+    "pair": "_jobs.pairing",
+    "write_paired": "_jobs.pairing",
     "serve": "_server",
 }
 

@@ -95,6 +95,14 @@ _MODEL = Option("The model to use. By default it is the best one that is trained
 _DIRECTION = Option("Forward is p(source | target).", choices=DIRECTIONS)
 _PROTECT = Option("More text to keep as it is.", metavar="REGEX", is_repeated=True)
 _HTML = _file("Also write a self-contained page.")
+_LANGUAGES = Option("The source's language and the target's, as in fr,en.")
+_ONE_OR_TWO_OUTPUTS = Option(
+    "Where to write: one file, or two for a source and a target.",
+    ("--output", "-o"),
+    "FILE",
+    is_repeated=True,
+    default="-",
+)
 _INPUT_FLAGS = ("--format", "--input-format")  # The first, unless the output's format has it.
 
 
@@ -156,9 +164,7 @@ class Loading(Reading, total=False):
 
     replace: Annotated[bool, Option("Load these files in place of what they held before.")]
     append: Annotated[bool, Option("Load these files beside what they held before.")]
-    languages: Annotated[
-        str | Sequence[str] | None, Option("The source's language and the target's, as in fr,en.")
-    ]
+    languages: Annotated[str | Sequence[str] | None, _LANGUAGES]
     protect: Annotated[Sequence[str] | None, _PROTECT]
     tokenized: Annotated[bool, Option("Split the text on whitespace only.")]
     keep_case: Annotated[bool, Option("Do not lower-case the text.")]
@@ -344,16 +350,7 @@ class Filtering(WithModel, Reading, total=False):
 
 
 class FilterWriting(Filtering, WithPage, total=False):
-    output: Annotated[
-        Name | Sequence[Name],
-        Option(
-            "Where to write: one file, or two for a source and a target.",
-            ("--output", "-o"),
-            "FILE",
-            is_repeated=True,
-            default="-",
-        ),
-    ]
+    output: Annotated[Name | Sequence[Name], _ONE_OR_TWO_OUTPUTS]
     rejected: Annotated[Name | None, _file("Write the other pairs here, with their reasons.")]
     output_format: Annotated[
         str,
@@ -362,6 +359,37 @@ class FilterWriting(Filtering, WithPage, total=False):
             ("--format",),
             choices=("same", "json"),
             default="same",
+        ),
+    ]
+
+
+class PairFinding(Resources, Encoded, total=False):
+    lines: Annotated[bool, Option("Each line is one sentence already.")]
+    languages: Annotated[str | Sequence[str] | None, _LANGUAGES]
+    database: Annotated[
+        Name | None, Option("Also use the words that its aligner knows.", metavar="DB")
+    ]
+    min_confidence: Annotated[
+        float, Option("A group that is less sure is not a pair.", least=0, most=1, default=0.8)
+    ]
+    format: Annotated[
+        str | None, Option("The input's format, if its name does not show it.", _INPUT_FLAGS)
+    ]
+
+
+class PairListing(PairFinding, total=False):
+    all_groups: Annotated[bool, Option("Also give the doubtful groups, and lone sentences.")]
+
+
+class PairWriting(PairFinding, WithPage, total=False):
+    output: Annotated[Name | Sequence[Name], _ONE_OR_TWO_OUTPUTS]
+    output_format: Annotated[
+        str,
+        Option(
+            "The sure pairs as a corpus, or every group with its numbers and its confidence.",
+            ("--format",),
+            choices=("tsv", "json"),
+            default="tsv",
         ),
     ]
 
@@ -462,5 +490,5 @@ class Serving(Resources, total=False):
 # Between them, these have every option.
 GROUPS = (
     *(Opening, Training, Smoothing, Aligning, Projecting, Translating, Tuning, Explaining),
-    *(Tokenizing, Exporting, Comparing, Serving, FilterWriting),
+    *(Tokenizing, Exporting, Comparing, Serving, FilterWriting, PairListing),
 )

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from smtdb._database import Database
 from smtdb._errors import require_choice
+from smtdb._jobs.pairing import pair
 from smtdb._pipeline import registry
 from smtdb._report import log, silenced
 from smtdb._store import folders
@@ -43,6 +44,10 @@ def compile_models(*names: str) -> None:
     for name in names:
         require_choice("compile", name, sorted(trainable))
     numbered("a")
+    if not names:
+        log.info("compiling pair")
+        with silenced():
+            pair(*zip(*demo_pairs(), strict=True), lines=True)
     with folders.temporary(None) as folder, Database(folder / "db", threads=1) as db:
         for name in names or trainable:
             log.info(f"compiling {name}")

@@ -155,6 +155,23 @@ class Projection(_Printing):
         return self.text
 
 
+@dataclass(frozen=True, repr=False)
+class SentenceGroup(_Printing):
+    """Sentences of two documents that translate each other, or one sentence that has no partner.
+
+    Sentences are numbered from 0 in each file. The confidence is the probability that the group is
+    exactly right.
+    """
+
+    source_file: str
+    target_file: str
+    source_sentences: list[int]
+    target_sentences: list[int]
+    source: str
+    target: str
+    confidence: float
+
+
 class Verdict(NamedTuple):
     """Whether to keep one pair. Its quality is higher the better it is, and under 0 if it has any
     reason to go."""

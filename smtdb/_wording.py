@@ -82,6 +82,8 @@ def _argument(flag: str, value: str | None) -> str:
 
 
 def _as_call(command: str, arguments: str) -> str:
+    if command == "pair":  # It needs no database.
+        return 'smtdb.write_paired(SOURCE, TARGET, output="pairs.tsv")'
     words = arguments.split()
     method = "load_monolingual" if "--monolingual" in words else _METHODS.get(command, command)
     shown = [word for word in words if word in _PLACEHOLDERS]

@@ -19,7 +19,7 @@ Command = Callable[..., None]
 
 GROUPS = {
     "Try it": ("demo", "compile"),
-    "Load and train": ("load", "unload", "restore", "train", "lm"),
+    "Load and train": ("pair", "load", "unload", "restore", "train", "lm"),
     "Align": ("align", "score"),
     "Put links to work": ("project", "filter"),
     "Translate": ("translate", "decode", "tune", "weights"),

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import smtdb
 from smtdb._cli.app import argument, assignments, command, option
 from smtdb._cli.tables import print_rows
-from smtdb._options import Clustering, Loading, Smoothing, Training, Tuning, WithModel
+from smtdb._options import Clustering, Loading, PairWriting, Smoothing, Training, Tuning, WithModel
 
 CorpusFiles = Annotated[
     list[str] | None,
@@ -45,6 +45,19 @@ def compile_models(
     Example: smtdb compile hmm phrase
     """
     smtdb.compile_models(*models or ())
+
+
+@command("pair", PairWriting)
+def pair(
+    options: PairWriting,
+    source: Annotated[str, argument("SOURCE", "A document, or a folder of them.")],
+    target: Annotated[str, argument("TARGET", "Its translation, or a folder of translations.")],
+) -> None:
+    """Find which sentences of two documents, or two folders, translate each other.
+
+    Example: smtdb pair manual/en manual/fr -o pairs.tmx --html pairs.html
+    """
+    smtdb.write_paired(source, target, **options)
 
 
 @command("load", Loading)

@@ -2,12 +2,12 @@
 
 import os
 import re
-from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple, cast
 
 from smtdb._errors import SmtError
 from smtdb._formats import opening, recognising, registry
+from smtdb._formats.folders import files_within
 from smtdb._formats.lines import is_path, name_of
 from smtdb._formats.registry import Use
 from smtdb._formats.sources import Source
@@ -95,7 +95,8 @@ def corpora(
 
     Each file is a corpus, or half of one if the two languages are parts of the names.
     """
-    files = list(dict.fromkeys(file for path in given for file in _within(path, database)))
+    is_databases = re.compile(re.escape(database.name) + _OWN_ENDINGS).fullmatch
+    files = list(dict.fromkeys(file for path in given for file in files_within(path, is_databases)))
     target_of = _partners(files, options, known) if parallel else {}
     targets = set(target_of.values())
     named_files = set(given)
@@ -129,18 +130,6 @@ def corpora(
 
 def _is_file(text: Text) -> bool:
     return isinstance(text, str | os.PathLike) and str(text) != "-" and os.path.isfile(text)
-
-
-def _within(path: Path, database: Path) -> Iterator[Path]:
-    """The files in a folder, by name, without hidden files and the database's own."""
-    if not path.is_dir():
-        yield path
-        return
-    database_file = re.compile(re.escape(database.name) + _OWN_ENDINGS)
-    for inner in sorted(path.iterdir()):
-        is_loop = inner.is_dir() and path.resolve().is_relative_to(inner.resolve())
-        if not (inner.name.startswith(".") or database_file.fullmatch(inner.name) or is_loop):
-            yield from _within(inner, database)
 
 
 def _partners(files: list[Path], options: Loading, known: Pair) -> dict[Path, Path]:

@@ -41,6 +41,9 @@ class Format(ABC):
 
     has_segment_ids: ClassVar[bool] = False  # Two files of a test set name each segment alike.
     is_always_bilingual: ClassVar[bool] = False  # So one such file is never half of a corpus.
+    # The bytes of memory that translating it whole takes, for each match of a pattern in its text.
+    # Each format's were fitted on files of 10,000 to 50,000 segments, both short and long.
+    costs: ClassVar[Mapping[str, int]] = {r"(?m)^.": 2000}
 
     def __init__(self, file: File, wanted: Wanted) -> None:
         self.file = file
@@ -136,9 +139,6 @@ class Document(Format):
     is_bilingual: ClassVar[bool] = False  # Otherwise a translation takes its source's place.
     has_keys: ClassVar[bool] = False
     takes_byte_order_mark: ClassVar[bool] = True
-    # The bytes of memory that translating it takes, for each match of a pattern in its text.
-    # Each format's were fitted on files of 10,000 to 50,000 segments, both short and long.
-    costs: ClassVar[Mapping[str, int]] = {r"(?m)^.": 2000}
 
     def __init__(self, file: File, wanted: Wanted) -> None:
         super().__init__(file, wanted)

@@ -149,12 +149,20 @@ class Whole(NamedTuple):
     cost: int  # Of translating it, in bytes of memory.
 
 
-def read(path: str | os.PathLike[str], options: Reading, wanted: Wanted, room: int) -> Whole:
+def read(
+    path: str | os.PathLike[str],
+    options: Reading,
+    wanted: Wanted,
+    room: int,
+    cost_share: float = 1,
+    uses: Sequence[Use] = (Use.DOCUMENT,),
+) -> Whole:
     """Read a document whole, and keep its bytes in `wanted.copy`.
 
-    It is refused if it would take more than `room`.
+    It is refused if it would take more than `room`. A job that needs less memory than translating
+    does gives its `cost_share`.
     """
-    with opening.opened(path, [Use.DOCUMENT], options, wanted) as found:
+    with opening.opened(path, uses, options, wanted) as found:
         faults = found.file.faults
         costs = {**found.entry.format.costs, **_LONG_LINE_COSTS}
         chunks = []
@@ -163,7 +171,7 @@ def read(path: str | os.PathLike[str], options: Reading, wanted: Wanted, room: i
             chunks.append(chunk)
             cost += _CHARACTER_COST * len(chunk)
             cost += sum(each * len(re.findall(sign, chunk)) for sign, each in costs.items())
-            require_room(faults.name, cost, room)
+            require_room(faults.name, int(cost_share * cost), room)
     text = "".join(chunks).lstrip("\ufeff")
     newline = _usual_line_end(text)
     text = text.replace("\r\n", "\n").replace(newline, "\n")
@@ -184,8 +192,8 @@ def _usual_line_end(text: str) -> str:
 def require_room(name: str, cost: int, room: int) -> None:
     if cost > room:
         raise SmtError(
-            f"{name} is too large to be translated in the {room // MB:,} MB that --memory leaves "
-            "for a document.\nRaise --memory, or split it; or for plain lines, use decode."
+            f"{name} is too large for the {room // MB:,} MB that --memory leaves for a document.\n"
+            "Raise --memory, or split it. To translate plain lines, use decode."
         )
 
 

@@ -1,5 +1,7 @@
 """Batches of pairs, and the pairing of two texts line by line."""
 
+import os
+import shlex
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import Any, NamedTuple
@@ -136,7 +138,11 @@ def paired(
         return
     # A file may end with more empty lines than the other. A list in Python may not.
     if source_rest.has_text or target_rest.has_text or not is_path(source):
-        raise unequal(source, target, [done + source_rest.lines, done + target_rest.lines])
+        error = unequal(source, target, [done + source_rest.lines, done + target_rest.lines])
+        if not all(is_path(text) and os.path.isfile(str(text)) for text in (source, target)):
+            raise error
+        names = shlex.join([name_of(source), name_of(target)])
+        raise SmtError(f"{error.message} To pair them first, run: smtdb pair {names} -o pairs.tsv")
     yield from held
 
 

@@ -67,6 +67,7 @@ class Segment(NamedTuple):
     plain: tuple[str, str] | None = None  # Those two without their codes, if that is different.
     longest: int | None = None  # The most characters that its translation may have.
     note: str = ""
+    is_heading: bool = False
     labels: tuple[Label, ...] = ()
     layout: Any = None  # Whatever else its own format needs to write it.
 

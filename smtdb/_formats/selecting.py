@@ -1,5 +1,6 @@
 """Write some of the pairs that were read: as their file had them, or in another format."""
 
+import os
 import shutil
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -20,6 +21,7 @@ from smtdb._formats.sources import Source
 from smtdb._report import log, silenced
 from smtdb._text import languages
 from smtdb._text.languages import Pair
+from smtdb._types import Name
 
 
 class Chosen(NamedTuple):
@@ -33,6 +35,33 @@ class Chosen(NamedTuple):
 def format_for(name: str) -> Entry | None:
     """The format that an output's name asks for, if any."""
     return recognising.named_for_output(name, registry.having(Use.PAIRS))
+
+
+def output_names(given: Name | Sequence[Name], is_json: bool) -> list[str]:
+    """One file of pairs or of JSON, or two parallel files. Each must be named for what it holds."""
+    paths = [given] if isinstance(given, str | os.PathLike) else given
+    names = [os.fspath(path) for path in paths]
+    if not 1 <= len(names) <= (1 if is_json else 2):
+        raise SmtError("--output is given too often. Give one file, or two for parallel text.")
+    for name in names:
+        if is_json:
+            recognising.require_name(name, "jsonl")
+        elif len(names) == 2:
+            recognising.require_name(name, "text")
+        else:
+            format_for(name)
+    return names
+
+
+def require_creatable(name: str, entry: Entry) -> None:
+    """Refuse a format in which smtdb cannot write a new file of pairs."""
+    if not can(entry.format, "create"):
+        entries = registry.having(Use.PAIRS)
+        able = [other.endings[0] for other in entries if can(other.format, "create")]
+        raise SmtError(
+            f"smtdb cannot write these pairs as {entry.title}.\n"
+            f"In place of {name}, give a name that ends in .{', .'.join(able)}."
+        )
 
 
 class Selection:
@@ -137,13 +166,7 @@ class Selection:
             yield _for_output(record, is_rejected)
 
     def _create(self, name: str, entry: Entry, output: BinaryIO, is_rejected: bool) -> None:
-        if not can(entry.format, "create"):
-            entries = registry.having(Use.PAIRS)
-            able = [other.endings[0] for other in entries if can(other.format, "create")]
-            raise SmtError(
-                f"smtdb cannot write these pairs as {entry.title}.\n"
-                f"In place of {name}, give a name that ends in .{', .'.join(able)}."
-            )
+        require_creatable(name, entry)
         # Only a format that names its languages can do without the input's order.
         is_turned = self._is_turned and not entry.format.is_always_bilingual
         pair = languages.turned(self._languages) if is_turned else self._languages

@@ -20,6 +20,9 @@ th, td { padding: .2em .7em; text-align: left; border-bottom: 1px solid #dfe4ea 
 .map .top .upright { text-orientation: mixed; rotate: none }
 .map td { min-width: 22px; width: 22px; height: 22px; padding: 0; border: 1px solid #dfe4ea }
 .map .link { outline: 2px solid #10223a; outline-offset: -2px }
+.sides { width: 100%; table-layout: fixed } .sides td { vertical-align: top; text-align: start }
+.sides .note { width: 7.5em } .doubtful { background: #ffeeb8 }
+.alone, .untranslated { background: #eef1f4 }
 figure { display: inline-block; margin: .5em 1.5em .5em 0 }
 input { font: inherit; padding: .4em; width: 20em; max-width: 90%; position: sticky; top: .5em }
 dl > div { margin: .7em 0; content-visibility: auto } dt { font-size: 1.1em }

@@ -11,6 +11,7 @@ from smtdb import Database
 from tests.benchmarks.cluster import cluster
 from tests.benchmarks.documents import formats, last_release
 from tests.benchmarks.harness import COST_COLUMNS, main
+from tests.benchmarks.pairing import pairing_scale
 from tests.benchmarks.serving import server_load
 from tests.support import ROOT, write
 
@@ -179,5 +180,5 @@ def scale(lab):
 if __name__ == "__main__":
     main(
         *(last_release, formats, first_use, hmm_speed, aligners, model2, model4, language_model),
-        *(server_load, threads, cluster, model2_scale, scale),
+        *(server_load, threads, cluster, model2_scale, scale, pairing_scale),
     )

@@ -341,5 +341,5 @@ def test_many_small_files_share_their_queries(db, caplog):
     [("a.po", 'msgid "The cat"\nmsgstr ""\n\n'), ("a.html", "<tr><td>The cat</td></tr>\n")],
 )
 def test_a_document_that_would_not_fit_in_memory_is_refused_first(french, name, text):
-    with pytest.raises(SmtError, match="too large to be translated"):
+    with pytest.raises(SmtError, match="too large for the"):
         Database(french.path, memory="512MB").translate(save(name, text * 200_000), "out")

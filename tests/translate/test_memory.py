@@ -107,7 +107,7 @@ def test_the_command_writes_the_document_and_reports(russian, tmp_path):
 
 def test_a_document_past_the_limit_is_refused(russian, tmp_path):
     (tmp_path / "a.txt").write_text("Save file\n\n" * 500_000)
-    with refusal("too large to be translated(?s:.*)Raise --memory"):
+    with refusal("too large for the(?s:.*)Raise --memory"):
         Database(russian.path, memory="512MB").translate(tmp_path / "a.txt", tmp_path / "b")
     assert not (tmp_path / "b").exists()
 

@@ -22,6 +22,7 @@ _BLOCKS = frozenset(
     select source style summary table tbody td template textarea tfoot th thead title tr
     track ul video xmp""".split()
 )
+_HEADINGS = ("title", "h1", "h2", "h3", "h4", "h5", "h6")
 _CHARSET = re.compile(
     r"""(?i)((?:<meta\s[^>]{0,200}?\bcharset|<\?xml[^>]{0,100}?encoding)\s*=\s*["']?)(?!utf-8)[-\w]+"""
 )
@@ -77,6 +78,7 @@ def segments_in(
     """The text may be part of a file, from `offset` on. A segment's layout is the place at which
     its <option> needs a value, if it does."""
     needs_value = None
+    is_heading = False
     for is_block, some in groupby(items, lambda item: item.name in _BLOCKS):
         run = list(some)
         texts = (text[item.start : item.end] for item in run if item.kind == HtmlKind.TEXT)
@@ -88,6 +90,7 @@ def segments_in(
                 start=offset + start,
                 end=offset + end,
                 syntax=syntax,
+                is_heading=is_heading,
                 layout=needs_value,
             )
             continue
@@ -102,6 +105,7 @@ def segments_in(
                     syntax=ATTRIBUTE,
                 )
         last = run[-1]
+        is_heading = last.name in _HEADINGS and last.kind == HtmlKind.OPEN
         lacks_value = (
             last.name == "option" and last.kind == HtmlKind.OPEN and "value" not in last.attributes
         )

@@ -81,7 +81,15 @@ class Markdown(Document):
                 prefix = self.file.text[self._starts[first + 1] : places[1]]
             layout = _BlockLayout(prefix)
         text = re.sub(r"\n[ \t]+", "\n", token.content)
-        return Segment(first + 1, text, start=start, end=end, syntax=self._syntax, layout=layout)
+        return Segment(
+            line=first + 1,
+            text=text,
+            start=start,
+            end=end,
+            syntax=self._syntax,
+            is_heading=opening.type == "heading_open",
+            layout=layout,
+        )
 
     def _place(self, line: int, text: str) -> int:
         return self._starts[line] + self._lines[line].rindex(text)

@@ -7,9 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from smtdb._corpus.matching import wanted_by
-from smtdb._errors import SmtError
-from smtdb._formats.recognising import require_name
-from smtdb._formats.selecting import Selection, format_for
+from smtdb._formats.selecting import Selection, format_for, output_names
 from smtdb._formats.sources import Source
 from smtdb._jobs.filter.filtering import Filtered, filtering
 from smtdb._jobs.handle import Handle, opened_page
@@ -29,7 +27,7 @@ def verdicts(
 
 
 def write(handle: Handle, source: Text | None, target: Text | None, options: FilterWriting) -> None:
-    names = _output_names(options)
+    names = output_names(options["output"], is_json=options["output_format"] == "json")
     rejected = os.fspath(options.get("rejected") or "")
     format_for(rejected)
     with (
@@ -56,24 +54,6 @@ def write(handle: Handle, source: Text | None, target: Text | None, options: Fil
                 for batch in filtered.batches():
                     page.add(list(batch.verdicts()))
                 page.write(page_file)
-
-
-def _output_names(options: FilterWriting) -> list[str]:
-    """The names of the outputs. Each must be a name for what it will hold."""
-    given = options["output"]
-    paths = [given] if isinstance(given, str | os.PathLike) else given
-    names = [os.fspath(path) for path in paths]
-    is_json = options["output_format"] == "json"
-    if not 1 <= len(names) <= (1 if is_json else 2):
-        raise SmtError("--output is given too often. Give one file, or two for parallel text.")
-    for name in names:
-        if is_json:
-            require_name(name, "jsonl")
-        elif len(names) == 2:
-            require_name(name, "text")
-        else:
-            format_for(name)
-    return names
 
 
 def _source(
