@@ -12,7 +12,8 @@ order by line, source, target;
 -- align/given_count: With given links there is nothing to estimate: t and q are relative
 -- frequencies (thesis 3.3.3). A word without a link belongs to NULL; one with n links gives each 1/n.
 create temp table usable as
-select *, len(generated)::smallint as m, len(given)::smallint as l from usable_pairs($reverse, $longest);
+select *, len(generated)::smallint as m, len(given)::smallint as l
+from usable_pairs($reverse, $longest);
 
 create temp table delta as
 with links as (

@@ -8,7 +8,9 @@ group by part
 order by part;
 
 -- align/pair_range: The rows of one.
-select f, e, columns('^(p|count)$') as p from query_table($table) where model_id = $model_id and f between $first and $last;
+select f, e, columns('^(p|count)$') as p
+from query_table($table)
+where model_id = $model_id and f between $first and $last;
 
 -- align/pair_rows: The rows that a batch can use.
 select f, e, columns('^(p|count)$') as p

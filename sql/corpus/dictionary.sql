@@ -5,7 +5,10 @@ create or replace temp table collected (line bigint, source varchar, target varc
 insert into collected from entry;
 
 -- corpus/dictionary_digest: Their hash, and the number of lines whose words the corpus has.
-create or replace temp table entries as select source, target, max(count) as count from collected group by all;
+create or replace temp table entries as
+select source, target, max(count) as count
+from collected
+group by all;
 
 with known as (from model.coded.word semi join model.coded.paired_word using (side, word_id))
 

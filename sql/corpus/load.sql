@@ -5,12 +5,17 @@ select
 from model.coded.corpus;
 
 -- corpus/add_loads: Record the corpora of one command, which are all of one age.
-insert into model.coded.corpus select corpus_id, $parallel, name, hash, first_line, lines from batch_corpus;
+insert into model.coded.corpus select corpus_id, $parallel, name, hash, first_line, lines
+from batch_corpus;
 insert into model.coded.arrival select corpus_id, $age, is_foreign from batch_corpus;
 
 -- corpus/add_files: Record the files that hold them. Paths come as JSON.
 insert into model.coded.corpus_file
-select corpus_id, name, from_json(paths::varchar, '["varchar"]'), from_json(relative_paths::varchar, '["varchar"]')
+select
+    corpus_id,
+    name,
+    from_json(paths::varchar, '["varchar"]'),
+    from_json(relative_paths::varchar, '["varchar"]')
 from batch_file;
 
 -- corpus/remove_files: Forget some of them. A corpus takes the name of a file that still holds it.
@@ -41,7 +46,9 @@ positional join batch_ids;
 
 -- corpus/add_messages: Store what some of those lines have besides, from JSON.
 insert into model.coded.message
-select line, unnest(from_json(message::varchar, '{"source": "varchar", "target": "varchar", "context": "varchar", "plural": "varchar", "forms": ["varchar"], "rule": "varchar"}'))
+select
+    line,
+    unnest(from_json(message::varchar, '{"source": "varchar", "target": "varchar", "context": "varchar", "plural": "varchar", "forms": ["varchar"], "rule": "varchar"}'))
 from batch_message;
 
 -- corpus/remove: Delete these loads, and close the gaps that they leave in the lines' numbers.
@@ -61,25 +68,36 @@ where not goes;
 delete from model.coded.link;
 insert into model.coded.link from kept_link order by all;
 
-delete from model.coded.message using shift where parallel and goes and line - first_line between 0 and lines - 1;
-update model.coded.message set line = line - gap from shift where parallel and gap > 0 and line - first_line between 0 and lines - 1;
+delete from model.coded.message using shift
+where parallel and goes and line - first_line between 0 and lines - 1;
+update model.coded.message set line = line - gap
+from shift
+where parallel and gap > 0 and line - first_line between 0 and lines - 1;
 
-delete from model.coded.older_pair using shift where parallel and goes and line - first_line between 0 and lines - 1;
-update model.coded.older_pair set line = line - gap from shift where parallel and gap > 0 and line - first_line between 0 and lines - 1;
+delete from model.coded.older_pair using shift
+where parallel and goes and line - first_line between 0 and lines - 1;
+update model.coded.older_pair set line = line - gap
+from shift
+where parallel and gap > 0 and line - first_line between 0 and lines - 1;
 
 delete from model.coded.sentence where corpus_id in (select corpus_id from shift where goes);
 delete from model.coded.arrival where corpus_id in (select corpus_id from shift where goes);
 delete from model.coded.corpus where corpus_id in (select corpus_id from shift where goes);
 
-update model.coded.sentence set line = line - gap from shift where sentence.corpus_id = shift.corpus_id and gap > 0;
-update model.coded.corpus set first_line = corpus.first_line - gap from shift where corpus.corpus_id = shift.corpus_id;
+update model.coded.sentence set line = line - gap
+from shift
+where sentence.corpus_id = shift.corpus_id and gap > 0;
+update model.coded.corpus set first_line = corpus.first_line - gap
+from shift
+where corpus.corpus_id = shift.corpus_id;
 
 -- corpus/links_digest: The number of supplied links, and a hash that shows when they change.
 select count(*), coalesce(bit_xor(md5_number_lower(concat_ws(' ', line, source, target))), 0)::varchar
 from model.coded.link;
 
 -- corpus/parquet: Each row of a Parquet file as a line of JSON.
-select to_json(whole_row_of_corpus)::varchar from read_parquet($file, hive_partitioning = false) as whole_row_of_corpus;
+select to_json(whole_row_of_corpus)::varchar
+from read_parquet($file, hive_partitioning = false) as whole_row_of_corpus;
 
 -- corpus/begin_rows: Room for the numbers of some of a Parquet file's rows.
 create temp table chosen_row (chosen_number bigint, reasons varchar);

@@ -63,12 +63,17 @@ order by rank desc;
 select word, word_id from model.coded.word where side = $side limit $most;
 
 -- corpus/word_ids: The ids of those of these words that one side has.
-select word_id, word from model.coded.word where side = $side and word in (select unnest($words::varchar[]));
+select word_id, word
+from model.coded.word
+where side = $side and word in (select unnest($words::varchar[]));
 
 -- corpus/sides_by_words: Of the words in `sample`, how many are typical of the side that they were
 -- given for, and how many of the other.
 with counts as (
-    select word, sum(if(side = 'source', count, 0)) as source, sum(if(side = 'target', count, 0)) as target
+    select
+        word,
+        sum(if(side = 'source', count, 0)) as source,
+        sum(if(side = 'target', count, 0)) as target
     from model.coded.word
     semi join sample using (word)
     group by word

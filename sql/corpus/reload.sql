@@ -42,7 +42,8 @@ order by line;
 
 -- corpus/keep_removed: Set aside the lines of these loads that no new file has, and forget those that have come back.
 -- Returns the number set aside.
-delete from model.coded.removed_pair where hash(coalesce(source, ''), target) in (select key from new_line);
+delete from model.coded.removed_pair
+where hash(coalesce(source, ''), target) in (select key from new_line);
 
 insert into model.coded.removed_pair
 select
@@ -59,7 +60,9 @@ from (
     select * exclude (source, target), if(parallel, line, null) as pair_line
     from model.coded.sentence
     anti join new_line on key = hash(coalesce(source_text, ''), target_text)
-    where corpus_id in (select unnest($corpus_ids::int[])) and len(target) > 0 and coalesce(len(source), 1) > 0
+    where corpus_id in (select unnest($corpus_ids::int[]))
+        and len(target) > 0
+        and coalesce(len(source), 1) > 0
 ) as leaving
 inner join model.coded.corpus using (corpus_id)
 inner join model.coded.arrival using (corpus_id)

@@ -1,6 +1,9 @@
 -- corpus/begin_words: Working copies of one side's words and spellings, which change as text comes
 -- and goes. Batch 0 is what was there before.
-create temp table known as select word, word_id, count as old_count from model.coded.word where side = $side;
+create temp table known as
+select word, word_id, count as old_count
+from model.coded.word
+where side = $side;
 
 create temp table seen_spelling as
 select 0 as batch, * exclude (side) from model.coded.spelling where side = $side;
@@ -38,7 +41,10 @@ group by word_id, spelling
 order by word_id, spelling;
 
 create temp table total as
-select word_id, sum(count)::bigint as total from model.coded.spelling where side = $side group by word_id;
+select word_id, sum(count)::bigint as total
+from model.coded.spelling
+where side = $side
+group by word_id;
 
 delete from model.coded.spelling
 where side = $side and count = 0 and word_id in (select word_id from total where total > 0);

@@ -35,7 +35,13 @@ where
         else digits(source) = digits(target)
     end;
 
-select number, len(words) as length, origins, ln(greatest(columns('^(p|lex|previous|next)_'), 1e-30))::float, rarity, letters
+select
+    number,
+    len(words) as length,
+    origins,
+    ln(greatest(columns('^(p|lex|previous|next)_'), 1e-30))::float,
+    rarity,
+    letters
 from found
 order by option;
 

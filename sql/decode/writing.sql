@@ -21,7 +21,10 @@ group by word_id, word;
 -- decode/writing_habits: Does the target text open its lines with a capital? Has the source any
 -- capitals? Does the target put a space before . and , ? Is its capital of i more often İ than I?
 with letters as (
-    select *, regexp_matches(spelling, '^\p{Lu}') as is_upper, regexp_matches(spelling, '^\p{Ll}') as is_lower
+    select
+        *,
+        regexp_matches(spelling, '^\p{Lu}') as is_upper,
+        regexp_matches(spelling, '^\p{Ll}') as is_lower
     from model.coded.spelling
 )
 
@@ -41,7 +44,10 @@ with spaced as (
 ),
 
 counted as (
-    select regexp_extract(found, '\P{Zs}') as mark, regexp_extract(found, '\p{Zs}') as space, count(*) as count
+    select
+        regexp_extract(found, '\P{Zs}') as mark,
+        regexp_extract(found, '\p{Zs}') as space,
+        count(*) as count
     from spaced
     group by all
 )

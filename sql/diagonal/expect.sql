@@ -24,6 +24,7 @@ select
     t * if(j = 0, $p_null, scale * exp(-$tension * distance)) as p
 from placed;
 
+-- The distance of a link to NULL is null, so p + 0 * distance sums over the other links alone.
 create or replace temp table z as
 select ki, sum(p) as z, sum(p * distance) as distance, sum(p + 0 * distance) as linked
 from joint

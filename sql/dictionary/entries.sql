@@ -1,8 +1,9 @@
--- From the terms that the corpus links to a dictionary's entries. A key is a hash of a term's words,
--- and a form one of their spelling.
+-- From the terms that the corpus links to a dictionary's entries. A term's `key` is a hash of its
+-- words, and its `form` is a hash of the way that they are spelled.
 
--- dictionary/begin: Room for each batch's terms, each with a place where it stands. `rarer` is the
--- count of its first or last word, and `inside` how often it did not open its line.
+-- dictionary/begin: A table for pairs of linked terms, each with one place where it stands. `rarer`
+-- is the corpus's count of a term's first or last word, whichever is less. `inside` counts how often
+-- the term did not open its line. `unwieldy` is how badly that line would serve as an example.
 create or replace temp table term (
     source_key ubigint, source_form ubigint, source_start integer, source_end integer,
     source_is_word boolean, source_rarer float, source_inside integer,
@@ -11,12 +12,13 @@ create or replace temp table term (
     line integer, unwieldy smallint, count integer
 );
 
--- dictionary/add: A batch of them.
+-- dictionary/add: Add one batch's pairs of terms.
 insert into term by name from batch_term;
 
 -- dictionary/count: The pairs of terms that may be entries. A word's total is all its occurrences,
--- linked or not. Several words that are one in the other language must be a usual translation of it.
--- Several words on both sides must be a usual company for the rarer of them.
+-- linked or not. If a term of several words translates a single word, it must do so in 15% of that
+-- word's occurrences. If both terms have several words, they must be linked at least three times,
+-- and in 20% of the occurrences of each one's rarer word.
 create or replace temp table term_pair as
 select source_key, target_key, sum(count)::integer as count, any_value(columns('_is_word|_rarer'))
 from term
@@ -24,9 +26,15 @@ group by all
 having sum(count) >= $min_count;
 
 create or replace temp table source_total as
-select source_key, sum(count) as source_linked from term semi join term_pair using (source_key) group by all;
+select source_key, sum(count) as source_linked
+from term
+semi join term_pair using (source_key)
+group by all;
 
-create or replace temp table target_total as select target_key, sum(count) as target_linked from term_pair group by all;
+create or replace temp table target_total as
+select target_key, sum(count) as target_linked
+from term_pair
+group by all;
 
 create or replace temp table term_pair as
 select
@@ -48,26 +56,50 @@ where
 
 create or replace temp table term as from term semi join term_pair using (source_key, target_key);
 
--- dictionary/spell: Each term as it is most often written, where it does not open its line. Then a
--- part of a longer translation goes, unless it is much the commoner.
+-- dictionary/spell: Spell each term as it is most often written, where it does not open its line.
+-- Then drop a translation that is part of a longer one, unless it is over twice as common.
 create or replace temp table term_form as
 with both_sides as (
-    select true as is_source, source_key as key, source_form as form, source_inside as inside, count, line, source_start as start, source_end as stop from term
+    select
+        true as is_source,
+        source_key as key,
+        source_form as form,
+        source_inside as inside,
+        count,
+        line,
+        source_start as start,
+        source_end as stop
+    from term
     union all
-    select false, target_key, target_form, target_inside, count, line, target_start, target_end from term
+    select false, target_key, target_form, target_inside, count, line, target_start, target_end
+    from term
 )
 
-select is_source, key, sum(inside) as inside, sum(count) as count, min((line::hugeint << 64) + (start::hugeint << 32) + stop) as place
+-- The first place of each spelling is packed into one number, which is quick to take the least of.
+select
+    is_source,
+    key,
+    sum(inside) as inside,
+    sum(count) as count,
+    min((line::hugeint << 64) + (start::hugeint << 32) + stop) as place
 from both_sides
 group by is_source, key, form;
 
 create or replace temp table term_form as
-select is_source, key, (place >> 64)::int as line, (place >> 32 & 2147483647)::int as start, (place & 2147483647)::int as stop
+select
+    is_source,
+    key,
+    (place >> 64)::int as line,
+    (place >> 32 & 2147483647)::int as start,
+    (place & 2147483647)::int as stop
 from term_form
 qualify row_number() over (partition by is_source, key order by inside desc, count desc, place) = 1;
 
 create or replace temp table term_text as
-select is_source, key, regexp_replace(ltrim(if(is_source, source_text, target_text)[start + 1:stop], '_&'), '\s+', ' ', 'g') as text
+select
+    is_source,
+    key,
+    regexp_replace(ltrim(if(is_source, source_text, target_text)[start + 1:stop], '_&'), '\s+', ' ', 'g') as text
 from (from model.coded.sentence where parallel)
 inner join term_form using (line);
 
@@ -83,9 +115,13 @@ create or replace temp macro has_part(whole, part) as
 create or replace temp table term_pair as
 with longer as (from spelled where contains(source || target, ' '))
 
-from spelled as own
-anti join longer on own.source_key = longer.source_key and has_part(longer.target, own.target) and 2 * longer.count >= own.count
-anti join longer as other on own.target_key = other.target_key and has_part(other.source, own.source) and 2 * other.count >= own.count;
+from spelled as shorter
+anti join longer on shorter.source_key = longer.source_key
+    and has_part(longer.target, shorter.target)
+    and 2 * longer.count >= shorter.count
+anti join longer as other on shorter.target_key = other.target_key
+    and has_part(other.source, shorter.source)
+    and 2 * other.count >= shorter.count;
 
 -- dictionary/illustrate: Different pairs for each entry, of about ten words if possible.
 create or replace temp table term as
@@ -94,7 +130,12 @@ where $examples > 0
 qualify row_number() over (partition by source_key, target_key order by unwieldy, line, source_start) <= 4 * $examples;
 
 create or replace temp table example as
-select source_key, target_key, source_text as source, target_text as target, term.* exclude (source_key, target_key)
+select
+    source_key,
+    target_key,
+    source_text as source,
+    target_text as target,
+    term.* exclude (source_key, target_key)
 from (select line, source_text, target_text from model.coded.sentence where parallel)
 inner join term using (line)
 qualify row_number() over (partition by source_key, target_key, source_text order by line, source_start) = 1;

@@ -1,6 +1,8 @@
 -- em/size: What EM will have to do.
 with usable as (
-    select len(generated) as m, len(given) as l from usable_pairs($reverse, $longest) where line >= $first
+    select len(generated) as m, len(given) as l
+    from usable_pairs($reverse, $longest)
+    where line >= $first
 ),
 
 loaded as (
@@ -11,7 +13,11 @@ loaded as (
 
 select pairs, empty, all_pairs - pairs - empty as too_long, tokens, cells, longest
 from (
-    select count(*) as pairs, sum(m + l) as tokens, sum(m * (l + 1)) as cells, max(greatest(m, l)) as longest
+    select
+        count(*) as pairs,
+        sum(m + l) as tokens,
+        sum(m * (l + 1)) as cells,
+        max(greatest(m, l)) as longest
     from usable
 )
 cross join loaded;

@@ -28,7 +28,8 @@ order by ilm;
 
 -- em/words: One stripe's tokens, in the order of q, each with the words that it is given.
 with own as (
-    select m, l, unnest([w for w in generated if (w >> 12) % $stripes = $part]) as word, given from sentences
+    select m, l, unnest([w for w in generated if (w >> 12) % $stripes = $part]) as word, given
+    from sentences
 )
 
 select
@@ -52,14 +53,23 @@ from model.coded.t
 where model_id = $origin and f % $stripes = $part;
 
 -- em/cells: The grid by numbers, without the cells whose pair of words t lacks.
-select ki, fe, if($has_positions, ilm + j, null) as jilm from grid inner join query_table($table) using (f, e);
+select ki, fe, if($has_positions, ilm + j, null) as jilm
+from grid
+inner join query_table($table) using (f, e);
 
 -- em/likely_cells: Those whose posterior under Model 1 passes five times $prune. A token's best
 -- cell always stays.
 create temp table floors as
-select ki, least(5 * $prune * sum(t), max(t) / 2) as floor from grid inner join t using (f, e) group by ki;
+select ki, least(5 * $prune * sum(t), max(t) / 2) as floor
+from grid
+inner join t using (f, e)
+group by ki;
 
-select ki, fe, ilm + j as jilm from grid inner join t using (f, e) inner join floors using (ki) where t > floor;
+select ki, fe, ilm + j as jilm
+from grid
+inner join t using (f, e)
+inner join floors using (ki)
+where t > floor;
 
 -- em/blocks: Cut a stripe into runs of tokens whose cells, and whose rows of q, fit in memory.
 with runs as (
@@ -77,7 +87,9 @@ with runs as (
 share as (select (select count(*) from cells) / (select sum(size) from runs) as kept),
 
 running as (
-    select *, sum(greatest(size * kept, 256 * 3)) over (partition by own_band order by first_ki) as so_far
+    select
+        *,
+        sum(greatest(size * kept, 256 * 3)) over (partition by own_band order by first_ki) as so_far
     from runs
     cross join share
 )
@@ -108,7 +120,8 @@ from named
 inner join (from summed where c > $prune) on jilm = ilm + j;
 
 -- em/q_size: The number of rows that q can have.
-select sum(m * (l + 1)) from (select distinct len(generated) as m, len(given) as l from usable_pairs($reverse, $longest));
+select sum(m * (l + 1))
+from (select distinct len(generated) as m, len(given) as l from usable_pairs($reverse, $longest));
 
 -- em/save_striped: Copy t and the lengths to the model file, in the order in which they are read.
 insert into model.coded.t select $model_id, f, e, t from t order by f, e;

@@ -35,7 +35,10 @@ where
     and (only_direction is null or (to_json(shown) ->> 'direction') = only_direction);
 
 -- exchange/views: The documented views.
-select view_name from duckdb_views() where database_name = 'model' and schema_name = 'main' order by all;
+select view_name
+from duckdb_views()
+where database_name = 'model' and schema_name = 'main'
+order by all;
 
 -- exchange/view_columns: A view's columns.
 select column_name
@@ -79,7 +82,12 @@ from model.phrases
 order by all;
 
 -- exchange/null_words: What NULL translates to, in the columns of inspect/lexicon.
-select if($given = 'source', 'NULL', word) as source, if($given = 'source', word, 'NULL') as target, printf('%.6g', p)::double, 0, $given
+select
+    if($given = 'source', 'NULL', word) as source,
+    if($given = 'source', word, 'NULL') as target,
+    printf('%.6g', p)::double,
+    0,
+    $given
 from (from model.coded.t where model_id = $model_id and e = null_word() and $is_direct and p >= $least)
 inner join (from model.coded.word where side != $given) on f = word_id
 order by p desc, word

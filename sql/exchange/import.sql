@@ -25,7 +25,8 @@ anti join model.coded.word using (side, word)
 left join highest using (side)
 group by side, word;
 
-update model.coded.word set count = 0 where count is null and (side, word) in (select side, word from new_word);
+update model.coded.word set count = 0
+where count is null and (side, word) in (select side, word from new_word);
 insert into model.coded.word select side, word_id, word, 0 from added order by side, word_id;
 
 insert into model.coded.spelling select side, word_id, spelling, 0, 0, 0, 0 from added;

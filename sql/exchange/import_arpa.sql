@@ -24,7 +24,9 @@ limit 1;
 -- exchange/arpa_in_sizes: The number of n-grams of each order. Their words are the vocabulary's
 -- now, with accents composed and without Moses's escapes, unless that would make two of them one.
 create or replace temp table unigram as
-select text, if(row_number() over (partition by own order by text != own, text) = 1, own, from_arpa(text)) as word
+select
+    text,
+    if(row_number() over (partition by own order by text != own, text) = 1, own, from_arpa(text)) as word
 from (select distinct words[1] as text, nfc_normalize(from_moses(from_arpa(text))) as own from parsed where n = 1)
 where text not in ('<s>', '</s>', '<unk>', '<UNK>');
 

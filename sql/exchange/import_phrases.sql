@@ -10,7 +10,8 @@ select
     from_moses(array_to_string(fields(parts[2]), ' ')),
     [try_cast(score as float) for score in fields(parts[3])],
     [nullif(try_cast(try_cast(count as double) as integer), 0) for count in fields(parts[5])],
-    regexp_matches(parts[1], '\S\s+\[\p{Lu}\S*\]\s*$') and regexp_matches(parts[2], '\S\s+\[\p{Lu}\S*\]\s*$')
+    regexp_matches(parts[1], '\S\s+\[\p{Lu}\S*\]\s*$')
+        and regexp_matches(parts[2], '\S\s+\[\p{Lu}\S*\]\s*$')
 from (select line, string_split(text, '|||') as parts from batch_text where trim(text) != '');
 
 -- exchange/phrases_in_check: The first line that is not an entry with one of these numbers of
@@ -30,14 +31,19 @@ limit 1;
 select min(line) from parsed having bool_and(is_rule);
 
 -- exchange/reordering_in_matches: How many phrase pairs the reordering table has, and of how many.
-select (select count(*) from model.coded.phrase_pair semi join parsed using (source, target)), count(*) from model.coded.phrase_pair;
+select
+    (select count(*) from model.coded.phrase_pair semi join parsed using (source, target)),
+    count(*)
+from model.coded.phrase_pair;
 
 -- exchange/phrases_in_words: The words of the table just read.
 insert into new_word
-select distinct 'source', word, word from (select unnest(string_split(source, ' ')) as word from parsed);
+select distinct 'source', word, word
+from (select unnest(string_split(source, ' ')) as word from parsed);
 
 insert into new_word
-select distinct 'target', unnest(string_split(target, ' ')), unnest(string_split(written, ' ')) from parsed;
+select distinct 'target', unnest(string_split(target, ' ')), unnest(string_split(written, ' '))
+from parsed;
 
 -- exchange/phrases_in_finish: Store the table. A fifth score is Moses's constant phrase penalty. Of
 -- entries that differ only in case, the likeliest stays. Until a reordering table is imported, all

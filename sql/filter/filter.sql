@@ -16,7 +16,11 @@ other as (
     where side != $side
 )
 
-select word_id, own, coalesce(other, 0) as other, regexp_matches(word, '\pL') and not regexp_matches(word, '^<.*>$') as is_word,
+select
+    word_id,
+    own,
+    coalesce(other, 0) as other,
+    regexp_matches(word, '\pL') and not regexp_matches(word, '^<.*>$') as is_word,
     word_id in (
         select word_id from model.coded.spelling
         where side = $side and word_id between $first and $last and count > 0 and spelling = lower(spelling)
@@ -25,7 +29,9 @@ from own
 left join other using (word);
 
 -- filter/totals: The number of tokens on that side, and on the other.
-select coalesce(sum(count) filter (side = $side), 0)::double, coalesce(sum(count) filter (side != $side), 0)::double
+select
+    coalesce(sum(count) filter (side = $side), 0)::double,
+    coalesce(sum(count) filter (side != $side), 0)::double
 from model.coded.paired_word;
 
 -- filter/on_other_side: The counts there of words that this side lacks.
@@ -51,8 +57,16 @@ create or replace temp table pair_hash (line bigint, key ubigint);
 insert into pair_hash from batch_key;
 
 -- filter/find_repeats: The pairs that have come before.
-create or replace temp table first_line as select key, min(line) as first from pair_hash group by key having count(*) > 1;
-create or replace temp table repeated as select line from pair_hash inner join first_line using (key) where line > first;
+create or replace temp table first_line as
+select key, min(line) as first
+from pair_hash
+group by key
+having count(*) > 1;
+create or replace temp table repeated as
+select line
+from pair_hash
+inner join first_line using (key)
+where line > first;
 create or replace temp table repeated as from repeated order by line;
 drop table pair_hash;
 drop table first_line;

@@ -8,7 +8,8 @@ create or replace temp table new_word (side varchar, word varchar, spelling varc
 insert into new_word select $side, word, spelling from batch_word;
 
 -- gold/collect: A batch of pairs.
-insert into read_gold select number, pair_key(source_key, target_key), source, target, links, is_saved from batch_gold;
+insert into read_gold select number, pair_key(source_key, target_key), source, target, links, is_saved
+from batch_gold;
 
 -- gold/summary: Of a pair that is given twice, the later holds. Returns a hash of them all, their
 -- number, how many of them were saved, and how many have no links, were given differently, and are
@@ -40,7 +41,9 @@ select pair, key, batch_ids.source, batch_ids.target, own.source, own.target, li
 from (from new_gold where pair between $first and $last order by pair) as own
 positional join batch_ids;
 
-insert into model.coded.saved_gold select key from new_gold where is_saved and pair between $first and $last;
+insert into model.coded.saved_gold select key
+from new_gold
+where is_saved and pair between $first and $last;
 
 -- gold/stored: A range of the stored pairs.
 select source_text, target_text, links, key in (from model.coded.saved_gold)

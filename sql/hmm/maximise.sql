@@ -14,7 +14,9 @@ with_dictionary as (
 select f, e, f_prefix, e_prefix, count
 from with_dictionary
 inner join (
-    select word_id as f, prefix as f_prefix from words where side = 'source' and prefix % $stripes = $part
+    select word_id as f, prefix as f_prefix
+    from words
+    where side = 'source' and prefix % $stripes = $part
 ) using (f)
 inner join (select word_id as e, prefix as e_prefix from words where side = 'target') using (e);
 
@@ -34,7 +36,10 @@ create temp table by_word as
 select word_id, exact_sum(count) as total from word_counts where is_target = $part group by word_id;
 
 create temp table unlinked as
-select word_id, exact_sum(count) as null_count from null_counts where is_target = $part group by word_id;
+select word_id, exact_sum(count) as null_count
+from null_counts
+where is_target = $part
+group by word_id;
 
 -- A model that is updated adds its own. Its NULL counts follow from the last formula below.
 create temp table earlier as
@@ -59,7 +64,10 @@ left join by_word using (word_id)
 left join unlinked using (word_id)
 left join earlier using (word_id);
 
-create temp table by_prefix as select prefix, exact_sum(total) as prefix_total from counted group by prefix;
+create temp table by_prefix as
+select prefix, exact_sum(total) as prefix_total
+from counted
+group by prefix;
 
 select counted.* exclude (total, null_count) replace (
     total::float as linked,
@@ -73,7 +81,11 @@ cross join (select exact_sum(null_count) as all_null from counted);
 -- hmm/maximise_jumps: p(jump | row). Rows 0 and 1 are the first and the last jump. The rows of
 -- words are smoothed with 20 jumps' worth of what all words do.
 with summed as (
-    select if(is_target = 1, 'target', 'source') as side, jump_row, bucket - $longest_jump as jump, sum(fixed(count)) as count
+    select
+        if(is_target = 1, 'target', 'source') as side,
+        jump_row,
+        bucket - $longest_jump as jump,
+        sum(fixed(count)) as count
     from jump_counts
     group by all
 ),

@@ -1,5 +1,10 @@
 -- hmm/start_jumps: Jumps start out likeliest at +1, falling off to both sides.
-select 0 as model_id, side, jump_row::int as jump_row, jump::int as jump, 0.6 ** abs(jump - 1) + 0.02 as p
+select
+    0 as model_id,
+    side,
+    jump_row::int as jump_row,
+    jump::int as jump,
+    0.6 ** abs(jump - 1) + 0.02 as p
 from (values ('source'), ('target')) as sides (side)
 cross join range(3 + $frequent_words) as jump_rows (jump_row)
 cross join range(-$longest_jump, $longest_jump + 1) as jumps (jump);
@@ -32,14 +37,22 @@ insert into signature from batch;
 -- it. Each frequent word has a row of the jump table to itself; all others share row 2. The
 -- reserved ids stand in for a word that was seen once and never linked. In an update, the old words
 -- keep all that they had but their frequencies. Gold pairs from outside the corpus count too.
-create temp table old as from model.coded.hmm_word where model_id = $updated and side = $side and word_id > unknown_word();
+create temp table old as
+from model.coded.hmm_word
+where model_id = $updated and side = $side and word_id > unknown_word();
 insert into signature select word_id, low_bits, high_bits from old;
 
 create temp table more as
-select word_id, count(*) as more from (select unnest(if($side = 'source', source, target)) as word_id from outside) group by all;
+select word_id, count(*) as more
+from (select unnest(if($side = 'source', source, target)) as word_id from outside)
+group by all;
 
 create temp table paired as
-select word_id, coalesce(own.count, 0) + coalesce(more, 0) as count, coalesce(rank, word_id) as rank, left(word, $prefix_length) as letters
+select
+    word_id,
+    coalesce(own.count, 0) + coalesce(more, 0) as count,
+    coalesce(rank, word_id) as rank,
+    left(word, $prefix_length) as letters
 from (from model.coded.word where side = $side)
 left join (from model.coded.paired_word where side = $side) as own using (word_id)
 left join more using (word_id)

@@ -1,13 +1,21 @@
 -- hmm/save: Copy what aligning needs to the model file: the words and jumps,
-insert into model.coded.hmm_word select * replace ($model_id as model_id) from words order by side, word_id;
+insert into model.coded.hmm_word select * replace ($model_id as model_id)
+from words
+order by side, word_id;
 insert into model.coded.jump select * replace ($model_id as model_id) from jumps order by all;
 
 -- hmm/save_counts: and the counts, a range of words at a time, so that each sort is small.
 insert into model.coded.pair_count
-select $model_id, f, e, count from pair_totals where count > $least and f between $first and $last order by f, e;
+select $model_id, f, e, count
+from pair_totals
+where count > $least and f between $first and $last
+order by f, e;
 
 insert into model.coded.prefix_count
-select $model_id, f, e, count from prefix_totals where count > $least and f between $first and $last order by f, e;
+select $model_id, f, e, count
+from prefix_totals
+where count > $least and f between $first and $last
+order by f, e;
 
 -- hmm/ranges: Such ranges, of source words or of target words.
 with sizes as (select if($reverse, e, f) as word, count(*) as size from pair_totals group by word),
@@ -20,9 +28,14 @@ order by last;
 
 -- hmm/given_totals: What one direction's t divides by.
 create or replace temp table given_total as
-select if($reverse, f, e) as given, exact_sum(count::double) as total from pair_totals where count > $least group by all
+select if($reverse, f, e) as given, exact_sum(count::double) as total
+from pair_totals
+where count > $least
+group by all
 union all
-select null_word(), exact_sum(t_null::double) from words where side = if($reverse, 'target', 'source') and word_id > unknown_word();
+select null_word(), exact_sum(t_null::double)
+from words
+where side = if($reverse, 'target', 'source') and word_id > unknown_word();
 
 -- hmm/save_t: A range of that t, for people to read: relative frequencies, without backing off.
 insert into model.coded.t

@@ -5,7 +5,10 @@
 with counts as (select e, phi, sum(fixed(count)) as count from fertility_counts group by e, phi),
 
 pooled as (
-    select phi, coalesce(sum(count), 0) + fixed(0.1 ** phi) as total, total / sum(total) over () as share
+    select
+        phi,
+        coalesce(sum(count), 0) + fixed(0.1 ** phi) as total,
+        total / sum(total) over () as share
     from range($most_fertility + 1) as fertilities (phi)
     left join counts using (phi)
     group by phi
@@ -24,7 +27,12 @@ select 0 as model_id, e, phi, count / sum(count) over (partition by e) as p from
 -- worth of what all classes do. Words that open a cept are pooled apart from later ones, which can
 -- only go forwards, and whose e_class is $classes.
 with counts as (
-    select e_class, f_class, bucket - $reach as distance, e_class = $classes as is_later, sum(fixed(count)) as count
+    select
+        e_class,
+        f_class,
+        bucket - $reach as distance,
+        e_class = $classes as is_later,
+        sum(fixed(count)) as count
     from placement_counts
     group by all
 ),
@@ -55,5 +63,10 @@ smoothed as (
     left join counts using (e_class, f_class, distance)
 )
 
-select 0 as model_id, e_class, f_class, distance, count / sum(count) over (partition by e_class, f_class) as p
+select
+    0 as model_id,
+    e_class,
+    f_class,
+    distance,
+    count / sum(count) over (partition by e_class, f_class) as p
 from smoothed;

@@ -50,4 +50,6 @@ select word_id, class from query_table($table) where model_id = $model_id and si
 select e, phi, p from query_table($table) where model_id = $model_id;
 
 -- ibm345/placement_rows: Its d, as the places of an array.
-select e_class, f_class, distance + $reach as bucket, p from query_table($table) where model_id = $model_id;
+select e_class, f_class, distance + $reach as bucket, p
+from query_table($table)
+where model_id = $model_id;

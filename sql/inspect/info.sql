@@ -13,4 +13,8 @@ group by length
 order by length;
 
 -- inspect/frequent_words: A side's most frequent words.
-select word, count from model.coded.word where side = $side and count is not null order by count desc, word limit 10;
+select word, count
+from model.coded.word
+where side = $side and count is not null
+order by count desc, word
+limit 10;

@@ -10,7 +10,9 @@ select text_key(source), line from model.coded.message where contains(source, '<
 
 -- memory/hits: The pairs that have a batch's texts. Returns their number.
 create or replace temp table memory_hit as
-select number, line from memory_key inner join (select number, text_key(text::varchar) as key from batch_query) using (key);
+select number, line
+from memory_key
+inner join (select number, text_key(text::varchar) as key from batch_query) using (key);
 
 -- memory/exact: For each text, the pair that answers it, and whether a person should look at that.
 -- A plural must match, if one is asked for. The same context counts most, then the database's own

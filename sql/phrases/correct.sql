@@ -15,7 +15,10 @@ where
 
 create or replace temp table older as
 with repeated as (
-    select key, arg_max(line, (age, line)) as newest, max(age) as newest_age from source_key group by key having min(age) < newest_age
+    select key, arg_max(line, (age, line)) as newest, max(age) as newest_age
+    from source_key
+    group by key
+    having min(age) < newest_age
 )
 
 select newest, newest_age, line from source_key inner join repeated using (key) where age < newest_age;
@@ -29,7 +32,10 @@ inner join model.coded.sentence as old on old.parallel and old.line = older.line
 where old.target != new.target;
 
 -- phrases/repeats: How many times each of a shard's corrections counts: twice for each that it corrects.
-select line, least(1 + 2 * count(*), 9) as times from corrections where line between $first and $last group by line;
+select line, least(1 + 2 * count(*), 9) as times
+from corrections
+where line between $first and $last
+group by line;
 
 -- phrases/save_corrections: The translations of words that corrections have taken out more often than
 -- pairs as new have kept them. A word that went is laid to the source word that likeliest gave it.
@@ -38,7 +44,11 @@ create or replace temp table removal as
 with met as (
     select line, age, e, unnest(list_distinct(source)) as f
     from (
-        select distinct line, age, source, unnest([e for e in old_target if not list_contains(target, e)]) as e
+        select distinct
+            line,
+            age,
+            source,
+            unnest([e for e in old_target if not list_contains(target, e)]) as e
         from corrections
     )
 ),
@@ -46,8 +56,10 @@ with met as (
 word_pair as (
     select f, e, phrase_pair.count as c, p_source * p_target as strength
     from (select distinct f, e from met)
-    inner join model.coded.word as source_word on source_word.side = 'source' and source_word.word_id = f
-    inner join model.coded.word as target_word on target_word.side = 'target' and target_word.word_id = e
+    inner join model.coded.word as source_word on source_word.side = 'source'
+        and source_word.word_id = f
+    inner join model.coded.word as target_word on target_word.side = 'target'
+        and target_word.word_id = e
     inner join model.coded.phrase_pair on source = source_word.word and target = target_word.word
 ),
 
@@ -75,4 +87,7 @@ still as (
 
 counted as (select f, e, removed, coalesce(uses, 0) as kept, greatest(1, sqrt(c) / 10) as doubt from removal left join still using (f, e))
 
-select $model_id, f, e, removed, kept, (kept + doubt) / (removed + kept + doubt) from counted where removed > kept order by f, e;
+select $model_id, f, e, removed, kept, (kept + doubt) / (removed + kept + doubt)
+from counted
+where removed > kept
+order by f, e;

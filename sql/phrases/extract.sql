@@ -24,7 +24,13 @@ inner join (select f, sum(count) as f_total from counts group by f) using (f);
 -- phrases/optional_words: Those that a translation can do without: signs, and short or common words
 -- that often go unlinked. Any other is a content word.
 with linked as (
-    select 'source' as side, f as word_id, sum(count) as uses, sum(if(e = null_word(), count, 0)) as unlinked from lexicon group by f
+    select
+        'source' as side,
+        f as word_id,
+        sum(count) as uses,
+        sum(if(e = null_word(), count, 0)) as unlinked
+    from lexicon
+    group by f
     union all
     select 'target', e, sum(count), sum(if(f = null_word(), count, 0)) from lexicon group by e
 )
@@ -34,7 +40,9 @@ from linked
 inner join model.coded.word using (side, word_id)
 qualify
     not regexp_matches(word, '[\pL\pN]')
-    or unlinked >= 3 and unlinked >= 0.08 * uses and (length(word) <= 4 or uses > 0.001 * sum(uses) over (partition by side));
+    or unlinked >= 3
+        and unlinked >= 0.08 * uses
+        and (length(word) <= 4 or uses > 0.001 * sum(uses) over (partition by side));
 
 -- phrases/optional_ids: Those of one side.
 select word_id from optional_words where side = $side;

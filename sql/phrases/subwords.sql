@@ -16,7 +16,8 @@ select
     paired_word.count as c_f,
     log2(1 + c_f) as weight,
     is_capital,
-    c_f = 1 and row_number() over (partition by c_f order by md5(word)) <= least($most, count(*) over (partition by c_f) / 5) as is_held_out
+    c_f = 1
+        and row_number() over (partition by c_f order by md5(word)) <= least($most, count(*) over (partition by c_f) / 5) as is_held_out
 from model.coded.word
 inner join model.coded.paired_word using (side, word_id)
 inner join capitals using (word_id)
@@ -59,7 +60,10 @@ create or replace temp table part_total as
 select subword, exact_sum(weight) + 32 / length(subword) ** 2 as total from part group by subword;
 
 create or replace temp table part_link as
-select subword, e, exact_sum(weight * p) as count from part inner join word_link using (f) group by subword, e;
+select subword, e, exact_sum(weight * p) as count
+from part
+inner join word_link using (f)
+group by subword, e;
 
 select subword, e, word, (part_link.count / total)::float as p
 from part_link

@@ -56,7 +56,10 @@ cross join (
 window by_source as (partition by source);
 
 with before as (
-    select target, max(target_count) as old_total from model.coded.phrase_pair semi join merged using (target) group by target
+    select target, max(target_count) as old_total
+    from model.coded.phrase_pair
+    semi join merged using (target)
+    group by target
 ),
 
 added as (select target_key, sum(count) as new_total from targets group by target_key)

@@ -75,17 +75,38 @@ from model.coded.parameter
 where kind like '% class';
 
 -- schema/phrase_pair_2: It did not keep how often each phrase was seen, nor the links inside.
-select *, null::integer as source_count, null::integer as target_count, null::integer as origins, null::boolean as drops
+select
+    *,
+    null::integer as source_count,
+    null::integer as target_count,
+    null::integer as origins,
+    null::boolean as drops
 from model.coded.phrase;
 
 -- schema/gold_2: It had no gold links,
-select 0 as pair, 0::uhugeint as key, [0] as source, [0] as target, '' as source_text, '' as target_text, '' as links limit 0;
+select
+    0 as pair,
+    0::uhugeint as key,
+    [0] as source,
+    [0] as target,
+    '' as source_text,
+    '' as target_text,
+    '' as links
+limit 0;
 
 -- schema/classifier_2: nor a classifier,
 select 0 as model_id, '' as feature, 0 as unit, 0::float as weight limit 0;
 
 -- schema/habit_2: nor its words' habits.
-select 0 as model_id, '' as side, 0 as word_id, 0::float as unlinked, 0::float as with_previous, 0::float as with_next, 0::float as several limit 0;
+select
+    0 as model_id,
+    '' as side,
+    0 as word_id,
+    0::float as unlinked,
+    0::float as with_previous,
+    0::float as with_next,
+    0::float as several
+limit 0;
 
 -- schema/context_word_2: It had no context network,
 select 0 as model_id, '' as side, 0 as word_id, 0 as rank, 0 as class limit 0;
@@ -100,4 +121,5 @@ select 0 as model_id, '' as subword, 0 as e, 0::float as p limit 0;
 select 0 as model_id, 0 as f, 0 as e, 0 as removed, 0 as kept, 0::float as p limit 0;
 
 -- schema/message_2: and it read no catalogues.
-select 0 as line, '' as source, '' as target, '' as context, '' as plural, [''] as forms, '' as rule limit 0;
+select 0 as line, '' as source, '' as target, '' as context, '' as plural, [''] as forms, '' as rule
+limit 0;

@@ -13,7 +13,16 @@ select corpus_id, corpus_id as age, false as is_foreign from model.coded.corpus;
 select 0 as line, 0 as age limit 0;
 
 -- schema/removed_pair_3: nor keep what a reload took out.
-select '' as name, true as parallel, 0 as age, false as is_foreign, 0 as file_line, '' as id, '' as source, '' as target, '' as message
+select
+    '' as name,
+    true as parallel,
+    0 as age,
+    false as is_foreign,
+    0 as file_line,
+    '' as id,
+    '' as source,
+    '' as target,
+    '' as message
 limit 0;
 
 -- schema/saved_gold_3: It did not say which gold came from an inbox. If there has been one, any may have.
@@ -53,7 +62,9 @@ left join unrecorded using (model_id);
 -- schema/setting_3: Format 1 had the dictionary's hash only among the settings of the model that used it.
 from model.coded.older_setting
 union all
-select 'dictionary', coalesce((select max(settings ->> 'dictionary') from model.coded.model where name = 'hmm'), 'unknown')
+select
+    'dictionary',
+    coalesce((select max(settings ->> 'dictionary') from model.coded.model where name = 'hmm'), 'unknown')
 where
     exists (from model.coded.dictionary_entry)
     and not exists (from model.coded.older_setting where name = 'dictionary');

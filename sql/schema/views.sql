@@ -49,14 +49,26 @@ left join coded.source_word on source_word.word_id = case when direction = 'forw
 left join coded.target_word on target_word.word_id = case when direction = 'forward' then e else f end;
 
 create view t_history as
-select model.name as model, direction, iteration, source_word.word as source, target_word.word as target, p
+select
+    model.name as model,
+    direction,
+    iteration,
+    source_word.word as source,
+    target_word.word as target,
+    p
 from coded.t_history
 inner join coded.model using (model_id)
 left join coded.source_word on source_word.word_id = case when direction = 'forward' then f else e end
 left join coded.target_word on target_word.word_id = case when direction = 'forward' then e else f end;
 
 create view expected_counts as
-select model.name as model, direction, iteration, source_word.word as source, target_word.word as target, count
+select
+    model.name as model,
+    direction,
+    iteration,
+    source_word.word as source,
+    target_word.word as target,
+    count
 from coded.count_history
 inner join coded.model using (model_id)
 left join coded.source_word on source_word.word_id = case when direction = 'forward' then f else e end
@@ -97,7 +109,10 @@ select
     1 - next_monotone - next_swap as next_discontinuous
 from coded.phrase_pair;
 
-create view subwords as select subword, word as target, p from coded.subword inner join coded.target_word on word_id = e;
+create view subwords as
+select subword, word as target, p
+from coded.subword
+inner join coded.target_word on word_id = e;
 
 create view corrections as
 select source_word.word as source, target_word.word as target, removed, kept, p
@@ -105,7 +120,10 @@ from coded.correction
 inner join coded.source_word on source_word.word_id = f
 inner join coded.target_word on target_word.word_id = e;
 
-create view context_words as select side, word, rank, class from coded.context_word inner join coded.word using (side, word_id);
+create view context_words as
+select side, word, rank, class
+from coded.context_word
+inner join coded.word using (side, word_id);
 
 create view context_vectors as select input, number, vector from coded.context_vector;
 
@@ -131,7 +149,8 @@ inner join coded.model using (model_id)
 left join frequent using (model_id, side, jump_row)
 where
     (jump_row <= 2 or word is not null)
-    and model.direction = case when settings like '%"independent": true%' and side = 'source' then 'reverse' else 'forward' end;
+    and model.direction = case when settings like '%"independent": true%'
+        and side = 'source' then 'reverse' else 'forward' end;
 
 create view fertility as
 select name as model, direction, word, phi as fertility, p
@@ -172,7 +191,13 @@ select
     string_split(target_text, ' ')[target + 1] as target_word,
     sure
 from (
-    select pair, source_text, target_text, regexp_extract(link, '^[0-9]+')::int as source, regexp_extract(link, '[0-9]+$')::int as target, contains(link, '-') as sure
+    select
+        pair,
+        source_text,
+        target_text,
+        regexp_extract(link, '^[0-9]+')::int as source,
+        regexp_extract(link, '[0-9]+$')::int as target,
+        contains(link, '-') as sure
     from (select pair, source_text, target_text, unnest(regexp_extract_all(links, '[^ ]+')) as link from coded.gold)
 );
 

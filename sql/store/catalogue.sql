@@ -12,7 +12,15 @@ with constants as (
     group by model_id
 )
 
-select model_id, name, direction, corpus, digest, settings, facts, coalesce(constants, '{}') as constants
+select
+    model_id,
+    name,
+    direction,
+    corpus,
+    digest,
+    settings,
+    facts,
+    coalesce(constants, '{}') as constants
 from model.coded.model
 left join constants using (model_id)
 order by model_id;

@@ -20,10 +20,13 @@ detach database if exists model;
 detach database if exists stored;
 
 -- store/blocks: How many the file's header promises, and how many fit in $size bytes after it.
-select total_blocks, ($size - 12288) // block_size from pragma_database_size() where database_name = 'model';
+select total_blocks, ($size - 12288) // block_size
+from pragma_database_size()
+where database_name = 'model';
 
 -- store/last_block: The last that a table uses.
-select coalesce(max(greatest(block_id, list_max(additional_block_ids))), -1) from pragma_storage_info($table);
+select coalesce(max(greatest(block_id, list_max(additional_block_ids))), -1)
+from pragma_storage_info($table);
 
 -- store/free_share: The share that deleted rows have left empty. A few blocks are always free.
 select greatest(free_blocks - 8, 0) / total_blocks
@@ -37,7 +40,9 @@ checkpoint compact;
 detach compact;
 
 -- store/contents: Every table and view of a database.
-select table_schema, table_name, table_type != 'VIEW' from information_schema.tables where table_catalog = $database;
+select table_schema, table_name, table_type != 'VIEW'
+from information_schema.tables
+where table_catalog = $database;
 
 -- store/use_model: Views must not name their database, which a client may call anything.
 use model;
