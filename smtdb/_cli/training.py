@@ -1,4 +1,4 @@
-"""Commands that change a database."""
+"""Commands that make a corpus or change a database."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -18,9 +18,7 @@ CorpusFiles = Annotated[
 
 
 def _texts(files: list[str], most: int) -> list[Any]:
-    """The files as a method's arguments: each by itself, or one list if there are too many for
-    that.
-    """
+    """The files as a method's arguments: one each, or one list if there are more than `most`."""
     return files if len(files) <= most else [list(map(Path, files))]
 
 

@@ -36,8 +36,11 @@ class StripedTrainer(Trainer):
     has_positions = False  # Do its cells need their jilm?
 
     def lay_out(self, first_counts: str, **values: Any) -> int:
-        """List the cells. Unless t comes from a saved model, a step gives its first counts; then
-        this returns the number of different words f."""
+        """List the cells, and start t.
+
+        If t does not come from a saved model, the step `first_counts` gives its counts, and this
+        returns the number of different words f.
+        """
         stripes = self._stripes()
         self.require_space_for_pairs(partial(self._scratch_bytes, stripes))
         self.run.save("sentences", "em/sentences", form=SLICED)
@@ -62,7 +65,7 @@ class StripedTrainer(Trainer):
         usual = self.job.size.stripes
         if not (self.job.origin and self.job.prune):
             return usual
-        # A pruned t is small, and each stripe reads all of q: so down to a quarter as many.
+        # A pruned t is small, and each stripe reads all of q: so fewer will do, down to a quarter.
         needed = math.ceil(self.store.value("em/saved_t_size") / STRIPE_ROWS)
         fewer = max(needed, usual / 4)
         return min(usual, 2 * math.ceil(fewer / 2))  # An even number keeps two threads busy.

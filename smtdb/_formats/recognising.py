@@ -51,9 +51,11 @@ def marked_as(name: str, head: str, uses: Sequence[Use]) -> Entry | None:
         return usable(signed)[0]
     named = by_ending(name)
     alike = [entry for entry in named or registry.having(*uses) if _looks_like(entry, head)]
-    if named:
-        return [*usable(alike), *alike, *usable(named), *signed, *named][0]
-    return next(iter([*signed, *alike]), None)
+    if named:  # Several formats may share an ending, as those of JSON do.
+        by_preference = [*usable(alike), *alike, *usable(named), *signed, *named]
+    else:
+        by_preference = [*signed, *alike]
+    return by_preference[0] if by_preference else None
 
 
 def _looks_like(entry: Entry, head: str) -> bool:
@@ -63,10 +65,14 @@ def _looks_like(entry: Entry, head: str) -> bool:
 
 
 def recognised(name: str, head: str, uses: Sequence[Use]) -> Entry:
-    """A file is plain, in the way of the first use, only if nothing marks it as something else."""
+    """The file's format. If nothing marks it, that is the default format of the first use."""
     entry = marked_as(name, head, uses)
-    if entry and is_in_columns(entry) and uses[0] != Use.DOCUMENT:
-        entry = marked_as("", head, uses) if uses[0] == Use.LABELS else None
+    # A name such as .csv says little: any separator may be in it, or one column of plain lines.
+    if entry and is_in_columns(entry):
+        if uses[0] == Use.LABELS:
+            entry = marked_as("", head, uses)
+        elif uses[0] != Use.DOCUMENT:
+            entry = None
     if entry is None:
         return _DEFAULTS[uses[0]]
     require_use(name, entry, uses)
@@ -74,7 +80,7 @@ def recognised(name: str, head: str, uses: Sequence[Use]) -> Entry:
 
 
 def is_in_columns(entry: Entry) -> bool:
-    """Spreadsheets put any separator under any name, and one column is plain lines."""
+    """Whether the format is TSV or one of its relatives, which one module reads."""
     return entry.code.partition(":")[0] == registry.COLUMNS.code.partition(":")[0]
 
 
@@ -95,7 +101,8 @@ def named_for_output(name: str, choices: Sequence[Entry]) -> Entry | None:
         if entry in choices:
             return entry
     if named:
-        raise wrong_name(name, named[0].title, [x.endings[0] for x in choices if x.endings])
+        endings = [entry.endings[0] for entry in choices if entry.endings]
+        raise wrong_name(name, named[0].title, endings)
     return None
 
 

@@ -16,11 +16,13 @@ from smtdb._kernel import helper, inner_kernel
 
 # These were chosen on the documents of docs/pairing.md. A sentence's words are not independent, so
 # their evidence counts for less than it seems to.
-_WORD_WEIGHT = 0.2  # Of each direction, in the rough evidence.
+_ROUGH_WORD_WEIGHT = 0.2  # Of each direction.
 _FINE_WORD_WEIGHT = 0.35
 _TRUST = Trust()
-_WIDEST_RATIO = 0.9  # Of a larger group than one sentence with one, as a logarithm.
-_LEAST_LOG_POSTERIOR = -9.0  # By the rough evidence, of a group that is worth the fine one.
+_WIDEST_RATIO = 0.9  # A group of several sentences is not tried if its log ratio is further off.
+_LEAST_LOG_POSTERIOR = (
+    -9.0
+)  # A group gets the fine evidence if the rough one leaves it this likely.
 _USUAL_LENGTH_SPREAD = 0.6  # Of the logarithm of a sentence's length, in a short document.
 _PRIOR_SENTENCES = 10
 
@@ -33,7 +35,11 @@ class Knowledge(NamedTuple):
 
 
 class _SideTerms(NamedTuple):
-    """The arrays before `marks` are by a group's last sentence, and by its size less 1."""
+    """What one side adds to a group's score.
+
+    The first three arrays have a row for each sentence that a group may end with, and a column for
+    each number of sentences that it may have.
+    """
 
     log_length: Array
     spread: Array  # Of the ratio of lengths, in a group that is this long.
@@ -46,6 +52,7 @@ class _SideTerms(NamedTuple):
 def scored(
     passages: Both[Passage], band: Band, known: Knowledge, transition: Array, first_state: int
 ) -> Lattice:
+    """Score all groups with the rough evidence, and then the possible ones with the fine one."""
     row_start = band.row_start()
     score = np.full((row_start[-1], len(SHAPES)), IMPOSSIBLE, np.float32)
     lattice = Lattice(band.low, band.high, row_start, SHAPES, score, transition, first_state)
@@ -92,6 +99,7 @@ def _side_terms(passages: Both[Passage], side: int, reach: Reach, known: Knowled
     end = np.arange(1, passage.size + 1)[:, None]
     size = np.arange(1, MOST_SENTENCES + 1)
     first = np.maximum(0, end - size)
+    # A passage of leftovers has gaps, which no group may span.
     is_adjacent = passage.number[end - 1] - passage.number[first] == size - 1
 
     length = habits.group_lengths(passage, first, end - first) + LENGTH_FLOOR
@@ -107,12 +115,15 @@ def _side_terms(passages: Both[Passage], side: int, reach: Reach, known: Knowled
         alone=np.where(is_adjacent, alone, IMPOSSIBLE),
         marks=passage.marks,
         reach=reach,
-        evidence=np.float32(_WORD_WEIGHT) * words,
+        evidence=np.float32(_ROUGH_WORD_WEIGHT) * words,
     )
 
 
 def _log_density_if_unrelated(log_length: Array, passage: Passage) -> Array:
-    """How usual each length is for so many sentences of this passage, by Student's t again."""
+    """How usual each length is for so many sentences of this passage.
+
+    This and the ratio of lengths both have Student's t distribution, with four degrees of freedom.
+    """
     singles = log_length[:, 0]
     variance = passage.size * singles.var() + _PRIOR_SENTENCES * _USUAL_LENGTH_SPREAD**2
     variance /= passage.size + _PRIOR_SENTENCES
@@ -121,9 +132,8 @@ def _log_density_if_unrelated(log_length: Array, passage: Passage) -> Array:
     variance_of_sum = np.log1p(np.expm1(variance) / size)
     mean_of_sum = singles.mean() + np.log(size) + (variance - variance_of_sum) / 2
     spread = np.sqrt(variance_of_sum)
-    density: Array = -2.5 * np.log1p(((log_length - mean_of_sum) / spread) ** 2 / 4) - np.log(
-        spread
-    )
+    deviations = (log_length - mean_of_sum) / spread
+    density: Array = -2.5 * np.log1p(deviations**2 / 4) - np.log(spread)
     return density
 
 
@@ -139,6 +149,7 @@ def _explained(side: _SideTerms, end: int, size: int, other_end: int, other_size
 
 @helper
 def _reaches(side: _SideTerms, end: int, size: int, other_end: int, other_size: int) -> bool:
+    """Whether every sentence on this side of a group has evidence for its other side."""
     starts_within = side.reach.first[end - 1] <= other_end - other_size
     return bool(starts_within and other_end <= side.reach.end[end - size])
 
@@ -167,10 +178,9 @@ def _fill_scores(
                     continue
                 if not (_reaches(source, i, a, j, b) and _reaches(target, j, b, i, a)):
                     continue
-                # The lengths' ratio has Student's t distribution, with four degrees of freedom.
                 variance = source.spread[i - 1, a - 1] * target.spread[j - 1, b - 1]
                 tail = 1 + (ratio - model.ratio) ** 2 / (4 * variance)
-                lengths = -0.5 * np.log(tail**5 * variance)
+                lengths = -0.5 * np.log(tail**5 * variance)  # Student's t, in one logarithm.
                 score = model.shape[shape] + at_end + lengths
                 score += source.alone[i - 1, a - 1] + target.alone[j - 1, b - 1]
                 without_words[node, shape] = score
