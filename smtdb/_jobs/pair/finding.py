@@ -41,7 +41,7 @@ _ODDS_POWER = 0.52
 _ODDS_FACTOR = 0.85
 
 
-class Request(NamedTuple):
+class PairRequest(NamedTuple):
     """What is to be paired, before any of it is read."""
 
     given: Both[Text]
@@ -52,7 +52,7 @@ class Request(NamedTuple):
     options: PairFinding
 
     @classmethod
-    def of(cls, source: Text, target: Text, options: PairFinding) -> "Request":
+    def of(cls, source: Text, target: Text, options: PairFinding) -> "PairRequest":
         require_one_stdin(source, target)
         if is_same_file(source, target) and not reading.is_folder(source):
             raise SmtError(f"{name_of(source)} is given twice. Give a text and its translation.")
@@ -120,7 +120,7 @@ def _is_a_copy(source: str, target: str) -> bool:
 
 
 @contextmanager
-def paired(request: Request) -> Iterator[Paired]:
+def paired(request: PairRequest) -> Iterator[Paired]:
     with tempfile.TemporaryFile(dir=request.budget.temp_dir) as scratch:
         library = Library(scratch)
         empty = _read_into(library, request)
@@ -136,7 +136,7 @@ def paired(request: Request) -> Iterator[Paired]:
         yield Paired(library, matches, pair)
 
 
-def _read_into(library: Library, request: Request) -> list[str]:
+def _read_into(library: Library, request: PairRequest) -> list[str]:
     """Returns the names of the documents that have no text."""
     empty = []
     with progress("reading", sum(map(len, request.documents))) as advance:
@@ -153,7 +153,7 @@ def _read_into(library: Library, request: Request) -> list[str]:
     return empty
 
 
-def _named(library: Library, request: Request) -> list[Couple]:
+def _named(library: Library, request: PairRequest) -> list[Couple]:
     if not any(map(reading.is_folder, request.given)):
         return [Both(library.documents.source[0], library.documents.target[0])]
     return matching.by_name(library.documents, Both(*map(name_of, request.given)))
@@ -189,7 +189,7 @@ def _known_to(store: Store, vocabulary: SharedVocabulary) -> _Known:
 
 
 def _report_left_out(
-    library: Library, matches: list[Matched], empty: list[str], request: Request
+    library: Library, matches: list[Matched], empty: list[str], request: PairRequest
 ) -> None:
     source, target = map(name_of, request.given)
     if not matches:

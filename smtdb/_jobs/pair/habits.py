@@ -88,7 +88,7 @@ def relative_spread(length: Array) -> Array:
 
 
 @dataclass
-class Tally:
+class GroupTally:
     """The groups of one pass, counted by their confidence."""
 
     shapes: Array = field(default_factory=lambda: np.zeros(len(SHAPES)))
@@ -118,12 +118,12 @@ def first_model(ratio: float, sentences_per_sentence: float) -> GroupModel:
     tilts = np.exp(np.linspace(-3, 3, 61)[:, None] * (SHAPES[:, 1] - SHAPES[:, 0]))
     source_size, target_size = ((assumed * tilts) @ SHAPES).T
     shapes = assumed * tilts[np.argmin(abs(target_size / source_size - sentences_per_sentence))]
-    return _model(Tally(), ratio, _FIRST_SPREAD)._replace(
+    return _model(GroupTally(), ratio, _FIRST_SPREAD)._replace(
         shape=np.log(shapes / shapes.sum()), goes_on=_FIRST_GOES_ON
     )
 
 
-def learnt_model(old: GroupModel, tally: Tally, lengths: Both[Array]) -> GroupModel:
+def learnt_model(old: GroupModel, tally: GroupTally, lengths: Both[Array]) -> GroupModel:
     """`lengths` are those of a sample of the groups."""
     if not len(lengths.source):
         return old
@@ -137,7 +137,7 @@ def learnt_model(old: GroupModel, tally: Tally, lengths: Both[Array]) -> GroupMo
     return _model(tally, ratio, trust * spread + (1 - trust) * _FIRST_SPREAD)
 
 
-def _model(tally: Tally, ratio: float, spread: float) -> GroupModel:
+def _model(tally: GroupTally, ratio: float, spread: float) -> GroupModel:
     shapes = tally.shapes + _PRIOR_GROUPS * _assumed_shapes()
     skip = (tally.skips + _PRIOR_GROUPS * _FIRST_SKIP_SHARE) / (shapes.sum() + 2 * tally.skips)
 

@@ -62,7 +62,7 @@ class Lesson:
             yield self._library.passages(couple), self._library.get(place)
 
     def knowledge(self, old: habits.GroupModel, priors: WordCounts) -> Knowledge:
-        tally = habits.Tally()
+        tally = habits.GroupTally()
         random = np.random.default_rng(0)
         weights = [np.zeros(0)]
         parts: Both[list[_SampledSide]] = Both([], [])

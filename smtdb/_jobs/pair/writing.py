@@ -12,7 +12,7 @@ from smtdb._formats.outputs import STDOUT, Outputs
 from smtdb._formats.segment import Segment
 from smtdb._formats.selecting import format_for, output_names, require_creatable
 from smtdb._jobs.handle import opened_page
-from smtdb._jobs.pair.finding import Paired, Request, kind_of, paired
+from smtdb._jobs.pair.finding import Paired, PairRequest, kind_of, paired
 from smtdb._jobs.reports import to_json
 from smtdb._options import PairListing, PairWriting
 from smtdb._pages import side_by_side
@@ -22,7 +22,7 @@ from smtdb._types import SentenceGroup, Text
 
 
 def groups(source: Text, target: Text, options: PairListing) -> Iterator[SentenceGroup]:
-    with paired(Request.of(source, target, options)) as found:
+    with paired(PairRequest.of(source, target, options)) as found:
         for group in found.groups():
             if options.get("all_groups") or kind_of(group, options["min_confidence"]) == "sure":
                 yield group
@@ -30,7 +30,7 @@ def groups(source: Text, target: Text, options: PairListing) -> Iterator[Sentenc
 
 def write(source: Text, target: Text, options: PairWriting) -> None:
     names = output_names(options["output"], is_json=options["output_format"] == "json")
-    request = Request.of(source, target, options)
+    request = PairRequest.of(source, target, options)
     inputs = list(chain(*request.documents))
     least = options["min_confidence"]
     with request.database.outputs(*inputs) if request.database else Outputs(inputs) as outputs:
@@ -55,7 +55,7 @@ def write(source: Text, target: Text, options: PairWriting) -> None:
     log.info(summary)
 
 
-def _require_writable(name: str, request: Request) -> None:
+def _require_writable(name: str, request: PairRequest) -> None:
     entry = format_for(name) or registry.TSV
     require_creatable(name, entry)
     if entry.format.is_always_bilingual and not all(request.languages) and not request.database:
