@@ -24,7 +24,7 @@ def test_the_kernel_numbers_words_as_python_does(monkeypatch, tokenized):
     lines.append(" ".join(map(str, range(40_000))))  # More than its first table holds.
     found = []
     for long in (10**9, 0):
-        monkeypatch.setattr(cutting, "_LONG", long)
+        monkeypatch.setattr(cutting, "_LONG_BATCH", long)
         cut = (cutter := cutting.Cutter(TextSettings(tokenized), "source", False)).cut(lines)
         found.append((cutter.pieces, [x.tolist() for x in (*cut.pieces, *cut[1:])]))
     assert found[0] == found[1] and len(found[0][0]) > 40_000
