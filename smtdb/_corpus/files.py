@@ -95,8 +95,8 @@ def corpora(
 
     Each file is a corpus, or half of one if the two languages are parts of the names.
     """
-    is_databases = re.compile(re.escape(database.name) + _OWN_ENDINGS).fullmatch
-    files = list(dict.fromkeys(file for path in given for file in files_within(path, is_databases)))
+    is_own_file = re.compile(re.escape(database.name) + _OWN_ENDINGS).fullmatch
+    files = list(dict.fromkeys(file for path in given for file in files_within(path, is_own_file)))
     target_of = _partners(files, options, known) if parallel else {}
     targets = set(target_of.values())
     named_files = set(given)

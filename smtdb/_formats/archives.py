@@ -25,6 +25,8 @@ def opened(path: str | Path, name: str) -> Iterator[zipfile.ZipFile]:
     with archive:
         if any(member.flag_bits & 0x41 for member in archive.infolist()):
             raise SmtError(f"{name} has a password. Unpack it first.")
+        if "" in archive.namelist():
+            raise SmtError(f"{name} is damaged: a file in it has no name. Fetch it again.")
         yield archive
 
 

@@ -106,7 +106,7 @@ def with_value(record: PlacedRecord, value: object, faults: Faults) -> PlacedRec
 
 
 def _is_language(key: str) -> bool:
-    return key == "id" or bool(_LANGUAGE_KEY.fullmatch(key)) and not Heading.of(key).role
+    return key == "id" or (bool(_LANGUAGE_KEY.fullmatch(key)) and not Heading.of(key).role)
 
 
 def is_too_deep(text: str) -> bool:

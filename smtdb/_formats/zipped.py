@@ -60,10 +60,10 @@ def _parallel(members: list[str], wanted: Wanted) -> list[Members]:
         if not all(named):
             continue
         is_named_first = f"{named[1]}-{named[0]}" in one  # As in news.fr-en.en.
-        if languages.is_reversed(named, asked) or is_named_first and not any(asked):
+        if languages.is_reversed(named, asked) or (is_named_first and not any(asked)):
             one, other = other, one
             named = languages.turned(named)
-        if len(texts) == 2 and not any(wanted.flags) or not languages.conflict(named, asked):
+        if (len(texts) == 2 and not any(wanted.flags)) or not languages.conflict(named, asked):
             found.append(Members(one, other))
     return found
 

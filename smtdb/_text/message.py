@@ -91,7 +91,7 @@ class Message:
         for stretch in stretches:
             texts = [part for part in stretch if isinstance(part, str)]
             # Signs alone are translated only if they are all there is, as in "%s: %s".
-            if any(map(has_words, texts)) or len(stretches) == 1 and "".join(texts).strip():
+            if any(map(has_words, texts)) or (len(stretches) == 1 and "".join(texts).strip()):
                 before, inside, after = _without_edges(stretch)
                 self._layout += [before, MessagePiece(inside, syntax, finder), after]
             else:

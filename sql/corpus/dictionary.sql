@@ -4,7 +4,7 @@ create or replace temp table collected (line bigint, source varchar, target varc
 -- corpus/add_entries: Collect a batch of them.
 insert into collected from entry;
 
--- corpus/dictionary_digest: Their hash, and the number of lines whose words the corpus has.
+-- corpus/dictionary_digest: A hash of the entries, and the number of lines whose words the corpus has.
 create or replace temp table entries as
 select source, target, max(count) as count
 from collected

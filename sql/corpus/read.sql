@@ -7,13 +7,13 @@ from model.coded.corpus;
 -- corpus/loads: What has been loaded.
 select corpus_id, parallel, name, hash, first_line, lines from model.coded.corpus order by corpus_id;
 
--- corpus/files: The same, for each file that holds it, with that file's name and place.
+-- corpus/files: Each load, for each file that holds it, with that file's name and place.
 select corpus_id, parallel, corpus_file.name, hash, first_line, lines, paths, relative_paths
 from model.coded.corpus
 inner join model.coded.corpus_file using (corpus_id)
 order by corpus_id, corpus_file.name != corpus.name, corpus_file.name;
 
--- corpus/hashes: Of the loads, in their order.
+-- corpus/hashes: The hashes of the loads, in their order.
 select hash from model.coded.corpus where parallel or $monolingual_too order by corpus_id;
 
 -- corpus/text: A range of lines, as they were written.
@@ -43,7 +43,7 @@ select coalesce(max(word_id), unknown_word()) + 1 from model.coded.word where si
 -- corpus/paired_words: The number of different words on one side of the parallel text.
 select count(*) from model.coded.paired_word where side = $side;
 
--- corpus/word_counts: Their counts there.
+-- corpus/word_counts: Each word's count on one side of the parallel text.
 select word_id, count from model.coded.paired_word where side = $side;
 
 -- corpus/look_up: The ids of a batch's words. One that Moses has escaped may be known without that.

@@ -57,7 +57,7 @@ select ki, fe, if($has_positions, ilm + j, null) as jilm
 from grid
 inner join query_table($table) using (f, e);
 
--- em/likely_cells: Those whose posterior under Model 1 passes five times $prune. A token's best
+-- em/likely_cells: The cells whose posterior under Model 1 passes five times $prune. A token's best
 -- cell always stays.
 create temp table floors as
 select ki, least(5 * $prune * sum(t), max(t) / 2) as floor

@@ -54,7 +54,7 @@ order by pair;
 -- gold/saved_count: How many of them were saved one by one.
 select count(*) from model.coded.saved_gold;
 
--- gold/matches: Those of a batch's pairs that have gold links.
+-- gold/matches: The pairs of a batch that have gold links.
 select row, source_text, target_text, links
 from model.coded.gold
 inner join (select row, pair_key(source, target) as key from batch_key) using (key)

@@ -63,7 +63,7 @@ group by f, e;
 -- hmm/piece: Some of a run's counts.
 select f, e, count as p from piece;
 
--- hmm/piece_size: Their number.
+-- hmm/piece_size: The number of rows in that piece.
 select count(*) from piece;
 
 -- hmm/last_word: The highest id that one side of a run or of a saved model has.
@@ -74,7 +74,7 @@ select * exclude (model_id, side)
 from query_table($table)
 where model_id = $model_id and side = $side and word_id between $first and $first + $count - 1;
 
--- hmm/jump_rows: Its jumps, as the places of an array.
+-- hmm/jump_rows: A model's jumps, as the places of an array.
 select jump_row, jump + $longest_jump as bucket, p
 from query_table($table)
 where model_id = $model_id and side = $side;

@@ -35,7 +35,7 @@ from ranked
 inner join ranked_class using (rank)
 where word_class > 0;
 
--- ibm345/saved_classes: Those of the model that a run starts from.
+-- ibm345/saved_classes: The word classes of the model that a run starts from.
 select * replace (0 as model_id) from model.coded.word_class where model_id = $origin;
 
 -- ibm345/save: Copy the run's tables to the model file.
@@ -46,10 +46,10 @@ insert into model.coded.placement select * replace ($model_id as model_id) from 
 -- ibm345/class_rows: One side's classes, from a run or from a saved model.
 select word_id, class from query_table($table) where model_id = $model_id and side = $side;
 
--- ibm345/fertility_rows: Its n.
+-- ibm345/fertility_rows: A model's table of fertilities, n.
 select e, phi, p from query_table($table) where model_id = $model_id;
 
--- ibm345/placement_rows: Its d, as the places of an array.
+-- ibm345/placement_rows: A model's table of distortions, d, as the places of an array.
 select e_class, f_class, distance + $reach as bucket, p
 from query_table($table)
 where model_id = $model_id;

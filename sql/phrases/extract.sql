@@ -21,7 +21,7 @@ from counts
 inner join (select e, sum(count) as e_total from counts group by e) using (e)
 inner join (select f, sum(count) as f_total from counts group by f) using (f);
 
--- phrases/optional_words: Those that a translation can do without: signs, and short or common words
+-- phrases/optional_words: The words that a translation can do without: signs, and short or common words
 -- that often go unlinked. Any other is a content word.
 with linked as (
     select
@@ -44,7 +44,7 @@ qualify
         and unlinked >= 0.08 * uses
         and (length(word) <= 4 or uses > 0.001 * sum(uses) over (partition by side));
 
--- phrases/optional_ids: Those of one side.
+-- phrases/optional_ids: The ids of one side's optional words.
 select word_id from optional_words where side = $side;
 
 -- phrases/token_weights: Each token's factor in the lexical weight: its mean probability given

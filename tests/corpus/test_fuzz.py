@@ -95,3 +95,9 @@ def test_damaged_links_give_links_or_a_message(tmp_path, seed):
                 all(min(link) >= 0 for link_set in sets for link in link_set.possible) and "read"
             )
     assert outcomes == {True, "read"}
+
+
+def test_a_zip_whose_file_has_lost_its_name_is_damaged(tmp_path):
+    content = zipped({"pairs.tsv": "a\tb\n"}).replace(b"pairs.tsv", b"\0airs.tsv")
+    with pytest.raises(SmtError, match="a file in it has no name"):
+        read(tmp_path, content)

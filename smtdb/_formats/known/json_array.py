@@ -87,7 +87,7 @@ class JsonArray(Pairs):
         """The first gap opens the array, and each later one has a comma."""
         has_item = False
         for number, (gap, record, is_wanted, reasons) in enumerate(stretches):
-            if number == 0 or not record or is_wanted and has_item:
+            if number == 0 or not record or (is_wanted and has_item):
                 yield gap
             if is_wanted:
                 yield records.with_reasons(record, reasons) if with_reasons else record

@@ -43,7 +43,7 @@ class Tags(Labels):
         name = (found["name"] or found["code"] or "").lower()
         if found[0].startswith("</") or name in _OPENERS:
             return TagRole(Tag(closes=_OPENERS.get(name, name)), name in BLOCKS)
-        may_open = name in _OPENERS.values() or found["name"] and not found[0].endswith("/>")
+        may_open = name in _OPENERS.values() or (found["name"] and not found[0].endswith("/>"))
         return TagRole(Tag(opens=name if may_open else ""), name in BLOCKS or not may_open)
 
     def segments(self) -> Iterator[Segment]:

@@ -69,7 +69,7 @@ class _IcuParser:
 
     def _apostrophe(self, counts: bool) -> Part:
         following = self._message[self._at + 1 : self._at + 2]
-        if following in ("{", "}") or following == "#" and counts:
+        if following in ("{", "}") or (following == "#" and counts):
             if quoted := self._take(_QUOTED):
                 return Code(quoted[0])
             raise MalformedError("a quotation does not end")
