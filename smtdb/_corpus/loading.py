@@ -51,7 +51,11 @@ def load(
 
 
 def settings_for(workspace: Workspace, options: Loading) -> TextSettings:
-    """The database's own, which the options must not contradict; for a new one, theirs."""
+    """How to cut the text into tokens.
+
+    A new database takes its settings from the options. An existing one keeps those that it has, and
+    refuses options that contradict them.
+    """
     if options.get("replace") and options.get("append"):
         raise SmtError("--replace and --append say opposite things. Leave one of them out.")
     asked = TextSettings(
@@ -68,7 +72,7 @@ def settings_for(workspace: Workspace, options: Loading) -> TextSettings:
 
 
 def name_languages(workspace: Workspace, options: Loading) -> None:
-    """Store --languages as the database's own, when it is given without files."""
+    """Store the database's two languages, when --languages is given without files."""
     pair = languages.asked(options.get("languages"))
     if any(pair) and pair != languages.stored(workspace.store):
         with workspace.changing() as store:

@@ -211,33 +211,24 @@ def _in_order(pairing: Pairing) -> Iterator[tuple[Both[range], float]]:
     A target sentence that has no partner comes after the group that has the one before it.
     """
     is_grouped = Both(pairing.is_grouped(0), pairing.is_grouped(1))
-    alone = Both(1 - pairing.paired.source, 1 - pairing.paired.target)
-    sizes = pairing.sizes()
 
-    def sources_alone(first: int) -> Iterator[tuple[Both[range], float]]:
-        for row in range(first, len(alone.source)):
-            if is_grouped.source[row]:
-                return
-            yield Both(range(row, row + 1), range(0)), float(alone.source[row])
+    def alone_from(source_row: int, target_row: int) -> Iterator[tuple[Both[range], float]]:
+        for side, first in enumerate((source_row, target_row)):
+            for row in range(first, len(is_grouped[side])):
+                if is_grouped[side][row]:
+                    break
+                rows = [range(0), range(0)]
+                rows[side] = range(row, row + 1)
+                yield Both(*rows), float(1 - pairing.paired[side][row])
 
-    def targets_alone(first: int) -> Iterator[tuple[Both[range], float]]:
-        for row in range(first, len(alone.target)):
-            if is_grouped.target[row]:
-                return
-            yield Both(range(0), range(row, row + 1)), float(alone.target[row])
-
-    yield from sources_alone(0)
-    yield from targets_alone(0)
+    first = pairing.first
+    end = Both(*map(np.add, first, pairing.sizes()))
+    yield from alone_from(0, 0)
     for group, confidence in enumerate(pairing.confidence):
-        source = range(
-            pairing.first.source[group], pairing.first.source[group] + sizes.source[group]
-        )
-        target = range(
-            pairing.first.target[group], pairing.first.target[group] + sizes.target[group]
-        )
+        source = range(first.source[group], end.source[group])
+        target = range(first.target[group], end.target[group])
         yield Both(source, target), float(confidence)
-        yield from sources_alone(source.stop)
-        yield from targets_alone(target.stop)
+        yield from alone_from(source.stop, target.stop)
 
 
 def _text(document: Sentences, rows: range) -> str:

@@ -23,9 +23,10 @@ from smtdb._types import SentenceGroup, Text
 
 def groups(source: Text, target: Text, options: PairListing) -> Iterator[SentenceGroup]:
     with paired(PairRequest.of(source, target, options)) as found:
-        for group in found.groups():
-            if options.get("all_groups") or kind_of(group, options["min_confidence"]) == "sure":
-                yield group
+        if options.get("all_groups"):
+            yield from found.groups()
+        else:
+            yield from _sure(found, options["min_confidence"])
 
 
 def write(source: Text, target: Text, options: PairWriting) -> None:
