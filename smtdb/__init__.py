@@ -12,6 +12,8 @@ from smtdb._results import Results, Table
 from smtdb._types import (
     Alignment,
     AlignmentQuality,
+    CheckedPair,
+    Finding,
     GoldPair,
     PairScore,
     Perplexity,
@@ -36,8 +38,10 @@ if TYPE_CHECKING:
 __all__ = [
     "Alignment",
     "AlignmentQuality",
+    "CheckedPair",
     "Database",
     "Explanation",
+    "Finding",
     "GoldPair",
     "Info",
     "PairScore",

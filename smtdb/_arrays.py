@@ -60,6 +60,10 @@ class Ragged(NamedTuple):
         places: Array = np.arange(len(self.values)) - row_starts
         return places
 
+    def keeping(self, is_kept: Array) -> "Ragged":
+        """The same rows, with only these values."""
+        return Ragged(starts(is_kept)[self.start], self.values[is_kept])
+
     def take(self, rows: Array) -> "Ragged":
         """These rows alone, in this order."""
         first = self.start[rows]
@@ -102,6 +106,17 @@ def runs_within(sizes: Array, limit: int) -> Iterator[tuple[int, int]]:
 def changes(keys: Array) -> Array:
     """Where each run of equal keys begins. No key is negative."""
     return np.flatnonzero(np.diff(keys, prepend=-1))
+
+
+def among(values: Array, others: Array) -> Array:
+    """Whether each value is one of the others. It is several times as fast as np.isin."""
+    found = np.zeros(len(values), bool)
+    if len(others):
+        order = np.argsort(values)
+        others = np.sort(others)
+        nearest = others.take(np.searchsorted(others, values[order]), mode="clip")
+        found[order] = nearest == values[order]
+    return found
 
 
 def packed(high: Array, low: Array) -> Array:

@@ -16,6 +16,7 @@ from smtdb._jobs.queries import Parameters, Query
 from smtdb._results import Results, Table
 from smtdb._types import (
     Alignment,
+    CheckedPair,
     Files,
     GoldPair,
     Name,
@@ -152,6 +153,30 @@ class Database:
         from smtdb._jobs import aligning
 
         return Results(PairScore, aligning.score(self._handle, source, target, options))
+
+    @checked
+    def check(
+        self,
+        source: Files | None = None,
+        target: Text | None = None,
+        **options: Unpack[options_for.Checking],
+    ) -> Results[CheckedPair]:
+        """Each pair's quality, and the mistakes that were found in it."""
+        from smtdb._jobs.check import reporting
+
+        return Results(CheckedPair, reporting.checked_pairs(self._handle, source, target, options))
+
+    @checked
+    def write_findings(
+        self,
+        source: Files | None = None,
+        target: Text | None = None,
+        **options: Unpack[options_for.FindingWriting],
+    ) -> dict[str, int]:
+        """Write the findings, as the command `check` does. Returns how many have each severity."""
+        from smtdb._jobs.check import reporting
+
+        return reporting.write(self._handle, source, target, options)
 
     @checked
     def filter(

@@ -27,7 +27,9 @@ Function = TypeVar("Function", bound=Callable[..., object])
 _PACKAGE = Path(__file__).parent
 _BESIDE_PACKAGE = _PACKAGE / "__pycache__"
 # These have no kernels, but kernels use their constants and types.
-_FILES_OF_CONSTANTS = ("_arrays", "_intrinsics", "cells", "habits", "word_kinds", "words")
+_FILES_OF_CONSTANTS = (
+    *("_arrays", "_intrinsics", "cells", "habits", "sizes", "spelling", "word_kinds", "words"),
+)
 
 
 def sources() -> dict[Path, bytes]:

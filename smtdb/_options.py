@@ -94,6 +94,7 @@ def _file(help: str, *flags: str) -> Option:
 _MODEL = Option("The model to use. By default it is the best one that is trained.")
 _DIRECTION = Option("Forward is p(source | target).", choices=DIRECTIONS)
 _PROTECT = Option("More text to keep as it is.", metavar="REGEX", is_repeated=True)
+_GLOSSARY = _file("Terms, and the translations that they must get.")
 _HTML = _file("Also write a self-contained page.")
 _LANGUAGES = Option("The source's language and the target's, as in fr,en.")
 _ONE_OR_TWO_OUTPUTS = Option(
@@ -342,10 +343,49 @@ class Projecting(WithModel, Encoded, total=False):
     ]
 
 
+class Checking(WithModel, Reading, total=False):
+    glossary: Annotated[Text | None, _GLOSSARY]
+    languages: Annotated[str | Sequence[str] | None, _LANGUAGES]
+    ignore: Annotated[
+        Sequence[str] | None,
+        Option("A kind of finding to leave out.", metavar="KIND", is_repeated=True),
+    ]
+    baseline: Annotated[Name | None, _file("The findings that are accepted, and so left out.")]
+
+
+class FindingWriting(Checking, WithPage, total=False):
+    accept: Annotated[
+        Sequence[str] | None,
+        Option(
+            "Add the finding with this fingerprint to --baseline; or with all, every finding.",
+            metavar="FINGERPRINT",
+            is_repeated=True,
+        ),
+    ]
+    output: Annotated[Name, Option("Where to write.", ("--output", "-o"), "FILE", default="-")]
+    output_format: Annotated[
+        str,
+        Option(
+            "A line for each finding; a line for each pair, with its quality; or a log for CI.",
+            ("--format",),
+            choices=("text", "json", "sarif"),
+            default="text",
+        ),
+    ]
+
+
 class Filtering(WithModel, Reading, total=False):
     keep: Annotated[
         float | None,
-        Option("The share to keep. By default, all pairs without a fault.", least=0, most=1),
+        Option("The most to keep, as a share of all the pairs.", least=0, most=1),
+    ]
+    exclude: Annotated[
+        Files | None,
+        Option(
+            "A test set. Drop the pairs that share a sentence with it.",
+            metavar="FILE",
+            is_repeated=True,
+        ),
     ]
 
 
@@ -412,7 +452,7 @@ class Decoding(Searching, Encoded, total=False):
     weights: Annotated[
         Mapping[str, float] | None, Option("Feature weights for this run alone, as in lm=0.5.")
     ]
-    glossary: Annotated[Text | None, _file("Terms, and the translations that they must get.")]
+    glossary: Annotated[Text | None, _GLOSSARY]
     protect: Annotated[Sequence[str] | None, _PROTECT]
     format: Annotated[
         str | None, Option("The input's format, if its name does not show it.", _INPUT_FLAGS)
@@ -490,5 +530,5 @@ class Serving(Resources, total=False):
 # Between them, these have every option.
 GROUPS = (
     *(Opening, Training, Smoothing, Aligning, Projecting, Translating, Tuning, Explaining),
-    *(Tokenizing, Exporting, Comparing, Serving, FilterWriting, PairListing),
+    *(Tokenizing, Exporting, Comparing, Serving, FilterWriting, PairListing, FindingWriting),
 )

@@ -13,6 +13,7 @@ from smtdb._types import Name
 _DEMO = Path(__file__).parent / "_demo"
 _SOURCE = ["a b c", "b c", "a"]
 _TARGET = ["x y z", "y z", "x"]
+_MORE = [f"word {letter}" for letter in "defghijklm"]  # Enough different pairs to check by.
 _COPIES_FOR_A_NETWORK = 3400  # Of those, since a small corpus gets none.
 
 
@@ -59,9 +60,10 @@ def compile_models(*names: str) -> None:
 
 def _exercise(db: Database, model: registry.Model) -> None:
     copies = _COPIES_FOR_A_NETWORK if model.name == "phrase" else 1
-    db.train(_SOURCE * copies, _TARGET * copies, model=model.name, replace=True)
+    db.train(_SOURCE * copies + _MORE, _TARGET * copies + _MORE, model=model.name, replace=True)
     if model.aligner:
         list(db.align(model=model.name))
+        list(db.check(_SOURCE, _TARGET, model=model.name))
     if model.decoder:
         list(db.nbest(_SOURCE, 2, model=model.name))
         db.translate(["a b c a"], model=model.name)

@@ -59,10 +59,42 @@ class StoredPair(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
+class Finding(_Printing):
+    """A likely mistake. Its severity is error, warning or note.
+
+    `source` and `target` are ranges of characters, and the words are what those hold. The
+    fingerprint stays the same until the source or its translation changes.
+    """
+
+    kind: str
+    severity: str
+    message: str
+    source: list[tuple[int, int]]
+    target: list[tuple[int, int]]
+    source_words: list[str]
+    target_words: list[str]
+    fingerprint: str
+
+
+@dataclass(frozen=True, repr=False)
+class CheckedPair(_Printing):
+    """A translation, where its file has it, and what is wrong with it. Quality is from 0 to 1."""
+
+    file: str
+    file_line: int
+    id: str
+    source: str
+    target: str
+    quality: float
+    findings: list[Finding]
+
+
+@dataclass(frozen=True, repr=False)
 class Translated(_Printing):
     """One text of a document. `match` is exact, near or decoded; or mixed, if its `parts` differ.
 
     `pair` is the one that was used, and `similarity` how like this source its own is, up to 1.
+    `reasons` say why it is marked for `review`. They include the kinds of its `findings`.
     """
 
     line: int
@@ -74,6 +106,8 @@ class Translated(_Printing):
     similarity: float | None = None
     pair: StoredPair | None = None
     parts: list["Translated"] = field(default_factory=list)
+    reasons: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
 
     def __str__(self) -> str:
         return self.target

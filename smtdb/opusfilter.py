@@ -37,8 +37,8 @@ class SmtdbFilter(FilterABC):  # type: ignore[misc]
             if any(len(pair) != 2 for pair in some):
                 raise ConfigurationError("SmtdbFilter needs two inputs: the source and the target.")
             source, target = map(list, zip(*some, strict=True))
-            aligner, directions = self._handle.aligner(model=None)
-            yield from qualities(aligner, directions, PairBatch.numbered(1, source, target))
+            aligner, _ = self._handle.aligner(model=None)
+            yield from qualities(aligner, PairBatch.numbered(1, source, target))
 
     def accept(self, score: float) -> bool:
         return score >= self.threshold

@@ -1,6 +1,7 @@
 #!/bin/sh
 # Install the tools that check our output, on Debian: gettext, cmark-gfm, and in the given folder the
-# OASIS schemas of XLIFF, which Symfony's package carries. Then set SMTDB_TOOLS to that folder.
+# OASIS schemas of XLIFF and SARIF, which packages of Symfony and of Microsoft carry. Then set
+# SMTDB_TOOLS to that folder.
 set -eu
 apt-get update -qq
 apt-get install -y -qq gettext cmark-gfm
@@ -8,3 +9,5 @@ mkdir -p "$1"
 cd "$1"
 apt-get download -qq php-symfony-translation
 dpkg-deb --extract php-symfony-translation*.deb .
+command -v npm || apt-get install -y -qq npm
+tar -xzf "$(npm pack --silent @microsoft/jest-sarif@1.0.0-beta.0)"

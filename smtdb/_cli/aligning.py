@@ -3,12 +3,24 @@
 from dataclasses import fields
 from typing import Annotated
 
+import typer
+
 import smtdb
-from smtdb._cli.app import SourceFile, TargetFile, argument, command, option
+from smtdb._cli.app import CorpusFiles, SourceFile, TargetFile, argument, as_texts, command, option
 from smtdb._cli.tables import tabbed
 from smtdb._errors import require_choice
 from smtdb._jobs.reports import report, to_json
-from smtdb._options import AlignmentWriting, Clustering, FilterWriting, Projecting, Scoring
+from smtdb._options import (
+    AlignmentWriting,
+    Clustering,
+    FilterWriting,
+    FindingWriting,
+    Projecting,
+    Scoring,
+)
+
+_FAILING = {"error": ["error"], "warning": ["error", "warning"], "never": []}
+_FOUND_MISTAKES = 3
 
 
 @command("align", AlignmentWriting, Clustering)
@@ -56,6 +68,25 @@ def project(
     require_choice("--format", format, ("same", "json"))
     for projection in db.project(source, target, **options):
         print(to_json(report(projection)) if format == "json" else projection.text)
+
+
+@command("check", FindingWriting, Clustering)
+def check(
+    db: "smtdb.Database",
+    options: FindingWriting,
+    files: CorpusFiles = None,
+    fail_on: Annotated[
+        str, option("Exit with 3 at such a finding: error (the default), warning or never.")
+    ] = "error",
+) -> None:
+    """Find mistakes in translations. Without files, in the loaded corpus.
+
+    Example: smtdb check en-de.duckdb locale/de --baseline accepted.jsonl
+    """
+    require_choice("--fail-on", fail_on, _FAILING)
+    counts = db.write_findings(*as_texts(files or [], most=2), **options)
+    if any(counts[severity] for severity in _FAILING[fail_on]):
+        raise typer.Exit(_FOUND_MISTAKES)
 
 
 @command("filter", FilterWriting, Clustering)

@@ -21,7 +21,7 @@ GROUPS = {
     "Try it": ("demo", "compile"),
     "Load and train": ("pair", "load", "unload", "restore", "train", "lm"),
     "Align": ("align", "score"),
-    "Put links to work": ("project", "filter"),
+    "Put links to work": ("project", "check", "filter"),
     "Translate": ("translate", "decode", "tune", "weights"),
     "Measure": ("evaluate", "perplexity"),
     "Look inside": ("info", "lookup", "explain", "tokenize", "sql"),
@@ -81,6 +81,13 @@ SourceFile = Annotated[
     str | None, argument("[SOURCE]", "Source text, or one file of pairs; - for stdin.")
 ]
 TargetFile = Annotated[str | None, argument("[TARGET]", "Its translation, line for line.")]
+CorpusFiles = Annotated[
+    list[str] | None,
+    argument(
+        "FILE",
+        "Source text and its translation; or files of pairs, or folders of them; - for stdin.",
+    ),
+]
 InputFile = Annotated[str, argument("[FILE]", "One sentence on each line. By default, stdin.")]
 _DatabaseFile = Annotated[str, argument("DB", "The database file.")]
 _Quiet = Annotated[bool, option("Print only warnings on stderr.", "--quiet", "-q")]
@@ -166,6 +173,15 @@ def assignments(flag: str, text: str, kind: type[Number]) -> dict[str, Number]:
         raise SmtError(f"{flag} {text} is not understood. Write it like name=5,other=3.") from None
 
 
+def _paths(names: list[str]) -> list[Path]:
+    return list(map(Path, names))
+
+
+def as_texts(files: list[str], most: int) -> list[Any]:
+    """The files as a method's arguments: one each, or one list if there are more than `most`."""
+    return files if len(files) <= most else [_paths(files)]
+
+
 def _iterations(text: str) -> int | dict[str, int]:
     return int(text) if text.isdecimal() else assignments("--iterations", text, int)
 
@@ -173,5 +189,6 @@ def _iterations(text: str) -> int | dict[str, int]:
 _FROM_TEXT: dict[str, Callable[[Any], Any]] = {
     "iterations": _iterations,
     "weights": lambda text: assignments("--weights", text, float),
-    "gold": lambda names: list(map(Path, names)),
+    "gold": _paths,
+    "exclude": _paths,
 }

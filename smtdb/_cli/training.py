@@ -1,25 +1,11 @@
 """Commands that make a corpus or change a database."""
 
-from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import smtdb
-from smtdb._cli.app import argument, assignments, command, option
+from smtdb._cli.app import CorpusFiles, argument, as_texts, assignments, command, option
 from smtdb._cli.tables import print_rows
 from smtdb._options import Clustering, Loading, PairWriting, Smoothing, Training, Tuning, WithModel
-
-CorpusFiles = Annotated[
-    list[str] | None,
-    argument(
-        "FILE",
-        "Source text and its translation; or files of pairs, or folders of them; - for stdin.",
-    ),
-]
-
-
-def _texts(files: list[str], most: int) -> list[Any]:
-    """The files as a method's arguments: one each, or one list if there are more than `most`."""
-    return files if len(files) <= most else [list(map(Path, files))]
 
 
 @command("demo")
@@ -72,9 +58,9 @@ def load(
     Example: smtdb load fr-en.duckdb train.fr train.en
     """
     if monolingual and files:
-        db.load_monolingual(*_texts(files, most=1), **options)
+        db.load_monolingual(*as_texts(files, most=1), **options)
     else:
-        db.load(*_texts(files or [], most=2), **options)
+        db.load(*as_texts(files or [], most=2), **options)
 
 
 @command("unload")
@@ -113,7 +99,7 @@ def train(db: "smtdb.Database", options: Training, files: CorpusFiles = None) ->
 
     Example: smtdb train fr-en.duckdb train.fr train.en
     """
-    db.train(*_texts(files or [], most=2), **options)
+    db.train(*as_texts(files or [], most=2), **options)
 
 
 @command("lm", Smoothing, resumes=True)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from smtdb._arrays import texts
+from smtdb._errors import SmtError
 from smtdb._formats.pairs import PairBatch
 from smtdb._formats.sources import Source
 from smtdb._formats.wanted import Wanted
@@ -31,9 +32,15 @@ def matched_pairs(
     return matched(store, Source(source, target, options, wanted_by(store, options)))
 
 
-def matched(store: Store, source: Source) -> Iterator[PairBatch]:
+def matched(store: Store, source: Source, must_fit: bool = False) -> Iterator[PairBatch]:
     """The source's batches, with a warning if they do not fit the database."""
     for batch in source.batches():
+        if must_fit and languages.conflict(source.meant, source.wanted.languages):
+            raise SmtError(
+                f"{source.name} is {languages.shown(source.meant)}, but the database is "
+                f"{languages.shown(source.wanted.languages)}.\n"
+                "Use a database for its languages, or correct the languages that the file names."
+            )
         if batch.first_line == 1:
             is_worth_a_query = source.is_file or len(batch.source) > _FEW_PAIRS
             vocabulary = store if is_worth_a_query else None

@@ -53,6 +53,7 @@ class _PackedBatch(NamedTuple):
             messages=self.messages,
             starts=nowhere,
             ends=nowhere,
+            segments=[None] * len(source),
         )
 
 

@@ -11,12 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from smtdb._arrays import Array, runs_within
+from smtdb._corpus.glossary import Glossary
 from smtdb._corpus.tokeniser import Tokeniser
 from smtdb._corpus.tokens import Tokens
 from smtdb._decoding import layout, splitting
 from smtdb._decoding.cache import SliceCache
 from smtdb._decoding.checking import SpanCheck
-from smtdb._decoding.glossary import Glossary
+from smtdb._decoding.glossary import with_terms
 from smtdb._decoding.layout import LaidOut, Placed
 from smtdb._decoding.lm_slice import MOST_SENTENCES, LanguageModel
 from smtdb._decoding.search import (
@@ -99,7 +100,7 @@ class Decoder:
             sizes = np.array([len(text) + _LINE_CHARACTERS for text in group])
             for first, end in runs_within(sizes, _CHARACTERS_AT_ONCE):
                 sources = self.read(group[first:end], tokeniser)
-                sources = [one._replace(line=glossary.applied(one.line)) for one in sources]
+                sources = [one._replace(line=with_terms(one.line, glossary)) for one in sources]
                 for solved in self.solved(sources, weights, options):
                     yield list(solved.by_rank.values())
 

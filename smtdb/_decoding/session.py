@@ -5,10 +5,9 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from smtdb._arrays import Array
-from smtdb._corpus.matching import wanted_by
+from smtdb._corpus.glossary import Glossary
 from smtdb._corpus.tokeniser import Tokeniser
 from smtdb._decoding.decoder import Decoder, SearchClass
-from smtdb._decoding.glossary import Glossary
 from smtdb._decoding.search import SearchOptions
 from smtdb._options import Decoding
 from smtdb._report import log
@@ -57,9 +56,8 @@ class Session:
                 log.warning(f"--{name.replace('_', '-')} has no effect on {decoder.name}")
         self._protect = patterns_of(options.get("protect"))
         self.tokeniser = _tokeniser(decoder, self._protect)
-        wanted = wanted_by(decoder.store, {})
-        self.glossary = Glossary(
-            self.tokeniser, options.get("glossary"), options.get("encoding"), wanted
+        self.glossary = Glossary.read(
+            decoder.store, self.tokeniser, options.get("glossary"), options.get("encoding")
         )
         self._weights = decoder.weights(options.get("weights"))
 

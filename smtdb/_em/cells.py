@@ -37,6 +37,12 @@ class CodedPairs(NamedTuple):
         widths = self.given.lengths()[self.generated.owners()] + 1
         return starts(widths)[:-1]
 
+    def of_given(self, values: Array) -> Array:
+        """For each cell, its given token's value. NULL has 0."""
+        line_starts = self.given.start[:-1]
+        with_null = Ragged(starts(self.given.lengths() + 1), np.insert(values, line_starts, 0))
+        return with_null.take(self.generated.owners()).values
+
     def flipped(self) -> "CodedPairs":
         return CodedPairs.of(self.given, self.generated)
 

@@ -14,6 +14,7 @@ from smtdb._errors import SmtError
 from smtdb._formats.base import Pairs
 from smtdb._formats.segment import Plural, Segment, State
 from smtdb._formats.sides import Sides, fixed_sides
+from smtdb._formats.wanted import Wanted
 from smtdb._report import counted, log
 from smtdb._text import languages
 from smtdb._text.languages import Pair
@@ -41,7 +42,7 @@ def finished_pairs(format: Pairs) -> Iterator[Segment]:
                 if is_blanked:
                     yield segment
                 continue
-            pairs = _pairs_of(segment, format.wanted.keeps_all)
+            pairs = _pairs_of(segment, format.wanted)
             if not pairs:
                 if segment.state != State.LOCKED:
                     unfinished += 1
@@ -122,7 +123,7 @@ class _Chooser:
             raise self._refusal
 
 
-def _pairs_of(segment: Segment, keeps_all: bool) -> list[Segment]:
+def _pairs_of(segment: Segment, wanted: Wanted) -> list[Segment]:
     """A plural gives the forms for one and for a few."""
     if segment.state == State.LOCKED:
         return []
@@ -134,10 +135,19 @@ def _pairs_of(segment: Segment, keeps_all: bool) -> list[Segment]:
         if plural.text:
             rest = plural._replace(text="") if one.strip() else plural
             pairs.append(segment._replace(text=plural.text, translation=few, plural=rest))
-    if segment.state != State.FINAL:
+        if wanted.every_translation:
+            given = {pair.translation for pair in pairs}
+            others = (text for text in dict.fromkeys(segment.translations) if text not in given)
+            pairs += [pairs[-1]._replace(translation=text) for text in others]
+    if segment.state != State.FINAL and not wanted.every_translation:
         pairs = [_without_translation(pair) for pair in pairs]
+    # A plural that has some of its forms is in use, and its empty ones are mistakes.
+    is_in_use = wanted.every_translation and segment.plural and any(segment.translations)
+    keeps_empty = wanted.keeps_all or is_in_use
     pairs = list(map(_with_plain, pairs))
-    return [pair for pair in pairs if pair.plain and pair.plain[0] and (pair.plain[1] or keeps_all)]
+    return [
+        pair for pair in pairs if pair.plain and pair.plain[0] and (pair.plain[1] or keeps_empty)
+    ]
 
 
 def _form_for(number: int, plural: Plural) -> str:

@@ -94,11 +94,15 @@ class Outputs:
             return file
         return self._files.enter_context(xopen(file, "wb", threads=0, format=compression))
 
-    def text(self, name: Name, *, compression: str | None = None) -> TextIO:
+    def text(
+        self, name: Name, *, own_input: Name | None = None, compression: str | None = None
+    ) -> TextIO:
         if os.fspath(name) == STDOUT:
             self._files.callback(sys.stdout.flush)
             return sys.stdout
-        return self._files.enter_context(as_text(self.binary(name, compression=compression)))
+        return self._files.enter_context(
+            as_text(self.binary(name, own_input=own_input, compression=compression))
+        )
 
     def _require_free(self, path: Path, keeps_work: bool, own_input: Name | None) -> None:
         real = path.resolve()

@@ -40,6 +40,7 @@ class PairBatch(NamedTuple):
     messages: list[MessageRow | None]
     starts: list[int]  # The places of their segments.
     ends: list[int]
+    segments: list[Segment | None]  # Of those that are messages, with codes or plural forms.
 
     @classmethod
     def numbered(cls, first: int, source: list[str], target: list[str]) -> "PairBatch":
@@ -54,6 +55,7 @@ class PairBatch(NamedTuple):
             messages=[None] * size,
             starts=[0] * size,
             ends=[0] * size,
+            segments=[None] * size,
         )
 
     def columns(self) -> list[list[Any]]:
@@ -74,6 +76,7 @@ def of_segments(segments: Iterable[Segment]) -> Iterator[PairBatch]:
             messages=[None] * len(some),
             starts=[segment.start for segment in some],
             ends=[segment.end for segment in some],
+            segments=[None] * len(some),
         )
         for row, segment in enumerate(some):
             if segment.plain or "\n" in segment.text or "\n" in segment.translation:
@@ -81,6 +84,7 @@ def of_segments(segments: Iterable[Segment]) -> Iterator[PairBatch]:
                 batch.source[row] = source
                 batch.target[row] = target
                 batch.messages[row] = _message(segment, source, target)
+                batch.segments[row] = segment._replace(layout=None) if segment.layout else segment
         yield batch
         done += len(some)
 

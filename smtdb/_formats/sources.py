@@ -47,6 +47,7 @@ class Source:
         self._options = options
         self.name = name_of(source)
         self.is_file = is_path(source)
+        self.translations_in = self.name  # The file that has the target side of the last batch.
         self.wanted = wanted
         self.languages: Pair = NONE  # Those that it names for the sides that were chosen.
         self.is_turned = False  # It has the target first.
@@ -122,6 +123,7 @@ class Source:
         for member in members:
             for batch in member.batches():
                 self.languages = member.languages
+                self.translations_in = member.translations_in
                 yield batch._replace(first_line=done + 1)
                 done += len(batch.source)
 
@@ -191,6 +193,7 @@ class Source:
                 batches = self._paired_sentences(source, target, left, right)
             for batch in batches:
                 self.languages = named
+                self.translations_in = name_of(target)
                 self.is_turned = is_turned
                 self.format = None
                 yield batch

@@ -19,6 +19,7 @@ class Wanted:
     budget: Budget | None = None
     side: int | None = None  # If only the source (0) or the target (1) is needed.
     keeps_all: bool = False  # Untranslated entries too, so that output stays in step with them.
+    every_translation: bool = False  # Drafts too, and each plural form.
     every_reference: bool = False
     with_links: bool = False  # A column of them, which comes in place of the id.
     may_be_spaced: bool = False  # A space may part two columns, as in a list of words.

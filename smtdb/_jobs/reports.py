@@ -4,13 +4,18 @@ import json
 import math
 from typing import Any
 
-from smtdb._types import Alignment, GoldPair, Projection, Translated, Word
+from smtdb._types import Alignment, CheckedPair, GoldPair, Projection, Translated, Word
 
 
-def report(result: Translated | Alignment | Projection) -> dict[str, Any]:
+def report(result: Translated | CheckedPair | Alignment | Projection) -> dict[str, Any]:
     if isinstance(result, Translated):
-        pair = result.pair._asdict() if result.pair else None
-        return vars(result) | {"pair": pair, "parts": list(map(report, result.parts))}
+        return vars(result) | {
+            "pair": result.pair._asdict() if result.pair else None,
+            "parts": list(map(report, result.parts)),
+            "findings": list(map(vars, result.findings)),
+        }
+    if isinstance(result, CheckedPair):
+        return vars(result) | {"findings": list(map(vars, result.findings))}
     if isinstance(result, Projection):
         return vars(result) | {"spans": [span._asdict() for span in result.spans]}
     source = result.source or []

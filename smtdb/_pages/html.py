@@ -23,6 +23,10 @@ th, td { padding: .2em .7em; text-align: left; border-bottom: 1px solid #dfe4ea 
 .sides { width: 100%; table-layout: fixed } .sides td { vertical-align: top; text-align: start }
 .sides .note { width: 7.5em } .doubtful { background: #ffeeb8 }
 .alone, .untranslated { background: #eef1f4 }
+article { border-top: 1px solid #dfe4ea; padding: .5em 0; content-visibility: auto }
+.both { display: grid; grid-template-columns: 1fr 1fr; gap: 1.5em; white-space: pre-wrap }
+.both p { overflow-wrap: anywhere } mark { background: #ffdf8a }
+b.error { color: #b3261e } b.warning { color: #8a5a00 }
 figure { display: inline-block; margin: .5em 1.5em .5em 0 }
 input { font: inherit; padding: .4em; width: 20em; max-width: 90%; position: sticky; top: .5em }
 dl > div { margin: .7em 0; content-visibility: auto } dt { font-size: 1.1em }

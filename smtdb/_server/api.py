@@ -1,4 +1,4 @@
-"""smtdb's own routes: `align`, `project` and `lookup` for any program, and those for the page."""
+"""smtdb's own routes: those for any program, such as `align`, and those for the page."""
 
 from typing import Annotated, Any, Literal
 
@@ -60,6 +60,11 @@ class ProjectRequest(Texts):
     min_confidence: float = 0
 
 
+class CheckRequest(Texts):
+    glossary: dict[str, str] = {}
+    ignore: list[str] = []
+
+
 class Pair(BaseModel):
     source: str
     target: str = ""
@@ -88,6 +93,17 @@ async def project(served: Chosen, asked: ProjectRequest) -> Any:
     source, target = map(_lines, asked.sides())
     projections = await served.do(lambda db: list(db.project(source, target, **asked.options())))
     return list(map(report, projections))
+
+
+@router.post("/check")
+async def check(served: Chosen, asked: CheckRequest) -> Any:
+    """For each pair, what `smtdb check --format json` prints."""
+    source, target = asked.sides()
+    require_small([*asked.glossary, *asked.glossary.values()], _MOST_LINES)
+    glossary = list(asked.glossary.items()) or None
+    options: dict[str, Any] = asked.options() | {"glossary": glossary, "format": "text"}
+    pairs = await served.do(lambda db: list(db.check(source, target, **options)))
+    return list(map(report, pairs))
 
 
 def _lines(texts: list[str]) -> list[str]:

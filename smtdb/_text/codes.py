@@ -56,6 +56,10 @@ class Syntax:
         """The translation of `source` that has these parts."""
         return "".join(map(text_of, parts))
 
+    def stray_sign(self, message: str) -> str | None:
+        """A character of its text that must be escaped in this syntax, and is not."""
+        return None
+
     def flowing(self, text: str) -> str:
         """Text within a sentence, without the line breaks that are only the file's layout."""
         return text

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 import regex
 
-from smtdb._arrays import Array, Ragged, slices, starts
+from smtdb._arrays import Array, Ragged, slices
 from smtdb._text.settings import TextSettings
 from smtdb._text.shortcuts import MARKED_WORD
 from smtdb._text.spans import BEFORE_MARKS, WORDS
@@ -55,9 +55,8 @@ class Cut(NamedTuple):
     clings_right: Array
 
     def keeping(self, is_kept: Array) -> "Cut":
-        line_starts = starts(is_kept)[self.pieces.start]
         return Cut(
-            pieces=Ragged(line_starts, self.pieces.values[is_kept]),
+            pieces=self.pieces.keeping(is_kept),
             position=self.position[is_kept],
             opens_form=self.opens_form[is_kept],
             clings_left=self.clings_left[is_kept],

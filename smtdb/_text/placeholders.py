@@ -5,11 +5,10 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from smtdb._text.codes import Code, MalformedError, Syntax
-from smtdb._text.spans import Finder, Kind, Span
+from smtdb._text.spans import Finder, Kind
 
 _COMPARED = (Kind.PLACEHOLDER, Kind.OPEN, Kind.CLOSE, Kind.BREAK, Kind.PROTECTED)
-_ONE_OF_A_SPAN = re.compile(r"[%{$<\\](?:\d+\$)?[^%{$<\\]*|.+", re.DOTALL)
-_ARGUMENT = re.compile(r"%(?:(?P<number>\d+)\$)?[-+#0'\d.*]*[hlLqjzt]*(?P<kind>[sdiufg@])")
+_ARGUMENT = re.compile(r"%(?:(?P<number>\d+)\$)?[-+#0'\d.*]*[hlLqjzt]*(?P<kind>[sdiufgoxcr@])")
 
 
 class Fit(IntEnum):
@@ -18,53 +17,50 @@ class Fit(IntEnum):
     SAME = 2
 
 
-class Names(NamedTuple):
-    """What identifies a message's codes, however a translation orders or repeats them."""
+class NamedCode(NamedTuple):
+    name: str  # What identifies it, however a translation orders or repeats it.
+    text: str
+    is_known: bool  # To the message's syntax. Otherwise it is a guess.
 
-    known: frozenset[str]
-    guessed: frozenset[str]
 
-
-def names_of(message: str, syntax: Syntax, finder: Finder) -> Names:
+def named_codes(message: str, syntax: Syntax, finder: Finder) -> list[NamedCode]:
     """May raise MalformedError."""
     parts = syntax.parts(message)
-    known = frozenset(part.name for part in parts if isinstance(part, Code) and part.name)
+    codes = [NamedCode(part.name, part.text, True) for part in parts if isinstance(part, Code)]
     rest = "".join(part if isinstance(part, str) else " " for part in parts)
-    return Names(known, guessed_names(finder.spans(rest)))
+    return [code for code in codes if code.name] + _guessed(rest, finder)
 
 
-def guessed_names(spans: list[Span]) -> frozenset[str]:
+def _guessed(text: str, finder: Finder) -> list[NamedCode]:
     """The second %s of a text is the same as %2$s. A tag's attributes may be translated."""
-    names = set()
+    codes = []
     unnumbered = 0
-    for span in spans:
+    for span in finder.apart(text):
         if span.kind not in _COMPARED:
             continue
-        text = span.text.split()[0] if span.text.startswith("<") else span.text
-        for name in _ONE_OF_A_SPAN.findall(text):
-            if argument := _ARGUMENT.match(name):
-                unnumbered += not argument["number"]
-                name = f"%{argument['number'] or unnumbered}${argument['kind']}"
-            names.add(name)
-    return frozenset(names)
+        is_tag = span.text.startswith("<") and not span.text.startswith("<%")
+        name = span.text.split()[0] if is_tag else "".join(span.text.split())
+        if argument := _ARGUMENT.fullmatch(name):
+            unnumbered += not argument["number"]
+            name = f"%{argument['number'] or unnumbered}${argument['kind']}"
+        codes.append(NamedCode(name, span.text, False))
+    return codes
 
 
-def compare(source: Names, target: Names, may_omit: bool = False) -> Fit:
-    """How well the codes agree.
-
-    With `may_omit`, the target is a plural form that can do without its number.
-    """
-
-    def agree(wanted: frozenset[str], found: frozenset[str]) -> bool:
-        return found <= wanted if may_omit else found == wanted
-
-    if not agree(source.known, target.known):
-        return Fit.BROKEN
-    return Fit.SAME if agree(source.guessed, target.guessed) else Fit.DOUBTFUL
+def lacking(codes: list[NamedCode], others: list[NamedCode]) -> list[NamedCode]:
+    """Those that have no counterpart among the others."""
+    names = {(other.name, other.is_known) for other in others}
+    return [code for code in codes if (code.name, code.is_known) not in names]
 
 
 def fit(source: str, target: str, syntax: Syntax, finder: Finder, may_omit: bool = False) -> Fit:
+    """With `may_omit`, the target is a plural form that can do without its number."""
     try:
-        return compare(names_of(source, syntax, finder), names_of(target, syntax, finder), may_omit)
+        wanted = named_codes(source, syntax, finder)
+        found = named_codes(target, syntax, finder)
     except MalformedError:
         return Fit.BROKEN
+    odd = lacking(found, wanted) + ([] if may_omit else lacking(wanted, found))
+    if any(code.is_known for code in odd):
+        return Fit.BROKEN
+    return Fit.DOUBTFUL if odd else Fit.SAME

@@ -79,14 +79,17 @@ class Finder:
 
     def spans(self, line: str) -> list[Span]:
         """The spans of a line, in order. No two overlap."""
+        return _merged(line, self.apart(line))
+
+    def apart(self, line: str) -> list[Span]:
+        """The same before any are joined, so that each of %Y-%m-%d is a span."""
         found = _with_tags_paired(self._matches(line))
         for pattern in self._users_patterns:
             for match in pattern.finditer(line):
                 if text := match[0].strip():
                     start = line.index(text, match.start())
                     found.append(Span(start, start + len(text), Kind.PROTECTED, text))
-        found.sort(key=lambda span: (span.start, -span.end))
-        return _merged(line, found)
+        return sorted(found, key=lambda span: (span.start, -span.end))
 
     def census(self, line: str) -> Counter[str]:
         """How often the text of each built-in span occurs."""

@@ -37,6 +37,9 @@ where line between $first and $last and ($every = 1 or (line * 2654435761 >> 12)
 -- corpus/token_count: The number of tokens on one side of everything loaded.
 select coalesce(sum(count), 0)::bigint from model.coded.word where side = $side;
 
+-- corpus/paired_tokens: The same, for the parallel text alone.
+select coalesce(sum(count), 0)::bigint from model.coded.paired_word where side = $side;
+
 -- corpus/vocabulary_size: One more than the highest word id of one side.
 select coalesce(max(word_id), unknown_word()) + 1 from model.coded.word where side = $side;
 
@@ -45,6 +48,49 @@ select count(*) from model.coded.paired_word where side = $side;
 
 -- corpus/word_counts: Each word's count on one side of the parallel text.
 select word_id, count from model.coded.paired_word where side = $side;
+
+-- corpus/signs: The ids of one side's numbers, punctuation and protected spans.
+select word_id from model.coded.word where side = $side and not is_word(word);
+
+-- corpus/spelt_words: The words that have the ids in `batch_word`.
+select word from batch_word inner join (from model.coded.word where side = $side) using (word_id) order by word_id;
+
+-- corpus/endings: The endings that most often make one source word of another, as -s does in English.
+with words as (select word from model.coded.word where side = 'source' and regexp_full_match(word, '[\pL\pM]{3,}')),
+
+cut as (
+    select left(word, -size) as stem, right(word, size) as ending
+    from words
+    cross join range(1, $longest + 1) as sizes (size)
+)
+
+select ending
+from cut
+semi join words on word = stem
+group by ending
+qualify count(*) >= $least * max(count(*)) over ()
+order by ending;
+
+-- corpus/begin_wordings: Room for the keys of each pair's words. Every connection can read it.
+create or replace table memory.corpus_wording (line integer, source_key ubigint, key ubigint);
+
+-- corpus/add_wordings: A batch of them.
+insert into memory.corpus_wording from batch_key;
+
+-- corpus/repeats: How often it has each of a batch's keys.
+select number, count(*) as pairs from memory.corpus_wording inner join batch_key using (key) group by number;
+
+-- corpus/other_translations: For each of a batch's sources, the newest translation of just that text.
+create or replace temp table same_words as
+select number, text, max(line) as line
+from memory.corpus_wording
+inner join batch_source using (source_key)
+group by number, text;
+
+select number, target_text
+from (from model.coded.sentence where parallel and line in (select line from same_words))
+inner join same_words using (line)
+where text_key(source_text) = text_key(text::varchar);
 
 -- corpus/look_up: The ids of a batch's words. One that Moses has escaped may be known without that.
 with tried as (

@@ -40,6 +40,9 @@ create macro pair_key(source, target) as md5_number(source::varchar || ' ' || ta
 
 create macro digits(text) as regexp_replace(text, '&#\d+;|\D', '', 'g');
 
+-- Whether a token has a letter, and is no protected span.
+create macro is_word(word) as regexp_matches(word, '\pL') and not regexp_matches(word, '^<.*>$');
+
 create macro is_spelt(word) as regexp_full_match(word, '[^<\d]*\pL[^<\d]*');
 
 -- Every run of a word's letters that is at least so long.

@@ -53,7 +53,7 @@ def test_a_gain_in_one_sentence_of_many_is_not_trusted():
 
 @pytest.mark.parametrize(("model", "metric"), [("phrase", "chrf"), ("ibm2", "bleu")])
 def test_tuning_helps_resumes_and_repeats(tmp_path, monkeypatch, caplog, model, metric):
-    """The defaults suit this corpus, so the references lack its articles."""
+    """The defaults suit this corpus, so the references lack its commonest words."""
     (source, target) = demo_sides()
     db = Database(tmp_path / "a")
     db.train(
@@ -61,7 +61,7 @@ def test_tuning_helps_resumes_and_repeats(tmp_path, monkeypatch, caplog, model, 
         [s for k, s in enumerate(target) if k % 3],
         model=model,
     )
-    short = [re.sub(r"(?i)\b(the|an?) ", "", text) for text in target[::3]]
+    short = [re.sub(r"(?i)\b(the|is|my) ", "", text) for text in target[::3]]
     dev = (source[::3], short)
     copy = Database(shutil.copy(db.path, tmp_path / "b"))
     before = evaluate_translation(db.decode(dev[0]), dev[1], lowercase=True)

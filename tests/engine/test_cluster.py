@@ -12,7 +12,7 @@ from smtdb import Database
 from smtdb._cluster import coordinator
 from smtdb._corpus import stored
 from smtdb._decoding import session
-from smtdb._jobs.filter import filtering
+from smtdb._jobs.check import running
 from tests.engine.clusters import scheduler, until
 from tests.support import (
     COMMAND,
@@ -44,7 +44,7 @@ def shared(tmp_path):
 
 def test_bulk_jobs_give_what_one_machine_gives(cluster, phrased, shared, monkeypatch, caplog):
     monkeypatch.setattr(stored, "_BATCH_BYTES", 3000)
-    monkeypatch.setattr(filtering, "_BATCH", 3000)
+    monkeypatch.setattr(running, "BATCH", 3000)
     monkeypatch.setattr(session, "_LINES_IN_A_TASK", 10)
     source, target = ([*side, *side[:50], "a " * 2001] for side in demo_sides())
     terms = {"glossary": ["chat\tMaine Coon"], "protect": ["chien"]}
@@ -53,6 +53,7 @@ def test_bulk_jobs_give_what_one_machine_gives(cluster, phrased, shared, monkeyp
             lambda db: db.align(source, target, with_words=True),
             lambda db: db.score(),
             lambda db: db.filter(source, target),
+            lambda db: db.check(source, target, glossary=[("chat", "tomcat")]),
             lambda db: db.nbest(source[:40], 2, **terms),
         ):
             assert list(job(db)) == list(job(phrased))

@@ -279,8 +279,8 @@ def test_train_stores_all_that_it_is_given_or_nothing(writable):
 
 
 def test_a_full_disk_leaves_every_output_as_it_was(french):
-    save("a.en", "".join(f"The cat {k} sleeps.\n" for k in range(300)))
-    save("a.fr", "".join(f"Le chat {k} dort{' ' * 500}.\n" for k in range(300)))
+    save("a.en", "The cat sleeps.\n")
+    save("a.fr", f"Le chat dort{' ' * 30_000}.\n")
     for name in ("b.en", "b.fr"):
         save(name, "old")
     program = f"""import resource, sys, smtdb._cli, smtdb._formats.selecting as selecting
@@ -290,7 +290,7 @@ def limited(*given):
     write(*given)
 selecting.Selection.write_sides = limited
 smtdb._cli.main()"""
-    options = ["filter", french.path, "a.en", "a.fr", "--keep", "1", "-o", "b.en", "-o", "b.fr"]
+    options = ["filter", french.path, "a.en", "a.fr", "-o", "b.en", "-o", "b.fr"]
     result = subprocess.run([COMMAND[0], "-c", program, *options], capture_output=True, text=True)
     assert result.returncode == 1 and "the disk is full" in result.stderr
     assert text_of("b.en") == text_of("b.fr") == "old" and len(os.listdir()) == 4

@@ -33,9 +33,15 @@ class Scrambler:
     def exact(self, units):
         return {}
 
+    def flaws(self, segments):
+        return {}
+
     def decoded(self, units):
         return [
-            Translated(x.line, x.id, x.text, self._changed(x.text), "decoded", True) for x in units
+            Translated(
+                x.line, x.id, x.text, self._changed(x.text), "decoded", True, reasons=["decoded"]
+            )
+            for x in units
         ]
 
     translated = decoded

@@ -1,5 +1,6 @@
 """Each format's own tool. A test skips without it, but fails if SMTDB_TOOLS is set."""
 
+import json
 import os
 import re
 import shutil
@@ -9,6 +10,7 @@ from functools import cache
 from pathlib import Path
 
 import html5lib
+import jsonschema
 import pytest
 from icu4py.messageformat import MessageFormat
 from lxml import etree
@@ -42,6 +44,14 @@ def _schema(version):
         r'schemaLocation="[^"]*xml\.xsd"', f'schemaLocation="{xml_schema}"', found[0].read_text()
     )
     return etree.XMLSchema(etree.fromstring(text.encode()))
+
+
+def sarif_log(content):
+    found = list(Path(FOLDER or "/nowhere").rglob("sarif-2.1.0*.json"))
+    require(found, "the SARIF schema")
+    log = json.loads(content)
+    jsonschema.validate(log, json.loads(found[0].read_text()))
+    return log
 
 
 def xliff_errors(content):

@@ -22,7 +22,7 @@ GOOD = list(zip(FRENCH[:3], ENGLISH[:3], strict=True))
 LONG = "Le chat noir dort dans le jardin.", "The black cat sleeps in the garden."
 BAD = {
     "empty": (LONG[0], ""),
-    "too-long": (LONG[0], "cat " * 2001),
+    "too-long": (LONG[0], " ".join(ENGLISH * 2)),
     "copy": (LONG[0], LONG[0]),
     "swapped": LONG[::-1],
     "wrong-language": (LONG[0], "Die schwarze Katze schläft heute lange im Garten."),
@@ -75,12 +75,31 @@ def test_numbers_and_placeholders_may_be_written_differently(aligned, source, ta
 def test_a_share_keeps_the_best_however_the_text_is_cut_up(aligned, monkeypatch, share):
     pairs = random.Random(0).choices([*zip(FRENCH, ENGLISH, strict=True), *MIXED], k=200)
     whole = list(aligned.filter(*zip(*pairs, strict=True), keep=share))
-    best = sorted(whole, key=lambda verdict: -verdict.quality)[: round(200 * share)]
+    sound = [verdict for verdict in whole if verdict.quality >= 0]
+    best = sorted(sound, key=lambda verdict: -verdict.quality)[: round(200 * share)]
     assert {verdict.line for verdict in whole if verdict.keep} == {verdict.line for verdict in best}
     assert all(verdict.keep or verdict.reasons for verdict in whole)
     assert sum("repeat" in verdict.reasons for verdict in whole) == 200 - len(set(pairs))
-    monkeypatch.setattr("smtdb._jobs.filter.filtering._BATCH", 4000)
+    monkeypatch.setattr("smtdb._jobs.check.running.BATCH", 4000)
     assert list(aligned.filter(*zip(*pairs, strict=True), keep=share)) == whole
+
+
+def test_no_share_brings_back_a_pair_with_a_fault(aligned):
+    assert [verdict.keep for verdict in aligned.filter(MIXED, keep=1)] == [True, False] * 2 + [True]
+
+
+def test_a_near_repeat_differs_in_its_numbers_or_its_signs(aligned):
+    numbered = [(f"{LONG[0]} ({k})", f"{LONG[1]} ({k})") for k in (31, 32)]
+    wrong = f"{LONG[0]} (30)", f"{LONG[1]} (40)"
+    reasons = [verdict.reasons for verdict in aligned.filter([wrong, *numbered])]
+    assert reasons == [("numbers",), (), ("near-repeat",)]
+
+
+def test_a_test_set_of_either_language_or_of_pairs_is_excluded(aligned, tmp_path):
+    french = write(tmp_path / "test.fr", [GOOD[0][0].upper().rstrip(".")])
+    pairs = write(tmp_path / "test.tsv", [f"Autre chose.\t{GOOD[2][1]}"])
+    found = [verdict.reasons for verdict in aligned.filter(GOOD, exclude=[french, pairs])]
+    assert found == [("excluded",), (), ("excluded",)]
 
 
 def test_columns_keep_their_header_their_quoting_and_their_other_cells(aligned, tmp_path):

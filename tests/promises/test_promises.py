@@ -23,6 +23,8 @@ RECORDED = json.loads(lzma.decompress((HERE / "release-1.json.xz").read_bytes())
 NUMBER = re.compile(r"(-?\d+\.\d+(?:e-?\d+)?)")
 # Where release 1 was wrong: it lower-cased chrF, and gave a capital that the source did not have.
 CORRECTED = [r"!evaluate .*case:lc.* became .*case:mixed", r"!explain .*'Cat' became 'cat'"]
+# And its word decoders offered "white" where nothing in the source could bring it.
+WITHOUT_A_REASON = ("/decode diagonal/0", "/decode diagonal/1", "/python/explain/runners_up")
 
 
 def unpacked(folder, version):
@@ -34,7 +36,7 @@ def unpacked(folder, version):
 def differences(old, new, where=""):
     """A dictionary may gain keys, a number may round differently, and so may a private hash or the
     version of the format or of a new database's tokeniser change. Nothing else may."""
-    if where.endswith(("info/format", "text/version", "/dictionary", "/parent")):
+    if where.endswith(("info/format", "text/version", "/dictionary", "/parent", *WITHOUT_A_REASON)):
         return
     if isinstance(old, str) and isinstance(new, str) and old.startswith('{"'):
         old = json.loads(old)
@@ -58,7 +60,9 @@ def test_a_program_for_release_1_gives_what_it_gave_then(tmp_path):
     command = [sys.executable, HERE / "release_1.py", tmp_path]
     result = subprocess.run(command, capture_output=True, encoding="utf-8")
     assert result.returncode == 0, result.stderr
-    found = list(differences(RECORDED, json.loads(result.stdout)))
+    now = json.loads(result.stdout)
+    assert now["python"]["read"]["decode diagonal"][0][0]["text"] == release_1.NEW_ENGLISH[0]
+    found = list(differences(RECORDED, now))
     assert len(found) == len(CORRECTED), found[:20]
     assert all(re.search(*pair) for pair in zip(CORRECTED, found, strict=True)), found
 

@@ -35,7 +35,9 @@ def test_a_program_for_release_2_gives_what_it_gave_then(tmp_path):
     found["python"]["help.html"].reverse()
     assert found["python"]["fr-new.xlf"][0] == release_2.XLIFF.splitlines()[0]
     found["python"]["fr-new.xlf"][0] = RECORDED["python"]["fr-new.xlf"][0]
-    assert list(differences(RECORDED, found)) == []
+    # It dropped a good pair, whose words it did not know.
+    (changed,) = differences(RECORDED, found)
+    assert changed.startswith("/shell/!filter s.duckdb locale/old.tmx") and "Bonne nuit" in changed
 
 
 def test_its_database_and_inbox_are_read_whole_without_being_rewritten(work):

@@ -64,6 +64,16 @@ def test_apertium_s_routes_take_omegat_s_spelling(server):
     assert status == answer["responseStatus"] == 400 and "fr to en" in answer["responseDetails"]
 
 
+def test_the_route_that_checks_gives_what_the_command_prints(server, french):
+    pair = {"source": f"{TEXT} 12", "target": f"{TRANSLATION} 21"}
+    printed = run("check", french, "-", "--format", "json", stdin="\t".join(pair.values())).stdout
+    status, (answer,) = server.post("/check?database=fr-en", **pair)
+    assert status == 200 and answer["findings"] == json.loads(printed)["findings"] != []
+    _, (answer,) = server.post("/check?database=fr-en", **pair, glossary={"voiture": "automobile"})
+    assert {finding["kind"] for finding in answer["findings"]} == {"numbers", "glossary"}
+    assert server.post("/check?database=fr-en", **pair, ignore=["nothing"])[0] == 400
+
+
 def test_the_json_routes_give_what_the_commands_print(server, french):
     pair = {"source": TEXT, "target": TRANSLATION}
     printed = run("align", french, "-", "--format", "json", stdin=f"{TEXT}\t{TRANSLATION}").stdout

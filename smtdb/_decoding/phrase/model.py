@@ -20,6 +20,7 @@ from smtdb._store.engine import Store
 _BEAM = 60
 _BEAM_WITH_NETWORK = 30
 _DISTORTION_LIMIT = 6
+_PROHIBITIVE = 20  # Times the largest weight.
 
 
 class _Feature(NamedTuple):
@@ -127,6 +128,8 @@ class PhraseSearch:
     def _task(self, problem: PhraseProblem, lm: LmSlice, weights: Array, limit: int) -> PhraseTask:
         every_weight = np.zeros(len(FEATURES))
         every_weight[self._columns] = weights
+        # It is a rule and no feature: such an option is used only where there is no other.
+        every_weight[FEATURES.index("wrong_negations")] = -_PROHIBITIVE * abs(weights).max()
         return PhraseTask(
             options=problem.options,
             length=len(problem.source),

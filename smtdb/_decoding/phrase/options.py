@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtdb._arrays import UNKNOWN, Array, Ragged, starts, texts
+from smtdb._arrays import UNKNOWN, Array, Ragged, slices, starts, texts
 from smtdb._decoding.cache import SliceCache
+from smtdb._decoding.negation import NegationRules
 from smtdb._decoding.phrase.table import PhraseTable, Targets
 from smtdb._decoding.phrase.task import (
     FEATURES,
@@ -51,6 +52,7 @@ class Supply:
     def __init__(self, store: Store, record: Record, cache: SliceCache) -> None:
         self._store = store
         self._cache = cache
+        self._negations = NegationRules(store)
         self._subwords = record.facts.get("subwords")
         self.table = PhraseTable(store, record, cache)
         self.longest_phrase = (record.constants | record.facts)["longest_phrase"]
@@ -132,7 +134,25 @@ class Supply:
             for e, log_p in self.outdated.get(f, ()):
                 offenders = options.words.owners()[_gives(options, i, e)]
                 options.scores[offenders, _COLUMN["outdated"]] += log_p
+        options.scores[:, _COLUMN["wrong_negations"]] = self._has_wrong_negation(options, segment)
         return PhraseProblem(segment.ids, options, copies)
+
+    def _has_wrong_negation(self, options: PhraseOptions, segment: Line) -> Array:
+        """For each option, whether it loses a negation of its source words, or adds one."""
+        rules = self._negations
+        line = rules.of_line(segment)
+        words = options.words
+        positions = slices(np.arange(len(segment.ids)), options.first, options.end - options.first)
+
+        def of_source(groups: Array) -> Array:
+            return np.bitwise_or.reduceat(groups[positions.values], positions.start[:-1])
+
+        def of_target(groups: Array) -> Array:
+            return np.bitwise_or.reduceat(groups, words.start[:-1])
+
+        lost = of_source(line.asked) & ~of_target(rules.answered(words.values))
+        added = of_target(rules.asked(words.values)) & ~of_source(line.allowed)
+        return np.asarray((lost | added) != 0)
 
 
 def _options(stored: list[_Offer], made_up: list[_Offer]) -> PhraseOptions:

@@ -28,7 +28,7 @@ FEATURES = (
     *("previous_monotone", "previous_swap", "previous_discontinuous"),
     *("next_monotone", "next_swap", "next_discontinuous"),
     *("rarity", "letters", "words", "phrases", "copies", "guesses", "unexplained", "outdated"),
-    *("lm", "distortion", "context"),
+    *("wrong_negations", "lm", "distortion", "context"),
 )
 PREVIOUS = FEATURES.index("previous_monotone")
 NEXT = FEATURES.index("next_monotone")

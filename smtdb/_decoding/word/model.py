@@ -10,6 +10,7 @@ from smtdb._aligning.aligner import T_FLOOR
 from smtdb._arrays import NULL, UNKNOWN, Array, Ragged
 from smtdb._decoding.cache import SliceCache
 from smtdb._decoding.lm_slice import LanguageModel, LmSlice
+from smtdb._decoding.negation import NegationRules
 from smtdb._decoding.search import Choice, Found, Line, Production, Reference, SearchOptions
 from smtdb._decoding.word import search as word_search
 from smtdb._decoding.word.search import Finished, TargetLength
@@ -24,6 +25,7 @@ _BEAM = 100
 _CANDIDATES = 8  # For each source word.
 _LEAST_SHARE = 0.02  # Of the expected count of a source word's first candidate.
 _IDLE_WORDS = 20  # Those that most often translate nothing.
+_LEAST_T_OF_ANSWER = 1e-4
 _Q_PRIOR_PAIRS = 50  # At lengths with this many pairs, Model 2's q and a diagonal count alike.
 _Q_PRIOR_TENSION = 8.0
 _LENGTH_PRIOR_PAIRS = 10
@@ -97,6 +99,7 @@ class WordSearch:
         self._record = record
         self._cache = cache
         self._lengths = _LengthModel(store, record)
+        self._negations = NegationRules(store)
         counts = store.arrays("decode/target_counts")
         self._count = np.zeros(store.value("corpus/vocabulary_size", side="target"))
         self._count[counts["word_id"]] = counts["count"]
@@ -115,7 +118,9 @@ class WordSearch:
         for segment, tried in zip(segments, shapes, strict=True):
             rows = [t[f] for f in _ids(segment).tolist()]
             lengths = [TargetLength(q[shape], self._lengths.log_p(shape)) for shape in tried]
-            yield _problem(segment, rows, self._idle, lengths)
+            extra_words = np.append(self._idle, self._negations.usual_answers(segment))
+            problem = _problem(segment, rows, extra_words, lengths)
+            yield _keeping_negations(problem, segment, self._negations)
 
     def solve(
         self, problem: WordProblem, lm: LmSlice, weights: Array, options: SearchOptions
@@ -229,6 +234,33 @@ def _problem(
         t[i] = row.at(columns) if len(row.candidates) else np.where(columns == ~i, 1, T_FLOOR**2)
     vocabulary = np.concatenate([known, [line.pieces[i].id_as_copy for i in copied]])
     return WordProblem(columns[:-1], t, vocabulary.astype(np.int32), lengths)
+
+
+def _keeping_negations(problem: WordProblem, line: Line, rules: NegationRules) -> WordProblem:
+    """A negation can come only from its answers, and none is a candidate without a reason."""
+    asked, allowed = rules.of_line(line)
+    translated = _ids(line) != UNKNOWN
+    reasons = np.bitwise_or.reduce(allowed[translated], initial=0)
+    is_kept = rules.asked(problem.vocabulary) & ~reasons == 0
+    if is_kept.any():
+        problem = problem._replace(
+            candidates=problem.candidates[is_kept],
+            t=np.ascontiguousarray(problem.t[:, np.append(is_kept, True)]),
+            vocabulary=problem.vocabulary[is_kept],
+        )
+    # With no context to go by, only the words that are surely negations will do. NULL is none.
+    is_usual = np.isin(problem.vocabulary, rules.usual_answers(line))
+    answered = np.where(
+        is_usual, rules.answered(problem.vocabulary), rules.asked(problem.vocabulary)
+    )
+    answered = np.append(answered, 0)
+    for i in np.flatnonzero(asked).tolist():
+        is_answer = answered & asked[i] != 0
+        if is_answer.any():
+            problem.t[i] = np.where(
+                is_answer, np.maximum(problem.t[i], _LEAST_T_OF_ANSWER), T_FLOOR
+            )
+    return problem
 
 
 def _found(problem: WordProblem, sentences: list[Finished]) -> Found:

@@ -1,5 +1,4 @@
-"""`filter`: tell the pairs worth keeping from the rest, without labels or a clean corpus.
+"""`filter`: keep the pairs in which `check` finds no fault, but for repeats and a test set's.
 
-signals.py measures each pair. judging.py learns what is usual from a sample of the database's
-corpus, and from the same sample with the wrong partners. writing.py copies the input's own records.
+filtering.py makes the cut, and writing.py copies the input's own records.
 """

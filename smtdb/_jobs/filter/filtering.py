@@ -1,33 +1,40 @@
-"""Two passes: judge every pair, and then, once the repeats are known, give the verdicts."""
+"""Check every pair, and then, once the repeats are known, give the verdicts."""
 
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache, partial
-from typing import IO, NamedTuple
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from smtdb._aligning.aligner import Aligner
-from smtdb._aligning.bulk import in_bulk
 from smtdb._arrays import Array
 from smtdb._corpus.matching import matched
-from smtdb._corpus.spool import put, taken
 from smtdb._corpus.stored import loaded_pairs
-from smtdb._formats.pairs import PairBatch, batched
+from smtdb._formats.pairs import PairBatch
 from smtdb._formats.selecting import Chosen
 from smtdb._formats.sources import Source
-from smtdb._jobs.filter.judging import Judge, Judgement
-from smtdb._jobs.filter.standard import REASONS, bit
-from smtdb._report import counted, log, progress
-from smtdb._store.engine import Store
-from smtdb._store.failures import explained_failures
+from smtdb._jobs.check.checker import Checked, Checks
+from smtdb._jobs.check.kinds import KINDS, Severity
+from smtdb._jobs.check.running import BATCH, CheckedText, checked_text
+from smtdb._jobs.filter import comparing
+from smtdb._options import Filtering
+from smtdb._report import counted, log
 from smtdb._store.pool import Pool
+from smtdb._text import languages
 from smtdb._types import Verdict
 
-_BATCH = 1_000_000  # Characters.
+# Each has a bit, in this order.
+REASONS = (
+    *dict.fromkeys(kind.reason or kind.name for kind in KINDS),
+    *("repeat", "near-repeat", "excluded", "low-quality"),
+)
+
 _GRADES = 10_000  # Of quality, from 0 to 1.
-_REPEAT_SHARE = 0.1  # Of its quality that a repeat keeps, so that it ranks with the worst.
+
+
+def bit(reason: str) -> int:
+    return 1 << REASONS.index(reason)
 
 
 class Judged(NamedTuple):
@@ -62,46 +69,56 @@ def _named(reasons: int) -> tuple[str, ...]:
     return tuple(name for name in REASONS if reasons & bit(name))
 
 
-def _judge_of(aligner: Aligner, directions: list[str]) -> Judge:
-    name = aligner.records[directions[0]].name
-    return aligner.store.remember(("judge", name), lambda: Judge(aligner, directions))
+def _faults(checked: Checked) -> Array:
+    """For each pair, the bits of its errors and warnings."""
+    reasons = np.zeros(len(checked.quality), int)
+    for row, flaws in checked.flaws.items():
+        for flaw in flaws:
+            if flaw.severity > Severity.NOTE:
+                reasons[row] |= bit(flaw.kind.reason or flaw.kind.name)
+    return reasons
 
 
-def _grades(judgement: Judgement) -> Array:
+def _grades(checked: Checked, reasons: Array) -> Array:
     """Each pair's grade, which is negative if there is a reason against the pair."""
-    share = np.where(judgement.reasons & bit("repeat"), _REPEAT_SHARE, 1)
-    grades = (judgement.quality * share * (_GRADES - 1)).astype(int)
-    return np.asarray(np.where(judgement.reasons > 0, grades - _GRADES, grades))
+    grades = (checked.quality * (_GRADES - 1)).astype(int)
+    return np.asarray(np.where(reasons > 0, grades - _GRADES, grades))
 
 
-def qualities(aligner: Aligner, directions: list[str], batch: PairBatch) -> list[float]:
+def qualities(aligner: Aligner, batch: PairBatch) -> list[float]:
     """The quality of each pair, judged by itself."""
-    judgement = _judge_of(aligner, directions).judged(aligner, batch)
-    return list((_grades(judgement) / _GRADES).tolist())
+    (checked,) = Checks(languages=languages.stored(aligner.store)).checked(aligner, batch)
+    return list((_grades(checked, _faults(checked)) / _GRADES).tolist())
 
 
 class Filtered:
     """The verdicts on every pair. They can be gone through more than once."""
 
-    def __init__(self, store: Store, file: IO[bytes], share: float | None) -> None:
-        self._store = store
-        self._file = file
+    def __init__(self, text: CheckedText, share: float | None, has_test_set: bool) -> None:
+        self._text = text
+        self._has_test_set = has_test_set
         self._cut = _LowestKept(grade=0, room=np.inf) if share is None else self._cut_for(share)
 
-    def _with_repeats(self) -> Iterator[Judgement]:
-        for judgement in taken(self._file):
-            first = judgement.pairs.first_line
-            last = first + len(judgement.reasons) - 1
-            repeats = self._store.arrays("filter/repeats", first=first, last=last)["line"]
-            judgement.reasons[repeats - first] |= bit("repeat")
-            yield judgement
+    def _with_reasons(self) -> Iterator[tuple[Checked, Array]]:
+        store = self._text.store
+        for checked in self._text.batches():
+            reasons = _faults(checked)
+            first = checked.pairs.first_line
+            lines, is_exact = store.arrays(
+                "filter/repeats", first=first, last=first + len(reasons) - 1
+            ).values()
+            reasons[lines - first] |= np.where(is_exact, bit("repeat"), bit("near-repeat"))
+            if self._has_test_set:
+                reasons[comparing.excluded_rows(store, checked)] |= bit("excluded")
+            yield checked, reasons
 
     def _cut_for(self, share: float) -> _LowestKept:
+        """No pair with a reason against it is kept, however large the share."""
         best = _GRADES - 1
         counts = np.zeros(2 * _GRADES, int)  # From the best grade down.
-        for judgement in self._with_repeats():
-            counts += np.bincount(best - _grades(judgement), minlength=len(counts))
-        wanted = round(share * counts.sum())
+        for checked, reasons in self._with_reasons():
+            counts += np.bincount(best - _grades(checked, reasons), minlength=len(counts))
+        wanted = min(round(share * counts.sum()), counts[:_GRADES].sum())
         totals = np.cumsum(counts)
         last = int(np.searchsorted(totals, wanted))
         better = totals[last] - counts[last]
@@ -109,15 +126,14 @@ class Filtered:
 
     def batches(self) -> Iterator[Judged]:
         room = self._cut.room
-        for judgement in self._with_repeats():
-            grades = _grades(judgement)
+        for checked, reasons in self._with_reasons():
+            grades = _grades(checked, reasons)
             is_at_the_cut = grades == self._cut.grade
             has_room = np.cumsum(is_at_the_cut) <= room
             room -= is_at_the_cut.sum()
             keep = (grades > self._cut.grade) | (is_at_the_cut & has_room)
-            reasons = judgement.reasons
             reasons[~keep & (reasons == 0)] = bit("low-quality")
-            yield Judged(judgement.pairs, keep, grades / _GRADES, reasons)
+            yield Judged(checked.pairs, keep, grades / _GRADES, reasons)
 
     def verdicts(self) -> Iterator[Verdict]:
         for batch in self.batches():
@@ -146,43 +162,23 @@ class Filtered:
             log.info(message)
 
 
-def _judgements(judge: Judge, aligner: Aligner, batch: PairBatch) -> list[Judgement]:
-    return [judge.judged(aligner, batch)]
-
-
 @contextmanager
 def filtering(
-    aligner: Aligner,
-    directions: list[str],
-    source: Source | None,
-    share: float | None,
-    pool: Pool | None,
+    aligner: Aligner, source: Source | None, options: Filtering, pool: Pool | None
 ) -> Iterator[Filtered]:
     """Judge the source's pairs, or without a source, those of the loaded corpus."""
-    if source is None:
-        batches = loaded_pairs(aligner.store, _BATCH)
-    else:
-        batches = batched(matched(aligner.store, source), _BATCH)
-    work = partial(_judgements, _judge_of(aligner, directions))
-    with (
-        explained_failures(),
-        tempfile.TemporaryFile(dir=aligner.store.budget.temp_dir) as file,
-        aligner.store.branch() as store,
-    ):
-        store.run("filter/begin_keys")
-        with progress("pairs") as advance:
-            for judgement in in_bulk(aligner, work, batches, pool, "filter"):
-                put(judgement, file)
-                _add_keys(store, judgement)
-                advance(len(judgement.key))
-        store.run("filter/find_repeats")
-        filtered = Filtered(store, file, share)
+    store = aligner.store
+    test_sets = comparing.texts_of(options.get("exclude"))
+    excluded = list(comparing.excluded_keys(store, aligner.tokeniser, test_sets))
+    batches = loaded_pairs(store, BATCH) if source is None else matched(store, source)
+    with checked_text(aligner, Checks(languages=languages.stored(store)), batches, pool) as text:
+        text.store.run("filter/begin_keys")
+        for keys in excluded:
+            with text.store.given("batch_key", key=keys):
+                text.store.run("filter/add_excluded")
+        for checked in text.batches():
+            comparing.add_keys(text.store, checked, is_sound=_faults(checked) == 0)
+        text.store.run("filter/find_repeats")
+        filtered = Filtered(text, options.get("keep"), has_test_set=bool(test_sets))
         yield filtered
-        filtered.report(is_default_cut=share is None)
-
-
-def _add_keys(store: Store, judgement: Judgement) -> None:
-    rows = np.flatnonzero(judgement.reasons & bit("empty") == 0)
-    lines = judgement.pairs.first_line + rows
-    with store.given("batch_key", line=lines, key=judgement.key[rows]):
-        store.run("filter/add_keys")
+        filtered.report(is_default_cut="keep" not in options)

@@ -9,6 +9,7 @@ from pathlib import Path
 from smtdb._corpus.matching import wanted_by
 from smtdb._formats.selecting import Selection, format_for, output_names
 from smtdb._formats.sources import Source
+from smtdb._jobs.filter.comparing import texts_of
 from smtdb._jobs.filter.filtering import Filtered, filtering
 from smtdb._jobs.handle import Handle, opened_page
 from smtdb._jobs.reports import to_json
@@ -31,7 +32,7 @@ def write(handle: Handle, source: Text | None, target: Text | None, options: Fil
     rejected = os.fspath(options.get("rejected") or "")
     format_for(rejected)
     with (
-        handle.outputs(source, target) as outputs,
+        handle.outputs(source, target, *texts_of(options.get("exclude"))) as outputs,
         folders.temporary(handle.budget.temp_dir) as folder,
     ):
         kept_files = [outputs.binary(name) for name in names]
@@ -72,5 +73,5 @@ def _source(
 def _filtering(
     handle: Handle, source: Source | None, options: Filtering
 ) -> AbstractContextManager[Filtered]:
-    aligner, directions = handle.aligner(options.get("model"))
-    return filtering(aligner, directions, source, options.get("keep"), handle.pool)
+    aligner, _ = handle.aligner(options.get("model"))
+    return filtering(aligner, source, options, handle.pool)

@@ -4,6 +4,7 @@ import os
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
+from operator import itemgetter
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -25,6 +26,8 @@ from smtdb._store import folders
 from smtdb._text import languages
 from smtdb._text.plurals import Rule
 from smtdb._types import Name, Translated
+
+_MOST_LISTED = 10  # Findings.
 
 
 class _Outcome(NamedTuple):
@@ -156,6 +159,20 @@ def _sound(document: Held, filled: list[Filled]) -> _Outcome:
     return _Outcome(fillings, results)
 
 
+def _report_findings(name: str, results: list[Translated]) -> None:
+    """The findings that are reasons to review, with the errors first."""
+    found = [
+        (finding.severity != "error", f"{name}:{result.line}: {finding.kind}: {finding.message}")
+        for result in results
+        for finding in result.findings
+        if finding.kind in result.reasons
+    ]
+    for _, line in sorted(found, key=itemgetter(0))[:_MOST_LISTED]:
+        log.info(line)
+    if len(found) > _MOST_LISTED:
+        log.info(f"{name}: and {len(found) - _MOST_LISTED:,} more, which --format json lists")
+
+
 def _report(name: str, plan: Plan, results: list[Translated], left_alone: Counter[str]) -> None:
     left = [str(result.line) for result in results if result.match == UNTRANSLATED]
     done = [result for result in results if result.match != UNTRANSLATED]
@@ -167,6 +184,7 @@ def _report(name: str, plan: Plan, results: list[Translated], left_alone: Counte
     )
     kept = len(plan.document.segments) - sum(not all(x.translations) for x in plan.open_segments())
     log.info(message + (f"; {kept:,} kept as they were" if kept else ""))
+    _report_findings(name, done)
     for what, count in left_alone.items():
         log.warning(f"{name}: left {counted(count, what)} untranslated")
     if left:

@@ -8,9 +8,10 @@ from dataclasses import replace
 from itertools import chain, islice
 from typing import NamedTuple
 
-from smtdb._formats.segment import Filling, Segment
+from smtdb._formats.segment import Filling, Plural, Segment
+from smtdb._jobs.check.kinds import PLACEHOLDERS, TAGS, Severity
 from smtdb._jobs.translate.translator import Translator
-from smtdb._jobs.translate.units import AskedForm, Unit, combined, within_edges
+from smtdb._jobs.translate.units import AskedForm, Unit, combined, holding, marked, within_edges
 from smtdb._text import languages, placeholders, plurals
 from smtdb._text.codes import MalformedError, Syntax
 from smtdb._text.message import Message
@@ -34,6 +35,7 @@ class _Gap(NamedTuple):
     syntax: Syntax
     unit: Unit
     may_omit: bool = False  # It is for so few numbers that it can do without its number.
+    plural: Plural | None = None
 
 
 Results = dict[int, Translated]  # By the place of their gap.
@@ -49,7 +51,8 @@ class Filler:
         remaining = iter(segments)
         while some := list(islice(remaining, _SEGMENTS_AT_ONCE)):
             gaps_by_segment = [list(self._gaps(segment)) for segment in some]
-            results = iter(self._translated(list(chain.from_iterable(gaps_by_segment))))
+            every_gap = list(chain.from_iterable(gaps_by_segment))
+            results = iter(self._checked(every_gap, self._translated(every_gap)))
             for segment, gaps in zip(some, gaps_by_segment, strict=True):
                 yield self._filled(segment, gaps, list(islice(results, len(gaps))))
 
@@ -71,7 +74,7 @@ class Filler:
             number = next(iter(form.numbers), None)
             which = AskedForm(unit.text, syntax.unescaped(plural), place, len(forms), number)
             form_unit = unit._replace(text=syntax.unescaped(text), form=which)
-            yield _Gap(text, form.syntax or syntax, form_unit, is_rare)
+            yield _Gap(text, form.syntax or syntax, form_unit, is_rare, segment.plural)
 
     def _filled(self, segment: Segment, gaps: list[_Gap], results: list[Translated]) -> Filled:
         if any(result.match == UNTRANSLATED for result in results):
@@ -79,19 +82,47 @@ class Filler:
         new = (result.target for result in results)
         texts = tuple(existing or next(new) for existing in segment.translations)
         region = languages.closeness(segment.languages[1], self._language)
-        is_too_long = segment.longest is not None and max(map(len, texts)) > segment.longest
-        is_doubtful = is_too_long or region == languages.Closeness.OTHER_REGION
-        review = is_doubtful or any(segment.translations) or any(one.review for one in results)
+        reasons = holding(
+            max_length=segment.longest is not None and max(map(len, texts)) > segment.longest,
+            other_region=region == languages.Closeness.OTHER_REGION,
+            plural=any(segment.translations),
+        )
         shown = [
             replace(
-                result,
+                marked(result, *reasons),
                 source=gap.syntax.shown(gap.text),
                 target=gap.syntax.shown(result.target),
-                review=result.review or is_doubtful,
             )
             for gap, result in zip(gaps, results, strict=True)
         ]
+        review = any(result.review for result in shown)
         return Filled(Filling(segment, texts, review, results[0].match), shown)
+
+    def _checked(self, gaps: list[_Gap], results: list[Translated]) -> list[Translated]:
+        """The results with their findings. Only an error marks what a person has translated."""
+        segments = [
+            Segment(
+                gap.unit.line,
+                gap.syntax.shown(gap.text),
+                gap.syntax.shown(result.target),
+                plural=gap.plural,
+            )
+            for gap, result in zip(gaps, results, strict=True)
+        ]
+        results = results.copy()
+        for place, flaws in self._translator.flaws(segments).items():
+            result = results[place]
+            if result.match == UNTRANSLATED or not segments[place].text.strip():
+                continue
+            # Its codes have been compared already, in its own syntax.
+            flaws = [flaw for flaw in flaws if flaw.kind not in (PLACEHOLDERS, TAGS)]
+            least = Severity.ERROR if result.match == "exact" else Severity.WARNING
+            result = marked(result, *(flaw.kind.name for flaw in flaws if flaw.severity >= least))
+            findings = [
+                flaw.as_finding(segments[place].text, segments[place].translation) for flaw in flaws
+            ]
+            results[place] = replace(result, findings=findings)
+        return results
 
     def _translated(self, gaps: list[_Gap]) -> list[Translated]:
         """Try each way of translating on the gaps that the ways before it could not fill."""
@@ -101,8 +132,8 @@ class Filler:
             if rest:
                 found |= self._by_piece(rest, way)
         return [
-            found.get(place) or Translated(unit.line, unit.id, text, text, UNTRANSLATED, True)
-            for place, (text, _, unit, _) in enumerate(gaps)
+            found.get(place) or _left_alone(gap.unit.line, gap.unit.id, gap.text)
+            for place, gap in enumerate(gaps)
         ]
 
     def _from_memory(self, gaps: list[_Gap]) -> Results:
@@ -117,8 +148,8 @@ class Filler:
                 spellings = [gap.text]
             for target in [*spellings, gap.syntax.requoted(stored, gap.text)]:
                 if fit := self._fit_of(gap, target):
-                    review = result.review or fit == Fit.DOUBTFUL
-                    found[place] = replace(result, target=target, review=review)
+                    reasons = holding(placeholders=fit == Fit.DOUBTFUL)
+                    found[place] = marked(replace(result, target=target), *reasons)
                     break
         return found
 
@@ -155,9 +186,13 @@ class Filler:
         if not fit:
             return None
         if len(parts) != 1:
-            return replace(combined(gap.unit, target, parts), review=True)
-        is_doubtful = fit == Fit.DOUBTFUL or message.pieces[0].has_shortcut or gap.unit.form
-        return replace(parts[0], target=target, review=parts[0].review or bool(is_doubtful))
+            return marked(combined(gap.unit, target, parts), "in-parts")
+        reasons = holding(
+            placeholders=fit == Fit.DOUBTFUL,
+            shortcut=message.pieces[0].has_shortcut,
+            plural=gap.unit.form,
+        )
+        return marked(replace(parts[0], target=target), *reasons)
 
     def _fit_of(self, gap: _Gap, target: str) -> Fit:
         """A plural form may have the codes of the source's plural, too."""
@@ -171,7 +206,11 @@ class Filler:
 
 
 def untranslated(result: Translated) -> Translated:
-    return Translated(result.line, result.id, result.source, result.source, UNTRANSLATED, True)
+    return _left_alone(result.line, result.id, result.source)
+
+
+def _left_alone(line: int, id: str, text: str) -> Translated:
+    return Translated(line, id, text, text, UNTRANSLATED, review=True, reasons=[UNTRANSLATED])
 
 
 def _line_edges(text: str) -> tuple[bool, bool]:

@@ -5,11 +5,13 @@ from collections import Counter, defaultdict
 from typing import NamedTuple
 
 from smtdb._decoding import casing
+from smtdb._decoding.glossary import with_terms
 from smtdb._decoding.session import Session
 from smtdb._jobs.translate import repair, splicing
 from smtdb._jobs.translate.linked import LinkedPair, linked_pairs
 from smtdb._jobs.translate.memory import Match, Memory
 from smtdb._jobs.translate.units import ByPlace, Unit, within_edges
+from smtdb._models.negation.groups import negators_of
 from smtdb._models.phrases.subwords import likeness
 from smtdb._pipeline import using
 from smtdb._text.spans import Finder, Kind, is_positional
@@ -32,6 +34,7 @@ class Repairer:
         self._memory = memory
         store = session.decoder.store
         self._aligner = using.any_aligner(store)
+        self._negators = negators_of(store)
         self._outdated = {(f, e) for f, e, _ in store.steady("decode/corrections")}
 
     def repaired(self, units: list[Unit], least: float) -> ByPlace:
@@ -91,7 +94,18 @@ class Repairer:
         if not text or _unclosed(text) != _unclosed(old.target.text):
             return None
         is_fit = is_sound(self._session.tokeniser.finder, source, text)
-        return text if is_fit and self._has_terms(source, text) else None
+        is_fit = is_fit and self._has_terms(source, text) and self._keeps_negations(source, text)
+        return text if is_fit else None
+
+    def _keeps_negations(self, source: str, target: str) -> bool:
+        """A text and its opposite are very near matches."""
+        tokens = self._session.tokeniser.encode_pairs([source], [target])
+        words = [side.words().values.tolist() for side in tokens]
+        for side, other in ((0, 1), (1, 0)):
+            answered = self._negators[other].answered_by(words[other])
+            if any(self._negators[side].asks(word) & ~answered for word in words[side]):
+                return False
+        return True
 
     def _recased(self, text: str, is_capital: bool) -> str:
         if not text[:1].isalpha() or text[0].isupper() == is_capital:
@@ -112,7 +126,7 @@ class Repairer:
         if not session.glossary:
             return True
         (laid_out,) = session.decoder.read([source], session.tokeniser)
-        pieces = session.glossary.applied(laid_out.line).pieces
+        pieces = with_terms(laid_out.line, session.glossary).pieces
         return all(piece.translation.casefold() in target.casefold() for piece in pieces)
 
 
@@ -130,6 +144,7 @@ def as_near(unit: Unit, text: str, similarity: float, match: Match) -> Translate
         review=True,
         similarity=round(similarity, 3),
         pair=match.pair,
+        reasons=["near"],
     )
 
 

@@ -1,14 +1,17 @@
 """Choose how each text is translated, and translate it so."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from itertools import islice
 
 from smtdb._decoding.session import Session
+from smtdb._formats.pairs import PairBatch
+from smtdb._formats.segment import Segment
+from smtdb._jobs.check.checker import Checks
+from smtdb._jobs.check.kinds import Flaw
 from smtdb._jobs.project.projecting import with_tags
 from smtdb._jobs.translate.memory import Match, Memory
 from smtdb._jobs.translate.near import Repairer, as_near, is_sound
-from smtdb._jobs.translate.units import ByPlace, Unit, combined, within_edges
+from smtdb._jobs.translate.units import ByPlace, Unit, combined, holding, marked, within_edges
 from smtdb._pipeline import using
 from smtdb._text import languages, placeholders, sentences
 from smtdb._text.codes import Syntax
@@ -40,6 +43,17 @@ class Translator:
         self._repairer = Repairer(session, self.memory)
         has_network = "context" in session.decoder.search.features
         self._least = least or (_LEAST_WITH_NETWORK if has_network else _LEAST_SIMILARITY)
+
+    def flaws(self, segments: list[Segment]) -> dict[int, list[Flaw]]:
+        """What `check` finds in their translations, by their place. That needs an aligner."""
+        if not self._aligner or not segments:
+            return {}
+        sources = [segment.text for segment in segments]
+        targets = [segment.translation for segment in segments]
+        pairs = PairBatch.numbered(1, sources, targets)._replace(segments=list(segments))
+        checks = Checks(self._session.glossary, self.languages)
+        (checked,) = checks.checked(self._aligner.aligner, pairs)
+        return checked.flaws
 
     def translated(self, units: list[Unit]) -> list[Translated]:
         ways = (self.exact, self._retagged, self._by_sentence, self._repaired, self._decoded)
@@ -111,7 +125,7 @@ class Translator:
             pieces = zip(cut, parts, strict=True)
             text = sentences.joined([old._replace(text=part.target) for old, part in pieces])
             if placeholders.fit(units[place].text, text, Syntax(), self.finder) == Fit.SAME:
-                found[place] = replace(combined(units[place], text, parts), review=True)
+                found[place] = marked(combined(units[place], text, parts), "in-parts")
         return found
 
     def _repaired(self, units: list[Unit]) -> ByPlace:
@@ -120,7 +134,15 @@ class Translator:
     def _decoded(self, units: list[Unit]) -> ByPlace:
         targets = self._session.decode([unit.text for unit in units])
         return {
-            place: Translated(unit.line, unit.id, unit.text, target or unit.text, "decoded", True)
+            place: Translated(
+                unit.line,
+                unit.id,
+                unit.text,
+                target or unit.text,
+                "decoded",
+                True,
+                reasons=["decoded"],
+            )
             for place, (unit, target) in enumerate(zip(units, targets, strict=True))
         }
 
@@ -139,15 +161,19 @@ def _tried(units: list[Unit], *ways: Way) -> list[Translated]:
 def _as_exact(unit: Unit, match: Match) -> Translated:
     pair = match.pair
     fits_as_it_is = (unit.form and match.forms) or pair.source == unit.text
-    lacks_forms = unit.form is not None and match.forms != unit.form.of
-    has_another_context = match.context not in ("", unit.context)
-    return Translated(
+    result = Translated(
         line=unit.line,
         id=unit.id,
         source=unit.text,
         target=pair.target if fits_as_it_is else within_edges(unit.text, pair.target),
         match="exact",
-        review=match.is_in_doubt or lacks_forms or has_another_context,
+        review=False,
         similarity=1.0,
         pair=pair,
     )
+    reasons = holding(
+        doubtful_pair=match.is_in_doubt,
+        plural=unit.form is not None and match.forms != unit.form.of,
+        other_context=match.context not in ("", unit.context),
+    )
+    return marked(result, *reasons)

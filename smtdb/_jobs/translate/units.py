@@ -1,5 +1,6 @@
 """What the translator is asked for: plain text, whose codes the tokeniser can see."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from smtdb._types import Translated
@@ -26,11 +27,22 @@ class Unit(NamedTuple):
     was_sought: bool = False  # The memory has no exact match that will do.
 
 
+def marked(result: Translated, *reasons: str) -> Translated:
+    """The result, with these reasons to review it as well as those that it has."""
+    every = list(dict.fromkeys([*result.reasons, *reasons]))
+    return replace(result, review=bool(every), reasons=every)
+
+
+def holding(**conditions: object) -> list[str]:
+    """The names of the conditions that hold, as reasons."""
+    return [name.replace("_", "-") for name, holds in conditions.items() if holds]
+
+
 def combined(unit: Unit, target: str, parts: list[Translated]) -> Translated:
     ways = {part.match for part in parts} or {"decoded"}
     match = "mixed" if len(ways) > 1 else ways.pop()
-    review = any(part.review for part in parts)
-    return Translated(unit.line, unit.id, unit.text, target, match, review, parts=parts)
+    whole = Translated(unit.line, unit.id, unit.text, target, match, review=False, parts=parts)
+    return marked(whole, *(reason for part in parts for reason in part.reasons))
 
 
 def within_edges(source: str, target: str) -> str:

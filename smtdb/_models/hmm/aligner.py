@@ -5,12 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtdb._aligning.aligner import Aligner, ByDirection, Posteriors, Purpose
+from smtdb._aligning.aligner import Aligner, ByDirection, LinkCounts, Posteriors, Purpose
 from smtdb._arrays import SIDES, UNKNOWN, Array, Both, Ragged, texts
 from smtdb._corpus.tokens import PairTokens, Tokens
 from smtdb._em.cells import CodedPairs
 from smtdb._models.classifier.saved import Classifier
-from smtdb._models.hmm.parameters import CountTables, HmmParameters, inferred, read_sides
+from smtdb._models.hmm.parameters import (
+    CountTables,
+    HmmParameters,
+    as_prefixes,
+    inferred,
+    read_sides,
+)
 from smtdb._models.hmm.passes import WORD, Evidence
 from smtdb._models.hmm.spelling import signatures
 from smtdb._store.catalogue import Record
@@ -60,12 +66,13 @@ class _SavedRun:
 
     def evidence(self, pairs: CodedPairs, discount: float = 0.0) -> Evidence:
         words = Both(
-            self._words_of("source", pairs.generated.values),
-            self._words_of("target", pairs.given.values),
+            self.of_tokens("source", pairs.generated.values),
+            self.of_tokens("target", pairs.given.values),
         )
         return self.parameters.evidence(pairs, words, self._jumps, discount)
 
-    def _words_of(self, side: str, ids: Array) -> Array:
+    def of_tokens(self, side: str, ids: Array) -> Array:
+        """A WORD for each token."""
         new = self._new[side]
         words = self.words(side).take(ids, mode="clip")
         is_new = ids >= new.first_id
@@ -101,6 +108,40 @@ class HmmAligner(Aligner):
             "forward": Posteriors(batch.forward, no_scores),
             "reverse": Posteriors(batch.reverse, no_scores),
         }
+
+    def link_counts(self, pairs: CodedPairs) -> list[LinkCounts]:
+        run = self._runs["forward"]
+        evidence = run.evidence(pairs)
+        words = Both(evidence.source.words, evidence.target.words)
+        seen = Both(
+            self.seen("source", pairs.generated.values), self.seen("target", pairs.given.values)
+        )
+        prefix_seen = Both(
+            self._prefix_seen("source", words.source), self._prefix_seen("target", words.target)
+        )
+        return [
+            LinkCounts(pairs, "forward", evidence.word_count[0], *seen),
+            LinkCounts(
+                as_prefixes(pairs, words), "forward", evidence.prefix_count[0], *prefix_seen
+            ),
+        ]
+
+    def seen(self, side: str, ids: Array) -> Array:
+        """How often training saw each token's word. The unknown word has the frequency of one."""
+        run = self._runs["forward"]
+        known = run.words(side)
+        counts = run.of_tokens(side, ids)["frequency"] / known["frequency"][UNKNOWN]
+        return np.where(ids < len(known), counts, np.float32(0))
+
+    def _prefix_seen(self, side: str, words: Array) -> Array:
+        of_one = self._runs["forward"].words(side)["frequency"][UNKNOWN]
+        counts = words["frequency"] / words["prefix_share"] / of_one
+        return np.where(words["prefix"] == UNKNOWN, np.float32(0), counts)
+
+    def linked_shares(self, side: str, ids: Array) -> Array:
+        words = self._runs["forward"].of_tokens(side, ids)
+        shares = (words["prefix_linked"] + 1) / (self._prefix_seen(side, words) + 1)
+        return np.asarray(np.minimum(shares, 1))
 
     def ids(self, tokens: Tokens, side: str) -> Ragged:
         # The runs' words differ only if training them apart was cut off between the two.

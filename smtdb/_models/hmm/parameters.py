@@ -107,10 +107,7 @@ class HmmParameters(NamedTuple):
         if not self.tables:
             none = np.zeros(pairs.cell_count(), np.float32)
             return none, none
-        prefixes = pairs._replace(
-            generated=pairs.generated._replace(values=words.source["prefix"].copy()),
-            given=pairs.given._replace(values=words.target["prefix"].copy()),
-        )
+        prefixes = as_prefixes(pairs, words)
         first, *others = self.tables
         word_count = first.words.of_cells(pairs, 0.0, tokens)
         prefix_count = first.prefixes.of_cells(prefixes, 0.0)
@@ -136,6 +133,14 @@ class HmmParameters(NamedTuple):
             source_words=evidence.source.words,
             target_words=evidence.target.words,
         )
+
+
+def as_prefixes(pairs: CodedPairs, words: Both[Array]) -> CodedPairs:
+    """The same pairs, with the id of each token's prefix. `words` has a WORD for each token."""
+    return pairs._replace(
+        generated=pairs.generated._replace(values=words.source["prefix"].copy()),
+        given=pairs.given._replace(values=words.target["prefix"].copy()),
+    )
 
 
 def jump_shape(constants: Mapping[str, Any]) -> tuple[int, int]:

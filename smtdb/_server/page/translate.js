@@ -44,6 +44,7 @@ function explained(part) {
       make("span", { className: `badge ${part.match}` }, ways[part.match]),
       make("bdi", { className: "note" }, place)),
     part.alignment ? linked(part) : [line(0, part.source), line(1, part.target)],
+    part.findings.map((finding) => make("p", { className: "note" }, `${finding.kind}: ${finding.message}`)),
     part.match === "near" && make("blockquote", {}, line(0, pair.source), line(1, pair.target)));
 }
 

@@ -38,10 +38,16 @@ class Directives(Syntax):
             parts.append(Code(item[0], name=name, is_ordered=not key))
         return with_markup(parts)
 
+    def stray_sign(self, message: str) -> str | None:
+        return next(iter(self._stray_signs(message)), None)
+
+    def _stray_signs(self, message: str) -> list[str]:
+        text = "".join(part for part in self.parts(message) if isinstance(part, str))
+        return [sign for sign in self._signs if sign in text]
+
     def written(self, parts: list[Part], source: str) -> str:
         """A sign that the source had by itself, against the rules, is left so."""
-        texts = [part for part in self.parts(source) if isinstance(part, str)]
-        signs = [sign for sign in self._signs if sign not in "".join(texts)]
+        signs = set(self._signs).difference(self._stray_signs(source))
         doubled = str.maketrans({sign: sign * 2 for sign in signs})
         return "".join(x.translate(doubled) if isinstance(x, str) else x.text for x in parts)
 

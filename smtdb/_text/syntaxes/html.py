@@ -19,7 +19,7 @@ _RAW_TEXT = frozenset("script style textarea xmp iframe noembed noframes".split(
 # What is within these is not prose.
 _VERBATIM = _RAW_TEXT | frozenset("code kbd math pre rp rt samp svg tt var".split())
 _CLOSED_BY_A_TWIN = frozenset("p li td th dd dt option rp rt".split())
-_READ_ATTRIBUTES = frozenset(
+READ_ATTRIBUTES = frozenset(
     """alt title placeholder label abbr aria-label aria-description aria-placeholder
     aria-roledescription aria-valuetext""".split()
 )
@@ -121,7 +121,7 @@ def _end_of(items: list[Item], first: int) -> int:
 
 def read_attributes(item: Item) -> dict[str, Attribute]:
     """The attributes that people read, such as alt and title."""
-    names = set(_READ_ATTRIBUTES)
+    names = set(READ_ATTRIBUTES)
     is_button = item.name == "input" and item.value("type").lower() in ("submit", "button", "reset")
     if is_button and "name" not in item.attributes:  # Or else the form would send its value.
         names.add("value")

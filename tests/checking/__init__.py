@@ -1,0 +1,1 @@
+"""`check`, and the negations that the decoder keeps."""
