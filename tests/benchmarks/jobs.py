@@ -284,6 +284,7 @@ def job_speed(lab):
         "`align`": ("align", pairs),
         "`project`, tags": ("project", write(lab.folder / "tagged", tagged), files[1]),
         "`project`, CoNLL": ("project", write(lab.folder / "conll", labelled), files[1]),
+        "`check`": ("check", pairs, "--fail-on", "never"),
         "`filter`": ("filter", pairs),
         "`export dictionary`": ("export", "dictionary"),
     }.items():

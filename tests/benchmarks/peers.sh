@@ -4,15 +4,15 @@
 set -eu
 folder=$1
 python3 -m venv "$folder"
-"$folder/bin/pip" install --quiet systran-align eflomal 'sil-machine[thot]' opusfilter simalign torch==2.13.0 'transformers<5'
+"$folder/bin/pip" install --quiet systran-align eflomal 'sil-machine[thot]' opusfilter simalign translate-toolkit torch==2.13.0 'transformers<5'
 "$folder/bin/pip" download --quiet --no-deps --no-binary kenlm kenlm==0.3.0 --dest "$folder"
 tar -xf "$folder/kenlm-0.3.0.tar.gz" -C "$folder"
 cmake -S "$folder/kenlm-0.3.0" -B "$folder/build" -DCMAKE_CXX_FLAGS=-w >/dev/null
 cmake --build "$folder/build" --parallel 2 --target lmplz query >/dev/null
 cp "$folder/build/bin/lmplz" "$folder/build/bin/query" "$folder/bin/"
 
-# Its catalogues are the documents that are translated.
-"$folder/bin/pip" install --quiet --no-deps --target "$folder/catalogues" django==5.2
+# Their catalogues are the documents that are translated and checked.
+"$folder/bin/pip" install --quiet --no-deps --target "$folder/catalogues" django==5.2 wagtail==8.1.1
 
 # The last release, to compare with.
 release=$folder/release
