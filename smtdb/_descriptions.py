@@ -65,6 +65,7 @@ class ExamplePair(TypedDict):
     """The marks are the [start, end] of the word, and of the words that are linked to it."""
 
     line: int
+    id: str | None
     source: str
     target: str
     source_marks: list[list[int]]

@@ -461,8 +461,12 @@ class Decoding(Searching, Encoded, total=False):
 
 class Translating(Decoding, total=False):
     min_similarity: Annotated[
-        float | None, Option("How near a match must be to be repaired.", least=0.3, most=1)
+        float | None, Option("How near a match must be. By default, 0.7.", least=0.3, most=1)
     ]
+    min_quality: Annotated[
+        float | None, Option("Leave out drafts whose quality is below this.", least=0, most=1)
+    ]
+    memory_only: Annotated[bool, Option("Use only the memory. It needs no model.", default=False)]
 
 
 class Tuning(WithModel, Encoded, total=False):

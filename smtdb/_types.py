@@ -93,7 +93,7 @@ class CheckedPair(_Printing):
 class Translated(_Printing):
     """One text of a document. `match` is exact, near or decoded; or mixed, if its `parts` differ.
 
-    `pair` is the one that was used, and `similarity` how like this source its own is, up to 1.
+    `pair` is its exact or near match, and `similarity` how like this source its own is, up to 1.
     `reasons` say why it is marked for `review`. They include the kinds of its `findings`.
     """
 
@@ -108,6 +108,8 @@ class Translated(_Printing):
     parts: list["Translated"] = field(default_factory=list)
     reasons: list[str] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
+    quality: float | None = None  # As `check` gives it, if the database has an aligner.
+    file: str = ""
 
     def __str__(self) -> str:
         return self.target

@@ -77,6 +77,15 @@ def refusal(pattern):
         raise AssertionError(f"nothing was refused with: {pattern}")
 
 
+def message_of(function, *arguments, **options):
+    """The wording, for the command line, of the SmtError that the call raises."""
+    try:
+        function(*arguments, **options)
+    except SmtError as error:
+        return error.message
+    raise AssertionError("nothing was refused")
+
+
 def checkout(folder, with_kernels=True):
     """A copy of the project, which `python -m smtdb` uses when it is run in that folder."""
     left_out = shutil.ignore_patterns("*.pyc" if with_kernels else "__pycache__")

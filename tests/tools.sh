@@ -1,10 +1,11 @@
 #!/bin/sh
-# Install the tools that check our output, on Debian: gettext, cmark-gfm, and in the given folder the
-# OASIS schemas of XLIFF and SARIF, which packages of Symfony and of Microsoft carry. Then set
-# SMTDB_TOOLS to that folder.
+# Install the tools that check our output, on Debian: gettext, cmark-gfm, aapt2, Ruby, Java and
+# GNUstep's parser of Apple's strings. The given folder gets the OASIS schemas of XLIFF and SARIF,
+# which packages of Symfony and of Microsoft carry. Then set SMTDB_TOOLS to that folder.
 set -eu
 apt-get update -qq
-apt-get install -y -qq gettext cmark-gfm
+apt-get install -y -qq --no-install-recommends gettext cmark-gfm aapt ruby gnustep-base-runtime
+command -v javac || apt-get install -y -qq --no-install-recommends default-jdk-headless
 mkdir -p "$1"
 cd "$1"
 apt-get download -qq php-symfony-translation

@@ -102,7 +102,8 @@ def lookup(
         for example in entry["examples"]:
             source = _marked(example["source"], example["source_marks"])
             target = _marked(example["target"], example["target_marks"])
-            print(f"{example['line']:>7}  {source}\n{'':9}{target}\n")
+            reference = f"{'':9}{printable(example['id'])}\n" if example["id"] else ""
+            print(f"{reference}{example['line']:>7}  {source}\n{'':9}{target}\n")
 
 
 def _print_any(header: list[str], rows: Sequence[Mapping[str, object]]) -> None:

@@ -14,7 +14,7 @@ from smtdb._options import Clustering, Decoding, Translating
 def translate(
     db: "smtdb.Database",
     options: Translating,
-    file: Annotated[str, argument("[FILE]", "The document. By default, stdin.")] = "-",
+    file: Annotated[str, argument("[FILE]", "A document or a folder. By default, stdin.")] = "-",
     output: Annotated[
         str | None, option("Where to write. By default, stdout.", "--output", "-o", metavar="FILE")
     ] = None,

@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple, cast
 
+from smtdb._corpus import keyed
 from smtdb._errors import SmtError
 from smtdb._formats import opening, recognising, registry
 from smtdb._formats.folders import files_within
@@ -14,10 +15,15 @@ from smtdb._formats.sources import Source
 from smtdb._formats.wanted import Wanted
 from smtdb._options import Loading
 from smtdb._report import counted, listed, log
+from smtdb._text import languages
 from smtdb._text.languages import Pair
 from smtdb._types import Files, Text
 
 _BY_NAME = "To pair train.fr with train.en, give --source fr --target en."
+_BY_KEY = (
+    "Give a source and its translation, as two files or two folders; or name two of the "
+    "project's languages, as in --languages en,fr."
+)
 _OWN_ENDINGS = r"(\.(lock|wal|scratch|draft|inbox.*))?"  # After a database's name.
 
 
@@ -83,6 +89,8 @@ def _are_two_corpora(paths: list[Path], options: Loading) -> bool:
     """Whether the files are two corpora, rather than the two sides of one."""
     if options.get("format") in registry.names(Use.SENTENCES) or not all(map(_is_file, paths)):
         return False
+    if options.get("format") in registry.names(Use.KEYED):
+        return all(_holds_pairs(path, options) for path in paths)
     if options.get("format") or options.get("source_column") or options.get("target_column"):
         return True
     return all(_holds_pairs(path, options) for path in paths)
@@ -97,12 +105,16 @@ def corpora(
     """
     is_own_file = re.compile(re.escape(database.name) + _OWN_ENDINGS).fullmatch
     files = list(dict.fromkeys(file for path in given for file in files_within(path, is_own_file)))
+    compiled = _compiled_from(files)
+    files = [file for file in files if file in given or file not in compiled]
+    by_key = keyed.among(files if parallel else [], given, _asked(options, known))
+    files = [file for file in files if file not in by_key.files]
     target_of = _partners(files, options, known) if parallel else {}
     targets = set(target_of.values())
     named_files = set(given)
     has_pair_format = options.get("format") in registry.names(Use.PAIRS)
     without_columns: Loading = options | {"source_column": None, "target_column": None}
-    found = []
+    found = [Corpus(*pair, without_columns) for pair in by_key.counterparts]
     left_out = []
     for file in files:
         is_named = file in named_files
@@ -118,6 +130,14 @@ def corpora(
             )
         else:
             left_out.append(name_of(file))
+    lone = sorted(by_key.files.difference(*by_key.counterparts))
+    if lone and (not found or not named_files.isdisjoint(lone)):
+        example = next((file for file in lone if file in named_files), lone[0])
+        raise SmtError(f"{name_of(example)} has no partner among the files.\n{_BY_KEY}")
+    if lone:
+        size = counted(len(lone), "file")
+        names = listed(list(map(name_of, lone)), 3)
+        log.warning(f"left out {size} in other languages, or with no partner: {names}")
     if not found:
         wanted = "file of pairs" if parallel else "files"
         raise SmtError(f"{name_of(given[0])} has no {wanted}.\n{_BY_NAME}")
@@ -126,6 +146,20 @@ def corpora(
         size = counted(len(left_out), "file")
         log.warning(f"left out {size} that seem to hold no {holding}: {listed(left_out)}")
     return found
+
+
+def _compiled_from(files: list[Path]) -> set[Path]:
+    """What gettext makes of these files has the same pairs."""
+    catalogues = (file for file in files if file.suffix == ".po")
+    return {file.with_suffix(ending) for file in catalogues for ending in (".mo", ".gmo")}
+
+
+def _asked(options: Loading, known: Pair) -> Pair:
+    source = options.get("source_column")
+    target = options.get("target_column")
+    if source and target:
+        return languages.declared(source), languages.declared(target)
+    return known
 
 
 def _is_file(text: Text) -> bool:

@@ -41,8 +41,8 @@ def only_member(archive: zipfile.ZipFile) -> str | None:
     return names[0] if len(names) == 1 else None
 
 
-def is_workbook(archive: zipfile.ZipFile) -> bool:
-    return any(name.lower().startswith("xl/") for name in archive.namelist())
+def has_folder(archive: zipfile.ZipFile, folder: str) -> bool:
+    return any(name.lower().startswith(f"{folder}/") for name in archive.namelist())
 
 
 def split(path: str) -> tuple[str, str] | None:

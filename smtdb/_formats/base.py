@@ -133,16 +133,36 @@ class Container(Pairs):
         return None
 
 
+class KeyMatches(NamedTuple):
+    """What comes of pairing two files by their keys."""
+
+    pairs: list[Segment]  # Each has its line in the translation.
+    only_in_source: list[str]  # Ids.
+    only_in_translation: list[str]
+
+
 class Document(Format):
     """A file that `translate` can fill. It is read whole, from `file.text`."""
 
     is_bilingual: ClassVar[bool] = False  # Otherwise a translation takes its source's place.
     has_keys: ClassVar[bool] = False
     takes_byte_order_mark: ClassVar[bool] = True
+    keeps_encoding: ClassVar[bool] = False  # Otherwise a file that changes becomes UTF-8.
+    key_noun: ClassVar[str] = "key"  # What two such files are paired by.
 
     def __init__(self, file: File, wanted: Wanted) -> None:
         super().__init__(file, wanted)
         self.left_alone = Counter[str]()  # Kinds of text that a user may expect to be translated.
+
+    @property
+    def language(self) -> str | None:
+        """The one language that the file says it is in."""
+        return None
+
+    @classmethod
+    def own_name(cls, head: str) -> str | None:
+        """What the file is known by in every language, if its start says so."""
+        return None
 
     @abstractmethod
     def edits(self, fillings: Sequence[Filling]) -> Iterable[Edit]:
@@ -152,8 +172,8 @@ class Document(Format):
         """The document's structure, which no translation may change."""
         return [segment.key for segment in segments]
 
-    def answers(self, source: list[Segment]) -> list[Segment]:
-        """Read this file, which has keys, as a translation of the segments in `source`.
+    def answers(self, source: Self, segments: list[Segment]) -> list[Segment]:
+        """Read this file, which has keys, as a translation of the source's segments.
 
         Each segment that this file translates is returned with its place and translation here.
         """
@@ -165,6 +185,28 @@ class Document(Format):
         Without this, `translate` refuses to write over translations that people made.
         """
         raise NotImplementedError
+
+    def without(self, going: Sequence[Segment], staying: Sequence[Segment]) -> str:
+        """The text from which to make a translation that lacks some segments, if one may."""
+        return self.file.text
+
+    def paired(self, segments: list[Segment], other: Self, theirs: list[Segment]) -> KeyMatches:
+        """Pair this file with its translation. A format that is loaded by key can do so."""
+        raise NotImplementedError
+
+
+class Package(Document):
+    """A document that is not text. What is translated is a text that stands for it."""
+
+    @classmethod
+    @abstractmethod
+    def text_of(cls, path: Path, faults: Faults, reserve: Callable[[int], None]) -> str:
+        """Call `reserve` with the text's length before it is read."""
+
+    @classmethod
+    @abstractmethod
+    def pack(cls, text: str, original: Path, output: BinaryIO) -> None:
+        """Write the original again, with the changes that its text has had."""
 
 
 class Target(NamedTuple):

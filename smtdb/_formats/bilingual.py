@@ -17,6 +17,7 @@ from smtdb._formats.sides import Sides, fixed_sides
 from smtdb._formats.wanted import Wanted
 from smtdb._report import counted, log
 from smtdb._text import languages
+from smtdb._text.codes import Syntax
 from smtdb._text.languages import Pair
 
 _BREAK = re.compile("[\n\t\r\a\b\f\v]")
@@ -163,8 +164,9 @@ def _with_plain(pair: Segment) -> Segment:
         return pair
     texts = [pair.text, pair.translation]
     source, target = map(pair.syntax.unescaped, texts) if pair.syntax else texts
-    plain = _BREAK.sub(" ", source.strip()), _BREAK.sub(" ", target.strip())
-    return pair._replace(text=source, translation=target, plain=plain)
+    syntax = pair.syntax or Syntax()
+    first, second = (_BREAK.sub(" ", syntax.plain(text).strip()) for text in (source, target))
+    return pair._replace(text=source, translation=target, plain=(first, second))
 
 
 def _turned(pair: Segment) -> Segment:

@@ -1,17 +1,17 @@
 """A document that is held whole: read it, fill it, and read back what was written."""
 
-import codecs
 import os
 import re
 import shutil
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from smtdb._errors import SmtError
 from smtdb._formats import opening
-from smtdb._formats.base import Document, File
+from smtdb._formats.base import Document, File, Format, Package
+from smtdb._formats.line_ends import LineEnds
 from smtdb._formats.lines import Faults
 from smtdb._formats.registry import Entry, Use
 from smtdb._formats.segment import Edit, Filling, Segment, State, edited
@@ -24,6 +24,8 @@ from smtdb._text.syntaxes.coded import CODE
 # Bytes of memory in any format: for a character, and for the further sentences of a long line.
 _CHARACTER_COST = 14
 _LONG_LINE_COSTS = {r".{100}": 3000}
+READING_SHARE = 0.4  # Of that memory, for a file that is only read.
+_ROOM_WITHOUT_A_BUDGET = 300 * MB
 _MOST_TRIES = 60  # To find the fillings that spoil a document. Each reads it again.
 
 
@@ -33,7 +35,8 @@ class Saved(NamedTuple):
     copy: Path | None = None  # Its bytes, if they may be given back when nothing has changed.
     text: str = ""
     has_mark: bool = False  # Of byte order.
-    newline: str = "\n"
+    line_ends: LineEnds = LineEnds()
+    encoding: str = "utf-8"  # For a format that keeps it.
 
 
 @dataclass(frozen=True)
@@ -64,7 +67,17 @@ class Held:
             target = wanted.languages[1]
             return Held.of(text, self.entry, faults, replace(wanted, languages=(target, target)))
         format = self.entry.format(File.of(text, faults), wanted)
-        return Held(self.entry, format, format.answers(self.segments))
+        return Held(self.entry, format, format.answers(self.format, self.segments))
+
+    def without(self, keys: Collection[str]) -> "Held":
+        """The document from which to make a translation that lacks the segments with these keys."""
+        going = [segment for segment in self.segments if segment.key in keys]
+        staying = [segment for segment in self.segments if segment.key not in keys]
+        text = self.format.without(going, staying)
+        if text == self.text:
+            return self
+        lean = Held.of(text, self.entry, self.format.faults, self.format.wanted)
+        return replace(lean, saved=self.saved)
 
     def filled(self, fillings: Sequence[Filling], kept: Sequence[Edit] = ()) -> list[Edit]:
         """`kept` has stretches that people wrote, which no other edit may touch."""
@@ -124,15 +137,20 @@ class Held:
         return True
 
     def write(self, text: str, output: BinaryIO) -> None:
-        """The same bytes if nothing has changed. Otherwise UTF-8, with the file's own line ends."""
+        """The same bytes if nothing has changed. Any change has the file's own line ends."""
         saved = self.saved
         if saved.copy and text == saved.text:
             with saved.copy.open("rb") as copy:
                 shutil.copyfileobj(copy, output)
             return
-        if saved.has_mark and self.format.takes_byte_order_mark:
-            output.write(codecs.BOM_UTF8)
-        output.write(self.format.declaring_utf8(text).replace("\n", saved.newline).encode())
+        if isinstance(self.format, Package):
+            assert saved.copy is not None
+            self.format.pack(text, saved.copy, output)
+            return
+        mark = "\ufeff" if saved.has_mark and self.format.takes_byte_order_mark else ""
+        encoding = saved.encoding if self.format.keeps_encoding else "utf-8"
+        text = mark + saved.line_ends.restored(self.format.declaring_utf8(text), saved.text)
+        output.write(text.encode(encoding))
 
 
 def _squeezed(texts: Iterable[str]) -> tuple[str, ...]:
@@ -163,30 +181,64 @@ def read(
     does gives its `cost_share`.
     """
     with opening.opened(path, uses, options, wanted) as found:
-        faults = found.file.faults
-        costs = {**found.entry.format.costs, **_LONG_LINE_COSTS}
-        chunks = []
-        cost = 0
-        for chunk in found.file.chunks:
-            chunks.append(chunk)
-            cost += _CHARACTER_COST * len(chunk)
-            cost += sum(each * len(re.findall(sign, chunk)) for sign, each in costs.items())
-            require_room(faults.name, int(cost_share * cost), room)
-    text = "".join(chunks).lstrip("\ufeff")
-    newline = _usual_line_end(text)
-    text = text.replace("\r\n", "\n").replace(newline, "\n")
-    if (place := text.find(INVALID)) >= 0:
-        faults.is_sound(text.count("\n", 0, place) + 1, text[max(0, place - 20) : place + 20])
+        return of_opened(found, wanted, room, cost_share)
+
+
+def of_opened(found: opening.Opened, wanted: Wanted, room: int, cost_share: float = 1) -> Whole:
+    faults = found.file.faults
+    format = found.entry.format
+    if issubclass(format, Package):
+
+        def reserve(characters: int) -> None:
+            require_room(faults.name, int(cost_share * _CHARACTER_COST * characters), room)
+
+        text = format.text_of(found.file.path, faults, reserve)
+        text, cost = _within_room([text], format, faults.name, room, cost_share)
+        return Whole(found.entry, faults, Saved(wanted.copy, text), cost)
+    text, cost = _within_room(found.file.chunks, format, faults.name, room, cost_share)
+    line_ends = LineEnds.of(text)
+    text = _decoded_whole(line_ends.as_feeds(text), faults)
     # A file that needed --encoding cannot say what it is in, and so always becomes UTF-8.
-    copy = None if options.get("encoding") and not found.has_mark else wanted.copy
-    return Whole(found.entry, faults, Saved(copy, text, found.has_mark, newline), cost)
+    is_unnamed = faults.encoding and not found.mark
+    copy = None if is_unnamed else wanted.copy
+    encoding = found.mark or (None if is_unnamed else found.encoding) or "utf-8"
+    saved = Saved(copy, text, bool(found.mark), line_ends, encoding)
+    return Whole(found.entry, faults, saved, cost)
 
 
-def _usual_line_end(text: str) -> str:
-    feeds = text.count("\n")
-    if 2 * text.count("\r\n") > feeds:
-        return "\r\n"
-    return "\r" if "\r" in text and not feeds else "\n"
+def whole_text(format: Format) -> str:
+    """All the text of a file of pairs that cannot be read as a stream."""
+    room = room_for(format.wanted)
+    name = format.faults.name
+    text, _ = _within_room(format.file.chunks, type(format), name, room, READING_SHARE)
+    return _decoded_whole(text, format.faults)
+
+
+def room_for(wanted: Wanted) -> int:
+    return wanted.budget.document_memory if wanted.budget else _ROOM_WITHOUT_A_BUDGET
+
+
+def _within_room(
+    chunks: Iterable[str], format: type[Format], name: str, room: int, cost_share: float
+) -> tuple[str, int]:
+    """The text, and what it costs to translate."""
+    costs = {**format.costs, **_LONG_LINE_COSTS}
+    read = []
+    cost = 0
+    for chunk in chunks:
+        read.append(chunk)
+        cost += _CHARACTER_COST * len(chunk)
+        cost += sum(each * len(re.findall(sign, chunk)) for sign, each in costs.items())
+        require_room(name, int(cost_share * cost), room)
+    return "".join(read).lstrip("\ufeff"), cost
+
+
+def _decoded_whole(text: str, faults: Faults) -> str:
+    if (place := text.find(INVALID)) >= 0:
+        line = text.count("\n", 0, place) + 1
+        strict = replace(faults, is_lenient=False)
+        strict.is_sound(line, text[max(0, place - 20) : place + 20])
+    return text
 
 
 def require_room(name: str, cost: int, room: int) -> None:

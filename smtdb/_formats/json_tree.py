@@ -2,22 +2,11 @@
 
 import json
 import re
-from typing import NamedTuple
 
 from smtdb._formats.lines import DEEPEST, Faults, is_encodable
+from smtdb._formats.members import Member
 
 _TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"|[{}\[\]]|[^\s"{}\[\],:]++')
-
-
-class Member(NamedTuple):
-    """A key and its value, or an item of an array, whose key is its number."""
-
-    key: str
-    start: int  # Of its key, if it has one.
-    value_start: int
-    end: int
-    text: str | None = None  # If it is a string.
-    members: "dict[str, Member] | None" = None  # If it is an object or an array.
 
 
 def parsed(text: str, faults: Faults) -> Member:
@@ -38,6 +27,8 @@ def parsed(text: str, faults: Faults) -> Member:
         return text.count("\n", 0, token.start()) + 1
 
     def member(key: str, start: int, value: re.Match[str], depth: int) -> Member:
+        if value[0] == "null":
+            return Member(key, start, value.start(), value.end(), "")
         if value[0] not in "{[":
             content = string(value) if value[0].startswith('"') else None
             return Member(key, start, value.start(), value.end(), content)
@@ -53,7 +44,7 @@ def parsed(text: str, faults: Faults) -> Member:
                 inner = token
             members.pop(name, None)  # Of a key that is given twice, the last counts.
             members[name] = member(name, token.start(), inner, depth + 1)
-        return Member(key, start, value.start(), token.end(), members=members)
+        return Member(key, start, value.start(), token.end(), None, members, value[0] == "[")
 
     first = next(tokens)
     return member("", first.start(), first, 0)

@@ -19,6 +19,11 @@ from smtdb._options import Reading
 from smtdb._types import Text
 
 HEAD = 200_000  # Bytes to recognise a format by.
+_MARKS = {
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+}
 _MOST_NULS = 0.125  # Text has a stray one at most. UTF-16 has one in every two bytes.
 
 
@@ -27,7 +32,7 @@ class Opened:
     entry: Entry
     file: File
     encoding: str | None = None  # By flag or by declaration.
-    has_mark: bool = False  # Of byte order.
+    mark: str | None = None  # The encoding that its byte-order mark names.
 
     def format(self, wanted: Wanted) -> Format:
         format: Format = self.entry.format(self.file, wanted)
@@ -129,9 +134,9 @@ def _of_path(
     if entry.magic:
         raise _not_binary(faults.name, entry)
     encoding = faults.encoding or _declared(entry, head)
-    has_mark = start.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    mark = next((name for bytes, name in _MARKS.items() if start.startswith(bytes)), None)
     texts = streams.decoded(chunks, faults.name, encoding)
-    return Opened(entry, File(faults, texts), encoding, has_mark)
+    return Opened(entry, File(faults, texts), encoding, mark)
 
 
 def _copied(chunks: Iterator[bytes], path: Path, stack: ExitStack) -> Iterator[bytes]:
@@ -174,6 +179,8 @@ def _require_text(head: str, name: str) -> None:
 
 def _declared(entry: Entry, head: str) -> str | None:
     """A declaration that could be read as UTF-8 is in no other kind of Unicode."""
+    if entry.older_encoding and streams.INVALID in head[:-1]:  # Its last character may be cut.
+        return entry.older_encoding
     found = re.search(entry.encoding, head[:20_000]) if entry.encoding else None
     name = found[1].lower() if found else ""
     return None if name in ("", "ascii", "us-ascii") or name.startswith("utf") else name
@@ -187,7 +194,9 @@ def _container(
         raise _not_binary(name, asked)
     if found.magic == archives.MAGIC:
         with archives.opened(file, name) as archive:
-            if not archives.is_workbook(archive):
+            if archives.has_folder(archive, "word"):
+                found = registry.WORD
+            elif not archives.has_folder(archive, "xl"):
                 named = [entry for entry in recognising.by_ending(name) if entry.remedy]
                 found = named[0] if named else registry.ZIP
     if found != registry.ZIP or uses[0] != Use.PAIRS:
@@ -211,11 +220,10 @@ def is_named_pairs(path: str) -> bool:
 
 def shown_by(path: str) -> Entry | None:
     """The format that a file's name or its start shows; or TSV if each line has a tab."""
-    with streams.open_bytes(path) as stream:
-        start = stream.read(20_000)
+    start = _start_of(path)
     named = recognising.by_ending(path)
     if binary := recognising.by_magic(start):
-        return named[0] if named and named[0].remedy else binary
+        return named[0] if named and (named[0].remedy or named[0] == registry.WORD) else binary
     head = "".join(streams.decoded([start], path, None))
     if marked := recognising.marked_as(path, head, [Use.PAIRS]):
         return marked
@@ -224,6 +232,22 @@ def shown_by(path: str) -> Entry | None:
         if first and all(separator in line for line in first):
             return entry
     return None
+
+
+def _start_of(path: str) -> bytes:
+    with streams.open_bytes(path) as stream:
+        return stream.read(20_000)
+
+
+def document_in(path: Path) -> tuple[Entry | None, Path]:
+    """The format that a file shows as a document, and the path that it has in every language."""
+    start = _start_of(str(path))
+    if recognising.by_magic(start):
+        return shown_by(str(path)), path
+    head = "".join(streams.decoded([start], str(path), None))
+    entry = recognising.marked_as(str(path), head, [Use.DOCUMENT])
+    own_name = entry.format.own_name(head) if entry and Use.DOCUMENT in entry.uses else None
+    return entry, path.with_name(own_name) if own_name else path
 
 
 def shows_pairs(path: str) -> bool:

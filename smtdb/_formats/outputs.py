@@ -44,6 +44,8 @@ class Outputs:
         self._pending: list[_Pending] = []
         self._files = ExitStack()
         self._folders = ExitStack()
+        self._scratch: dict[Path, Path] = {}  # Temporary folders, by the folders that they are in.
+        self._top: Path | None = None
 
     def __enter__(self) -> Self:
         self._folders.enter_context(explained_failures())
@@ -60,6 +62,26 @@ class Outputs:
         with self._folders:
             self._files.close()
             self._publish()
+
+    def folder(self, path: Path) -> None:
+        """Make a folder for outputs. It goes again if it gets none."""
+        for missing in reversed([one for one in (path, *path.parents) if not one.exists()]):
+            missing.mkdir()
+            self._folders.callback(_remove_if_empty, missing)
+
+    def tree(self, top: Path) -> None:
+        """Outputs at any depth here wait in one temporary folder, since each holds a file open."""
+        self.folder(top)
+        self._top = top.resolve()
+
+    def _scratch_for(self, path: Path) -> Path:
+        folder = path.parent
+        top = self._top
+        if top and folder.is_relative_to(top) and folder.stat().st_dev == top.stat().st_dev:
+            folder = top
+        if folder not in self._scratch:
+            self._scratch[folder] = self._folders.enter_context(folders.temporary(folder))
+        return self._scratch[folder]
 
     def binary(
         self,
@@ -86,7 +108,7 @@ class Outputs:
         real = path.resolve()
         self._taken.add(real)
         folders.require_writable(real)
-        new = self._folders.enter_context(folders.temporary(real.parent)) / "part"
+        new = self._scratch_for(real) / str(len(self._pending))
         self._pending.append(_Pending(real, new))
         file = self._files.enter_context(new.open("wb"))
         compression = path.suffix[1:] if path.suffix in COMPRESSED else compression
@@ -131,7 +153,7 @@ class Outputs:
             folders.sync(pending.new)
         with ExitStack() as undoing:
             for path, new in self._pending:
-                old = new.with_name("old")
+                old = new.with_suffix(".old")
                 if path.exists() and len(self._pending) > 1:
                     with suppress(OSError):  # Some file systems have no links.
                         os.link(path, old)
@@ -142,6 +164,11 @@ class Outputs:
                 elif old.exists():
                     undoing.callback(os.replace, old, path)
             undoing.pop_all()
+
+
+def _remove_if_empty(folder: Path) -> None:
+    with suppress(OSError):
+        folder.rmdir()
 
 
 def _identity(path: str) -> _Identity | None:

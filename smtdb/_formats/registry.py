@@ -15,6 +15,7 @@ class Use(Enum):
     SENTENCES = "a file with a sentence on each line"
     DOCUMENT = "a document that translate can fill"
     LABELS = "a file of labelled sentences"
+    KEYED = "a document that is paired with its translation by key"
 
 
 @dataclass(frozen=True)
@@ -27,8 +28,9 @@ class Entry:
     signature: str = ""  # Unmistakable, and so stronger than the file's name.
     look: str = ""  # Counts only where the name does not decide.
     looks_like: str = ""  # A function, for a look that no pattern describes.
-    magic: bytes = b""  # The first bytes of a format that is not text.
+    magic: bytes | tuple[bytes, ...] = b""  # The first bytes of a format that is not text.
     encoding: str = ""  # Finds the name of the encoding, where the format declares one.
+    older_encoding: str = ""  # What its specification says it is in, if it is not UTF-8.
     remedy: str = ""  # For a format that smtdb does not read.
 
     @property
@@ -40,6 +42,7 @@ _KNOWN = "smtdb._formats.known"
 _PAIRS = (Use.PAIRS,)
 _BILINGUAL = (Use.PAIRS, Use.DOCUMENT)
 _DOCUMENT = (Use.DOCUMENT,)
+_KEYED = (Use.DOCUMENT, Use.KEYED)
 _SENTENCES = (Use.SENTENCES,)
 _LABELS = (Use.LABELS,)
 
@@ -62,6 +65,17 @@ TSV = Entry("TSV", "tsv", f"{_KNOWN}.delimited:Tsv", _PAIRS, ("tsv", "tab"))
 PIPES = Entry("text with |||", "pipes", f"{_KNOWN}.delimited:Pipes", _PAIRS)
 ZIP = Entry("a zip archive", endings=("zip",), magic=b"PK\x03\x04")
 
+WORD = Entry(
+    "a Word document",
+    "docx",
+    f"{_KNOWN}.word:WordFile",
+    _DOCUMENT,
+    ("docx", "docm", "dotx"),
+    magic=ZIP.magic,
+)
+_USFM_ID = r"\s*+\\id [A-Z0-9]{3}\b"
+_USFM_ENDINGS = ("usfm", "sfm", "ptx")
+
 ENTRIES = [
     TEXT,
     TSV,
@@ -75,6 +89,7 @@ ENTRIES = [
         ("xlsx", "xlsm"),
         magic=ZIP.magic,
     ),
+    WORD,
     Entry(
         "Parquet", "parquet", f"{_KNOWN}.parquet:Parquet", _PAIRS, ("parquet",), magic=b"PAR1\x15"
     ),
@@ -96,10 +111,37 @@ ENTRIES = [
         look=rf'{_REMARK}\[\s*(?:\{{\s*"|(?:\[\s*){{1,2}}")',
     ),
     Entry(
+        "Xcode's string catalogue",
+        "xcstrings",
+        f"{_KNOWN}.xcstrings:StringCatalogue",
+        _BILINGUAL,
+        ("xcstrings",),
+        signature=r'\s*+\{\s*"sourceLanguage"\s*:\s*"[^"]*"\s*,\s*"strings"',
+    ),
+    Entry(
+        "Android's resources",
+        "android",
+        f"{_KNOWN}.android:Android",
+        _KEYED,
+        signature=rf"{_XML_ROOT}resources\b",
+        encoding=_XML_ENCODING,
+    ),
+    Entry("Apple's strings", "strings", f"{_KNOWN}.strings:Strings", _KEYED, ("strings",)),
+    Entry("YAML", "yaml", f"{_KNOWN}.rails:Yaml", _KEYED, ("yml", "yaml")),
+    Entry(
+        "Java's properties",
+        "properties",
+        f"{_KNOWN}.properties:Properties",
+        _KEYED,
+        ("properties",),
+        older_encoding="latin-1",
+    ),
+    Entry("Fluent", "fluent", f"{_KNOWN}.fluent:FluentFile", _KEYED, ("ftl",)),
+    Entry(
         "a JSON file of messages",
         "json",
         f"{_KNOWN}.messages:Messages",
-        _DOCUMENT,
+        _KEYED,
         ("json", "arb"),
         look=r'\s*+(?:\{\s*"[^"\n]*"\s*:|\[\s*(?:\{\s*)?")',
     ),
@@ -139,6 +181,32 @@ ENTRIES = [
         encoding=r'(?m)^msgid\s+""\s+msgstr(?:\s*"[^"]*")*?\s*"[^"]*\bcharset=(?!CHARSET)([-\w]+)',
     ),
     Entry(
+        "a compiled catalogue",
+        "mo",
+        f"{_KNOWN}.gettext.compiled:Compiled",
+        _PAIRS,
+        ("mo", "gmo"),
+        magic=(b"\xde\x12\x04\x95", b"\x95\x04\x12\xde"),
+    ),
+    Entry(
+        "FLEx's interlinear text",
+        "flextext",
+        f"{_KNOWN}.flextext:FlexText",
+        _PAIRS,
+        ("flextext",),
+        signature=rf"{_XML_ROOT}document\b[^>]*>\s*<interlinear-text\b",
+        encoding=_XML_ENCODING,
+    ),
+    Entry(
+        "ELAN's annotations",
+        "eaf",
+        f"{_KNOWN}.elan:Elan",
+        _PAIRS,
+        ("eaf",),
+        signature=rf"{_XML_ROOT}annotation_document\b",
+        encoding=_XML_ENCODING,
+    ),
+    Entry(
         "SGML",
         "sgml",
         f"{_KNOWN}.sgml:Sgml",
@@ -176,9 +244,18 @@ ENTRIES = [
         "SRT",
         "srt",
         f"{_KNOWN}.subtitles:Subtitles",
-        _DOCUMENT,
+        _KEYED,
         ("srt",),
         signature=r"\s*+(?:\d++\s*?[\r\n]\s*+)?-?\d+:\d+:\d+(?:[,.:]\d+)?\s*-->\s*\d+:\d+:\d+",
+    ),
+    Entry("WebVTT", "vtt", f"{_KNOWN}.webvtt:WebVtt", _KEYED, ("vtt",), signature=r"\s*+WEBVTT\b"),
+    Entry(
+        "a book in USFM",
+        "usfm",
+        f"{_KNOWN}.scripture:UsfmBook",
+        _KEYED,
+        _USFM_ENDINGS,
+        signature=_USFM_ID,
     ),
     Entry(
         "JSON Lines with spans",
@@ -202,8 +279,8 @@ ENTRIES = [
         "usfm",
         f"{_KNOWN}.usfm:Usfm",
         _LABELS,
-        ("usfm", "sfm", "ptx"),
-        signature=r"\s*+\\id [A-Z0-9]{3}\b",
+        _USFM_ENDINGS,
+        signature=_USFM_ID,
         look=r"(?ms).*?(?:^\\(?:id|[cv] \d|[pqms]\d?\b)|\\\+?[a-z]\w*+\*)",
     ),
     TAGS,
@@ -219,18 +296,19 @@ def _unknown(title: str, endings: str, signature: str = "", magic: bytes = b"") 
 
 # Formats that smtdb does not read. Their keys and markers must never be taken for prose.
 UNKNOWN = [
-    _unknown("Fluent", "ftl"),
-    _unknown("Apple's strings", "strings stringsdict xcstrings plist"),
-    _unknown("Java's properties", "properties"),
-    _unknown("YAML", "yml yaml"),
+    _unknown("a property list", "stringsdict plist"),
     _unknown("a file of settings", "toml ini cfg conf desktop lang json5 jsonc hjson"),
-    _unknown("WebVTT", "vtt", r"WEBVTT\b"),
-    _unknown("subtitles that are not SRT", "ass ssa sbv sub ttml dfxp", r"\s*+\[Script Info\]"),
-    _unknown("Android's resources", "", rf"{_XML_ROOT}resources\b"),
+    _unknown(
+        "subtitles that are not SRT or WebVTT", "ass ssa sbv sub ttml dfxp", r"\s*+\[Script Info\]"
+    ),
     _unknown("Qt's translations", "qm", rf"{_XML_ROOT}TS\s+version"),
-    _unknown("ELAN's annotations", "eaf", r"[^\t\n]*\t[^\t\n]*\t\d\d:\d\d:\d\d\.\d{3}\t"),
+    Entry(
+        "a table that ELAN exported",
+        signature=r"[^\t\n]*\t[^\t\n]*\t\d\d:\d\d:\d\d\.\d{3}\t",
+        remedy="Give its .eaf file.",
+    ),
     _unknown("Toolbox's text", "", r"\s*+\\(?:_sh|ref|lx) "),
-    _unknown("FLEx's XML", "flextext lift"),
+    _unknown("LIFT", "lift"),
     _unknown("TBX", "tbx"),
     _unknown("XML", "xml resx resw xaml svg dita usx osis ttx", r"\s*+<\?xml\s[^\t|\n]*(?:\n|\Z)"),
     _unknown("reStructuredText", "rst"),
@@ -240,10 +318,9 @@ UNKNOWN = [
     _unknown("a notebook", "ipynb"),
     _unknown("source code", "py js mjs jsx tsx vue php java swift cpp css rb ejs erb twig j2"),
     _unknown("RTF", "rtf", r"\{\\rtf"),
-    _unknown("a compiled catalogue", "mo gmo", magic=b"\xde\x12\x04\x95"),
     _unknown("a PDF", "pdf", magic=b"%PDF-"),
     _unknown("an Office document", "doc xls ppt", magic=b"\xd0\xcf\x11\xe0"),
-    _unknown("an Office document", "docx pptx odt ods odp"),
+    _unknown("an Office document", "pptx odt ods odp"),
     _unknown("an e-book", "epub"),
     _unknown("a database", "duckdb sqlite"),
     _unknown("Arrow", "arrow feather"),

@@ -2,11 +2,14 @@
 
 from collections.abc import Iterable
 from enum import Enum
+from textwrap import shorten
 from typing import Any, NamedTuple
 
 from smtdb._text.codes import Syntax
 from smtdb._text.languages import NONE, Pair
 from smtdb._text.plurals import Numbers
+
+_LONGEST_QUOTED = 300
 
 
 class State(Enum):
@@ -90,6 +93,24 @@ class Segment(NamedTuple):
         return self._replace(plural=self.plural._replace(forms=forms))
 
 
+class NearPair(NamedTuple):
+    """A pair of the memory, whose source is much like a segment's text."""
+
+    source: str
+    target: str
+    similarity: float
+
+    @property
+    def percent(self) -> int:
+        """It is below 100, since translators' tools take that for an exact match."""
+        return min(99, round(100 * self.similarity))
+
+    def described(self) -> str:
+        """On one line, for a comment."""
+        source, target = (shorten(text, _LONGEST_QUOTED) for text in (self.source, self.target))
+        return f'{self.percent}% like "{source}", which is "{target}"'
+
+
 class Filling(NamedTuple):
     """What is to be written for a segment."""
 
@@ -97,6 +118,7 @@ class Filling(NamedTuple):
     texts: tuple[str, ...]  # One for each plural form.
     review: bool = True
     match: str = "decoded"
+    near: NearPair | None = None
 
 
 class Edit(NamedTuple):

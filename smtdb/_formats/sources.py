@@ -1,10 +1,11 @@
 """Read pairs, or one language's sentences, from whatever a user gives."""
 
 import io
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from itertools import chain, compress
+from pathlib import Path
 
 from smtdb._errors import SmtError
 from smtdb._formats import (
@@ -13,12 +14,14 @@ from smtdb._formats import (
     lines,
     opening,
     pairs,
+    platforms,
     recognising,
     registry,
     sifting,
     zipped,
 )
 from smtdb._formats.base import File, Pairs
+from smtdb._formats.by_key import ByKey
 from smtdb._formats.known.frame import FramePairs
 from smtdb._formats.lines import BLANKED, is_path, is_same_file, name_of
 from smtdb._formats.opening import Opened
@@ -35,6 +38,7 @@ from smtdb._text.languages import NONE, Pair
 from smtdb._types import Text
 
 _ONE_SIDE = (Use.SENTENCES, Use.PAIRS)
+_ONE_OF_TWO = (*_ONE_SIDE, Use.KEYED)
 _MOST_WAITING = 200_000  # Segments that are held until their partners come.
 
 
@@ -68,12 +72,14 @@ class Source:
             raise SmtError(f"--format {flag} has one language. Give two files.")
         if self._target is None:
             yield from self._of_one_file()
+        elif flag in registry.names(Use.KEYED):
+            yield from self._of_two_files(self._source, self._target, [Use.KEYED])
         elif any(self.wanted.flags) or flag in registry.names(Use.PAIRS):
             raise SmtError(
                 "that --format, --source or --target is for one file of pairs. Give one file."
             )
         else:
-            yield from self._of_two_files(self._source, self._target)
+            yield from self._of_two_files(self._source, self._target, _ONE_OF_TWO)
 
     def one_side(self) -> Iterator[PairBatch]:
         """Text in one language, or `wanted.side` of a file of pairs, as the batches' `target`."""
@@ -163,23 +169,24 @@ class Source:
             for pair in self._pairs(found, wanted)
         )
 
-    def _of_two_files(self, source: Text, target: Text) -> Iterator[PairBatch]:
+    def _of_two_files(self, source: Text, target: Text, uses: Sequence[Use]) -> Iterator[PairBatch]:
         require_one_stdin(source, target)
         wanted = replace(self.wanted, copy=None)
-        named = NONE
-        if is_path(source) and is_path(target):
-            named = languages.of_files(name_of(source), name_of(target))
-        is_turned = languages.is_reversed(named, wanted.languages)
-        if is_turned:
-            source, target = target, source
-            named = languages.turned(named)
-            log.warning(
-                f"the database is {languages.shown(wanted.languages)}, so {name_of(source)} is "
-                "taken as the source"
-            )
         with ExitStack() as stack:
-            left = stack.enter_context(opening.opened(source, _ONE_SIDE, self._options, wanted))
-            right = stack.enter_context(opening.opened(target, _ONE_SIDE, self._options, wanted))
+            left = stack.enter_context(opening.opened(source, uses, self._options, wanted))
+            right = stack.enter_context(opening.opened(target, uses, self._options, wanted))
+            if Use.KEYED in (*left.entry.uses, *right.entry.uses):
+                yield from self._by_key(left, right, wanted)
+                return
+            named = NONE
+            if is_path(source) and is_path(target):
+                named = languages.of_files(name_of(source), name_of(target))
+            is_turned = languages.is_reversed(named, wanted.languages)
+            if is_turned:
+                source, target = target, source
+                left, right = right, left
+                named = languages.turned(named)
+                self._warn_of_turning(name_of(source))
             if Use.PAIRS in left.entry.uses and is_same_file(source, target):
                 yield from pairs.of_segments(self._pairs(left, wanted))
                 return
@@ -197,6 +204,21 @@ class Source:
                 self.is_turned = is_turned
                 self.format = None
                 yield batch
+
+    def _warn_of_turning(self, source_name: str) -> None:
+        shown = languages.shown(self.wanted.languages)
+        log.warning(f"the database is {shown}, so {source_name} is taken as the source")
+
+    def _by_key(self, left: Opened, right: Opened, wanted: Wanted) -> Iterator[PairBatch]:
+        names = [left.file.faults.name, right.file.faults.name]
+        named = platforms.languages_of(Path(names[0]), Path(names[1]), wanted.languages)
+        format = ByKey(left, right, named, wanted)
+        if format.has_target_first:
+            self._warn_of_turning(names[1])
+        self.translations_in = format.faults.name
+        for batch in pairs.of_segments(self._pairs_of(format)):
+            self.is_turned = format.has_target_first
+            yield batch
 
     def _paired_sentences(
         self, source: Text, target: Text, left: Opened, right: Opened

@@ -23,8 +23,12 @@ class _Rewritten(NamedTuple):
     written: range  # Its places in the translation as it is now.
 
 
+class PeoplesWorkError(SmtError):
+    """An output is a person's, and cannot be brought up to date."""
+
+
 def refusal(name: str, reason: str) -> SmtError:
-    return SmtError(
+    return PeoplesWorkError(
         f"{name} may hold people's work, and {reason}. Nothing was written.\n"
         "Write to another name, or delete it first."
     )
@@ -35,7 +39,18 @@ def was_copied(copies: int, texts: int) -> bool:
 
     Where only a few texts are copies of their sources, a translator has chosen to leave them so.
     """
-    return 2 * copies >= texts
+    return 2 * copies > texts
+
+
+def are_drafts(document: Held, record: DraftRecord | None) -> list[bool]:
+    """For each segment of a translation, whether it is still as smtdb wrote it."""
+    drafts = set(record.wordings if record else ())
+    return [hash_of_words(document.text[x.start : x.end]) in drafts for x in document.segments]
+
+
+def hash_of_words(text: str) -> str:
+    """An editor such as Paratext changes the layout of all that it saves."""
+    return hashed(*text.split())
 
 
 def edits_of_people(source: Held, theirs: Held, record: DraftRecord | None) -> list[Edit]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import groupby
 from xml.sax.saxutils import escape
 
 from smtdb._text.spans import Finder, Kind
@@ -39,6 +40,15 @@ class Node:
         """Is it one line of text, without elements?"""
         return all(isinstance(item, str) and "\n" not in item for item in self.content)
 
+    def elements(self) -> list["Node"]:
+        return [item for item in self.content if isinstance(item, Node)]
+
+    def joined_content(self) -> Iterator["Node | str"]:
+        """Its content, without the cuts that a parser makes in a text."""
+        for is_text, group in groupby(self.content, lambda item: isinstance(item, str)):
+            items = list(group)
+            yield from ["".join(map(str, items))] if is_text else items
+
     def children(self, *tags: str) -> list["Node"]:
         return [item for item in self.content if isinstance(item, Node) and item.tag in tags]
 
@@ -51,6 +61,10 @@ class Node:
                 yield item
             else:
                 yield from item.descendants(tag)
+
+    def ancestor(self, tag: str) -> "Node | None":
+        parent = self.parent
+        return parent if parent is None or parent.tag == tag else parent.ancestor(tag)
 
     def inherited(self, *names: str) -> str:
         """The first of these attributes that this element has, or else that its ancestors have."""
@@ -120,6 +134,11 @@ def opening_tag(text: str, node: Node) -> str:
     """The start tag as it is written, except that <a/> becomes <a>."""
     tag = text[node.start : inside(text, node)]
     return tag.removesuffix(">").removesuffix("/") + ">"
+
+
+def written_name(text: str, node: Node) -> str:
+    """The element's name with its namespace's prefix."""
+    return re.split(r"[\s/>]", opening_tag(text, node))[0].removeprefix("<")
 
 
 def with_attributes(tag: str, values: dict[str, str]) -> str:

@@ -28,6 +28,15 @@ def trees(chunks: Iterable[str], faults: Faults, root: str, *tags: str) -> Itera
     return _Parser(faults, root, tags).trees(chunks)
 
 
+def whole_tree(text: str, faults: Faults, root: str) -> Node:
+    """The root element of a text that is held whole. The limits apply to each of its children."""
+    parser = _Parser(faults, root, ())
+    children: list[Node | str] = [*parser.trees([text])]
+    assert parser.root is not None
+    parser.root.content = children
+    return parser.root
+
+
 @dataclass(slots=True)
 class _Tree:
     """A wanted element that is still being read."""
@@ -70,6 +79,7 @@ class _Parser:
     def __init__(self, faults: Faults, root: str, tags: Collection[str]) -> None:
         self._faults = faults
         self._root = root
+        self.root: Node | None = None
         self._tags = tags
         self._innermost: Node | None = None  # Of the elements that are open.
         self._depth = 0
@@ -169,8 +179,9 @@ class _Parser:
             if self._tree.markup_size > _MOST_MARKUP:
                 raise self._refusal(f"a <{self._tree.root.tag}> with too many tags", "Split it up.")
             self._innermost.content.append(node)
-        elif tag in self._tags:
+        elif tag in self._tags or (self.root and not self._tags):
             self._tree = _Tree(node)
+        self.root = self.root or node
         self._innermost = node
 
     def _on_text(self, text: str) -> None:

@@ -2,8 +2,11 @@
 
 import os
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 
+from smtdb._corpus.glossary import Glossary
 from smtdb._corpus.matching import wanted_by
+from smtdb._corpus.tokeniser import Tokeniser
 from smtdb._decoding.session import Session
 from smtdb._decoding.tuning import rounds
 from smtdb._descriptions import Explanation
@@ -13,11 +16,12 @@ from smtdb._formats.lines import checked_string
 from smtdb._formats.sources import messages
 from smtdb._jobs import explanation
 from smtdb._jobs.handle import Handle, opened_page
-from smtdb._jobs.translate import files
+from smtdb._jobs.translate import files, folders
 from smtdb._jobs.translate.translator import Translator
 from smtdb._options import Decoding, Explaining, Reading, Translating, Tuning
 from smtdb._pages import explanation as explanation_page
 from smtdb._pipeline import using
+from smtdb._text.settings import patterns_of
 from smtdb._types import Name, Text, Translated, Translation
 
 _LONGEST_LIST = 2000
@@ -32,15 +36,31 @@ def nbest(handle: Handle, text: Text, n: int, options: Decoding) -> Iterator[lis
 def translate(
     handle: Handle, text: Text, output: Name | None, options: Translating
 ) -> list[Translated]:
-    saved_pairs = handle.waiting().pairs
-    session = _session(handle, 1, options)
-    translator = Translator(session, options.get("min_similarity"), saved_pairs)
+    translator = _translator(handle, options)
     if isinstance(text, str | os.PathLike):
-        with handle.outputs(text, options.get("glossary")) as outputs:
-            return files.translate_file(translator, text, output, _reading(options), outputs)
+        tasks = folders.tasks(text, output, translator.languages)
+        inputs = (task.source for task in tasks)
+        with handle.outputs(*inputs, options.get("glossary")) as outputs:
+            if output is not None and os.path.isdir(text):
+                outputs.tree(Path(output))
+            return files.translate_files(translator, tasks, _reading(options), outputs)
     if output is not None:
         raise SmtError("output is for a document. Give its path, or use what is returned.")
     return files.translate_strings(translator, frames.strings(text), options.get("format"))
+
+
+def _translator(handle: Handle, options: Translating) -> Translator:
+    saved_pairs = handle.waiting().pairs
+    if not options.get("memory_only"):
+        session = _session(handle, 1, options)
+        store = session.decoder.store
+        return Translator(
+            store, session.tokeniser, session.glossary, session.decode, saved_pairs, options
+        )
+    store = handle.reader()
+    tokeniser = Tokeniser(store, patterns_of(options.get("protect")))
+    glossary = Glossary.read(store, tokeniser, options.get("glossary"), options.get("encoding"))
+    return Translator(store, tokeniser, glossary, None, saved_pairs, options)
 
 
 def _session(handle: Handle, nbest: int, options: Decoding) -> Session:

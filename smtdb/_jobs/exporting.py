@@ -3,12 +3,15 @@
 import os
 import shutil
 from collections.abc import Iterable
+from itertools import chain, starmap
 from pathlib import Path
-from typing import TextIO
+from typing import BinaryIO, TextIO
 
 from smtdb._errors import SmtError, require_choice
 from smtdb._formats import recognising, registry
 from smtdb._formats.outputs import STDOUT, Outputs
+from smtdb._formats.registry import Use
+from smtdb._formats.segment import Segment
 from smtdb._formats.spreadsheet import write_table
 from smtdb._formats.streams import COMPRESSED
 from smtdb._jobs import word_lists
@@ -20,6 +23,7 @@ from smtdb._report import log
 from smtdb._store import catalogue, folders
 from smtdb._store.engine import Store
 from smtdb._store.files import open_reader
+from smtdb._text import languages
 from smtdb._text.settings import TextSettings
 from smtdb._types import Alignment, Name
 
@@ -31,7 +35,8 @@ _FORMATS = {
     "reordering-table": (),
     "alignments": ("links", "giza"),
     "lexicon": ("tsv", "csv"),
-    "dictionary": ("tsv", "csv", "tbx", "html"),
+    "dictionary": ("tsv", "csv", "tbx", "lift", "html"),
+    "memory": ("tmx", "tsv", "csv", "po", "jsonl"),
     "shortlist": (),
     "bicleaner": (),
     "priors": (),
@@ -49,6 +54,9 @@ def export(handle: Handle, kind: str, path: Name | None, options: Exporting) -> 
     with handle.outputs() as outputs:
         if kind == "alignments":
             _write_alignments(handle, outputs.text(name), format, options)
+            return
+        if kind == "memory":
+            _write_memory(handle, outputs.binary(name), format)
             return
         handle.forget()  # This reader needs the memory.
         store = open_reader(handle.path, handle.budget, kernels=kind == "dictionary")
@@ -86,7 +94,7 @@ def _format_for(store: Store, kind: str, name: str, asked: str | None) -> str:
 
 def _warn_of_unused(kind: str, options: Exporting) -> None:
     used = {"format"}
-    if kind not in _ONE_OF_EACH:
+    if kind not in (*_ONE_OF_EACH, "memory"):
         used |= {"model", "direction"}
     if kind in word_lists.USUAL_LIMITS:
         used |= {"top", "min_probability"}
@@ -166,6 +174,15 @@ def _write_view(
         store.run("exchange/view_parquet", path=str(parquet), view=f"model.{view}", **filters)
         with parquet.open("rb") as written:
             shutil.copyfileobj(written, file)
+
+
+def _write_memory(handle: Handle, file: BinaryIO, format: str) -> None:
+    """Translations that were saved since the last change to the database come last."""
+    saved = [Segment(0, pair.source, pair.target) for pair in handle.waiting().pairs.values()]
+    store = handle.reader()
+    loaded = starmap(Segment, store.streamed("memory/every_pair"))
+    entry = recognising.by_flag("--format", format, [Use.PAIRS])
+    entry.format.create(chain(loaded, saved), languages.stored(store), file)
 
 
 def _write_alignments(handle: Handle, file: TextIO, format: str, options: Exporting) -> None:

@@ -148,7 +148,7 @@ def _examples(store: Store, side: str, ids: list[int], model: str) -> list[Examp
     rows = store.rows("inspect/examples", side=side, ids=ids, most=_EXAMPLES)
     if not rows:
         return []
-    lines, source, target = map(list, zip(*rows, strict=True))
+    lines, pair_ids, source, target = map(list, zip(*rows, strict=True))
     tokens = Tokeniser(store).encode(source if side == "source" else target, side).ids
     records = catalogue.records(store, model)
     alignments = linker.align(
@@ -166,6 +166,7 @@ def _examples(store: Store, side: str, ids: list[int], model: str) -> list[Examp
         examples.append(
             ExamplePair(
                 line=lines[k],
+                id=pair_ids[k],
                 source=source[k],
                 target=target[k],
                 source_marks=_ranges(pair.source, places.source),

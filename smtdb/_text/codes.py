@@ -72,6 +72,10 @@ class Syntax:
         """The message as the memory keeps it, where any syntax can use it."""
         return message
 
+    def plain(self, message: str) -> str:
+        """A message of the memory, as the models are to see it."""
+        return message
+
     def shown(self, message: str) -> str:
         """The message as a report gives it."""
         return message

@@ -142,6 +142,10 @@ def by_name(text: str) -> str | None:
     return None
 
 
+def by_english_name(text: str) -> str | None:
+    return _names("en").get(text.lower()) if len(text) > 3 else None
+
+
 def language(text: str) -> str | None:
     return by_code(text) or by_name(text)
 
@@ -161,10 +165,8 @@ def of_files(one: str, other: str) -> Pair:
     codes = by_code(source), by_code(target)
     if all(codes) and code_length(source) == code_length(target):
         return codes
-    named = _names("en").get(source.lower()), _names("en").get(target.lower())
-    if all(named) and min(len(source), len(target)) > 3:
-        return named
-    return NONE
+    named = by_english_name(source), by_english_name(target)
+    return named if all(named) else NONE
 
 
 def code_length(tag: str) -> int:

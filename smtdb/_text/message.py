@@ -25,6 +25,7 @@ from smtdb._text.codes import (
     text_of,
 )
 from smtdb._text.languages import UNSPACED
+from smtdb._text.sentences import is_ended
 from smtdb._text.shortcuts import shortcut_of, with_shortcut
 from smtdb._text.spans import Finder, Kind, is_positional
 
@@ -186,6 +187,7 @@ def _stretches(parts: list[Part]) -> Iterator[list[Part]]:
         if isinstance(part, Code) and part.role != Role.WORD and place not in partners
     }
     visible = [place for place, part in enumerate(parts) if text_of(part).strip()]
+    walls |= set(_notes_between_sentences(parts, visible))
     depth = 0
     while 2 * depth < len(visible) and partners.get(visible[depth]) == visible[-1 - depth]:
         walls |= {visible[depth], visible[-1 - depth]}
@@ -199,6 +201,16 @@ def _stretches(parts: list[Part]) -> Iterator[list[Part]]:
         yield [parts[wall]]
         start = wall + 1
     yield from _stretches(parts[start:])
+
+
+def _notes_between_sentences(parts: list[Part], visible: list[int]) -> Iterator[int]:
+    """The places of the codes that cling to no word, or to the end of a sentence."""
+    for order, place in enumerate(visible):
+        code = parts[place]
+        if isinstance(code, Code) and code.clings:
+            is_at_an_end = order in (0, len(visible) - 1)
+            if is_at_an_end or is_ended(text_of(parts[visible[order - 1]])):
+                yield place
 
 
 def _with_pairs_around_words(parts: list[Part]) -> list[Part]:

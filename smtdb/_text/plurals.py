@@ -17,6 +17,7 @@ CATEGORIES = ("zero", "one", "two", "few", "many", "other")
 # Every rule is tried on these. The first that takes a form stands for it.
 _NUMBERS = (*range(1, 202), 0, 1000, 1_000_000)
 _MOST_OF_A_RARE_FORM = 2
+_ROUND_NUMBER = 1000
 _ORDINAL_ENDING = re.compile(r"[-.]?[^\W\d]{1,3}(?!\w)|\.(?= \w)")
 
 Numbers = tuple[int, ...]
@@ -81,6 +82,18 @@ def is_rare(numbers: Numbers) -> bool:
     Russian's form for 1 is also that for 21, and so cannot.
     """
     return len(numbers) <= _MOST_OF_A_RARE_FORM
+
+
+def is_for_round_numbers(numbers: Numbers) -> bool:
+    """French and its like have a form for millions alone, which few translations have."""
+    return bool(numbers) and min(numbers) >= _ROUND_NUMBER
+
+
+def place_of(number: int, language: str | None, forms: int) -> int | None:
+    """The place of the number's category, if the language has so many."""
+    every = list(categories(language).values())
+    places = (place for place, numbers in enumerate(every) if number in numbers)
+    return next(places, None) if len(every) == forms else None
 
 
 def with_ordinals(parts: list[Part], name: str, numbers: Numbers, language: str) -> list[Part]:

@@ -52,7 +52,7 @@ limit $most;
 
 -- inspect/examples: Different pairs that have these words in a row on one side, of about ten words
 -- if possible.
-select min(line), source_text, target_text
+select min(line), arg_min(id, line), source_text, target_text
 from (select *, if($side = 'source', source, target) as own from model.coded.sentence where parallel)
 where
     list_has_all(own, $ids::int[])

@@ -6,7 +6,10 @@ select text_key(source_text) as key, line
 from model.coded.sentence
 where parallel and regexp_matches(target_text, '\S')
 union all
-select text_key(source), line from model.coded.message where contains(source, '<g:');
+select text_key(message.source), line
+from model.coded.message
+inner join model.coded.sentence using (line)
+where parallel and text_key(message.source) != text_key(source_text);
 
 -- memory/hits: The pairs that have a batch's texts. Returns their number.
 create or replace temp table memory_hit as
@@ -87,6 +90,23 @@ left join model.coded.message using (line);
 select unnest([-line] || source) as value
 from model.coded.sentence
 where parallel and line between $first and $last and len(source) between 1 and $longest and len(target) > 0;
+
+-- memory/every_pair: The memory, oldest first. A message has its own line breaks, but no numbered codes.
+with message as (
+    select line, source, target
+    from model.coded.message
+    where not contains(source || target, '<g:')
+)
+
+select
+    line,
+    coalesce(message.source, source_text) as source,
+    coalesce(message.target, target_text) as target,
+    coalesce(id, '') as id
+from model.coded.sentence
+left join message using (line)
+where parallel and regexp_matches(source_text, '\S') and regexp_matches(target_text, '\S')
+order by line;
 
 -- memory/plural_rule: The rule of the newest catalogue that had one.
 select rule, len(forms) from model.coded.message where rule is not null order by line desc limit 1;

@@ -1,7 +1,7 @@
 """Every table in docs/ but those of `make bench`. Two are made at once, the longest first, so
 none may have a wall time."""
 
-from tests.benchmarks import alignment, checking, gold, jobs, pairing, serving, translation
+from tests.benchmarks import alignment, apps, checking, gold, jobs, pairing, serving, translation
 from tests.benchmarks.harness import main
 
 if __name__ == "__main__":
@@ -15,5 +15,6 @@ if __name__ == "__main__":
         *(alignment.europarl, jobs.crawl, jobs.dictionary_precision),
         *(pairing.pairing_accuracy, pairing.pairing_confidence, pairing.pairing_articles),
         *(checking.planted_mistakes, checking.negated_drafts, checking.judged_quality),
+        apps.apps,
         at_once=2,
     )

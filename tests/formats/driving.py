@@ -2,6 +2,7 @@
 
 import io
 import re
+import zipfile
 from pathlib import Path
 
 from smtdb._formats import documents, opening
@@ -25,6 +26,7 @@ class Scrambler:
 
     finder = Finder()
     languages = LANGUAGES
+    least_quality = 0
 
     def __init__(self, rng=None, signs=()):
         self._rng = rng
@@ -33,8 +35,8 @@ class Scrambler:
     def exact(self, units):
         return {}
 
-    def flaws(self, segments):
-        return {}
+    def checked(self, segments):
+        return None
 
     def decoded(self, units):
         return [
@@ -74,6 +76,12 @@ def filled(path, translator, format=None):
     fillings = document.sound(list(filter(None, fillings)))
     document.write(edited(document.text, document.filled(fillings)), output := io.BytesIO())
     return output.getvalue(), len(fillings), len(lacking)
+
+
+def unpacked(content):
+    if not zipfile.is_zipfile(io.BytesIO(content)):
+        return content
+    return zipfile.ZipFile(io.BytesIO(content)).read("word/document.xml")
 
 
 def read(path, **options):

@@ -14,23 +14,9 @@ import polib
 from lxml import etree
 
 from tests.corpus import writers
+from tests.formats import app_samples as apps
 from tests.formats import tools
-
-WORDS = ["cat", "dog", "sleeps", "été", "l'eau", "猫", "R&D", 'a"b', "😀", "x<y", "1,5", "end."]
-
-
-def words(rng, least=1):
-    return " ".join(["The", *rng.choices(WORDS, k=rng.randint(least, 4))])
-
-
-def sentence(rng, *codes):
-    """Some of the codes among words. In a pair, {} stands for what it encloses."""
-    chosen = rng.sample(codes, rng.randint(0, min(3, len(codes))))
-    return " ".join([words(rng), *(code.replace("{}", "big cat") + " dog" for code in chosen)])
-
-
-def pairs(rng, size):
-    return [(f"{words(rng)} {k}", f"Le {words(rng)} {k}") for k in range(size)]
+from tests.formats.wording import WORDS, pairs, sentence, words
 
 
 def catalogue(rng, size):
@@ -252,6 +238,20 @@ BY_TITLE = {
     "HTML": Sample("html", page, check_same(tools.html_elements)),
     "Markdown": Sample("md", markdown, check_same(without_front_matter)),
     "SRT": Sample("srt", subtitles, check_same(timings)),
+    "WebVTT": Sample("vtt", apps.cues, apps.check_cues),
+    "Android's resources": Sample("xml", apps.android, apps.check_android),
+    "Apple's strings": Sample("strings", apps.strings, apps.check_strings),
+    "Xcode's string catalogue": Sample(
+        "xcstrings", apps.string_catalogue, apps.check_string_catalogue
+    ),
+    "YAML": Sample("yml", apps.rails, apps.check_rails),
+    "Java's properties": Sample("properties", apps.properties, apps.check_properties),
+    "Fluent": Sample("ftl", apps.fluent, apps.check_fluent),
+    "a book in USFM": Sample("usfm", apps.book, apps.check_book),
+    "a Word document": Sample("docx", apps.word_document, apps.check_word_document),
+    "a compiled catalogue": Sample("mo", apps.compiled),
+    "FLEx's interlinear text": Sample("flextext", apps.interlinear),
+    "ELAN's annotations": Sample("eaf", apps.annotations),
     "JSON Lines with spans": Sample(
         "jsonl",
         lines_of(

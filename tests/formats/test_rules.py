@@ -74,10 +74,10 @@ def test_so_has_one_whose_translations_are_its_sources(sample, entry):
 def test_a_corpus_of_which_all_is_kept_has_the_same_bytes(sample, entry, how):
     for seed in SEEDS[:2]:
         path = sample(entry, seed, saved=SAVED[how])
-        if entry.format.has_places:
+        if entry.format.has_places or entry.magic:
             assert driving.selected(path, lambda number: True) == path.read_bytes()
         else:
-            with pytest.raises(SmtError, match="is a name for XML"):
+            with pytest.raises(SmtError, match="is a name for XML|cannot write these pairs"):
                 driving.selected(path, lambda number: True)
 
 
@@ -109,7 +109,7 @@ def test_sentences_read_alike_however_they_are_saved(sample, entry):
 def test_every_text_is_filled_and_the_format_s_tool_accepts_the_file(sample, entry, seed):
     path = sample(entry, seed, saved=SAVED["windows" if seed == 1 else "as made"])
     content, filled, of = driving.filled(path, Scrambler(random.Random(seed), GENTLE))
-    assert filled == of > 0 and b"mot" in content
+    assert filled == of > 0 and b"mot" in driving.unpacked(content)
     samples.BY_TITLE[entry.title].check(
         path.read_bytes().removeprefix(codecs.BOM_UTF8), content.removeprefix(codecs.BOM_UTF8)
     )
@@ -139,7 +139,7 @@ def test_a_fault_in_a_writer_costs_one_draft(sample, entry, monkeypatch):
     path = sample(entry, 2)
     monkeypatch.setattr(entry.format, "edits", faulty)
     content, filled, of = driving.filled(path, Scrambler(random.Random(0), GENTLE))
-    assert filled == of - 1 and b"# x" not in content
+    assert filled == of - 1 and b"# x" not in driving.unpacked(content)
     samples.BY_TITLE[entry.title].check(path.read_bytes(), content)
 
 

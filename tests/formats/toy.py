@@ -25,6 +25,6 @@ class Toy(Pairs, Document):
             )
 
     def edits(self, fillings):
-        for segment, texts, review, _ in fillings:
+        for segment, texts, review, *_ in fillings:
             mark = "?" if review else ""
             yield Edit(segment.start, segment.end, f"{segment.text} => {mark}{texts[0]}")

@@ -45,7 +45,7 @@ def test_the_newest_load_wins_before_any_training_until_it_is_unloaded(russian, 
     assert list(db.sql("select line, target from messages")) == [(1, "Записать\nфайл ")]
 
 
-def test_a_glossary_overrules_a_repair_but_not_a_stored_translation(russian):
+def test_a_glossary_overrules_a_draft_but_not_a_stored_translation(russian):
     texts = ["Save this file right now", "Save this report right now"]
     terms = ["now\tсейчас"]
     stored, new = russian.translate(texts, glossary=terms)
@@ -83,7 +83,7 @@ def test_the_nearest_are_those_that_a_full_search_finds(db, monkeypatch):
         queries, nearest.Nearest(db._handle.reader()).find(ids, 0.4), strict=True
     ):
         every = [(2 * shared(query, x) / len(query + x), k) for k, x in enumerate(texts, 1)]
-        assert found == [one for one in sorted(every, reverse=True)[:4] if one[0] >= 0.4]
+        assert found == (max(every) if max(every)[0] >= 0.4 else None)
 
 
 def test_the_command_writes_the_document_and_reports(russian, tmp_path):
@@ -124,6 +124,6 @@ def test_a_document_past_the_limit_is_refused(russian, tmp_path):
         "- {} {} {} {}.",
     ],
 )
-def test_a_repair_keeps_signs_and_tags_close_and_the_capital_behind_them(phrased, shape):
+def test_a_draft_keeps_signs_and_tags_close_and_the_capital_behind_them(phrased, shape):
     (found,) = phrased.translate([shape.format("Le", "chat", "boit du", "thé")], min_similarity=0.5)
     assert (found.match, found.target) == ("near", shape.format("The", "cat", "drinks", "tea"))

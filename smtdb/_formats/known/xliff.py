@@ -1,6 +1,5 @@
 """XLIFF 1.2 and 2. A target is filled if it is missing, empty, or a new copy of its source."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
@@ -10,6 +9,7 @@ from smtdb._errors import SmtError
 from smtdb._formats import inline, xml, xml_parser
 from smtdb._formats.base import Document, Pairs
 from smtdb._formats.inline import Codes
+from smtdb._formats.known.xliff_matches import MatchOffer, offering
 from smtdb._formats.segment import Edit, Filling, Segment, State, edited, space_before
 from smtdb._formats.xml import Node
 from smtdb._text import languages
@@ -17,7 +17,6 @@ from smtdb._text.languages import Pair
 
 _NEW = ("new", "initial", "needs-translation")
 _DONE = ("final", "signed-off")
-_QUALIFIERS = {"exact": "exact-match", "near": "fuzzy-match"}
 
 
 class _Marks(NamedTuple):
@@ -107,9 +106,13 @@ class Xliff(Pairs, Document):
             of_holder = list(group)
             holder = of_holder[0].segment.layout.holder
             yield from self._filled(holder, of_holder)
-            owner = _ancestor(holder, "xliff" if holder.tag == "segment" else "file")
+            owner = holder.ancestor("xliff" if holder.tag == "segment" else "file")
             if owner and not holder.inherited("trgLang", "target-language"):
                 unnamed[owner.start] = owner
+        for _, group in groupby(fillings, lambda filling: filling.segment.start):
+            of_unit = list(group)
+            offers = [MatchOffer(x.near, _segment_id(x.segment.layout)) for x in of_unit if x.near]
+            yield from offering(self.file.text, of_unit[0].segment.layout.unit, offers)
         language = self.wanted.languages[1]
         for owner in unnamed.values():
             if owner.tag == "xliff":
@@ -120,13 +123,15 @@ class Xliff(Pairs, Document):
     def _filled(self, holder: Node, fillings: list[Filling]) -> Iterator[Edit]:
         text = self.file.text
         worst = max(fillings, key=lambda filling: filling.review)
-        holder_marks, target_marks = _marks(holder, worst.review, worst.match)
+        holder_marks, target_marks = _marks(holder, worst.review, _qualifier(worst))
+        if worst.near and holder.tag == "segment":
+            holder_marks["id"] = _segment_id(worst.segment.layout)
         if holder_marks:
             yield self._with_attributes(holder, holder_marks)
         content = self._content(holder, fillings)
         before = _child(holder, "seg-source") or _child(holder, "source")
         assert before is not None
-        namespace = _written_name(text, before).removesuffix(before.tag)
+        namespace = xml.written_name(text, before).removesuffix(before.tag)
         name = f"{namespace}target"
         if target := _child(holder, "target"):
             tag = xml.with_attributes(xml.opening_tag(text, target), target_marks)
@@ -160,7 +165,7 @@ class Xliff(Pairs, Document):
         for mid, mark in _marked(model).items():
             if mid in filled or not has_marks:
                 tag = xml.opening_tag(text, mark)
-                whole = f"{tag}{filled.get(mid, '')}</{_written_name(text, mark)}>"
+                whole = f"{tag}{filled.get(mid, '')}</{xml.written_name(text, mark)}>"
                 edits.append(Edit(mark.start - start, xml.end_of(text, mark) - start, whole))
         return edited(text[start : model.closing], edits)
 
@@ -184,7 +189,7 @@ class Xliff(Pairs, Document):
                 end = _outermost_end(text, last.layout.unit)
                 added = space_before(text, last.start) + self.file.text[unit.start : unit.end]
                 edits.append(Edit(end, end, added))
-            elif file := _ancestor(unit, "file"):
+            elif file := unit.ancestor("file"):
                 new_files[_file_key(unit)] = file
         end = text.rindex("</")
         for file in new_files.values():
@@ -206,7 +211,7 @@ class Xliff(Pairs, Document):
                 f"in {self.faults.name}, and its tags or segments may no longer fit.\nNothing was "
                 "written. Update or remove that unit, or write to another name."
             )
-        holder_marks, target_marks = _marks(slot.holder, review=True, match="near")
+        holder_marks, target_marks = _marks(slot.holder, review=True, qualifier="fuzzy-match")
         whole = xml.whole(self.file.text, source)
         return [
             existing._with_attributes(slot.holder, holder_marks),
@@ -219,14 +224,18 @@ def _child(node: Node, tag: str) -> Node | None:
     return next(iter(node.children(tag)), None)
 
 
-def _written_name(text: str, node: Node) -> str:
-    """The element's name with its namespace's prefix."""
-    return re.split(r"[\s/>]", xml.opening_tag(text, node))[0].removeprefix("<")
+def _segment_id(slot: _Slot) -> str:
+    """What a near match refers to. A segment of XLIFF 2 that has no id is given this one."""
+    if slot.holder is slot.unit:
+        return slot.source.attributes.get("mid", "")
+    place = [holder.start for holder in slot.unit.children("segment")].index(slot.holder.start)
+    return slot.holder.attributes.get("id", f"segment-{place + 1}")
 
 
-def _ancestor(node: Node, tag: str) -> Node | None:
-    parent = node.parent
-    return parent if parent is None or parent.tag == tag else _ancestor(parent, tag)
+def _qualifier(filling: Filling) -> str:
+    if filling.near and filling.near.target in filling.texts:
+        return "fuzzy-match"
+    return "exact-match" if filling.match == "exact" else "mt-suggestion"
 
 
 def _marked(node: Node | None) -> dict[str, Node]:
@@ -260,13 +269,12 @@ def _longest(unit: Node) -> int | None:
     return int(width[:9]) if is_in_characters and width.isdecimal() else 0
 
 
-def _marks(holder: Node, review: bool, match: str) -> _Marks:
+def _marks(holder: Node, review: bool, qualifier: str) -> _Marks:
     if holder.tag == "segment":  # XLIFF 2.
         state = "initial" if review else "translated"
         how = "smtdb:needs-review" if review else "smtdb:exact-match"
         return _Marks(of_holder={"state": state, "subState": how}, of_target={})
     state = "needs-review-translation" if review else "translated"
-    qualifier = _QUALIFIERS.get(match, "mt-suggestion")
     loses_approval = review and holder.attributes.get("approved") == "yes"
     return _Marks(
         of_holder={"approved": "no"} if loses_approval else {},
@@ -275,7 +283,7 @@ def _marks(holder: Node, review: bool, match: str) -> _Marks:
 
 
 def _file_key(unit: Node) -> str:
-    file = _ancestor(unit, "file")
+    file = unit.ancestor("file")
     return file.attributes.get("id") or file.attributes.get("original", "") if file else ""
 
 

@@ -1,4 +1,4 @@
-"""Write a dictionary's entries as a table, as TBX or as a page."""
+"""Write a dictionary's entries as a table, as TBX or LIFT, or as a page."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -6,6 +6,8 @@ from itertools import groupby
 from typing import Any, TextIO
 from xml.sax.saxutils import escape, quoteattr
 
+from smtdb._arrays import SIDES
+from smtdb._errors import SmtError
 from smtdb._formats.spreadsheet import write_table
 from smtdb._jobs.dictionary.entries import Headword, entries
 from smtdb._pages.html import Markup, tag, write_page
@@ -31,6 +33,8 @@ def write(
     headwords = entries(store, model, sides, limits)
     if format == "tbx":
         _write_tbx(file, headwords, languages.stored(store))
+    elif format == "lift":
+        _write_lift(file, headwords, languages.stored(store))
     elif format == "html":
         write_page(file, "Dictionary", _page(headwords), _SEARCH)
     else:
@@ -72,6 +76,33 @@ def _tbx_term(entry: Headword, side: str, language: str) -> str:
     for example in entry.examples:
         inside += f'<descrip type="context">{_as_xml(example[side])}</descrip>'
     return f" <langSet xml:lang={language}><tig>{inside}</tig></langSet>\n"
+
+
+def _write_lift(file: TextIO, headwords: Iterator[Headword], tags: languages.Pair) -> None:
+    """LIFT 0.13, which FLEx and WeSay read, with a sense for each translation."""
+    if not all(tags):
+        raise SmtError("LIFT needs both languages. Name them: smtdb load DB --languages wo,fr")
+    file.write('<?xml version="1.0" encoding="UTF-8"?>\n<lift version="0.13" producer="smtdb">\n')
+    language_of = dict(zip(SIDES, tags, strict=True))
+
+    def form(element: str, side: str, text: str) -> str:
+        language = quoteattr(language_of[side] or "")
+        return f"<{element} lang={language}><text>{_as_xml(text)}</text></{element}>"
+
+    for (side, term), senses in groupby(headwords, _looked_up_by):
+        other = "target" if side == "source" else "source"
+        file.write(f"<entry id={quoteattr(_NOT_XML.sub(' ', f'{term}_{language_of[side]}'))}>\n")
+        file.write(f" <lexical-unit>{form('form', side, term)}</lexical-unit>\n")
+        for sense in senses:
+            file.write(f" <sense>{form('gloss', other, getattr(sense, other))}\n")
+            for example in sense.examples:
+                translation = f"<translation>{form('form', other, example[other])}</translation>"
+                file.write(
+                    f"  <example>{form('form', side, example[side])}{translation}</example>\n"
+                )
+            file.write(" </sense>\n")
+        file.write("</entry>\n")
+    file.write("</lift>\n")
 
 
 def _as_xml(text: str) -> str:

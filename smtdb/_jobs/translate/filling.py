@@ -8,10 +8,19 @@ from dataclasses import replace
 from itertools import chain, islice
 from typing import NamedTuple
 
-from smtdb._formats.segment import Filling, Plural, Segment
+from smtdb._formats.segment import Filling, NearPair, Plural, Segment
 from smtdb._jobs.check.kinds import PLACEHOLDERS, TAGS, Severity
 from smtdb._jobs.translate.translator import Translator
-from smtdb._jobs.translate.units import AskedForm, Unit, combined, holding, marked, within_edges
+from smtdb._jobs.translate.units import (
+    UNTRANSLATED,
+    AskedForm,
+    Unit,
+    combined,
+    holding,
+    left_alone,
+    marked,
+    within_edges,
+)
 from smtdb._text import languages, placeholders, plurals
 from smtdb._text.codes import MalformedError, Syntax
 from smtdb._text.message import Message
@@ -19,7 +28,7 @@ from smtdb._text.placeholders import Fit
 from smtdb._text.syntaxes.guessed import GUESSED
 from smtdb._types import Translated
 
-UNTRANSLATED = "untranslated"
+LOW_QUALITY = "low-quality"
 _SEGMENTS_AT_ONCE = 1000
 
 
@@ -79,6 +88,8 @@ class Filler:
     def _filled(self, segment: Segment, gaps: list[_Gap], results: list[Translated]) -> Filled:
         if any(result.match == UNTRANSLATED for result in results):
             return Filled(None, list(map(untranslated, results)))
+        if any(map(self._is_too_poor, results)):
+            return Filled(None, [untranslated(result, LOW_QUALITY) for result in results])
         new = (result.target for result in results)
         texts = tuple(existing or next(new) for existing in segment.translations)
         region = languages.closeness(segment.languages[1], self._language)
@@ -96,7 +107,16 @@ class Filler:
             for gap, result in zip(gaps, results, strict=True)
         ]
         review = any(result.review for result in shown)
-        return Filled(Filling(segment, texts, review, results[0].match), shown)
+        first = results[0]
+        near = None
+        if first.pair and first.similarity and first.match != "exact":
+            near = NearPair(first.pair.source, first.pair.target, first.similarity)
+        return Filled(Filling(segment, texts, review, first.match, near), shown)
+
+    def _is_too_poor(self, result: Translated) -> bool:
+        """What a person has translated is never left out."""
+        quality = 1 if result.quality is None or result.match == "exact" else result.quality
+        return quality < self._translator.least_quality
 
     def _checked(self, gaps: list[_Gap], results: list[Translated]) -> list[Translated]:
         """The results with their findings. Only an error marks what a person has translated."""
@@ -109,8 +129,14 @@ class Filler:
             )
             for gap, result in zip(gaps, results, strict=True)
         ]
-        results = results.copy()
-        for place, flaws in self._translator.flaws(segments).items():
+        checked = self._translator.checked(segments)
+        if checked is None:
+            return results
+        results = [
+            result if result.match == UNTRANSLATED else replace(result, quality=round(quality, 3))
+            for result, quality in zip(results, checked.quality.tolist(), strict=True)
+        ]
+        for place, flaws in checked.flaws.items():
             result = results[place]
             if result.match == UNTRANSLATED or not segments[place].text.strip():
                 continue
@@ -132,7 +158,7 @@ class Filler:
             if rest:
                 found |= self._by_piece(rest, way)
         return [
-            found.get(place) or _left_alone(gap.unit.line, gap.unit.id, gap.text)
+            found.get(place) or left_alone(gap.unit.line, gap.unit.id, gap.text)
             for place, gap in enumerate(gaps)
         ]
 
@@ -178,6 +204,8 @@ class Filler:
         return found
 
     def _joined(self, gap: _Gap, message: Message, parts: list[Translated]) -> Translated | None:
+        if any(part.match == UNTRANSLATED for part in parts):
+            return None
         try:
             target = message.written(part.target for part in parts)
         except MalformedError:
@@ -205,12 +233,10 @@ class Filler:
         return placeholders.fit(source, target, syntax, self._finder, may_omit)
 
 
-def untranslated(result: Translated) -> Translated:
-    return _left_alone(result.line, result.id, result.source)
-
-
-def _left_alone(line: int, id: str, text: str) -> Translated:
-    return Translated(line, id, text, text, UNTRANSLATED, review=True, reasons=[UNTRANSLATED])
+def untranslated(result: Translated, *reasons: str) -> Translated:
+    """It keeps any near match, and the quality that its draft had."""
+    bare = left_alone(result.line, result.id, result.source, *reasons)
+    return replace(bare, similarity=result.similarity, pair=result.pair, quality=result.quality)
 
 
 def _line_edges(text: str) -> tuple[bool, bool]:

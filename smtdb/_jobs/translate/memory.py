@@ -10,9 +10,9 @@ from smtdb._corpus.inbox import key_of
 from smtdb._corpus.stored import SAVED
 from smtdb._formats.pairs import MessageRow
 from smtdb._jobs.translate.nearest import Nearest
-from smtdb._jobs.translate.units import Unit
+from smtdb._jobs.translate.units import AskedForm, Unit
 from smtdb._store.engine import Store
-from smtdb._text.plurals import chooser
+from smtdb._text import languages, plurals
 from smtdb._text.syntaxes.coded import CODE
 from smtdb._types import StoredPair
 
@@ -34,6 +34,7 @@ class _Question(NamedTuple):
 class Memory:
     def __init__(self, store: Store) -> None:
         self._store = store
+        self._language = languages.stored(store)[1]
         self.nearest = Nearest(store)
         store.run("memory/index")
 
@@ -88,7 +89,7 @@ class Memory:
             rows = self._store.rows("memory/pairs")
         width = len(StoredPair._fields)
         stored = {row[0]: (StoredPair(*row[:width]), MessageRow(*row[width:])) for row in rows}
-        return [_match(unit, *stored[line]) for unit, line in wanted]
+        return [_match(unit, *stored[line], self._language) for unit, line in wanted]
 
 
 def _is_special(match: Match, unit: Unit) -> bool:
@@ -97,13 +98,27 @@ def _is_special(match: Match, unit: Unit) -> bool:
     return has_forms or (bool(unit.context) and match.context == unit.context)
 
 
-def _match(unit: Unit, pair: StoredPair, message: MessageRow) -> Match:
+def _suits(exact: str, unit: Unit, plain: StoredPair) -> bool:
+    """Whether to use a message with its codes, rather than as the models see it."""
+    same_words = (unit.text.split(), plain.source.split())
+    return bool(CODE.search(unit.text)) or exact.split() in same_words
+
+
+def _place_of(form: AskedForm, message: MessageRow, language: str | None) -> int:
+    """Forms that have no rule of gettext's are those of the language's categories."""
+    if form.number is None:
+        return form.place
+    if rule := plurals.chooser(message.rule or ""):
+        return rule(form.number)
+    place = plurals.place_of(form.number, language, len(message.forms or ()))
+    return form.place if place is None else place
+
+
+def _match(unit: Unit, pair: StoredPair, message: MessageRow, language: str | None) -> Match:
     forms = message.forms or []
-    if message.source is not None and (CODE.search(unit.text) or not CODE.search(message.source)):
+    if message.source is not None and _suits(message.source, unit, pair):
         pair = pair._replace(source=message.source, target=message.target)
     if unit.form and forms:
-        rule = chooser(message.rule or "")
-        number = unit.form.number
-        place = rule(number) if rule and number is not None else unit.form.place
+        place = _place_of(unit.form, message, language)
         pair = pair._replace(target=forms[min(place, len(forms) - 1)])
     return Match(pair, message.context or "", len(forms))

@@ -1,4 +1,4 @@
-"""Find the loaded sentences that are most like others: 2 * tokens shared in order / all tokens."""
+"""Find the loaded sentence that is most like another: 2 * tokens shared in order / all tokens."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -11,7 +11,6 @@ from smtdb._kernel import inline, inner_kernel
 from smtdb._store.engine import Store
 
 LONGEST = 63  # Each token of a query has a bit.
-_BEST = 4
 _LINES_AT_ONCE = 50_000
 _MOST_KEPT = 4  # Runs of so many lines that stay in memory.
 
@@ -33,7 +32,7 @@ class _Sources(NamedTuple):
 
 
 class _Best(NamedTuple):
-    """A row for each query, best first. Line 0 is none."""
+    """A value for each query. Line 0 is none."""
 
     similarity: Array
     line: Array
@@ -46,20 +45,20 @@ class Nearest:
         self._words = store.value("corpus/vocabulary_size", side="source")
         self._pairs = store.value("corpus/size")
 
-    def find(self, queries: Ragged, least: float) -> list[list[Neighbour]]:
-        """A few for each, the likest first and then the newest."""
+    def find(self, queries: Ragged, least: float) -> list[Neighbour | None]:
+        """The likest for each, and of those the newest."""
         size = queries.row_count()
         if not size:
             return []
-        best = _Best(np.zeros((size, _BEST)), np.zeros((size, _BEST), np.int64))
+        best = _Best(np.zeros(size), np.zeros(size, np.int64))
         masks = np.zeros(self._words, np.uint64)
         for sources in self._runs():
             frequency = sources.postings.lengths()[queries.values]
             rarest_first = queries.values[np.lexsort((frequency, queries.owners()))]
             last_query = np.full(len(sources.lines), -1)
             _search(queries, rarest_first, sources, least, masks, last_query, best)
-        rows = zip(best.similarity.tolist(), best.line.tolist(), strict=True)
-        return [[one for one in map(Neighbour, *row) if one.line] for row in rows]
+        found = map(Neighbour, best.similarity.tolist(), best.line.tolist())
+        return [neighbour if neighbour.line else None for neighbour in found]
 
     def _runs(self) -> Iterator[_Sources]:
         for number, first in enumerate(range(1, self._pairs + 1, _LINES_AT_ONCE)):
@@ -103,19 +102,21 @@ def _search(
             if queries.values[begin + k] != UNKNOWN:
                 masks[queries.values[begin + k]] |= np.uint64(1) << np.uint64(k)
         for k in range(m):
-            if _similarity(m - k, m, m - k) < max(least, best.similarity[q, -1]):
+            if _similarity(m - k, m, m - k) < max(least, best.similarity[q]):
                 break
             word = rarest_first[begin + k]
             for at in range(postings.start[word], postings.start[word + 1]):
                 row = postings.values[at]
                 n = words.start[row + 1] - words.start[row]
                 at_most = _similarity(min(m - k, n), m, n)
-                if last_query[row] == q or at_most < max(least, best.similarity[q, -1]):
+                if last_query[row] == q or at_most < max(least, best.similarity[q]):
                     continue
                 last_query[row] = q
                 similarity = _similarity(_shared(masks, words, row), m, n)
-                if similarity >= least:
-                    _insert(best, q, similarity, sources.lines[row])
+                is_newer = similarity == best.similarity[q] and sources.lines[row] > best.line[q]
+                if similarity >= least and (similarity > best.similarity[q] or is_newer):
+                    best.similarity[q] = similarity
+                    best.line[q] = sources.lines[row]
         for k in range(m):
             masks[queries.values[begin + k]] = 0
 
@@ -134,12 +135,3 @@ def _shared(masks: Array, words: Ragged, row: int) -> int:
         met = state & masks[words.values[i]]
         state = (state + met) | (state - met)
     return int(bit_count(~state))
-
-
-@inline
-def _insert(best: _Best, q: int, similarity: float, line: int) -> None:
-    for rank in range(_BEST):
-        is_as_near = similarity == best.similarity[q, rank]
-        if similarity > best.similarity[q, rank] or (is_as_near and line > best.line[q, rank]):
-            similarity, best.similarity[q, rank] = best.similarity[q, rank], similarity
-            line, best.line[q, rank] = best.line[q, rank], line

@@ -1,66 +1,83 @@
 """Choose how each text is translated, and translate it so."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from itertools import islice
 
-from smtdb._decoding.session import Session
+from smtdb._corpus.glossary import Glossary
+from smtdb._corpus.tokeniser import Tokeniser
+from smtdb._errors import SmtError
 from smtdb._formats.pairs import PairBatch
 from smtdb._formats.segment import Segment
-from smtdb._jobs.check.checker import Checks
-from smtdb._jobs.check.kinds import Flaw
+from smtdb._jobs.check.checker import Checked, Checks
 from smtdb._jobs.project.projecting import with_tags
 from smtdb._jobs.translate.memory import Match, Memory
-from smtdb._jobs.translate.near import Repairer, as_near, is_sound
-from smtdb._jobs.translate.units import ByPlace, Unit, combined, holding, marked, within_edges
+from smtdb._jobs.translate.units import (
+    UNTRANSLATED,
+    ByPlace,
+    Unit,
+    combined,
+    holding,
+    left_alone,
+    marked,
+    within_edges,
+)
+from smtdb._options import Translating
 from smtdb._pipeline import using
+from smtdb._store.engine import Store
 from smtdb._text import languages, placeholders, sentences
 from smtdb._text.codes import Syntax
 from smtdb._text.placeholders import Fit
 from smtdb._text.spans import Kind
 from smtdb._types import StoredPair, Translated
 
-# How similar a near match must be. The better the decoder, the nearer one must be to beat it. These
-# were chosen on Django's catalogues, other than the one in docs/results.md.
-_LEAST_SIMILARITY = 0.6
-_LEAST_WITH_NETWORK = 0.8
-_LEAST_FOR_SEVERAL_SENTENCES = 0.85
+_LEAST_SIMILARITY = 0.7  # Translators' tools show matches from about here on.
 
 Way = Callable[[list[Unit]], ByPlace]
+Decode = Callable[[list[str]], list[str]]
 
 
 class Translator:
     def __init__(
-        self, session: Session, least: float | None, newer: Mapping[str, StoredPair]
+        self,
+        store: Store,
+        tokeniser: Tokeniser,
+        glossary: Glossary,
+        decode: Decode | None,
+        newer: Mapping[str, StoredPair],
+        options: Translating,
     ) -> None:
-        store = session.decoder.store
+        """Without `decode`, it has only the memory."""
         self.store = store
-        self.finder = session.tokeniser.finder
+        self.finder = tokeniser.finder
         self.languages = languages.stored(store)
         self.memory = store.remember("memory", lambda: Memory(store))
-        self._session = session
+        self.has_decoder = decode is not None
+        self.least_quality = options.get("min_quality") or 0
+        self._tokeniser = tokeniser
+        self._glossary = glossary
+        self._decode = decode
         self._newer = newer
         self._aligner = using.any_aligner(store)
-        self._repairer = Repairer(session, self.memory)
-        has_network = "context" in session.decoder.search.features
-        self._least = least or (_LEAST_WITH_NETWORK if has_network else _LEAST_SIMILARITY)
+        self._least_similarity = options.get("min_similarity") or _LEAST_SIMILARITY
+        if self.least_quality and not self._aligner:
+            raise SmtError("--min-quality needs an aligner. Run: smtdb train DB --model hmm")
 
-    def flaws(self, segments: list[Segment]) -> dict[int, list[Flaw]]:
-        """What `check` finds in their translations, by their place. That needs an aligner."""
+    def checked(self, segments: list[Segment]) -> Checked | None:
+        """What `check` finds in their translations. That needs an aligner."""
         if not self._aligner or not segments:
-            return {}
+            return None
         sources = [segment.text for segment in segments]
         targets = [segment.translation for segment in segments]
         pairs = PairBatch.numbered(1, sources, targets)._replace(segments=list(segments))
-        checks = Checks(self._session.glossary, self.languages)
-        (checked,) = checks.checked(self._aligner.aligner, pairs)
-        return checked.flaws
+        (checked,) = Checks(self._glossary, self.languages).checked(self._aligner.aligner, pairs)
+        return checked
 
     def translated(self, units: list[Unit]) -> list[Translated]:
-        ways = (self.exact, self._retagged, self._by_sentence, self._repaired, self._decoded)
-        return _tried(units, *ways)
+        return _tried(units, self.exact, self._retagged, self._by_sentence, self._drafted)
 
     def decoded(self, units: list[Unit]) -> list[Translated]:
-        return list(self._decoded(units).values())
+        return _tried(units, self._decoded)
 
     def exact(self, units: list[Unit]) -> ByPlace:
         """The exact matches as they are stored, whatever their codes."""
@@ -90,10 +107,13 @@ class Translator:
         targets = [match.pair.target.replace("\n", " ").strip() for match in matches.values()]
         tagged = with_tags(*self._aligner, sources, targets)
         return {
-            place: as_near(units[place], target, 1.0, match)
+            place: _as_near(units[place], target, 1.0, match.pair)
             for (place, match), target in zip(matches.items(), tagged, strict=True)
-            if target and is_sound(self.finder, units[place].text, target)
+            if target and self._has_same_codes(units[place].text, target)
         }
+
+    def _has_same_codes(self, source: str, target: str) -> bool:
+        return placeholders.fit(source, target, Syntax(), self.finder) == Fit.SAME
 
     def _without_tags(self, text: str) -> str:
         if "<" not in text:
@@ -104,35 +124,56 @@ class Translator:
         return text
 
     def _by_sentence(self, units: list[Unit]) -> ByPlace:
-        """A text of several sentences, unless the memory has one much like the whole."""
         source_language, _ = self.languages
         cuts = (sentences.sentences(unit.text, source_language, self.finder) for unit in units)
         long = {place: cut for place, cut in enumerate(cuts) if len(cut) > 1}
-        places = list(long)
-        least = max(self._least, _LEAST_FOR_SEVERAL_SENTENCES)
-        whole = self._repairer.repaired([units[place] for place in places], least)
-        found = {places[number]: result for number, result in whole.items()}
-
-        rest = {place: cut for place, cut in long.items() if place not in found}
         asked = [
             Unit(units[place].line, sentence.text, units[place].id)
-            for place, cut in rest.items()
+            for place, cut in long.items()
             for sentence in cut
         ]
-        answers = iter(_tried(asked, self.exact, self._retagged, self._repaired, self._decoded))
-        for place, cut in rest.items():
+        drafted = self._drafted if self.has_decoder else self._decoded
+        answers = iter(_tried(asked, self.exact, self._retagged, drafted))
+        wholes = {}
+        for place, cut in long.items():
             parts = list(islice(answers, len(cut)))
             pieces = zip(cut, parts, strict=True)
             text = sentences.joined([old._replace(text=part.target) for old, part in pieces])
-            if placeholders.fit(units[place].text, text, Syntax(), self.finder) == Fit.SAME:
-                found[place] = marked(combined(units[place], text, parts), "in-parts")
-        return found
+            is_whole = all(part.match != UNTRANSLATED for part in parts)
+            if is_whole and self._has_same_codes(units[place].text, text):
+                wholes[place] = marked(combined(units[place], text, parts), "in-parts")
+        places = list(wholes)
+        for number, near in self._near([units[place] for place in places]).items():
+            whole = wholes[places[number]]
+            wholes[places[number]] = replace(whole, similarity=near.similarity, pair=near.pair)
+        return wholes
 
-    def _repaired(self, units: list[Unit]) -> ByPlace:
-        return self._repairer.repaired(units, self._least)
+    def _drafted(self, units: list[Unit]) -> ByPlace:
+        """The decoder's translation, with any near match beside it; or else that match's."""
+        near = self._near(units)
+        if not self.has_decoder:
+            return near
+        return {
+            place: replace(near[place], target=draft.target) if place in near else draft
+            for place, draft in self._decoded(units).items()
+        }
+
+    def _near(self, units: list[Unit]) -> ByPlace:
+        if not units:
+            return {}
+        tokens = self._tokeniser.encode([unit.text for unit in units], "source")
+        nearest = self.memory.nearest.find(tokens.ids, self._least_similarity)
+        best = {place: neighbour for place, neighbour in enumerate(nearest) if neighbour}
+        matches = self.memory.matches([(units[place], one.line) for place, one in best.items()])
+        return {
+            place: _as_near(units[place], match.pair.target, neighbour.similarity, match.pair)
+            for (place, neighbour), match in zip(best.items(), matches, strict=True)
+        }
 
     def _decoded(self, units: list[Unit]) -> ByPlace:
-        targets = self._session.decode([unit.text for unit in units])
+        if self._decode is None:
+            return {}
+        targets = self._decode([unit.text for unit in units])
         return {
             place: Translated(
                 unit.line,
@@ -155,7 +196,24 @@ def _tried(units: list[Unit], *ways: Way) -> list[Translated]:
         if places:
             for number, result in way([units[place] for place in places]).items():
                 found[places[number]] = result
-    return [found[place] for place in range(len(units))]
+    return [
+        found.get(place) or left_alone(unit.line, unit.id, unit.text)
+        for place, unit in enumerate(units)
+    ]
+
+
+def _as_near(unit: Unit, text: str, similarity: float, pair: StoredPair) -> Translated:
+    return Translated(
+        line=unit.line,
+        id=unit.id,
+        source=unit.text,
+        target=within_edges(unit.text, text),
+        match="near",
+        review=True,
+        similarity=round(similarity, 3),
+        pair=pair,
+        reasons=["near"],
+    )
 
 
 def _as_exact(unit: Unit, match: Match) -> Translated:

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from smtdb._types import Translated
 
+UNTRANSLATED = "untranslated"
+
 ByPlace = dict[int, Translated]  # By the place of their unit.
 
 
@@ -25,6 +27,10 @@ class Unit(NamedTuple):
     context: str = ""
     form: AskedForm | None = None
     was_sought: bool = False  # The memory has no exact match that will do.
+
+
+def left_alone(line: int, id: str, text: str, *reasons: str) -> Translated:
+    return Translated(line, id, text, text, UNTRANSLATED, True, reasons=[UNTRANSLATED, *reasons])
 
 
 def marked(result: Translated, *reasons: str) -> Translated:

@@ -29,7 +29,7 @@ function table(title, rows) {
 
 function entry({ side, word, count, translations, phrases, examples }) {
   const other = side === "source" ? "target" : "source";
-  const example = (pair) => make("blockquote", {}, ["source", "target"].map((own, k) =>
+  const example = (pair) => make("blockquote", {}, pair.id && make("bdi", { className: "note" }, pair.id), ["source", "target"].map((own, k) =>
     line(k, marked(pair[own], pair[`${own}_marks`], (text) => make("mark", {}, text)))));
   const facts = [languageOf(Number(side === "target")), count && counted(count, "time")];
   return make("div", { className: "card entry" },

@@ -34,7 +34,7 @@ function enable() {
 function explained(part) {
   const ways = {
     exact: "From the memory",
-    near: `Repaired from a near match, ${percent(part.similarity)} alike`,
+    near: `By the decoder, beside a near match, ${percent(part.similarity)} alike`,
     decoded: "By the decoder",
   };
   const { pair } = part;

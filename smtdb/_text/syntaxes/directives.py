@@ -3,7 +3,7 @@
 import re
 
 from smtdb._text.codes import Code, Part, Syntax, split
-from smtdb._text.syntaxes.guessed import with_markup
+from smtdb._text.syntaxes.guessed import GUESSED, with_markup
 
 # Conversions that take the same kind of argument.
 _ALIKE = str.maketrans("ioXxFeEgG", "duuufffff")
@@ -38,6 +38,9 @@ class Directives(Syntax):
             parts.append(Code(item[0], name=name, is_ordered=not key))
         return with_markup(parts)
 
+    def has_directive(self, message: str) -> bool:
+        return bool(self._pattern.search(message))
+
     def stray_sign(self, message: str) -> str | None:
         return next(iter(self._stray_signs(message)), None)
 
@@ -60,6 +63,21 @@ PRINTF = Directives(
         (?P<kind><\w{{1,20}}> | \{{\w{{1,100}}\}} | (?:hh|ll|[hlLqjztZ])?[a-zA-Z@])""",
     "%",
 )
+_APPLE = Directives(
+    rf"""(?P<bare>%% | %arg\b)
+    | %(?:(?P<number>\d{{1,3}})\$)?
+        (?:\#@(?P<key>\w{{1,100}})@
+        | [-+\#0']{{0,4}}{_WIDTH}?(?:\.{_WIDTH}?)?
+            (?P<kind>(?:hh|ll|[hlqLztj])?[@dDiuUxXoOfeEgGcCsSp]))""",
+    "%",
+)
+
+
+def apple_syntax(message: str) -> Syntax:
+    """A message is a format string only if it has a directive."""
+    return _APPLE if _APPLE.has_directive(message) else GUESSED
+
+
 # The names of Python's str.format, and the numbers of C#'s, C++'s and Rust's.
 BRACES = Directives(
     r"""(?P<bare>\{\{ | \}\})

@@ -3,6 +3,7 @@
 import re
 
 from smtdb._text.codes import Code, MalformedError, Part, Role, Syntax, joined_texts, split
+from smtdb._text.syntaxes.guessed import GUESSED
 
 _ARGUMENT = r"\{(?P<number>\d{1,3})(?:,(?:[^{}]|\{[^{}]*+\})*+)?\}"
 _QUOTED = r"'[{}](?:[^']|'')*+'"
@@ -28,6 +29,29 @@ class Java(Syntax):
 
     def unescaped(self, message: str) -> str:
         return message.replace("''", "'")
+
+
+class LooseJava(Java):
+    """A message that breaks the rule on apostrophes. Its translation gets ’, which is safe."""
+
+    trusts_stored_text = False
+
+    def parts(self, message: str, language: str | None = None) -> list[Part]:
+        return joined_texts(_parts(message, _LENIENT))
+
+    def written(self, parts: list[Part], source: str) -> str:
+        return "".join(x.replace("'", "’") if isinstance(x, str) else x.text for x in parts)
+
+
+def syntax_of_property(message: str) -> Syntax:
+    """A message goes through MessageFormat only if it has arguments."""
+    if not re.search(_ARGUMENT, message):
+        return GUESSED
+    try:
+        JAVA.parts(message)
+    except MalformedError:
+        return LooseJava()
+    return JAVA
 
 
 def _parts(message: str, pattern: re.Pattern[str]) -> list[Part]:

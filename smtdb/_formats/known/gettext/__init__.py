@@ -11,7 +11,7 @@ from smtdb._formats import lines
 from smtdb._formats.base import Document, Pairs
 from smtdb._formats.known.gettext import lexer, merging
 from smtdb._formats.known.gettext.lexer import PoEntry
-from smtdb._formats.segment import Edit, Filling, Form, Plural, Segment, State
+from smtdb._formats.segment import Edit, Filling, Form, NearPair, Plural, Segment, State
 from smtdb._text import languages, plurals
 from smtdb._text.codes import Syntax
 from smtdb._text.languages import Pair
@@ -36,6 +36,7 @@ _FLAGS = {
 }
 _SYNTAXES = {f"{name}-format": syntax for syntax, names in _FLAGS.items() for name in names.split()}
 _TRANSLATED_PLURAL = re.compile(r'msgstr\s*\[\s*\d\s*\](?:\s*"")*\s*"[^"]')
+_NOTE = "# smtdb:"
 _TWO_FORMS = Rule("n != 1", 2)
 
 
@@ -165,12 +166,13 @@ class Gettext(Pairs, Document):
 
     def edits(self, fillings: Sequence[Filling]) -> Iterator[Edit]:
         yield from self._header_edits()
-        for segment, texts, review, _ in fillings:
+        for segment, texts, review, _, near in fillings:
             entry = self.entry_of(segment)
             keywords = [f"msgstr[{k}]" for k in range(len(texts))] if segment.plural else ["msgstr"]
             answer = "\n".join(map(lexer.written, keywords, texts))
             yield Edit(segment.start + entry.first_msgstr, segment.end, answer)
-            for start, end, text in self._marking(entry, review):
+            notes, previous = _near_edits(entry, near)
+            for start, end, text in [*notes, *self._marking(entry, review), *previous]:
                 start += segment.start
                 end += segment.start
                 if self.file.text[start - 1 : start].strip():  # Something else is on its line.
@@ -225,6 +227,22 @@ class Gettext(Pairs, Document):
             note = f"# {segment.note}\n" if segment.note else ""
             entry = "\n".join(lexer.written(keyword, text) for keyword, text in fields.items())
             output.write(f"{note}{entry}\n\n".encode())
+
+
+def _near_edits(entry: PoEntry, near: NearPair | None) -> tuple[list[Edit], list[Edit]]:
+    """The changes to the comments before an entry's flags, and to those after them.
+
+    A near match has its source after #|, as msgmerge writes it, and its score in a comment.
+    """
+    has_old_note = any(comment.text.startswith(_NOTE) for comment in entry.comments)
+    outdated = (_NOTE, "#|") if near or has_old_note else ()
+    previous = [Edit(x.start, x.end + 1, "") for x in entry.comments if x.text.startswith(outdated)]
+    if near is None:
+        return [], previous
+    lines = lexer.written("msgid", near.source).split("\n")
+    old_source = "".join(f"#| {line}\n" for line in lines)
+    previous.append(Edit(entry.first_keyword, entry.first_keyword, old_source))
+    return [Edit(entry.start, entry.start, f"{_NOTE} {near.described()}\n")], previous
 
 
 def _syntax_of(flags: list[str]) -> Syntax:
