@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, zip_longest
 from pathlib import Path
 from typing import BinaryIO, ClassVar, NamedTuple, Self
 
@@ -220,7 +220,7 @@ class Target(NamedTuple):
 class Labels(Format):
     """A file whose sentences have labels or tags, which `project` carries into a translation."""
 
-    whole_words: ClassVar[bool] = False  # Whether a label must end at a space.
+    whole_words = False  # Whether a label must end at a space.
     is_markup: ClassVar[bool] = False  # If so, a label without a place is still written.
     labels_words = False  # Whether `labelled` needs each target word's partner.
     unit = "sentence"  # What a line of the translation stands for.
@@ -228,6 +228,10 @@ class Labels(Format):
 
     def see_translation(self, head: list[str]) -> None:
         """The first `head_size` lines of the translation, before any segment is read."""
+
+    def beside(self, lines: Iterator[str]) -> Iterator[tuple[Segment | None, str | None]]:
+        """Each segment with its line of the translation. Where one side has ended, it is None."""
+        return zip_longest(self.segments(), lines)
 
     def settled(self, segment: Segment) -> Segment:
         """The segment, without what the rest of the file has shown to be no labels after all."""

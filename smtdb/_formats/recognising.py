@@ -89,9 +89,9 @@ def require_use(name: str, entry: Entry, uses: Sequence[Use]) -> None:
         return
     fault = f"and not {uses[0].value}" if entry.uses else "a format that smtdb does not know"
     remedy = entry.remedy or f"Give one of these formats: {', '.join(registry.names(*uses))}."
-    if uses[0] in (Use.PAIRS, Use.SENTENCES) and Use.KEYED in entry.uses:
+    if Use.PAIRS in uses and Use.KEYED in entry.uses:
         remedy = "To load it, give its translation as a second file in the same format."
-    elif uses[0] == Use.PAIRS and Use.DOCUMENT in entry.uses:
+    elif Use.PAIRS in uses and Use.DOCUMENT in entry.uses:
         remedy = "To pair it with its translation, run: smtdb pair SOURCE TARGET -o pairs.tsv"
     if not entry.magic and _DEFAULTS[uses[0]].name:
         remedy += f" To take its lines as they are, give --input-format {_DEFAULTS[uses[0]].name}."

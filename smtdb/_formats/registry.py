@@ -267,6 +267,13 @@ ENTRIES = [
         look=r'\s*+\{\s*"',
     ),
     Entry(
+        "SQuAD's JSON",
+        "squad",
+        f"{_KNOWN}.spans:Squad",
+        _LABELS,
+        signature=r'\s*+\{[^\[]{0,200}"data"\s*:\s*\[\s*\{[^\[]{0,500}"paragraphs"\s*:',
+    ),
+    Entry(
         "CoNLL",
         "conll",
         f"{_KNOWN}.conll:Conll",

@@ -7,6 +7,7 @@ from difflib import SequenceMatcher
 from typing import NamedTuple
 
 from smtdb import Database, evaluate_translation
+from smtdb._text.syntaxes.fluent import FLUENT as FLUENT_TEXT
 from tests.formats import platform_tools
 
 
@@ -57,7 +58,7 @@ PROJECTS = [
     Project("apple", "de", "de.lproj/Localizable.strings", APPLE, platform_tools.apple),
     Project("apple", "pl", "pl.lproj/Localizable.strings", APPLE, platform_tools.apple),
     Project("xcode", "de", "Main.xcstrings", without_units("de"), json.loads),
-    Project("xcode", "ja", "Main.xcstrings", without_units("ja"), json.loads),
+    Project("xcode", "cs", "Main.xcstrings", without_units("cs"), json.loads),
     Project("fluent", "de", "de/viewer.ftl", FLUENT, platform_tools.fluent),
     Project("fluent", "pl", "pl/viewer.ftl", FLUENT, platform_tools.fluent),
     Project("java", "de", "messages_de.properties", JAVA, platform_tools.java),
@@ -73,11 +74,16 @@ def changed_lines(before, after):
     return [line for line in gone if not line.endswith(b'""')]
 
 
+def key_of(id, source):
+    """The database has a message on one line, and of Fluent's choice only the default."""
+    return id, *(FLUENT_TEXT.plain(source) if "->" in source else source).split()
+
+
 def translations(lab, folder, language, name):
     db = Database(lab.folder / name)
     db.load(folder, languages=f"en,{language}")
     return {
-        (id, *source.split()): target
+        key_of(id, source): target
         for id, source, target in db.sql("select id, source, target from sentences")
     }
 
@@ -111,7 +117,7 @@ def apps(lab):
         db.translate(folder, folder)
         project.tool(file.read_bytes())
         checked = list(db.check(folder))
-        drafts = {(pair.id, *pair.source.split()): pair for pair in checked}
+        drafts = {key_of(pair.id, pair.source): pair for pair in checked}
         filled = sorted(key for key in removed if key in drafts)
         wrong = sum(
             finding.kind == "placeholders" for key in filled for finding in drafts[key].findings

@@ -40,12 +40,12 @@ def entities(sentences):
     return found
 
 
-def entity_scores(db, folder, **options):
-    english, spanish = (conll(lines_of(folder / f"{x}.conll")) for x in ("en", "es"))
-    texts = [[" ".join(row[0] for row in rows) for rows in side] for side in (english, spanish)]
+def entity_scores(db, folder, language="es", **options):
+    english, other = (conll(lines_of(folder / f"{x}.conll")) for x in ("en", language))
+    texts = [[" ".join(row[0] for row in rows) for rows in side] for side in (english, other)]
     db.train(*texts, model="hmm", **options)
     found = entities(conll(map(str, db.project(folder / "en.conll", texts[1]))))
-    right = len(found & (wanted := entities(spanish)))
+    right = len(found & (wanted := entities(other)))
     return (
         100 * right / len(found),
         100 * right / len(wanted),
@@ -54,10 +54,13 @@ def entity_scores(db, folder, **options):
 
 
 def entity_projection(lab):
-    db = Database(lab.folder / "db")
-    yield ["Entities, English to Spanish", "Precision", "Recall", "F1"]
+    yield ["F1 of entities, from English", "Spanish", "German"]
     for label, name in {"`hmm`": None, **{f"With {k}": v for k, v in ENCODERS.items()}}.items():
-        yield [label, *(f"{x:.1f}" for x in entity_scores(db, lab.data / "entities", encoder=name))]
+        scores = (
+            entity_scores(Database(lab.folder / x), lab.data / "entities", x, encoder=name)
+            for x in ("es", "de")
+        )
+        yield [label, *(f"{f1:.1f}" for *_, f1 in scores)]
 
 
 def tag_places(line):

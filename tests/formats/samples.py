@@ -146,6 +146,13 @@ def parquet(rng, size):
         return Path(folder, "a").read_bytes()
 
 
+def squad(rng, size):
+    questions = [{"question": "Which?", "answers": [{"text": "The", "answer_start": 0}]}]
+    paragraphs = ({"context": words(rng), "qas": questions} for _ in range(size))
+    lines = "\n, ".join(json.dumps(one, ensure_ascii=False) for one in paragraphs)
+    return f'{{"data": [{{"paragraphs": [{lines}]}}]}}\n'
+
+
 def lines_of(shape):
     return lambda rng, size: "".join(shape(rng, k) + "\n" for k in range(size))
 
@@ -260,6 +267,7 @@ BY_TITLE = {
             )
         ),
     ),
+    "SQuAD's JSON": Sample("json", squad),
     "CoNLL": Sample("conll", lines_of(lambda rng, k: f"The O\n{rng.choice(WORDS)} B-A\ncat I-A\n")),
     "USFM": Sample("usfm", lines_of(lambda rng, k: f"\\v {k} " + sentence(rng, r"\nd {}\nd*"))),
     "XML": Sample("xml", lines_of(lambda rng, k: sentence(rng, "<b>{}</b>", "<i><u>{}</u></i>"))),

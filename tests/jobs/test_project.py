@@ -28,13 +28,17 @@ def test_a_span_takes_the_best_of_all_runs(seed):
     (i, j) = np.nonzero(p)
     kinds = rng.integers(0, 4, 7)
     may_open = np.append(True, rng.random(6) < 0.8)
-    target = placing.TargetTokens(np.array([0, 7]), may_open, kinds, np.zeros(7, bool))
-    spans = placing.SourceSpans(*np.array([[0], [1], [3], [-1], [0], [1]]), np.zeros(1, bool))
+    shares = rng.dirichlet(np.ones(7))
+    target = placing.TargetTokens(np.array([0, 7]), may_open, kinds, np.zeros(7, bool), shares)
+    fields = np.array([[0], [1], [3], [-1], [0], [1]])
+    spans = placing.SourceSpans(*fields, np.zeros(1, bool), np.array([0.3]))
     found = placing.placed(Links(0 * i, i, j, p[i, j]), np.array([6]), target, spans)
     inside = p[1:3].sum(0)
     outside = p.sum(0) - p[1:3].sum(0)
     spare = 0.4 * np.clip(2 - inside.sum(), 0, 1) * np.maximum(1 - p.sum(0), 0) * (kinds == 0)
-    gains = inside * np.minimum(inside, 1) ** 0.5 - 0.5 * outside - 0.1 + spare
+    surplus = np.minimum(inside, 1) @ shares / 0.3 - 1
+    gains = inside * np.minimum(inside, 1) ** 0.5 - 0.5 * outside - 0.1
+    gains += spare * np.clip(-3 * surplus, 0, 1) - 0.25 * np.clip(surplus, 0, 1)
     ends = np.take([0.1, 0.3, 0.1, 0.4], kinds)
     bounds = [*np.flatnonzero(may_open), 7]
     runs = [(a, b) for a, b in itertools.combinations(bounds, 2) if inside[a:b].max() >= 0.05]
@@ -164,7 +168,7 @@ def test_columns_keep_their_scheme(aligned, source, target, separator):
     ) == start + rows(ENGLISH, target)
 
 
-def test_conll_u_keeps_its_notes_and_loses_its_tree(aligned):
+def test_conll_u_keeps_its_notes_and_loses_what_is_the_source_s(aligned):
     rows = ["1-2 Lechat _ _", "1 Le le DET", "2 chat chat NOUN", "3 noir noir ADJ"]
     source = [
         "# sent_id = 1",
@@ -173,7 +177,7 @@ def test_conll_u_keeps_its_notes_and_loses_its_tree(aligned):
     ]
     found = projected(aligned, "\n".join(source), ["The black cat"]).split("\n")
     assert found[:2] == ["# sent_id = 1", "# text = The black cat"]
-    assert found[3].split("\t") == ["2", "black", "_", "ADJ", "_", "A=b", "_", "dep", "_", "_"]
+    assert found[3].split("\t") == ["2", "black", "_", "ADJ", "_", "_", "1", "dep", "_", "_"]
 
 
 def test_json_spans_nest_and_the_unplaced_are_reported(aligned, caplog):

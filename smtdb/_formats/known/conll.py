@@ -3,22 +3,23 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from itertools import accumulate, compress, groupby, islice
+from itertools import compress, groupby, islice
 from typing import NamedTuple
 
 from smtdb._formats.base import File, Labels, Target
+from smtdb._formats.known import trees
+from smtdb._formats.label_columns import SPAN_LABEL, LabelColumn
 from smtdb._formats.segment import Label, Placement, Segment
 from smtdb._formats.wanted import Wanted
 
-_SPAN_LABEL = re.compile(r"[BIESLUM]-.+|[BIO]|_")
 _WORD_LABEL = re.compile(r"[A-Z$]+[A-Z\d_+.$-]*")  # Such as a part of speech.
 _NOTE = re.compile(r"-DOCSTART-|#(?![ \t]+\S+$|\t)(?=\s|\w+\s*[=:])|#\s*\w+\s*=")
 _TEXT_NOTE = re.compile(r"#\s*text\s*=")
+_OF_THE_SOURCE_S_TEXT = re.compile(r"#\s*(?:translit|text[_\[]\S*)\s*=")
+_COLUMN_NAMES = re.compile(r"#\s*global\.columns\s*=(.*)")
+_NUMBERED_ROW = re.compile(r"[01](?:-\d+)?\t")
 _WORD_NUMBER = re.compile(r"\d+([-.]\d+)?")
 _MARKUP = re.compile(r"</\w+>|\\v ")
-_CONLLU_WIDTH = 10
-_UNPROJECTED = (2, 6, 8, 9)  # CoNLL-U's lemma, head, graph and spacing belong to the source.
 _MOST_WORDS = 100_000
 _MOST_LINES = 0.6  # The share of a file's first lines that must have a label in one column.
 
@@ -26,12 +27,12 @@ _MOST_LINES = 0.6  # The share of a file's first lines that must have a label in
 def looks_like(start: str) -> bool:
     """Whether most lines have a label in the same column, and none has markup."""
     head = start.splitlines()[:300]
-    lines = [line for line in map(str.strip, head) if line and not _NOTE.match(line)]
+    lines = [line for line in map(str.strip, head) if line and not line.startswith(("#", "-DOC"))]
     labelled = Counter[tuple[int, int]]()
     for line in lines:
         cells = line.split("\t" if "\t" in line else None)
         for column, cell in enumerate(cells[1:12]):
-            if _SPAN_LABEL.fullmatch(cell) or _WORD_LABEL.fullmatch(cell):
+            if SPAN_LABEL.fullmatch(cell) or _WORD_LABEL.fullmatch(cell):
                 labelled[len(cells), column] += 1
     has_label_column = max(labelled.values(), default=0) > _MOST_LINES * len(lines)
     return has_label_column and not _MARKUP.search("".join(head))
@@ -40,74 +41,6 @@ def looks_like(start: str) -> bool:
 class _ConllLayout(NamedTuple):
     notes: list[str]  # The comments before the sentence.
     columns: list[str]  # The cells of each column of labels, with line feeds between them.
-
-
-@dataclass
-class _LabelColumn:
-    """One column of labels, and what the file has shown of its scheme: BIO, BIOES, BILOU, IOB1.
-
-    It is read as spans, until a label shows that it has one for each word.
-    """
-
-    place: int
-    is_by_word: bool = False
-    labels: set[str] = field(default_factory=set)
-    prefixes: set[str] = field(default_factory=set)
-    opens_with_i: bool = False
-    opens_with_b: bool = False  # Other than just after a span of the same kind.
-
-    def see(self, cells: list[str]) -> None:
-        if self.is_by_word or self.labels.issuperset(cells):
-            return
-        self.labels.update(cells)
-        self.prefixes.update(cell[:1] for cell in cells)
-        self.is_by_word = not all(map(_SPAN_LABEL.fullmatch, cells))
-
-    def spans(self, words: list[str], cells: list[str]) -> list[Label]:
-        """The spans that these cells mark, in the words joined by spaces."""
-        letters_before = list(accumulate(map(len, words), initial=0))
-        spans: list[Label] = []
-        for position, cell in enumerate(cells):
-            if cell in ("O", "_"):
-                continue
-            prefix = cell[0]
-            previous = cells[position - 1] if position else "O"
-            follows_its_kind = previous[1:] == cell[1:] and previous[0] not in "O_"
-            start = letters_before[position] + position
-            end = start + len(words[position])
-            if follows_its_kind and prefix in "IMEL" and previous[0] in "BIM":
-                spans[-1] = spans[-1]._replace(end=end)
-                continue
-            spans.append(Label(start, end, name=cell[2:], parent=-1, layer=self.place))
-            if prefix == "I":
-                self.opens_with_i = True
-            elif prefix == "B" and not follows_its_kind:
-                self.opens_with_b = True
-        return spans
-
-    @property
-    def outside(self) -> str:
-        """The cell of a word that is in no span."""
-        return "_" if "_" in self.labels and "O" not in self.labels else "O"
-
-    def cells(self, name: str, size: int, follows_its_kind: bool) -> list[str]:
-        """The cells of a span of `size` words."""
-        first = "B"
-        inner = "M" if "M" in self.prefixes else "I"
-        if not self.prefixes.isdisjoint("LU"):
-            last = "L"
-            only = "U"
-        elif not self.prefixes.isdisjoint("ES"):
-            last = "E"
-            only = "S"
-        else:
-            last = inner
-            only = "B"
-        if self.opens_with_i and not self.opens_with_b:  # IOB1, IO and IOE.
-            first = "B" if follows_its_kind and "B" in self.prefixes else "I"
-            only = "E" if "E" in self.prefixes else first
-        prefixes = only if size == 1 else first + inner * (size - 2) + last
-        return [f"{prefix}-{name}" if name else prefix for prefix in prefixes]
 
 
 class Conll(Labels):
@@ -119,7 +52,8 @@ class Conll(Labels):
         self._separator = ""
         self._width = 0
         self._first_number: int | None = None  # If the first column numbers the words.
-        self._label_columns: list[_LabelColumn] = []
+        self._label_columns: list[LabelColumn] = []
+        self._names: dict[int, str] = {}  # Of the columns, if they are Universal Dependencies'.
 
     @property
     def _word_column(self) -> int:
@@ -144,6 +78,10 @@ class Conll(Labels):
             number += len(block)
 
     def _note_count(self, block: list[str]) -> int:
+        """Where words are numbered, no line of one begins with #."""
+        first_row = next((line for line in block if not line.startswith("#")), "")
+        if self._first_number is not None or _NUMBERED_ROW.match(first_row):
+            return block.index(first_row) if first_row else len(block)
         count = 0
         while count < len(block) and self._is_note(block[count]):
             count += 1
@@ -157,7 +95,7 @@ class Conll(Labels):
         is_row = cells[0] == "#" and len(cells) == self._width and cells[-1][:1].isupper()
         return not is_row
 
-    def _learn_layout(self, first_sentence: list[str]) -> None:
+    def _learn_layout(self, first_sentence: list[str], notes: list[str]) -> None:
         self._separator = "\t" if "\t" in first_sentence[0] else " "
         rows = [line.split("\t" if self._separator == "\t" else None) for line in first_sentence]
         self._width = max(2, len(rows[0]))
@@ -166,7 +104,12 @@ class Conll(Labels):
         if is_numbered and self._width > 2:
             self._first_number = int(first_digit)
         places = range(self._word_column + 1, self._width)
-        self._label_columns = [_LabelColumn(place) for place in places]
+        is_conllu = is_numbered and self._width == len(trees.COLUMNS)
+        names = list(trees.COLUMNS) if is_conllu else []
+        for declared in filter(None, map(_COLUMN_NAMES.match, notes)):
+            names = declared[1].split()
+        self._names = {k: name for k, name in enumerate(names) if name in trees.COLUMNS}
+        self._label_columns = [LabelColumn(place, place in self._names) for place in places]
 
     def _columns(self, number: int, lines: list[str]) -> list[list[str]]:
         if self._separator == " ":
@@ -186,7 +129,7 @@ class Conll(Labels):
 
     def _sentence(self, number: int, lines: list[str], notes: list[str]) -> Segment:
         if not self._width:
-            self._learn_layout(lines)
+            self._learn_layout(lines, notes)
         columns = self._columns(number, lines)
         words = columns[self._word_column]
         if len(" ".join(words).split()) != len(words):  # Some word is empty, or has a space in it.
@@ -202,7 +145,7 @@ class Conll(Labels):
         layout = _ConllLayout(notes, labels)
         return Segment(number, " ".join(words), labels=tuple(spans), layout=layout)
 
-    def _label_column(self, label: Label) -> _LabelColumn:
+    def _label_column(self, label: Label) -> LabelColumn:
         return self._label_columns[label.layer - self._word_column - 1]
 
     def settled(self, segment: Segment) -> Segment:
@@ -222,28 +165,32 @@ class Conll(Labels):
         for column, source_cells in zip(self._label_columns, layout.columns, strict=True):
             columns.append(self._without_spans(column, source_cells, translation, len(words)))
 
-        for place, label in sorted(zip(places, segment.labels, strict=True)):
-            if not place.confidence:
-                continue
-            cells = columns[label.layer]
-            first = len(translation.split(text[: place.start]))
-            size = len(translation.split(text[place.start : place.end]))
-            follows_its_kind = first > 0 and cells[first - 1][2:] == label.name
-            column = self._label_column(label)
-            cells[first : first + size] = column.cells(label.name, size, follows_its_kind)
+        named = {
+            self._names[column.place]: cells.split("\n")
+            for column, cells in zip(self._label_columns, layout.columns, strict=True)
+            if column.place in self._names
+        }
+        carried = trees.projected(named, words, translation.partners)
+        for column in self._label_columns:
+            if column.place in self._names:
+                columns[column.place] = carried.get(self._names[column.place], ["_"] * len(words))
 
-        notes = [f"# text = {text}" if _TEXT_NOTE.match(note) else note for note in layout.notes]
+        for place, label in sorted(zip(places, segment.labels, strict=True)):
+            if place.confidence:
+                self._label_column(label).mark(columns[label.layer], label.name, place, translation)
+
+        notes = [note for note in layout.notes if not _OF_THE_SOURCE_S_TEXT.match(note)]
+        notes = [f"# text = {' '.join(words)}" if _TEXT_NOTE.match(x) else x for x in notes]
         rows = map(self._separator.join, zip(*columns, strict=True))
         return "\n".join([*notes, *rows, ""])
 
     def _without_spans(
-        self, column: _LabelColumn, source_cells: str, translation: Target, size: int
+        self, column: LabelColumn, source_cells: str, translation: Target, size: int
     ) -> list[str]:
         """A column of the translation. A word takes its partner's label, if labels are by word."""
         if not column.is_by_word:
             return [column.outside] * size
-        is_conllu = self._first_number is not None and self._width == _CONLLU_WIDTH
-        if not translation.partners or (is_conllu and column.place in _UNPROJECTED):
+        if not translation.partners:
             return ["_"] * size
         labels = source_cells.split("\n")
         return [labels[partner] if partner >= 0 else "_" for partner in translation.partners]

@@ -8,7 +8,7 @@ from smtdb._corpus.tokens import Tokens, code_points
 from smtdb._formats.segment import Placement, Segment
 from smtdb._jobs.project import placing
 from smtdb._jobs.project.placing import SourceSpans, TargetTokens
-from smtdb._jobs.word_kinds import WordKinds, has_capital
+from smtdb._jobs.word_kinds import WordKinds, has_capital, word_length
 from smtdb._text.languages import UNSPACED
 
 _LEAST_PARTNER = 0.2  # The least posterior that gives a word its labels.
@@ -32,6 +32,7 @@ def places_of(
         may_open=_may_open(target, offsets.start, whole_words),
         kind=kinds.target.of(target),
         has_capital=_has_own_capital(target),
+        share=_shares(target),
     )
     places = placing.placed(links, text.source.ids.lengths(), tokens, spans)
     confidence = _accepted(places.confidence, spans.parent, least)
@@ -63,6 +64,7 @@ def _in_tokens(sentences: list[Segment], source: Tokens, kinds: WordKinds) -> So
 
     kind = np.append(kinds.of(source), 0)
     is_capital = np.append(_has_own_capital(source), False)
+    share_before = np.append(0, np.cumsum(_shares(source)))
     return SourceSpans(
         row=row,
         first=first - source.ids.start[row],
@@ -71,7 +73,15 @@ def _in_tokens(sentences: list[Segment], source: Tokens, kinds: WordKinds) -> So
         layer=np.array([label.layer for label in labels], np.int64),
         ends=(1 << kind[first]) | (1 << kind[end - 1]),
         is_name=is_capital[first] & is_capital[end - 1],
+        share=share_before[end] - share_before[first],
     )
+
+
+def _shares(tokens: Tokens) -> Array:
+    """Each token's share of its line's letters."""
+    letters = tokens.of_pieces(word_length)
+    line = tokens.ids.owners()
+    return np.asarray(letters / np.maximum(1, np.bincount(line, letters))[line])
 
 
 def _accepted(confidence: Array, parent: Array, least: float) -> Array:

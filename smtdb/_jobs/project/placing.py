@@ -3,6 +3,7 @@
 A target token gains by its links into the span, and loses by its links to the rest. A span takes
 the run of tokens that gains most, inside its parent and beside its siblings; the surest goes first.
 A run pays for its two ends: most for punctuation or a function word, unless the span ends in one.
+The fuller the span's links are of letters, as with a compound, the dearer is each further token.
 An empty span takes the boundary that the links near it cross least.
 """
 
@@ -15,9 +16,11 @@ from smtdb._arrays import Array
 from smtdb._jobs.word_kinds import CONTENT
 from smtdb._kernel import kernel
 
-# These were chosen on the dev halves of the entities and the tags in docs/jobs.md.
+# These were chosen on the dev halves of the entities and tags in docs/jobs.md, and of XQuAD.
 _OUTSIDE_COST = 0.5  # Of a link to the rest of the source.
 _TOKEN_COST = 0.1
+_SURPLUS_COST = 0.25  # More for each token, if the span's links reach twice its share of letters.
+_WHOLE_SHORTFALL = 1 / 3  # If they fall so far short of it, unlinked words have their full gain.
 _END_COSTS = (0.1, 0.3, 0.1, 0.4)  # For each kind of word.
 _NAME_GAIN = 0.45  # For a word with a capital, if the span is a name.
 _SPARE_GAIN = 0.4  # For an unlinked content word, if the span has unlinked words too.
@@ -38,6 +41,7 @@ class SourceSpans(NamedTuple):
     layer: Array
     ends: Array  # A bit for the kind of its first word, and one for that of its last.
     is_name: Array  # Whether both have capitals.
+    share: Array  # Of its row's letters.
 
 
 class TargetTokens(NamedTuple):
@@ -45,6 +49,7 @@ class TargetTokens(NamedTuple):
     may_open: Array  # Whether a span may begin at each token.
     kind: Array
     has_capital: Array
+    share: Array  # Of its row's letters.
 
 
 class Places(NamedTuple):
@@ -190,7 +195,12 @@ def _best_run(
     inside, outside, is_taken, is_shut = evidence
     offset = target.start[spans.row[s]]
     unlinked = spans.end[s] - spans.first[s] - inside.sum()
-    spare_gain = _SPARE_GAIN * min(1, max(0, unlinked))
+    reached = 0.0
+    for j in range(left, right):
+        reached += min(inside[j], 1) * target.share[offset + j]
+    surplus = reached / max(spans.share[s], 1e-9) - 1
+    spare_gain = _SPARE_GAIN * _clipped(unlinked) * _clipped(-surplus / _WHOLE_SHORTFALL)
+    token_cost = _TOKEN_COST + _SURPLUS_COST * _clipped(surplus)
     best_first = left
     best_end = left
     best_gain = _NO_GAIN
@@ -208,7 +218,7 @@ def _best_run(
             cheapest = j
             cheapest_price = summed + end_cost
 
-        summed += inside[j] * np.sqrt(min(inside[j], 1)) - _OUTSIDE_COST * outside[j] - _TOKEN_COST
+        summed += inside[j] * np.sqrt(min(inside[j], 1)) - _OUTSIDE_COST * outside[j] - token_cost
         if kind == CONTENT:
             summed += spare_gain * max(1 - inside[j] - outside[j], 0)
         if spans.is_name[s] and target.has_capital[offset + j]:
@@ -226,6 +236,11 @@ def _best_run(
             best_end = j + 1
             best_gain = gain
     return best_first, best_end, best_gain
+
+
+@kernel
+def _clipped(value: float) -> float:
+    return min(1.0, max(0.0, value))
 
 
 @kernel

@@ -1,6 +1,6 @@
 """Read the labelled text and its translation to their ends, so that a fault leaves no output."""
 
-from itertools import chain, islice, zip_longest
+from itertools import chain, islice
 from typing import IO
 
 from smtdb._corpus.spool import put
@@ -39,13 +39,12 @@ def read(
         is_uneven = False  # By more than a blank line at the end.
         batch: Batch = []
         room = most
-        for segment, line in zip_longest(form.segments(), chain(head, lines)):
+        for segment, line in form.beside(chain(head, lines)):
             sentences += segment is not None
             translations += line is not None
             if segment is None or line is None:
-                is_uneven |= bool(
-                    segment.text.strip() or segment.labels if segment else line.strip()
-                )
+                is_uneven |= bool(segment and (segment.text.strip() or segment.labels))
+                is_uneven |= bool(line and line.strip())
                 continue
             if len(segment.labels) > MOST_SPANS:
                 problem = f"over {MOST_SPANS:,} spans"

@@ -82,6 +82,7 @@ def _translate_file(
     plan = planner(source)
     segments = _to_fill(plan, translator.languages)
     if task.is_of_folder and not segments:
+        log.info(f"{source.name}: nothing is lacking")
         return []
     file = None if task.output is None else _opened(outputs, task, source)
     with progress("translating", len(segments)) as advance:
