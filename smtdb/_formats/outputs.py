@@ -104,7 +104,7 @@ class Outputs:
             raise SmtError(f"cannot write {path}. Give a file name in a folder that exists.")
         if path.exists() and not path.is_file():  # A pipe or a device.
             return self._files.enter_context(path.open("wb"))
-        self._require_free(path, keeps_work, own_input)
+        self.require_free(path, keeps_work, own_input)
         real = path.resolve()
         self._taken.add(real)
         folders.require_writable(real)
@@ -126,7 +126,8 @@ class Outputs:
             as_text(self.binary(name, own_input=own_input, compression=compression))
         )
 
-    def _require_free(self, path: Path, keeps_work: bool, own_input: Name | None) -> None:
+    def require_free(self, path: Path, keeps_work: bool, own_input: Name | None = None) -> None:
+        """Refuse a path that must not be overwritten."""
         real = path.resolve()
         identity = _identity(str(real))
         is_own = own_input not in (None, STDIN) and identity == _identity(str(own_input))

@@ -264,7 +264,7 @@ def test_xliff_2_s_markers_are_honoured(through):
     )
     root = 'xmlns="urn:oasis:names:tc:xliff:document:2.0" version="2.0" srcLang="en"'
     text = through("a.xlf", f'<xliff {root}><file id="f">{units}</file></xliff>')
-    first, second = re.findall("<target>(.*?)</target>", text)
+    first, second = re.findall("<segment.*?<target>(.*?)</target>", text)
     assert first == f"Le {kept} dort." and second.index('"1"') < second.index('"2"')
     assert tools.xliff_errors(text.encode()) == []
 

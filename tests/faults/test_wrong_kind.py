@@ -181,19 +181,15 @@ def test_every_member_of_a_zip_is_loaded_or_named(db, caplog):
 
 
 UNKNOWN = {
-    "a.ftl": ("cat = The cat\n", "Fluent"),
-    "a.usfm": ("\\v 1 The cat\n", "USFM"),
-    "book.txt": ("\\id MRK\n\\c 1\n", "USFM"),
-    "a.xcstrings": ('{"sourceLanguage": "en"}', "Apple's strings"),
-    "a.strings.gz": (gzip.compress(b'"a" = "The cat";'), "Apple's strings"),
-    "strings.xml": ('<resources><string name="a">A</string></resources>', "Android's resources"),
+    "a.stringsdict": ("<plist/>", "a property list"),
+    "a.toml.gz": (gzip.compress(b'cat = "The cat"'), "a file of settings"),
+    "strings.xml": ("<texts><text>A</text></texts>", "XML"),
     "a.ts": ('<?xml version="1.0"?>\n<TS version="2.1"/>', "Qt's translations"),
-    "elan.txt": ("tx\t\t00:00:00.000\t00:00:00.900\tMtu\n", "ELAN's annotations"),
+    "elan.txt": ("tx\t\t00:00:00.000\t00:00:00.900\tMtu\n", "a table that ELAN exported"),
     "toolbox.txt": ("\\ref 001\n\\tx Mtu\n", "Toolbox's text"),
-    "clip": ("WEBVTT\n\n00:01.000 --> 00:02.000\nThe cat\n", "WebVTT"),
-    "en.yml": ("en:\n  cat: The cat\n", "YAML"),
-    "a.docx": (
-        writers.zipped({"word/document.xml": "<a/>", "b.xml": "<a/>"}),
+    "clip": ("[Script Info]\nTitle: The cat\n", "subtitles that are not SRT or WebVTT"),
+    "a.pptx": (
+        writers.zipped({"ppt/presentation.xml": "<a/>", "b.xml": "<a/>"}),
         "an Office document",
     ),
     "a.bin": (b"%PDF-1.4", "a PDF"),
@@ -238,7 +234,7 @@ def test_an_output_has_the_format_of_its_name(french):
     "command",
     [
         "export DB dictionary b.tmx",
-        "export DB dictionary b.lift",
+        "export DB dictionary b.docx",
         "export DB sentences b.xlsx",
         "export DB arpa b.json",
         "filter DB a.tsv -o b.xlsx",

@@ -74,6 +74,7 @@ def _translate_file(
     if saved and is_same_file(task.source, saved):
         planner = partial(keeping.in_place, record=record)
     elif saved:
+        outputs.require_free(saved, _keeps_work(source))
         # It is larger than its source, but is parsed only if a person has changed it.
         existing = keeping.existing_output(saved, source, scratch / "existing", 3 * room)
         if existing and not keeping.is_untouched(existing.saved.text, record):
@@ -182,9 +183,12 @@ def _opened(outputs: Outputs, task: FileTask, source: Held) -> BinaryIO:
     format = source.format
     if task.is_of_folder or _named_by(task, format.wanted.languages)[1]:
         outputs.folder(Path(name).parent)
-    keeps_work = format.has_keys or Use.KEYED in source.entry.uses
     own_input = task.source if format.is_bilingual else None
-    return outputs.binary(name, keeps_work=keeps_work, own_input=own_input)
+    return outputs.binary(name, keeps_work=_keeps_work(source), own_input=own_input)
+
+
+def _keeps_work(source: Held) -> bool:
+    return source.format.has_keys or Use.KEYED in source.entry.uses
 
 
 def _to_fill(plan: Plan, known: languages.Pair) -> list[Segment]:
