@@ -199,7 +199,7 @@ def test_an_export_that_is_ended_leaves_nothing_behind(db, tmp_path, blow):
     (tmp_path / "out").mkdir()
     options = [tmp_path / "out/file.csv", "--temp-dir", tmp_path / "out"]
     with subprocess.Popen([*COMMAND, "export", db.path, "endless", *options]) as exporter:
-        while not list(tmp_path.glob("out/*/part")) and exporter.poll() is None:
+        while not list(tmp_path.glob("out/*/*")) and exporter.poll() is None:
             time.sleep(0.05)
         exporter.send_signal(blow)
     if blow == signal.SIGTERM:

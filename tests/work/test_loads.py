@@ -147,7 +147,8 @@ def test_a_folder_loads_whole_and_follows_its_files(tmp_path):
     catalogue(tmp_path / "locale/empty.po", {"cat": ""})
     catalogue(tmp_path / "locale/.old/fr.po", {"old": "vieux"})
     write(tmp_path / "locale/more.txt", ["a cat\tun chat", "a dog\tun chien"])
-    (tmp_path / "locale/fr.mo").write_bytes(b"\xde\x12\x04\x95\0\0")
+    (tmp_path / "locale/app/fr.mo").write_bytes(b"\xde\x12\x04\x95\0\0")
+    (tmp_path / "locale/guide.pdf").write_bytes(b"%PDF-1.4")
     db = Database(tmp_path / "locale/db")
     result = run("load", db.path, tmp_path / "locale")
     assert "left out 1 file" in result.stderr and "empty.po: no lines" in result.stderr
