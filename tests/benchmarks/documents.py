@@ -12,6 +12,7 @@ from tests.formats import samples
 from tests.support import demo_sides, write
 
 SEGMENTS = 1000  # Of a document. A corpus has ten times as many.
+READ_WHOLE = ("eaf", "squad")  # As documents are.
 ONE_THREAD = ("--threads", "1", "--quiet")
 
 # In one process, since the noise in starting one can be more than a small file costs.
@@ -27,7 +28,7 @@ print(json.dumps(seconds))"""
 
 def _commands(lab, entry, size):
     """One for each use of the format, on a seeded file of this many segments."""
-    size *= 1 if Use.DOCUMENT in entry.uses else 10
+    size *= 1 if Use.DOCUMENT in entry.uses or entry.name in READ_WHOLE else 10
     path = lab.folder / f"{size}.{samples.BY_TITLE[entry.title].ending}"
     path.write_bytes(samples.made(entry, random.Random(0), size))
     if Use.DOCUMENT in entry.uses:
