@@ -95,9 +95,9 @@ def _follow(nodes: Array, earlier: Array, place: int, node: int, trail: Array) -
 def _hash_of_words(options: PhraseOptions, path: Array, length: int) -> int:
     digest = 0
     for k in range(length):
-        o = path[k]
-        for at in range(options.words.start[o], options.words.start[o + 1]):
-            word = ~options.first[o] if options.is_copy[o] else options.words.values[at]
+        option = path[k]
+        for at in range(options.words.start[option], options.words.start[option + 1]):
+            word = ~options.first[option] if options.is_copy[option] else options.words.values[at]
             digest = digest * 1_000_000_007 + word
     return digest
 

@@ -225,9 +225,9 @@ def _fill(
         if not waiting:
             break
         edge = edges[queue[0]]
-        o = ranked[edge.rank]
+        option = ranked[edge.rank]
         new = nodes[used]
-        _extend(task, estimates, nodes, edge, o, new)
+        _extend(task, estimates, nodes, edge, option, new)
         slot = _slot(task, estimates, nodes, slots, new)
         if slots[slot]:
             _recombine(nodes[slots[slot]], new, used)
@@ -239,7 +239,7 @@ def _fill(
 
         if edge.rank < edge.last:
             edge.rank += 1
-            priority = priorities[0] - estimate[o] + estimate[ranked[edge.rank]]
+            priority = priorities[0] - estimate[option] + estimate[ranked[edge.rank]]
             replace_top(priorities, queue, waiting, priority, queue[0])
         else:
             waiting -= 1
@@ -249,39 +249,50 @@ def _fill(
 
 @inline
 def _promise(task: PhraseTask, estimates: Estimates, nodes: Array, edge: np.record) -> float:
-    o = estimates.ranked[edge.rank]
+    option = estimates.ranked[edge.rank]
     gap = _first_gap(nodes[edge.parent].covered)
     way_back = 0.0
-    if task.options.first[o] > gap:
-        way_back = task.weights[DISTORTION] * (task.options.end[o] - gap)
-    return float(edge.base + edge.future + way_back + estimates.estimate[o])
+    if task.options.first[option] > gap:
+        way_back = task.weights[DISTORTION] * (task.options.end[option] - gap)
+    return float(edge.base + edge.future + way_back + estimates.estimate[option])
 
 
 @inline
 def _extend(
-    task: PhraseTask, estimates: Estimates, nodes: Array, edge: np.record, o: int, new: np.record
+    task: PhraseTask,
+    estimates: Estimates,
+    nodes: Array,
+    edge: np.record,
+    option: int,
+    new: np.record,
 ) -> None:
-    """Make `new` the edge's hypothesis followed by option o, with its true score."""
+    """Make `new` the edge's hypothesis followed by the option, with its true score."""
     parent = nodes[edge.parent]
-    first = task.options.first[o]
-    end = task.options.end[o]
+    first = task.options.first[option]
+    end = task.options.end[option]
     new.covered = parent.covered | ((1 << end) - (1 << first))
     new.future = edge.future
-    new.option = o
+    new.option = option
     new.parent = edge.parent
     new.loser = NONE
 
     last_first, last_end = _last_span(task.options, nodes, edge.parent)
     way = orientation(last_first, last_end, first, end)
-    new.score = edge.base + estimates.fixed[o] + estimates.to_previous[o, way]
-    log_p, new.state = language(task.lm.table, task.options.words, o, parent.state)
+    new.score = edge.base + estimates.fixed[option] + estimates.to_previous[option, way]
+    log_p, new.state = language(task.lm.table, task.options.words, option, parent.state)
     is_finished = _is_finished(task, new)
     if is_finished:
         log_end, _ = advance(task.lm.table, new.state, END)
         log_p += log_end
-        new.score += estimates.to_next[o, final_orientation(end, task.length)]
+        new.score += estimates.to_next[option, final_orientation(end, task.length)]
     fit, new.history, new.classes, new.origin = in_context(
-        task.network, task.options, o, parent.history, parent.classes, parent.origin, is_finished
+        task.network,
+        task.options,
+        option,
+        parent.history,
+        parent.classes,
+        parent.origin,
+        is_finished,
     )
     new.score += task.weights[LM] * log_p + task.weights[CONTEXT] * fit
 

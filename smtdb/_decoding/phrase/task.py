@@ -117,19 +117,19 @@ def estimates_of(task: PhraseTask) -> Estimates:
 def _estimate(task: PhraseTask, estimates: Estimates) -> None:
     options = task.options
     weights = task.weights
-    for o in range(len(options.first)):
+    for option in range(len(options.first)):
         for k in range(LM):
             if _is_fixed(k):
-                estimates.fixed[o] += weights[k] * options.scores[o, k]
-        log_p, _ = language(task.lm.table, options.words, o, NO_WORDS)
+                estimates.fixed[option] += weights[k] * options.scores[option, k]
+        log_p, _ = language(task.lm.table, options.words, option, NO_WORDS)
         fit, _, _, _ = in_context(
-            task.network, options, o, NO_HISTORY, 0, options.first[o] - 1, False
+            task.network, options, option, NO_HISTORY, 0, options.first[option] - 1, False
         )
-        ways = estimates.to_previous[o]
+        ways = estimates.to_previous[option]
         best_way = max(ways[MONOTONE], ways[SWAP], ways[DISCONTINUOUS])
-        estimates.estimate[o] = estimates.fixed[o] + weights[LM] * log_p
-        estimates.estimate[o] += weights[CONTEXT] * fit + best_way
-        _rank(estimates, o, options.first[o], options.end[o])
+        estimates.estimate[option] = estimates.fixed[option] + weights[LM] * log_p
+        estimates.estimate[option] += weights[CONTEXT] * fit + best_way
+        _rank(estimates, option, options.first[option], options.end[option])
     _estimate_future(estimates, task.length)
 
 
@@ -140,18 +140,18 @@ def _is_fixed(feature: int) -> bool:
 
 
 @inline
-def _rank(estimates: Estimates, o: int, first: int, end: int) -> None:
+def _rank(estimates: Estimates, option: int, first: int, end: int) -> None:
     """Insert the option among the earlier ones of its span."""
     ranked = estimates.ranked
     if not estimates.span_stop[first, end]:
-        estimates.span_start[first, end] = o
-    estimates.span_stop[first, end] = o + 1
+        estimates.span_start[first, end] = option
+    estimates.span_stop[first, end] = option + 1
     start = estimates.span_start[first, end]
-    place = o
-    while place > start and estimates.estimate[ranked[place - 1]] < estimates.estimate[o]:
+    place = option
+    while place > start and estimates.estimate[ranked[place - 1]] < estimates.estimate[option]:
         ranked[place] = ranked[place - 1]
         place -= 1
-    ranked[place] = o
+    ranked[place] = option
 
 
 @inline
@@ -183,7 +183,7 @@ def language(table: Array, words: Ragged, option: int, state: int) -> tuple[floa
 def in_context(
     net: SentenceNetwork,
     options: PhraseOptions,
-    o: int,
+    option: int,
     history: int,
     classes: int,
     last_origin: int,
@@ -192,13 +192,13 @@ def in_context(
     """The network's score for an option, and for the sentence's end if it is the last. Then the
     history, its classes and the last origin, as they are after it."""
     total = 0.0
-    start = options.words.start[o]
-    stop = options.words.start[o + 1]
+    start = options.words.start[option]
+    stop = options.words.start[option + 1]
     scored_stop = stop + is_last if len(net.vectors) else 0
     for k in range(start, scored_stop):
         if k < stop:
             shift = _ORIGIN_BITS * min(k - start, _LAST_ORIGIN)
-            origin = options.first[o] + ((options.origins[o] >> shift) & _LAST_ORIGIN)
+            origin = options.first[option] + ((options.origins[option] >> shift) & _LAST_ORIGIN)
             code = net.target[k]
         else:
             origin = len(net.source)
@@ -245,24 +245,24 @@ def _add_features(task: PhraseTask, path: Array, features: Array) -> None:
     last = NONE
     last_first = NONE
     last_end = 0
-    for at, o in enumerate(path):
+    for at, option in enumerate(path):
         for k in range(LM):
             if _is_fixed(k):
-                features[k] += options.scores[o, k]
+                features[k] += options.scores[option, k]
         fit, history, classes, origin = in_context(
-            task.network, options, o, history, classes, origin, at + 1 == len(path)
+            task.network, options, option, history, classes, origin, at + 1 == len(path)
         )
         features[CONTEXT] += fit
-        way = orientation(last_first, last_end, options.first[o], options.end[o])
-        features[PREVIOUS + way] += options.scores[o, PREVIOUS + way]
+        way = orientation(last_first, last_end, options.first[option], options.end[option])
+        features[PREVIOUS + way] += options.scores[option, PREVIOUS + way]
         if last != NONE:
             features[NEXT + way] += options.scores[last, NEXT + way]
-        log_p, state = language(task.lm.table, options.words, o, state)
+        log_p, state = language(task.lm.table, options.words, option, state)
         features[LM] += log_p
-        features[DISTORTION] += abs(options.first[o] - last_end)
-        last = o
-        last_first = options.first[o]
-        last_end = options.end[o]
+        features[DISTORTION] += abs(options.first[option] - last_end)
+        last = option
+        last_first = options.first[option]
+        last_end = options.end[option]
     way = final_orientation(last_end, task.length)
     features[NEXT + way] += options.scores[last, NEXT + way]
     log_end, _ = advance(task.lm.table, state, END)
