@@ -3,7 +3,7 @@
 import os
 import re
 import shutil
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
@@ -187,15 +187,16 @@ def read(
 def of_opened(found: opening.Opened, wanted: Wanted, room: int, cost_share: float = 1) -> Whole:
     faults = found.file.faults
     format = found.entry.format
+    costs = {**format.costs, **_LONG_LINE_COSTS}
     if issubclass(format, Package):
 
         def reserve(characters: int) -> None:
             require_room(faults.name, int(cost_share * _CHARACTER_COST * characters), room)
 
         text = format.text_of(found.file.path, faults, reserve)
-        text, cost = _within_room([text], format, faults.name, room, cost_share)
+        text, cost = _within_room([text], costs, faults.name, room, cost_share)
         return Whole(found.entry, faults, Saved(wanted.copy, text), cost)
-    text, cost = _within_room(found.file.chunks, format, faults.name, room, cost_share)
+    text, cost = _within_room(found.file.chunks, costs, faults.name, room, cost_share)
     line_ends = LineEnds.of(text)
     text = _decoded_whole(line_ends.as_feeds(text), faults)
     # A file that needed --encoding cannot say what it is in, and so always becomes UTF-8.
@@ -210,7 +211,7 @@ def whole_text(format: Format) -> str:
     """All the text of a file of pairs that cannot be read as a stream."""
     room = room_for(format.wanted)
     name = format.faults.name
-    text, _ = _within_room(format.file.chunks, type(format), name, room, READING_SHARE)
+    text, _ = _within_room(format.file.chunks, format.costs, name, room, READING_SHARE)
     return _decoded_whole(text, format.faults)
 
 
@@ -219,10 +220,9 @@ def room_for(wanted: Wanted) -> int:
 
 
 def _within_room(
-    chunks: Iterable[str], format: type[Format], name: str, room: int, cost_share: float
+    chunks: Iterable[str], costs: Mapping[str, int], name: str, room: int, cost_share: float
 ) -> tuple[str, int]:
     """The text, and what it costs to translate."""
-    costs = {**format.costs, **_LONG_LINE_COSTS}
     read = []
     cost = 0
     for chunk in chunks:

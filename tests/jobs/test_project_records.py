@@ -5,6 +5,7 @@ import random
 
 import pytest
 
+from smtdb import Database, SmtError
 from smtdb._formats.known import trees
 from tests.jobs.test_project import ENGLISH, FRENCH, projected
 from tests.support import message_of, write
@@ -63,6 +64,15 @@ def test_squad_s_file_takes_a_line_for_each_paragraph(aligned, tmp_path):
     path = write(tmp_path / "a.json", [json.dumps(source, indent=1)])
     found = json.loads("\n".join(map(str, aligned.project(path, [ENGLISH, ""]))))
     assert found == squad(paragraph(ENGLISH, [MOVED], []), paragraph("") | {"unplaced": [BLACK]})
+
+
+def test_more_memory_lets_a_larger_squad_file_in(aligned, tmp_path):
+    article = {"paragraphs": [{"context": FRENCH, "qas": []}]}
+    text = json.dumps({"version": "2", "data": [article] * 200}).replace("}]}", "}]}" + " " * 10**5)
+    path = write(tmp_path / "a.json", [text])
+    with pytest.raises(SmtError, match="too large"):
+        list(Database(aligned.path, memory="512MB").project(path, [ENGLISH] * 200))
+    assert len(list(Database(aligned.path, memory="1GB").project(path, [ENGLISH] * 200))) == 200
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,7 @@ from smtdb._jobs.handle import Handle
 from smtdb._jobs.project.offsets import partners_of, places_of
 from smtdb._jobs.project.reading import Batch, read
 from smtdb._jobs.word_kinds import WordKinds
-from smtdb._options import Projecting
+from smtdb._options import Projecting, Reading
 from smtdb._report import counted, log, progress
 from smtdb._store.failures import explained_failures
 from smtdb._types import ProjectedSpan, Projection, Text
@@ -85,10 +85,10 @@ def project(
     require_one_stdin(source, target)
     most = _SLOW_BATCH_CHARACTERS if aligner.is_slow else _BATCH_CHARACTERS
     tally = _Tally(name_of(source))
-    with explained_failures(), tempfile.TemporaryFile(dir=aligner.store.budget.temp_dir) as file:
-        form, size = read(
-            source, target, options.get("format"), options.get("encoding"), file, most
-        )
+    budget = aligner.store.budget
+    reading: Reading = {"format": options.get("format"), "encoding": options.get("encoding")}
+    with explained_failures(), tempfile.TemporaryFile(dir=budget.temp_dir) as file:
+        form, size = read(source, target, reading, budget, file, most)
         projector = _Projector(aligner, form, options["min_confidence"], is_turned=None)
         with progress("sentences", size) as advance:
             for batch in projector.projected(directions, taken(file)):

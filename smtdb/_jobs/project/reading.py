@@ -11,7 +11,9 @@ from smtdb._formats.lines import name_of
 from smtdb._formats.registry import Use
 from smtdb._formats.segment import Segment
 from smtdb._formats.wanted import Wanted
+from smtdb._options import Reading
 from smtdb._report import counted
+from smtdb._store.budget import Budget
 from smtdb._types import Text
 
 MOST_SPANS = 2000  # In a sentence.
@@ -22,16 +24,14 @@ Batch = list[tuple[Segment, str]]  # With their translations.
 
 
 def read(
-    source: Text, target: Text, format: str | None, encoding: str | None, file: IO[bytes], most: int
+    source: Text, target: Text, options: Reading, budget: Budget, file: IO[bytes], most: int
 ) -> tuple[Labels, int]:
     """Puts batches of about `most` characters in the file. Returns the number of sentences too."""
-    wanted = Wanted()
-    with opening.opened(
-        source, [Use.LABELS], {"format": format, "encoding": encoding}, wanted
-    ) as found:
+    wanted = Wanted(budget=budget)
+    with opening.opened(source, [Use.LABELS], options, wanted) as found:
         form = found.format(wanted)
         assert isinstance(form, Labels)
-        lines = opening.plain_lines(target, encoding)
+        lines = opening.plain_lines(target, options.get("encoding"))
         head = list(islice(lines, form.head_size))
         form.see_translation(head)
         sentences = 0
