@@ -1,6 +1,7 @@
 """A label for each word, as a column of CoNLL has them, and the spans that they mark."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
 
@@ -67,7 +68,17 @@ class LabelColumn:
         """The cell of a word that is in no span."""
         return "_" if "_" in self.labels and "O" not in self.labels else "O"
 
-    def mark(self, cells: list[str], name: str, place: Placement, translation: Target) -> None:
+    def marked(
+        self, size: int, labels: Sequence[Label], places: Sequence[Placement], translation: Target
+    ) -> list[str]:
+        """The translation's `size` cells, with those of the spans that are this column's."""
+        cells = [self.outside] * size
+        for place, label in sorted(zip(places, labels, strict=True)):
+            if place.confidence and label.layer == self.place:
+                self._mark(cells, label.name, place, translation)
+        return cells
+
+    def _mark(self, cells: list[str], name: str, place: Placement, translation: Target) -> None:
         """Write a span into the translation's cells. Those before it must have been written."""
         first = len(translation.split(translation.text[: place.start]))
         size = len(translation.split(translation.text[place.start : place.end]))

@@ -69,10 +69,7 @@ class TaggedTokens:
                 partners = translation.partners or [-1] * len(words)
                 fields[key] = [values[partner] if partner >= 0 else none for partner in partners]
                 continue
-            cells = [column.outside] * len(words)
-            for place, label in sorted(zip(places, labels, strict=True)):
-                if place.confidence and label.layer == column.place:
-                    column.mark(cells, label.name, place, translation)
+            cells = column.marked(len(words), labels, places, translation)
             fields[key] = list(map(_number_of, cells)) if are_numbers else cells
         return fields
 

@@ -162,35 +162,30 @@ class Conll(Labels):
         if self._first_number is not None:
             numbers = range(self._first_number, self._first_number + len(words))
             columns.insert(0, list(map(str, numbers)))
-        for column, source_cells in zip(self._label_columns, layout.columns, strict=True):
-            columns.append(self._without_spans(column, source_cells, translation, len(words)))
-
+        source = list(zip(self._label_columns, layout.columns, strict=True))
         named = {
             self._names[column.place]: cells.split("\n")
-            for column, cells in zip(self._label_columns, layout.columns, strict=True)
+            for column, cells in source
             if column.place in self._names
         }
         carried = trees.projected(named, words, translation.partners)
-        for column in self._label_columns:
+        for column, source_cells in source:
             if column.place in self._names:
-                columns[column.place] = carried.get(self._names[column.place], ["_"] * len(words))
-
-        for place, label in sorted(zip(places, segment.labels, strict=True)):
-            if place.confidence:
-                self._label_column(label).mark(columns[label.layer], label.name, place, translation)
+                cells = carried.get(self._names[column.place], ["_"] * len(words))
+            elif column.is_by_word:
+                cells = _partners_labels(source_cells, translation, len(words))
+            else:
+                cells = column.marked(len(words), segment.labels, places, translation)
+            columns.append(cells)
 
         notes = [note for note in layout.notes if not _OF_THE_SOURCE_S_TEXT.match(note)]
         notes = [f"# text = {' '.join(words)}" if _TEXT_NOTE.match(x) else x for x in notes]
         rows = map(self._separator.join, zip(*columns, strict=True))
         return "\n".join([*notes, *rows, ""])
 
-    def _without_spans(
-        self, column: LabelColumn, source_cells: str, translation: Target, size: int
-    ) -> list[str]:
-        """A column of the translation. A word takes its partner's label, if labels are by word."""
-        if not column.is_by_word:
-            return [column.outside] * size
-        if not translation.partners:
-            return ["_"] * size
-        labels = source_cells.split("\n")
-        return [labels[partner] if partner >= 0 else "_" for partner in translation.partners]
+
+def _partners_labels(source_cells: str, translation: Target, size: int) -> list[str]:
+    if not translation.partners:
+        return ["_"] * size
+    labels = source_cells.split("\n")
+    return [labels[partner] if partner >= 0 else "_" for partner in translation.partners]
