@@ -213,6 +213,29 @@ def test_a_format_that_we_do_not_know_is_refused_by_name(french, db, name):
             attempt()
 
 
+NOT_LINES = {
+    "a.ftl": ("cat = The cat\n", "Fluent"),
+    "book.txt": ("\\id MRK\n\\c 1\n", "a book in USFM"),
+    "a.strings.gz": (gzip.compress(b'"a" = "The cat";'), "Apple's strings"),
+    "strings.xml": ('<resources><string name="a">A</string></resources>', "Android's resources"),
+    "clip": ("WEBVTT\n\n00:01.000 --> 00:02.000\nThe cat\n", "WebVTT"),
+    "en.yml": ("en:\n  cat: The cat\n", "YAML"),
+}
+
+
+@pytest.mark.parametrize("name", NOT_LINES)
+def test_a_known_format_is_refused_by_a_command_that_cannot_use_it(french, db, name):
+    content, title = NOT_LINES[name]
+    one = save(name, content)
+    for attempt in (
+        lambda: list(french.decode(one)),
+        lambda: db.load(one),
+        lambda: db.load_monolingual(one),
+    ):
+        with pytest.raises(SmtError, match=f"{name} is {title}, and not "):
+            attempt()
+
+
 def test_two_documents_are_not_paired_line_by_line_unless_asked(db):
     files = save("en.md", "# The cat\n"), save("fr.md", "# Le chat\n")
     with refusal("en.md is Markdown(?s:.*)--input-format text"):
