@@ -28,7 +28,8 @@ _PACKAGE = Path(__file__).parent
 _BESIDE_PACKAGE = _PACKAGE / "__pycache__"
 # These have no kernels, but kernels use their constants and types.
 _FILES_OF_CONSTANTS = (
-    *("_arrays", "_intrinsics", "cells", "habits", "sizes", "spelling", "word_kinds", "words"),
+    *("_arrays", "_intrinsics", "cells", "habits", "sizes", "spelling"),
+    *("unspaced", "word_kinds", "words"),
 )
 
 

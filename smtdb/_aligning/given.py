@@ -10,18 +10,16 @@ from smtdb._arrays import SIDES, Array, Ragged, packed, slices
 from smtdb._corpus.gold_files import LinkStyle
 from smtdb._corpus.stored import loaded_pairs, pair_count, record_links
 from smtdb._corpus.tokeniser import Tokeniser
-from smtdb._corpus.tokens import Tokens
+from smtdb._corpus.tokens import PairTokens, Tokens
 from smtdb._em.sizes import LONGEST_PAIR
 from smtdb._errors import SmtError
 from smtdb._formats.lines import name_of
 from smtdb._formats.links import LinkSet, read_links
-from smtdb._formats.pairs import PairBatch
 from smtdb._report import counted, log
 from smtdb._store import catalogue
 from smtdb._store.catalogue import GIVEN_LINKS
 from smtdb._store.engine import Store
 from smtdb._store.workspace import Workspace
-from smtdb._text.settings import TextSettings
 from smtdb._types import Text
 
 _BATCH_BYTES = 500_000
@@ -43,8 +41,9 @@ def import_links(workspace: Workspace, text: Text, style: LinkStyle) -> None:
             if len(link_sets) < len(batch.source):
                 break
             links = _flat(list(map(LinkSet.source_first, link_sets, batch.source, batch.target)))
-            _require_within_words(links, batch, tokeniser.settings, name)
-            with store.given("batch_link", **_between_tokens(links, batch, tokeniser)):
+            tokens = tokeniser.encode_pairs(batch.source, batch.target).in_words()
+            _require_within_words(links, tokens, batch.first_line, name)
+            with store.given("batch_link", **_between_tokens(links, tokens, batch.first_line)):
                 store.run("align/given_add", longest=LONGEST_PAIR)
         _require_same_length(store, read, remaining, name)
         count = record_links(store, catalogue.fingerprint(store, GIVEN_LINKS))
@@ -77,30 +76,27 @@ def _require_same_length(store: Store, read: int, rest: Iterator[LinkSet], name:
         )
 
 
-def _require_within_words(
-    links: Links, batch: PairBatch, settings: TextSettings, name: str
-) -> None:
+def _require_within_words(links: Links, text: PairTokens, first_line: int, name: str) -> None:
     for side in SIDES:
-        lengths = np.array([len(settings.written_words(line)) for line in getattr(batch, side)])
+        lengths = getattr(text, side).word_counts()
         too_far = np.flatnonzero(getattr(links, side) >= lengths[links.pair])
         if len(too_far):
             pair, i, j, _ = links.take(too_far[0])
             raise SmtError(
-                f"{name}, pair {batch.first_line + pair}: link {i}-{j} points past "
+                f"{name}, pair {first_line + pair}: link {i}-{j} points past "
                 f"the {counted(int(lengths[pair]), side + ' word')}.\n"
                 "If the target is first, give --swap. If links count from 1, give --one-based."
             )
 
 
-def _between_tokens(links: Links, batch: PairBatch, tokeniser: Tokeniser) -> dict[str, Array]:
+def _between_tokens(links: Links, text: PairTokens, first_line: int) -> dict[str, Array]:
     """A link between two written words links all their tokens."""
-    text = tokeniser.encode_pairs(batch.source, batch.target)
     source = _tokens_at(text.source, links.pair, links.source)
     target = _tokens_at(text.target, links.pair, links.target)
     partners = target.take(source.owners())  # A row for each source token of each link.
     link = source.owners()[partners.owners()]
     return {
-        "line": batch.first_line + links.pair[link],
+        "line": first_line + links.pair[link],
         "source": source.values[partners.owners()],
         "target": partners.values,
     }

@@ -88,6 +88,7 @@ class Linker:
         links = self.links(text.source.ids, text.target.ids, None if is_hurried else text)
         links = pinned(links, text)
         if not self._options.by_token:
+            text = text.in_words()
             links = _between_words(links, text)
         if aligner.has_gold:
             golds = gold_among(aligner.store, batch.source, batch.target)
@@ -117,19 +118,22 @@ def _aligned(
 ) -> Iterable[Result]:
     linked = Linker(aligner, directions, options).linked(batch)
     if not options.by_token and batch.first_line == 1:
-        _warn_if_unspaced("source", batch.source)
-        _warn_if_unspaced("target", batch.target)
+        _warn_if_unspaced("source", linked.source)
+        _warn_if_unspaced("target", linked.target)
     return finish(linked)
 
 
-def _warn_if_unspaced(side: str, lines: list[str]) -> None:
-    text = "".join(lines[:_SAMPLE_LINES])
+def _warn_if_unspaced(side: str, tokens: Tokens) -> None:
+    """A database finds no words if its text came with spaces, or if its tokeniser is older."""
+    if tokens.is_unspaced:
+        return
+    text = "".join(tokens.lines[:_SAMPLE_LINES])
     is_mostly_unspaced = len(UNSPACED.findall(text)) > len(text) / 2
     has_few_spaces = len(text) > _UNSPACED_RUN * (text.count(" ") + 0.5)
     if is_mostly_unspaced and has_few_spaces:
         log.warning(
             f"the {side} has few spaces, so each position stands for many words. To count "
-            "its characters, give --positions tokens; or cut the text into words first."
+            "its tokens, give --positions tokens; or cut the text into words first."
         )
 
 

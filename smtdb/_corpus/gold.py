@@ -20,7 +20,6 @@ from smtdb._report import counted, log
 from smtdb._store import catalogue
 from smtdb._store.engine import Store
 from smtdb._store.workspace import Workspace
-from smtdb._text.settings import TextSettings
 from smtdb._types import Files, GoldPair, Text
 
 _PAIRS_AT_ONCE = 2000
@@ -104,18 +103,28 @@ def checked_gold(store: Store, source: str, target: str, links: str) -> GoldPair
     place = "the gold pair"
     link_set = links_in(links, place, one_based=False)
     pair = GivenGold(place, checked_string(source), checked_string(target), link_set)
-    settings = TextSettings.stored(store)
+    tokeniser = Tokeniser(store)
     remedy = "Count the words between spaces."
-    source = _spaced(settings, pair, "source", remedy)
-    target = _spaced(settings, pair, "target", remedy)
+    (source,) = _spaced(tokeniser, [pair], "source", remedy)
+    (target,) = _spaced(tokeniser, [pair], "target", remedy)
     if not source or not target:
         raise SmtError("a pair with an empty side cannot be gold. Give both sides.")
     return GoldPair(source, target, str(link_set))
 
 
-def _spaced(settings: TextSettings, pair: GivenGold, side: str, remedy: str) -> str:
-    """A side's words, with one space between each two. No link may point past them."""
-    words = settings.written_words(getattr(pair, side))
+def _spaced(tokeniser: Tokeniser, pairs: list[GivenGold], side: str, remedy: str) -> list[str]:
+    """One side of each pair, with one space between each two of its words."""
+    tokens = tokeniser.encode([getattr(pair, side) for pair in pairs], side)
+    in_words = tokens.in_words()
+    lines = []
+    for row, pair in enumerate(pairs):
+        words = (tokens if pair.is_spaced else in_words).written_words(row)
+        _require_within(words, pair, side, remedy)
+        lines.append(" ".join(words))
+    return lines
+
+
+def _require_within(words: list[str], pair: GivenGold, side: str, remedy: str) -> None:
     end_of_link = SIDES.index(side)
     too_far = [link for link in pair.links.possible if link[end_of_link] >= len(words)]
     if too_far:
@@ -124,7 +133,6 @@ def _spaced(settings: TextSettings, pair: GivenGold, side: str, remedy: str) -> 
             f"{pair.place}: the link from source word {i} to target word {j}, counting "
             f"from 0, points past the {counted(len(words), f'{side} word')}.\n{remedy}"
         )
-    return " ".join(words)
 
 
 def _stored(store: Store, changes: Iterable[GoldChange]) -> Iterator[GivenGold]:
@@ -146,7 +154,8 @@ def _stored(store: Store, changes: Iterable[GoldChange]) -> Iterator[GivenGold]:
 
 
 def _parsed(source: str, target: str, links: str, is_saved: bool) -> GivenGold:
-    return GivenGold("gold", source, target, links_in(links, "gold", one_based=False), is_saved)
+    link_set = links_in(links, "gold", one_based=False)
+    return GivenGold("gold", source, target, link_set, is_spaced=True, is_saved=is_saved)
 
 
 def _replace(workspace: Workspace, pairs: Iterator[GivenGold], files: list[str]) -> _Summary:
@@ -177,7 +186,7 @@ def _collect(store: Store, tokeniser: Tokeniser, pairs: list[GivenGold], first: 
         "is_saved": np.array([pair.is_saved for pair in pairs]),
     }
     for side in SIDES:
-        lines = [_spaced(tokeniser.settings, pair, side, _ORDER) for pair in pairs]
+        lines = _spaced(tokeniser, pairs, side, _ORDER)
         _note_new_words(store, tokeniser, lines, side)
         columns[side] = texts(lines)
         columns[f"{side}_key"] = texts(list(map(squeezed, lines)))

@@ -29,6 +29,7 @@ class GivenGold(NamedTuple):
     source: str
     target: str
     links: LinkSet
+    is_spaced: bool = False  # Whether it is known to have a space between each two words.
     is_saved: bool = False  # By itself, as on the page, and not in a file.
 
 

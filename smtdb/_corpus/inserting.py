@@ -3,14 +3,14 @@
 import json
 import os
 import tempfile
-from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from smtdb._arrays import Array, starts, texts
-from smtdb._corpus.spool import Spool
+from smtdb._corpus import word_lists
+from smtdb._corpus.spool import Spool, joined
 from smtdb._corpus.stored import loads
 from smtdb._corpus.vocabulary import Learner, learners_for
 from smtdb._formats.pairs import PairBatch, batched, of_segments
@@ -58,6 +58,9 @@ def insert(
     first_lines = first_line + starts(sizes)[:-1]
     corpus_ids = first_id + np.arange(len(new))
     usable = np.zeros(len(new), np.int64)
+    spools = [arrival.spool for arrival in new]
+    settings = word_lists.extend(store, settings, spools, parallel)
+    settings.save(store)
     with (
         learners_for(store, settings, parallel) as learners,
         progress("loading", int(sizes.sum())) as advance,
@@ -74,20 +77,13 @@ def insert(
         ):
             store.run("corpus/add_loads", parallel=parallel, age=first_id)
         _add_files(workspace, corpus_ids.tolist(), new)
-        for batch in joined([arrival.spool for arrival in new]):
+        for batch in joined(spools):
             lines = first_line + batch.first_line - 1 + np.arange(len(batch.target))
             corpus_of_line = np.searchsorted(first_lines, lines, "right") - 1
             has_words = _insert_batch(store, batch, learners, lines, corpus_ids[corpus_of_line])
             usable += np.bincount(corpus_of_line[has_words], minlength=len(new))
             advance(len(lines))
     return list(usable.tolist())
-
-
-def joined(spools: Sequence[Spool]) -> Iterator[PairBatch]:
-    """Many small files share a batch, since each batch costs several queries."""
-    if len(spools) == 1:
-        return spools[0].batches()
-    return batched(batch for spool in spools for batch in spool.batches())
 
 
 def add_twins(workspace: Workspace, twins: list[Arrival], parallel: bool) -> None:

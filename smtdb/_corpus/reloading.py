@@ -9,8 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from smtdb._arrays import texts
-from smtdb._corpus import inserting, unloading
+from smtdb._corpus import unloading
 from smtdb._corpus.inserting import Arrival
+from smtdb._corpus.spool import joined
 from smtdb._corpus.stored import Load
 from smtdb._options import Loading
 from smtdb._report import log
@@ -126,7 +127,7 @@ class Change:
         self._store.run("corpus/begin_comparing")
         spools = [arrival.spool for arrival in self._arrivals]
         last_lines = np.cumsum([spool.lines for spool in spools])
-        for batch in inserting.joined(spools):
+        for batch in joined(spools):
             lines = batch.first_line + np.arange(len(batch.target))
             with self._store.given(
                 "batch_lines",

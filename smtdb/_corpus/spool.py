@@ -3,10 +3,10 @@
 import hashlib
 import os
 import pickle
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import IO, Any, NamedTuple
 
-from smtdb._formats.pairs import MessageRow, PairBatch
+from smtdb._formats.pairs import MessageRow, PairBatch, batched
 
 _HASH_LENGTH = 32  # For each side.
 
@@ -90,3 +90,10 @@ class Spool(NamedTuple):
             batch = pickle.load(self.file).unpacked()
             lines_read += len(batch.source)
             yield batch
+
+
+def joined(spools: Sequence[Spool]) -> Iterator[PairBatch]:
+    """Many small files share a batch, since each batch costs several queries."""
+    if len(spools) == 1:
+        return spools[0].batches()
+    return batched(batch for spool in spools for batch in spool.batches())

@@ -11,6 +11,7 @@ from smtdb._store.engine import Store
 from smtdb._text.cutting import Cutter
 from smtdb._text.settings import TextSettings
 from smtdb._text.spans import Finder, Span, marked
+from smtdb._text.unspaced import WordList
 
 _SMALL_VOCABULARY = 50_000  # It is read whole, which spares each new line a query.
 _CACHE_SHARE = 1 / 5  # Of the memory for arrays.
@@ -59,6 +60,7 @@ class Tokeniser:
         tokens = Tokens(
             ids=Ragged(cut.pieces.start, piece_ids[cut.pieces.values]),
             position=cut.position,
+            is_parted=np.zeros(len(cut.position), bool),
             kind=np.frombuffer(cutter.kinds, np.int8)[cut.pieces.values],
             piece_numbers=cut.pieces,
             clings_left=cut.clings_left,
@@ -67,6 +69,7 @@ class Tokeniser:
             lines=lines,
             spans_of_line=spans_of_line,
             settings=self.settings,
+            is_unspaced=side in self.settings.unspaced,
             facts=cutter.facts,
         )
         return _counting_words_in_spans(tokens) if spans_of_line else tokens
@@ -84,7 +87,8 @@ class Tokeniser:
         """Take out a side's cache, so that nothing half done is kept if the work is interrupted."""
         cache = self._caches.pop(side, None)
         if cache is None or cache.cutter.bytes > self._cache_bytes:
-            cutter = Cutter(self.settings, side, self._finds_spans)
+            word_list = WordList.stored(self._store, side)
+            cutter = Cutter(self.settings, side, word_list, self._finds_spans)
             return _SideCache(cutter, np.zeros(0, np.int32))
         return cache
 

@@ -1,6 +1,7 @@
 """A batch of tokenised lines, and where each token stands in its line."""
 
 from collections.abc import Callable, Iterable
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +10,13 @@ from smtdb._arrays import Array, Ragged, starts, texts
 from smtdb._text.cutting import Piece
 from smtdb._text.settings import TextSettings
 from smtdb._text.spans import Span, marked
+from smtdb._text.unspaced import RUN, spaced_at
 from smtdb._types import Word
 
 _LAST_SPACE = 0x3000  # The highest code point of one.
 _IS_SPACE = np.array([chr(code).isspace() for code in range(_LAST_SPACE + 2)])
+# Where a user has spaced a line's words, our tokens seldom part so many of them for each space.
+_MOST_JOINS_FOR_A_SPACE = 2
 
 
 class Offsets(NamedTuple):
@@ -26,7 +30,8 @@ class Tokens(NamedTuple):
     """The flat arrays have an item for each token, like ids.values."""
 
     ids: Ragged
-    position: Array  # Which whitespace-separated word of its line each token starts in.
+    position: Array  # Which written word of its line each token starts in.
+    is_parted: Array  # Whether it starts a written word although no space comes before it.
     kind: Array  # Of span, or 0.
     piece_numbers: Ragged  # For each token, its place in `pieces`.
     clings_left: Array  # Whether it has no space on that side, and leans on its neighbour.
@@ -35,6 +40,7 @@ class Tokens(NamedTuple):
     lines: list[str]
     spans_of_line: dict[int, list[Span]]  # With the entities that are letters.
     settings: TextSettings
+    is_unspaced: bool  # Whether this side's corpus has no spaces between its words.
     facts: dict[object, Array]  # What `of_pieces` has worked out for each of `pieces`.
 
     def different_pieces(self, chosen: Array | slice = slice(None)) -> tuple[list[Piece], Array]:
@@ -69,9 +75,51 @@ class Tokens(NamedTuple):
         widths[self.kind > 0] = in_spans
         return widths
 
+    def in_words(self) -> "Tokens":
+        """Written words are those between spaces, until this finds them in lines that have none."""
+        if not self.is_unspaced:
+            return self
+        is_letters = self.of_pieces(_is_unspaced) > 0
+        follows_letters = np.roll(is_letters, 1) & (self.ids.places() > 0)
+        is_joined = self._is_joined()
+        line = self.ids.owners()
+        joins = np.bincount(line, is_joined & (is_letters | follows_letters), len(self.lines))
+        spaces = np.bincount(line, ~is_joined & is_letters & follows_letters, len(self.lines))
+        return self.parted((joins > _MOST_JOINS_FOR_A_SPACE * spaces)[line])
+
+    def parted(self, is_chosen: Array | bool = True) -> "Tokens":
+        """Each chosen token starts a written word."""
+        is_new = self._is_joined() & is_chosen
+        new_so_far = starts(is_new)
+        new_in_line = new_so_far[1:] - new_so_far[self.ids.start[self.ids.owners()]]
+        return self._replace(
+            position=self.position + new_in_line, is_parted=self.is_parted | is_new
+        )
+
+    def _is_joined(self) -> Array:
+        """Whether each token starts in the written word in which the one before it ends."""
+        ends_in = self.position + self.widths() - 1
+        return np.asarray((self.position == np.roll(ends_in, 1)) & (self.ids.places() > 0))
+
+    def partings(self, row: int) -> list[int]:
+        """The places in a line where a written word starts without a space."""
+        is_parted = self.is_parted[self.ids.start[row] : self.ids.start[row + 1]]
+        if not is_parted.any():
+            return []
+        return [token.start for token in compress(self.located(row), is_parted)]
+
+    def word_counts(self) -> Array:
+        """The number of written words in each line."""
+        between_spaces = [len(self.settings.written_words(line)) for line in self.lines]
+        parted = np.diff(starts(self.is_parted)[self.ids.start])
+        return np.asarray(parted + np.array(between_spaces, int))
+
+    def written_words(self, row: int) -> list[str]:
+        return self.settings.written_words(spaced_at(self.lines[row], self.partings(row)))
+
     def written(self, row: int) -> list[Word]:
-        """A line's words, as whitespace bounds them."""
-        return locate(self.settings.written_words(self.lines[row]), self.lines[row])
+        """A line's written words, as they stand in it."""
+        return locate(self.written_words(row), self.lines[row])
 
     def located(self, row: int) -> list[Word]:
         """A line's tokens, as they stand in it."""
@@ -113,6 +161,13 @@ class PairTokens(NamedTuple):
 
     source: Tokens
     target: Tokens
+
+    def in_words(self) -> "PairTokens":
+        return PairTokens(self.source.in_words(), self.target.in_words())
+
+
+def _is_unspaced(piece: Piece) -> bool:
+    return bool(RUN.match(piece.word))
 
 
 def _written_length(piece: Piece) -> int:

@@ -11,6 +11,7 @@ from smtdb._store.allocator import release_memory
 from smtdb._store.engine import Store
 from smtdb._text.cutting import Cut, Cutter
 from smtdb._text.settings import TextSettings
+from smtdb._text.unspaced import WordList
 
 _COUNTS = ("count", "line_initial", "clings_left", "clings_right")  # Of each spelling.
 _LONG_LINE = 100_000  # Characters. Such lines may be all new words, so they go a few at a time.
@@ -24,7 +25,13 @@ class Learner:
         self.side = side
         self._store = store
         self._finder = finder_for(settings) if settings.learns_spans else None
-        self._cutter = Cutter(settings, side, settings.learns_spans, store.budget.loads_with_kernel)
+        self._cutter = Cutter(
+            settings,
+            side,
+            WordList.stored(store, side),
+            has_marks=settings.learns_spans,
+            may_compile=store.budget.loads_with_kernel,
+        )
         self._batches = 0
         self._forget_pieces()
         store.run("corpus/begin_words", side=side)

@@ -13,6 +13,7 @@ from smtdb._formats.lines import Faults
 from smtdb._formats.segment import Edit, Filling, Placement, Segment
 from smtdb._formats.wanted import Wanted
 from smtdb._text.languages import NONE, Pair
+from smtdb._text.unspaced import spaced_at
 
 
 @dataclass
@@ -213,14 +214,20 @@ class Target(NamedTuple):
     """The translation of a labelled sentence."""
 
     text: str
-    split: Callable[[str], list[str]]  # Into words, as the database does.
+    split: Callable[[str], list[str]]  # At its spaces, as the database does.
     partners: Sequence[int] = ()  # For each word, the source's word that gave it, or -1.
+    partings: Sequence[int] = ()  # Where a word starts although no space comes before it.
+
+    def words(self, start: int = 0, end: int | None = None) -> list[str]:
+        text = self.text[start:end]
+        places = [place - start for place in self.partings if 0 < place - start < len(text)]
+        return self.split(spaced_at(text, places) if places else text)
 
 
 class Labels(Format):
     """A file whose sentences have labels or tags, which `project` carries into a translation."""
 
-    whole_words = False  # Whether a label must end at a space.
+    whole_words = False  # Whether a label must end where a word does.
     is_markup: ClassVar[bool] = False  # If so, a label without a place is still written.
     labels_words = False  # Whether `labelled` needs each target word's partner.
     unit = "sentence"  # What a line of the translation stands for.

@@ -80,8 +80,8 @@ class LabelColumn:
 
     def _mark(self, cells: list[str], name: str, place: Placement, translation: Target) -> None:
         """Write a span into the translation's cells. Those before it must have been written."""
-        first = len(translation.split(translation.text[: place.start]))
-        size = len(translation.split(translation.text[place.start : place.end]))
+        first = len(translation.words(end=place.start))
+        size = len(translation.words(place.start, place.end))
         before = self._with_prefixes(cells[first - 1 : first]) if first else ["O"]
         cells[first : first + size] = self._cells(name, size, before[0][2:] == name)
 

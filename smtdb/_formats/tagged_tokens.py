@@ -59,7 +59,7 @@ class TaggedTokens:
         translation: Target,
     ) -> dict[str, Any]:
         """The translation's tokens, and their lists."""
-        words = translation.split(translation.text)
+        words = translation.words()
         fields: dict[str, Any] = {"tokens": words}
         for key, values in lists_beside_tokens(record).items():
             column = self._columns[key]

@@ -57,11 +57,13 @@ MIGRATIONS = {
             "older_pair": "schema/older_pair_3",
             "removed_pair": "schema/removed_pair_3",
             "model": "schema/model_3",
+            "constant": "schema/constant_3",
             "setting": "schema/setting_3",
             "saved_gold": "schema/saved_gold_3",
+            "unspaced_word": "schema/unspaced_word_3",
         },
-        retires=("origin", "older_model", "older_setting"),
-        rewrites=("model", "setting"),
+        retires=("origin", "older_model", "older_constant", "older_setting"),
+        rewrites=("model", "constant", "setting"),
     ),
 }
 FORMAT_VERSION = max(MIGRATIONS)

@@ -19,6 +19,7 @@ from smtdb._text.settings import TextSettings
 from smtdb._text.shortcuts import MARKED_WORD
 from smtdb._text.spans import BEFORE_MARKS, WORDS
 from smtdb._text.token_patterns import FormCutter
+from smtdb._text.unspaced import RUN, WordList
 
 # Both are in characters. A shorter batch is never worth a kernel, and importing numba takes as long
 # as looking up a few million words one by one.
@@ -84,9 +85,15 @@ class Cutter:
     """Cuts the lines of one side. If `has_marks`, each protected span in them is one character."""
 
     def __init__(
-        self, settings: TextSettings, side: str, has_marks: bool, may_compile: bool = False
+        self,
+        settings: TextSettings,
+        side: str,
+        word_list: WordList,
+        has_marks: bool,
+        may_compile: bool = False,
     ) -> None:
         self._settings = settings
+        self._word_list = word_list
         self._has_marks = has_marks
         self._may_compile = may_compile
         self._is_dotless = side in settings.dotless
@@ -168,7 +175,7 @@ class Cutter:
         forms = self._form_numbers.from_number(known.row_count())
         if not forms:
             return
-        cuts = list(map(self._form_cutter.pieces, forms))
+        cuts = list(map(self._form_cutter.pieces, self._with_words_spaced(forms)))
         sizes = np.fromiter(map(len, cuts), np.int64)
         numbers = self._piece_numbers.of(list(chain.from_iterable(cuts)))
         self._pieces_of_forms = Ragged(
@@ -181,6 +188,12 @@ class Cutter:
         self.bytes += _BYTES_PER_FORM * len(forms)
         self.bytes += _BYTES_PER_PIECE * len(new_pieces)
         self.bytes += _BYTES_PER_CHARACTER * sum(map(len, forms))
+
+    def _with_words_spaced(self, forms: list[str]) -> list[str]:
+        text = "\n".join(forms)
+        if self._settings.finds_words and not text.isascii() and RUN.search(text):
+            return self._word_list.spaced(text).split("\n")
+        return forms
 
     def _learn_piece(self, written: str) -> None:
         kind = ord(written[0]) - BEFORE_MARKS

@@ -28,9 +28,10 @@ class TextSettings:
     keep_case: bool = False
     strip_punctuation: bool = False
     word_characters: str = ""
-    version: int = 2
+    version: int = 3
     protect: tuple[str, ...] = ()
     dotless: tuple[str, ...] = ()  # The sides on which I is the capital of ı, as in Turkish.
+    unspaced: tuple[str, ...] = ()  # The sides whose text came without spaces between its words.
 
     @classmethod
     def stored(cls, store: Store) -> "TextSettings":
@@ -60,6 +61,11 @@ class TextSettings:
     def learns_spans(self) -> bool:
         """Whether models see a span as its kind. If not, only the decoders know it from a word."""
         return self.version > 1 and not self.tokenized
+
+    @property
+    def finds_words(self) -> bool:
+        """Whether a script without spaces is cut into words. If not, it is cut into characters."""
+        return self.version > 2 and not self.tokenized
 
     @property
     def kinds(self) -> tuple[str, ...]:

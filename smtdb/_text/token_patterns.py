@@ -6,6 +6,7 @@ import regex
 
 from smtdb._text.settings import TextSettings
 from smtdb._text.span_patterns import MARKS
+from smtdb._text.unspaced import RUN
 
 _UNSPACED = r"\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}"
 _JOINER = r"[-'’\xad\u200c\u200d\u2010\u2011\u2060]"
@@ -22,7 +23,10 @@ _REST_OF_DECIMAL = r"(?<=\pN)[.,:]\pN++"
 
 
 class FormCutter:
-    """Cuts one form. If `has_marks`, each protected span in it is one character."""
+    """Cuts one form. If `has_marks`, each protected span in it is one character.
+
+    If the settings find words in unspaced scripts, the form comes with spaces between those.
+    """
 
     def __init__(self, settings: TextSettings, has_marks: bool) -> None:
         marks = MARKS if has_marks else ""
@@ -55,6 +59,8 @@ def _token_pattern(settings: TextSettings, marks: str) -> regex.Pattern[str]:
     if settings.tokenized:
         kinds.append(f"[^ {marks}]+")
     else:
+        if settings.finds_words:
+            kinds.append(RUN.pattern)
         kinds += [_word(settings, marks), _ELLIPSIS]
         if settings.learns_spans:
             kinds += [_FLAG, _EMOJI]
@@ -78,6 +84,8 @@ def _word(settings: TextSettings, marks: str) -> str:
 def _letters(settings: TextSettings, marks: str) -> str:
     """Whatever may stand inside a word."""
     letters = [rf"[^\pP\pS\pZ\p{{Cc}}\p{{Cf}}\p{{Co}}{_UNSPACED}{marks}]++", _OWNED_APOSTROPHE]
+    if settings.finds_words:
+        letters.append(r"\p{Nd}")  # These scripts have digits of their own.
     letters += [regex.escape(letter) for letter in settings.word_characters if not letter.isspace()]
     if _keeps_apostrophes(settings):
         letters.append("['’]")

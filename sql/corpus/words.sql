@@ -57,6 +57,12 @@ from known
 inner join total using (word_id)
 order by word_id;
 
+-- corpus/unspaced_words: The list by which one side's text is cut where it has no spaces.
+select word, cost from model.coded.unspaced_word where side = $side;
+
+-- corpus/add_unspaced_words: More words for it.
+insert into model.coded.unspaced_word select $side, word, cost from batch_word order by word;
+
 -- corpus/finish_paired_words: Likewise for parallel text. New words rank as they would get their
 -- ids if there were no other text.
 create temp table by_batch as

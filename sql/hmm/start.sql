@@ -52,7 +52,7 @@ select
     word_id,
     coalesce(own.count, 0) + coalesce(more, 0) as count,
     coalesce(rank, word_id) as rank,
-    left(word, $prefix_length) as letters
+    prefix_of(word, $prefix_length, $han_prefix_length) as letters
 from (from model.coded.word where side = $side)
 left join (from model.coded.paired_word where side = $side) as own using (word_id)
 left join more using (word_id)

@@ -81,7 +81,7 @@ where model_id = $model_id and side = $side;
 
 -- hmm/known_prefixes: For each new word, the trained prefix that it has, if any.
 with prefixes as (
-    select word_id as prefix, left(word, $prefix_length) as letters
+    select word_id as prefix, prefix_of(word, $prefix_length, $han_prefix_length) as letters
     from model.coded.word
     semi join (from model.coded.hmm_word where model_id = $model_id and prefix = word_id) using (side, word_id)
     where side = $side
@@ -89,4 +89,4 @@ with prefixes as (
 
 select number, prefix
 from prefixes
-inner join (select number, left(word, $prefix_length) as letters from new_word) using (letters);
+inner join (select number, prefix_of(word, $prefix_length, $han_prefix_length) as letters from new_word) using (letters);

@@ -28,6 +28,9 @@ limit 0;
 -- schema/saved_gold_3: It did not say which gold came from an inbox. If there has been one, any may have.
 select key from model.coded.gold where exists (from model.coded.setting where name = 'inbox');
 
+-- schema/unspaced_word_3: It cut Chinese, Thai and their like into characters, and such a file still does.
+select '' as side, '' as word, 0::double as cost limit 0;
+
 -- schema/model_3: It left out some settings that had their defaults, and worked out a model's digest
 -- from the rest. The digest is now stored, so the models that were built on this one still know it.
 with unrecorded as (
@@ -58,6 +61,11 @@ select
     )[:12] as digest
 from model.coded.older_model
 left join unrecorded using (model_id);
+
+-- schema/constant_3: Its HMM had prefixes of one length in every script.
+from model.coded.older_constant
+union all
+select model_id, 'han_prefix_length', value from model.coded.older_constant where name = 'prefix_length';
 
 -- schema/setting_3: Format 1 had the dictionary's hash only among the settings of the model that used it.
 from model.coded.older_setting

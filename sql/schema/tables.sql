@@ -71,6 +71,9 @@ create table model.coded.word (side varchar, word_id integer, word varchar, coun
 -- first came in it, and breaks ties where an id would let other text have a say.
 create table model.coded.paired_word (side varchar, word_id integer, rank integer, count bigint);
 
+-- Chinese, Thai and their like are cut into the words of this list whose costs add up to least.
+create table model.coded.unspaced_word (side varchar, word varchar, cost double);
+
 -- How each word was written, from which the decoder restores case and spacing.
 create table model.coded.spelling (
     side varchar,

@@ -21,6 +21,10 @@ create macro folded(text, keep_case, is_dotless, version) as
         else final_sigma(lower(if(is_dotless, replace(text, 'I', 'ı'), text)))
     end;
 
+-- What the HMM backs off to.
+create macro prefix_of(word, letters, han_letters) as
+    left(word, if(regexp_matches(word, '^\p{Han}'), han_letters, letters));
+
 -- Without the escapes of Moses's tokeniser.
 create macro unescaped(text) as
     text.replace('&#124;', '|').replace('&lt;', '<').replace('&gt;', '>').replace('&apos;', chr(39))

@@ -156,8 +156,7 @@ class Conll(Labels):
 
     def labelled(self, segment: Segment, translation: Target, places: Sequence[Placement]) -> str:
         layout: _ConllLayout = segment.layout
-        text = translation.text
-        words = translation.split(text) or ["_"]  # An empty sentence would shift those after it.
+        words = translation.words() or ["_"]  # An empty sentence would shift those after it.
         columns = [words]
         if self._first_number is not None:
             numbers = range(self._first_number, self._first_number + len(words))

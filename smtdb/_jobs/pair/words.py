@@ -15,6 +15,7 @@ from icu4py.breakers import WordBreaker
 from smtdb._arrays import SIDES, Array, Both, Ragged, starts
 from smtdb._text.cutting import Cutter
 from smtdb._text.settings import TextSettings
+from smtdb._text.unspaced import WordList
 
 # These were chosen on the documents of docs/pairing.md.
 _STEM_LETTERS = 5
@@ -63,7 +64,7 @@ class SharedVocabulary:
     def __init__(self) -> None:
         self._ids: dict[str, int] = {}
         self._counts = {side: np.zeros(0, np.int64) for side in SIDES}
-        self._cutter = Cutter(TextSettings(), "source", has_marks=False)
+        self._cutter = Cutter(TextSettings(), "source", WordList.of({}), has_marks=False)
         # Each has an item for each of the cutter's pieces.
         self._word_of_piece = np.zeros(0, np.int32)
         self._length_of_piece = np.zeros(0, np.int32)

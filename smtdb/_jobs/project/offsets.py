@@ -113,7 +113,7 @@ def _may_open(target: Tokens, token_start: Array, whole_words: bool) -> Array:
 def partners_of(text: Both[Tokens], links: Links) -> Ragged:
     """For each target word, the source word that it is most surely linked to, or -1."""
     source, target = text
-    start = starts(np.array([len(target.settings.written_words(line)) for line in target.lines]))
+    start = starts(target.word_counts())
     surest_last = np.argsort(links.confidence, kind="stable")
     chosen = surest_last[links.confidence[surest_last] > _LEAST_PARTNER]
     pair = links.pair[chosen]

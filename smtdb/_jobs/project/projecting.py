@@ -20,7 +20,7 @@ from smtdb._formats.sources import require_one_stdin
 from smtdb._formats.wanted import Wanted
 from smtdb._jobs.handle import Handle
 from smtdb._jobs.project.offsets import partners_of, places_of
-from smtdb._jobs.project.reading import Batch, read
+from smtdb._jobs.project.reading import Batch, Survey, read
 from smtdb._jobs.word_kinds import WordKinds
 from smtdb._options import Projecting, Reading
 from smtdb._report import counted, log, progress
@@ -88,15 +88,15 @@ def project(
     budget = aligner.store.budget
     reading: Reading = {"format": options.get("format"), "encoding": options.get("encoding")}
     with explained_failures(), tempfile.TemporaryFile(dir=budget.temp_dir) as file:
-        form, size = read(source, target, reading, budget, file, most)
-        projector = _Projector(aligner, form, options["min_confidence"], is_turned=None)
-        with progress("sentences", size) as advance:
+        survey = read(source, target, reading, budget, file, most)
+        projector = _Projector(aligner, survey, options["min_confidence"], is_turned=None)
+        with progress("sentences", survey.sentences) as advance:
             for batch in projector.projected(directions, taken(file)):
                 for projected in batch:
                     tally.add(projected)
                     yield projected.projection
                 advance(len(batch))
-    tally.report(form)
+    tally.report(survey.form)
 
 
 def with_tags(
@@ -105,7 +105,8 @@ def with_tags(
     """Each line's translation with its tags, if all find a place."""
     form: Labels = registry.TAGS.format(File(Faults(""), strings=iter([sources])), Wanted())
     batch = list(zip(form.segments(), targets, strict=True))
-    (found,) = _Projector(aligner, form, least=0, is_turned=False).projected(directions, [batch])
+    survey = Survey(form, len(batch), is_raw=True)
+    (found,) = _Projector(aligner, survey, least=0, is_turned=False).projected(directions, [batch])
     return [
         projection.text if all(one.confidence for one in projection.spans if one.source) else None
         for projection, _ in found
@@ -116,11 +117,12 @@ class _Projector:
     """`is_turned` says that the labels are on the database's target. None goes by their words."""
 
     def __init__(
-        self, aligner: Aligner, form: Labels, least: float, is_turned: bool | None
+        self, aligner: Aligner, survey: Survey, least: float, is_turned: bool | None
     ) -> None:
         store = aligner.store
         self._aligner = aligner
-        self._form = form
+        self._form = survey.form
+        self._is_raw = survey.is_raw
         self._least = least
         self._is_turned = is_turned
         self._waiting: dict[int, Batch] = {}  # Those that are being aligned, by their first line.
@@ -161,6 +163,9 @@ class _Projector:
             text = Both(text.target, text.source)
             links = links._replace(source=links.target, target=links.source)
             kinds = Both(kinds.target, kinds.source)
+        if form.whole_words:
+            target = text.target.parted() if self._is_raw else text.target.in_words()
+            text = text._replace(target=target)
         batch = self._waiting.pop(linked.first_line)
         sentences = [form.settled(sentence) for sentence, _ in batch]
         all_places = iter(places_of(sentences, text, links, kinds, form.whole_words, self._least))
@@ -171,7 +176,12 @@ class _Projector:
         for row, sentence in enumerate(sentences):
             _, plain = batch[row]
             places = list(islice(all_places, len(sentence.labels)))
-            translation = Target(plain, split, partners.row(row).tolist() if partners else ())
+            translation = Target(
+                text=plain,
+                split=split,
+                partners=partners.row(row).tolist() if partners else (),
+                partings=text.target.partings(row) if form.whole_words else (),
+            )
             spans = [
                 ProjectedSpan(label.name, sentence.text[label.start : label.end], *place)
                 for label, place in zip(sentence.labels, places, strict=True)

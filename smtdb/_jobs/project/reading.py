@@ -1,7 +1,8 @@
 """Read the labelled text and its translation to their ends, so that a fault leaves no output."""
 
+import re
 from itertools import chain, islice
-from typing import IO
+from typing import IO, NamedTuple
 
 from smtdb._corpus.spool import put
 from smtdb._errors import SmtError
@@ -19,14 +20,26 @@ from smtdb._types import Text
 MOST_SPANS = 2000  # In a sentence.
 _LABEL_SIZE = 50  # What a label and a line count for in a batch, in characters.
 _LINE_SIZE = 20
+# A comma, or the mark that ends a line. Any other full stop may belong to an abbreviation.
+_MARK = r"(?:[,،](?= )|[.!?؟।](?= *$))"
+_CLINGING = re.compile(rf"(?m)(?<=\S){_MARK}")
+_SET_APART = re.compile(rf"(?m)(?<= ){_MARK}")
 
 Batch = list[tuple[Segment, str]]  # With their translations.
 
 
+class Survey(NamedTuple):
+    """What reading has shown of the two texts."""
+
+    form: Labels
+    sentences: int
+    is_raw: bool  # Whether the translation's punctuation clings to its words.
+
+
 def read(
     source: Text, target: Text, options: Reading, budget: Budget, file: IO[bytes], most: int
-) -> tuple[Labels, int]:
-    """Puts batches of about `most` characters in the file. Returns the number of sentences too."""
+) -> Survey:
+    """Puts batches of about `most` characters in the file."""
     wanted = Wanted(budget=budget)
     with opening.opened(source, [Use.LABELS], options, wanted) as found:
         form = found.format(wanted)
@@ -63,4 +76,9 @@ def read(
         )
     if batch:
         put(batch, file)
-    return form, min(sentences, translations)
+    return Survey(form, min(sentences, translations), _is_raw(head))
+
+
+def _is_raw(lines: list[str]) -> bool:
+    text = "\n".join(lines)
+    return len(_CLINGING.findall(text)) > len(_SET_APART.findall(text))

@@ -19,6 +19,7 @@ CONSTANTS = {
     "longest_jump": 7,  # Longer jumps share its probability.
     "frequent_words": 50,  # Each has jumps of its own.
     "prefix_length": 4,
+    "han_prefix_length": 1,  # A Chinese character says as much as a stem.
     "spelling_prior": 5.0,
     "prefix_prior": 5.0,
     "frequency_prior": 0.3,
