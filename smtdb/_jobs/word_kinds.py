@@ -44,6 +44,10 @@ def clitics(tokens: Tokens) -> Array:
     return (tokens.of_pieces(_has_apostrophe_at_an_end) > 0) & is_punctuation
 
 
+def _with_previous(ids: Array) -> Array:
+    return packed(np.roll(ids, 1), ids)
+
+
 class WordKinds:
     def __init__(self, store: Store, side: str) -> None:
         ids, counts = store.arrays("corpus/word_counts", side=side).values()
@@ -56,10 +60,20 @@ class WordKinds:
         sample = coded_lines(store, LineRange(1, size), _LONGEST_SAMPLED, every)
         words = (sample.target if side == "target" else sample.source).values
         seen = np.bincount(words, minlength=len(self._counts))
-        for step in (-1, 1):
-            keys, together = np.unique(packed(words, np.roll(words, step)), return_counts=True)
-            word, _ = unpacked(keys)
+        self._neighbours, together = np.unique(_with_previous(words), return_counts=True)
+        first, second = unpacked(self._neighbours)
+        for word in (first, second):
             self._is_free[word[together > _MOST_WITH_ONE_NEIGHBOUR * seen[word]]] = False
+        self._cohesion = (together - 1) / np.sqrt(seen[first] * seen[second])
+
+    def cohesion(self, tokens: Tokens) -> Array:
+        """From 0 to 1: how much each token's word and the one before it keep to each other."""
+        if not len(self._neighbours):
+            return np.zeros(len(tokens.kind))
+        keys = _with_previous(tokens.ids.values)
+        places = np.minimum(np.searchsorted(self._neighbours, keys), len(self._neighbours) - 1)
+        is_known = (self._neighbours[places] == keys) & (tokens.ids.places() > 0)
+        return np.where(is_known, self._cohesion[places], 0)
 
     def counts(self, tokens: Tokens) -> Array:
         return self._counts.take(tokens.ids.values, mode="clip")

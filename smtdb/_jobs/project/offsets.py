@@ -1,18 +1,24 @@
 """Between the characters that formats count and the tokens that links join."""
 
+import unicodedata
+
 import numpy as np
 
 from smtdb._aligning.linking import Links
 from smtdb._arrays import Array, Both, Ragged, packed, starts
-from smtdb._corpus.tokens import Tokens, code_points
+from smtdb._corpus.tokens import Offsets, Tokens, code_points
 from smtdb._formats.segment import Placement, Segment
 from smtdb._jobs.project import placing
-from smtdb._jobs.project.placing import SourceSpans, TargetTokens
-from smtdb._jobs.word_kinds import WordKinds, has_capital, word_length
+from smtdb._jobs.project.placing import Lines, SourceSpans
+from smtdb._jobs.project.runs import LineTraits
+from smtdb._jobs.word_kinds import SIGN, WordKinds, has_capital, word_length
+from smtdb._text.cutting import Piece
 from smtdb._text.languages import UNSPACED
 
 _LEAST_PARTNER = 0.2  # The least posterior that gives a word its labels.
 _DIGITS = 4  # Of a confidence.
+_QUOTES = frozenset('"“”„‟«»')
+_BRACKETS = {"Ps": 1, "Pe": -1}  # By Unicode's category.
 
 
 def places_of(
@@ -24,17 +30,15 @@ def places_of(
     least: float,
 ) -> list[Placement]:
     """A placement for each label of each sentence, one after another."""
-    spans = _in_tokens(sentences, text.source, kinds.source)
-    target = text.target
+    source, target = text
+    source_offsets = source.offsets()
     offsets = target.offsets()
-    tokens = TargetTokens(
-        start=target.ids.start,
-        may_open=_may_open(target, offsets.start, whole_words),
-        kind=kinds.target.of(target),
-        has_capital=_has_own_capital(target),
-        share=_shares(target),
+    spans = _in_tokens(sentences, source, source_offsets)
+    lines = Both(
+        _lines(source, source_offsets, kinds.source, whole_words),
+        _lines(target, offsets, kinds.target, whole_words),
     )
-    places = placing.placed(links, text.source.ids.lengths(), tokens, spans)
+    places = placing.placed(links, lines, spans)
     confidence = _accepted(places.confidence, spans.parent, least)
 
     row_start = target.ids.start[spans.row]
@@ -47,7 +51,7 @@ def places_of(
     return list(map(Placement, start.tolist(), end.tolist(), confidence.tolist()))
 
 
-def _in_tokens(sentences: list[Segment], source: Tokens, kinds: WordKinds) -> SourceSpans:
+def _in_tokens(sentences: list[Segment], source: Tokens, offsets: Offsets) -> SourceSpans:
     """A span has each token that it overlaps."""
     sizes = np.array([len(sentence.labels) for sentence in sentences])
     row = np.repeat(np.arange(len(sentences)), sizes)
@@ -56,25 +60,48 @@ def _in_tokens(sentences: list[Segment], source: Tokens, kinds: WordKinds) -> So
     label_end = np.array([label.end for label in labels], np.int64)
     parent = np.array([label.parent for label in labels], np.int64)
 
-    offsets = source.offsets()
     token_row = source.ids.owners()
     first = np.searchsorted(packed(token_row, offsets.end), packed(row, label_start), "right")
     end = np.searchsorted(packed(token_row, offsets.start), packed(row, label_end))
     end = np.where(label_start < label_end, np.maximum(first, end), first)
 
-    kind = np.append(kinds.of(source), 0)
     is_capital = np.append(_has_own_capital(source), False)
-    share_before = np.append(0, np.cumsum(_shares(source)))
     return SourceSpans(
         row=row,
         first=first - source.ids.start[row],
         end=end - source.ids.start[row],
         parent=np.where(parent >= 0, parent + starts(sizes)[row], -1),
         layer=np.array([label.layer for label in labels], np.int64),
-        ends=(1 << kind[first]) | (1 << kind[end - 1]),
         is_name=is_capital[first] & is_capital[end - 1],
-        share=share_before[end] - share_before[first],
     )
+
+
+def _lines(tokens: Tokens, offsets: Offsets, kinds: WordKinds, whole_words: bool) -> Lines:
+    kind = kinds.of(tokens)
+    touches = (offsets.start == np.roll(offsets.end, 1)) & (tokens.ids.places() > 0)
+    traits = LineTraits(
+        kind=kind,
+        share=_shares(tokens),
+        brackets=tokens.of_pieces(_brackets),
+        is_quote=tokens.of_pieces(_is_quote),
+        is_small=(tokens.of_pieces(_could_have_capital) > 0) & ~_has_own_capital(tokens),
+        may_open=_may_open(tokens, offsets.start, whole_words),
+        follows_letters=touches & (kind != SIGN) & np.roll(kind != SIGN, 1),
+        cohesion=kinds.cohesion(tokens),
+    )
+    return Lines(tokens.ids.start, traits)
+
+
+def _is_quote(piece: Piece) -> bool:
+    return piece.word in _QUOTES
+
+
+def _brackets(piece: Piece) -> int:
+    return 0 if _is_quote(piece) else _BRACKETS.get(unicodedata.category(piece.spelling[0]), 0)
+
+
+def _could_have_capital(piece: Piece) -> bool:
+    return piece.spelling[0].islower() or piece.spelling[0].isupper()
 
 
 def _shares(tokens: Tokens) -> Array:
