@@ -1,8 +1,10 @@
-"""Tell function words, in any language, by their being short, frequent, and in any company."""
+"""What a corpus shows of its words, in any language: which of them keep together, and which are
+function words, by their being short, frequent, and in any company."""
 
 import numpy as np
+import regex
 
-from smtdb._arrays import Array, packed, unpacked
+from smtdb._arrays import NULL, Array, packed, unpacked
 from smtdb._corpus.stored import LineRange, coded_lines
 from smtdb._corpus.tokens import Tokens
 from smtdb._store.engine import Store
@@ -14,6 +16,8 @@ _LEAST_SHARE = 0.0025  # Of the text.
 _LEAST_COUNT = 20
 _MOST_LETTERS = 4
 _MOST_WITH_ONE_NEIGHBOUR = 0.7  # Of its uses. A word with more is part of a fixed term.
+_NUMBER = r"\pN[\pN.,:]*"
+_ANY_NUMBER = NULL  # Numbers count as one word, so that a unit can keep to them.
 _SAMPLE_PAIRS = 10_000
 _LONGEST_SAMPLED = 200
 
@@ -32,6 +36,10 @@ def word_length(piece: Piece) -> int:
 
 def _ends_in_letter_or_digit(piece: Piece) -> bool:
     return piece.word[-1:].isalnum()
+
+
+def _is_number(piece: Piece) -> bool:
+    return bool(regex.fullmatch(_NUMBER, piece.word))
 
 
 def _has_apostrophe_at_an_end(piece: Piece) -> bool:
@@ -59,6 +67,8 @@ class WordKinds:
         every = max(1, size // _SAMPLE_PAIRS)
         sample = coded_lines(store, LineRange(1, size), _LONGEST_SAMPLED, every)
         words = (sample.target if side == "target" else sample.source).values
+        numbers = store.arrays("corpus/numbers", side=side, pattern=_NUMBER)["word_id"]
+        words = np.where(np.isin(words, numbers), _ANY_NUMBER, words)
         seen = np.bincount(words, minlength=len(self._counts))
         self._neighbours, together = np.unique(_with_previous(words), return_counts=True)
         first, second = unpacked(self._neighbours)
@@ -70,7 +80,8 @@ class WordKinds:
         """From 0 to 1: how much each token's word and the one before it keep to each other."""
         if not len(self._neighbours):
             return np.zeros(len(tokens.kind))
-        keys = _with_previous(tokens.ids.values)
+        is_number = tokens.of_pieces(_is_number) > 0
+        keys = _with_previous(np.where(is_number, _ANY_NUMBER, tokens.ids.values))
         places = np.minimum(np.searchsorted(self._neighbours, keys), len(self._neighbours) - 1)
         is_known = (self._neighbours[places] == keys) & (tokens.ids.places() > 0)
         return np.where(is_known, self._cohesion[places], 0)

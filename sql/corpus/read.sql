@@ -52,6 +52,9 @@ select word_id, count from model.coded.paired_word where side = $side;
 -- corpus/signs: The ids of one side's numbers, punctuation and protected spans.
 select word_id from model.coded.word where side = $side and not is_word(word);
 
+-- corpus/numbers: Of its numbers alone.
+select word_id from model.coded.word where side = $side and regexp_full_match(word, $pattern);
+
 -- corpus/spelt_words: The words that have the ids in `batch_word`.
 select word from batch_word inner join (from model.coded.word where side = $side) using (word_id) order by word_id;
 

@@ -63,6 +63,44 @@ def entity_projection(lab):
         yield [label, *(f"{f1:.1f}" for *_, f1 in scores)]
 
 
+def _without_spaces_at_answers(paragraph):
+    """XQuAD's translators left a space at the edges of many answers, which gives them away."""
+    text = paragraph["text"]
+    edges = {at for span in paragraph["spans"] for at in (span["start"] - 1, span["end"])}
+    is_between_latin = re.compile(r"(?a)(?<=\w) (?=\w)").match
+    dropped = {at for at in edges if text[at : at + 1] == " " and not is_between_latin(text, at)}
+    return "".join(character for at, character in enumerate(text) if at not in dropped)
+
+
+def answer_score(db, folder, language, as_published=True):
+    paragraphs = list(map(json.loads, lines_of(folder / f"{language}.jsonl")))
+    wanted = {
+        span["label"]: paragraph["text"][span["start"] : span["end"]]
+        for paragraph in paragraphs
+        for span in paragraph["spans"]
+    }
+    texts = [x["text"] if as_published else _without_spaces_at_answers(x) for x in paragraphs]
+    right = sum(
+        projection.target[span.start : span.end].replace(" ", "")
+        == wanted[span.label].replace(" ", "")
+        for projection in db.project(folder / "en.jsonl", texts)
+        for span in projection.spans
+    )
+    return 100 * right / len(wanted)
+
+
+def answer_projection(lab):
+    folder = lab.data / "answers"
+    yield ["Exact answers from English, %", "Spanish", "Chinese", "Thai"]
+    databases = {language: Database(lab.folder / language) for language in ("es", "zh", "th")}
+    for label, options in {"`hmm`": {}, "With `--max-length 0`": {"max_length": 0}}.items():
+        for language, db in databases.items():
+            db.train(folder / "corpus.en", folder / f"corpus.{language}", model="hmm", **options)
+        yield [label, *(f"{answer_score(db, folder, x):.1f}" for x, db in databases.items())]
+        bare = (answer_score(databases[x], folder, x, as_published=False) for x in ("zh", "th"))
+        yield [f"{label}, without those spaces", "", *(f"{score:.1f}" for score in bare)]
+
+
 def tag_places(line):
     """Each tag, named with the tag that it closes, and the letters before it but for spaces."""
     places = {}

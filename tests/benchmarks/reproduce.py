@@ -15,6 +15,6 @@ if __name__ == "__main__":
         *(alignment.europarl, jobs.crawl, jobs.dictionary_precision),
         *(pairing.pairing_accuracy, pairing.pairing_confidence, pairing.pairing_articles),
         *(checking.planted_mistakes, checking.negated_drafts, checking.judged_quality),
-        apps.apps,
+        *(apps.apps, jobs.answer_projection),
         at_once=2,
     )

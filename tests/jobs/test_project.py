@@ -8,8 +8,10 @@ import pytest
 
 from smtdb import Database, SmtError
 from smtdb._aligning.linking import Links
+from smtdb._arrays import Both
 from smtdb._corpus.tokeniser import Tokeniser
-from smtdb._jobs.project import placing
+from smtdb._jobs.project import placing, runs
+from smtdb._jobs.word_kinds import CONTENT, FUNCTION, NUMBER, SIGN
 from tests.benchmarks import jobs
 from tests.support import run, write
 
@@ -21,30 +23,66 @@ def projected(db, source, target=(ENGLISH,), **options):
     return "\n".join(map(str, db.project(source.split("\n"), target, **options)))
 
 
+def random_line(rng, size):
+    return runs.LineTraits(
+        kind=rng.integers(0, 4, size),
+        share=rng.dirichlet(np.ones(size)),
+        brackets=rng.choice([-1, 0, 0, 0, 1], size),
+        is_quote=rng.choice([0, 0, 0, 1], size),
+        is_small=rng.random(size) < 0.5,
+        may_open=np.append(True, rng.random(size - 1) < 0.8),
+        follows_letters=rng.random(size) < 0.3,
+        cohesion=rng.random(size) ** 4,
+    )
+
+
+def slow_gain(p, source, target, first, end, is_name):
+    """Of a run, for the span of source tokens 1 and 2."""
+    w = runs.WEIGHTS
+    inside = p[1:3].sum(0)
+    outside = p.sum(0) - inside
+    content = sum(p[i] for i in (1, 2) if source.kind[i] in (CONTENT, NUMBER)) + 0 * inside
+    share = source.share[1:3].sum()
+    shortfall = 1 - np.minimum(inside, 1) @ target.share / share
+    lack = np.clip(2 - inside.sum(), 0, 1) * np.clip(3 * shortfall, 0, 1)
+    gain = w.length * abs(np.log(target.share[first:end].sum() / share))
+    for j in range(first, end):
+        gain += w.inside * min(inside[j], 1) + w.inside_content * min(content[j], 1)
+        gain += w.outside * min(outside[j], 1)
+        gain += w.spare * lack * (target.kind[j] == CONTENT) * max(1 - p[:, j].sum(), 0)
+    for j, cut, beyond, neighbour in ((first, first, first - 1, 0), (end - 1, end, end, 3)):
+        gain += w.end_inside * min(inside[j], 1) + w.end_small * (is_name and target.is_small[j])
+        if target.kind[j] not in source.kind[1:3]:
+            gain += {FUNCTION: w.end_function, SIGN: w.end_sign}.get(target.kind[j], 0)
+        if cut < 7:
+            gain += w.cuts_letters * target.follows_letters[cut]
+            gain += w.cuts_term * target.cohesion[cut]
+        if 0 <= beyond < 7:
+            gain += w.beside_neighbour * p[neighbour, beyond]
+    if source.kind[0] != SIGN and (first == 0 or target.kind[first - 1] == SIGN):
+        gain += w.opens_after_sign
+    brackets = target.brackets[first:end].sum() - source.brackets[1:3].sum()
+    quotes = target.is_quote[first:end].sum() - source.is_quote[1:3].sum()
+    return gain + w.brackets * bool(brackets or quotes % 2)
+
+
 @pytest.mark.parametrize("seed", range(30))
 def test_a_span_takes_the_best_of_all_runs(seed):
     rng = np.random.default_rng(seed)
     p = (rng.random((6, 7)) ** 5).astype(np.float32)
     (i, j) = np.nonzero(p)
-    kinds = rng.integers(0, 4, 7)
-    may_open = np.append(True, rng.random(6) < 0.8)
-    shares = rng.dirichlet(np.ones(7))
-    target = placing.TargetTokens(np.array([0, 7]), may_open, kinds, np.zeros(7, bool), shares)
-    fields = np.array([[0], [1], [3], [-1], [0], [1]])
-    spans = placing.SourceSpans(*fields, np.zeros(1, bool), np.array([0.3]))
-    found = placing.placed(Links(0 * i, i, j, p[i, j]), np.array([6]), target, spans)
-    inside = p[1:3].sum(0)
-    outside = p.sum(0) - p[1:3].sum(0)
-    spare = 0.4 * np.clip(2 - inside.sum(), 0, 1) * np.maximum(1 - p.sum(0), 0) * (kinds == 0)
-    surplus = np.minimum(inside, 1) @ shares / 0.3 - 1
-    gains = inside * np.minimum(inside, 1) ** 0.5 - 0.5 * outside - 0.1
-    gains += spare * np.clip(-3 * surplus, 0, 1) - 0.25 * np.clip(surplus, 0, 1)
-    ends = np.take([0.1, 0.3, 0.1, 0.4], kinds)
-    bounds = [*np.flatnonzero(may_open), 7]
-    runs = [(a, b) for a, b in itertools.combinations(bounds, 2) if inside[a:b].max() >= 0.05]
-    assert (found[0][0], found[1][0]) == max(
-        runs, key=lambda x: gains[x[0] : x[1]].sum() - ends[x[0]] - ends[x[1] - 1]
-    )
+    source = random_line(rng, 6)
+    target = random_line(rng, 7)
+    is_name = seed % 2 == 0
+    spans = placing.SourceSpans(*np.array([[0], [1], [3], [-1], [0]]), np.array([is_name]))
+    text = Both(placing.Lines(np.array([0, 6]), source), placing.Lines(np.array([0, 7]), target))
+    found = placing.placed(Links(0 * i, i, j, p[i, j]), text, spans)
+    bounds = [*np.flatnonzero(target.may_open), 7]
+    every = itertools.combinations(bounds, 2)
+    linked = [(a, b) for a, b in every if p[1:3].sum(0)[a:b].max() >= 0.05]
+    gains = {run: slow_gain(p, source, target, *run, is_name) for run in linked}
+    assert (found.first[0], found.end[0]) == max(gains, key=gains.get)
+    assert found.gain[0] == pytest.approx(max(gains.values()), abs=1e-4)
 
 
 @pytest.mark.parametrize(
