@@ -269,6 +269,15 @@ class Learning(LinkReading, total=False):
         ),
     ]
     no_encoder: Annotated[bool, Option("Do without the encoder again.")]
+    teacher: Annotated[
+        str | os.PathLike[str] | None,
+        Option(
+            "Learn from this encoder's links for a sample, and then do without it.",
+            metavar="NAME|FOLDER",
+            setting=Setting(("hmm",), None),
+        ),
+    ]
+    no_teacher: Annotated[bool, Option("Remove what the teacher showed.")]
     alignments: Annotated[Text | None, _file("Count the model from these links, in place of EM.")]
     no_alignments: Annotated[bool, Option("Remove the stored links, and use EM.")]
 

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from smtdb._corpus import loading, restoring, unloading
 from smtdb._corpus.dictionary import store_dictionary
@@ -22,6 +22,9 @@ from smtdb._store import catalogue
 from smtdb._store.engine import Store
 from smtdb._store.workspace import Workspace
 from smtdb._types import Files, Name, Text
+
+if TYPE_CHECKING:
+    from smtdb._aligning.encoder.loading import EncoderName
 
 
 def load(handle: Handle, source: Files | None, target: Text | None, options: Loading) -> int:
@@ -64,8 +67,9 @@ def build_lm(handle: Handle, options: Smoothing) -> None:
 def train(handle: Handle, source: Files | None, target: Text | None, options: Training) -> None:
     _require_sense(options, has_text=source is not None)
     request = Request.of(options)
-    if "encoder" in options:
-        request = _with_encoder(request, options["encoder"] or "")
+    if "encoder" in options or options.get("no_encoder"):
+        request = _with_encoder(request, options.get("encoder"))
+    teacher = _fetched(options["teacher"] or "", "--teacher") if "teacher" in options else None
     if handle.pool:
         handle.pool.check()
     handle.take_inbox()
@@ -73,6 +77,8 @@ def train(handle: Handle, source: Files | None, target: Text | None, options: Tr
         with workspace.together():
             _store_text(workspace, source, target, request, options)
             _store_knowledge(workspace, options)
+        if teacher or options.get("no_teacher"):
+            _change_teacher(workspace, teacher)
         building.build(workspace, request)
         if "model" not in options:
             _suggest_better_models(workspace.store)
@@ -91,15 +97,34 @@ def _require_sense(options: Mapping[str, Any], has_text: bool) -> None:
         raise SmtError("--one-based is for --alignments and --gold. Leave it out.")
     if not has_text and (options.get("replace") or options.get("append")):
         raise SmtError("--replace and --append are for files. Give them after the database.")
-    if options.get("independent") and "gold" in options:
-        raise SmtError("--gold needs the directions to agree. Give --agree, or leave it out.")
+    for name in ("gold", "teacher"):
+        if options.get("independent") and name in options:
+            raise SmtError(
+                f"--{name} needs the directions to agree. Give --agree, or leave it out."
+            )
 
 
-def _with_encoder(request: Request, encoder: Name) -> Request:
+def _fetched(name: Name, flag: str) -> "EncoderName":
     from smtdb._aligning.encoder.loading import fetched
 
-    name = fetched(encoder, classifier.ENCODER_DEPTH)
-    return replace(request, settings={**request.settings, "encoder": name})
+    return fetched(name, classifier.ENCODER_DEPTH, flag)
+
+
+def _with_encoder(request: Request, name: Name | None) -> Request:
+    found: dict[str, str | None] = {"encoder_revision": None}
+    if name is not None:
+        encoder = _fetched(name, "--encoder")
+        found = {"encoder": encoder.name, "encoder_revision": encoder.revision}
+    return replace(request, settings={**request.settings, **found})
+
+
+def _change_teacher(workspace: Workspace, teacher: "EncoderName | None") -> None:
+    from smtdb._models.classifier import teaching
+
+    if teacher:
+        teaching.teach(workspace, teacher)
+    else:
+        teaching.forget_teacher(workspace)
 
 
 def _store_text(

@@ -85,7 +85,8 @@ def _job(
         if has_converged or done == iterations:
             log.info(f"{old.label}: up to date")
             return None
-        if not model.is_sampler and not old.settings.get("gold"):
+        has_studied = old.settings.get("gold") or old.settings.get("teacher")
+        if not model.is_sampler and not has_studied:
             continues = old
 
     # A model keeps its own constants, and takes those that it shares with its parent.

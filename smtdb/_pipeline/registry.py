@@ -12,7 +12,7 @@ from smtdb._options import EVERY_MODEL, Learning, declared
 
 DEFAULT = "ibm2"
 # Settings whose value is the hash of something that the database holds.
-STORED = {"dictionary": "the dictionary", "gold": "the gold links"}
+STORED = {"dictionary": "the dictionary", "gold": "the gold links", "teacher": "the teacher"}
 
 _COMMON_SQL = ("em/", "align/", "store/macros")
 _IBM12 = "smtdb._models.ibm12"
@@ -36,6 +36,7 @@ class Model:
     iterations: int = 0
     own_sql: tuple[str, ...] = ()  # How the names of the steps that train it begin.
     borrowed: Mapping[str, Borrowed] = field(default_factory=dict)
+    found_out: tuple[str, ...] = ()  # Settings that follow from others, and have no option.
     is_sampler: bool = False  # Its sweeps are not like EM's iterations, and cannot be added to.
     # "either": as asked. "both": always both, in one run unless it is `independent`. "forward".
     directions: str = "either"
@@ -51,6 +52,7 @@ class Model:
     def settings(self) -> dict[str, Any]:
         """The settings that the model stores, with their defaults."""
         settings: dict[str, Any] = dict(self.borrowed.values())
+        settings |= dict.fromkeys(self.found_out)
         for name, option in declared(Learning).items():
             setting = option.option.setting
             if setting and (setting.models == EVERY_MODEL or self.name in setting.models):
@@ -81,7 +83,8 @@ _IN_ORDER = (
         trainer="smtdb._models.hmm.training:Hmm",
         aligner="smtdb._models.hmm.aligner:HmmAligner",
         iterations=3,
-        own_sql=("hmm/", "gold/"),
+        own_sql=("hmm/", "gold/", "teacher/usable"),
+        found_out=("encoder_revision",),
         borrowed={"ibm1": Borrowed("warm_up", 3)},
         directions="both",
         kernels="smtdb._models.hmm.passes",

@@ -11,7 +11,7 @@ from smtdb._pipeline import registry
 from smtdb._pipeline.registry import MODELS, Model
 
 # A setting is given one of these, but stores a hash or a name that is known only later.
-MATERIALS = ("dictionary", "gold", "encoder")
+MATERIALS = ("dictionary", "gold", "encoder", "teacher")
 
 
 @dataclass(frozen=True)

@@ -60,6 +60,7 @@ MIGRATIONS = {
             "constant": "schema/constant_3",
             "setting": "schema/setting_3",
             "saved_gold": "schema/saved_gold_3",
+            "lesson": "schema/lesson_3",
             "unspaced_word": "schema/unspaced_word_3",
         },
         retires=("origin", "older_model", "older_constant", "older_setting"),

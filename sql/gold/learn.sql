@@ -1,4 +1,4 @@
--- What the HMM learns from gold links.
+-- What the HMM learns from gold links, and from a teacher's.
 
 -- gold/outside: The gold pairs that the corpus lacks. EM sees their text too, so that the classifier
 -- learns from posteriors like those that it will be given.
@@ -41,7 +41,7 @@ order by number;
 
 -- gold/with_evidence: Their links are counts that every M-step adds, as it does the dictionary's.
 select f, e, exact_sum(count) as count
-from (select f, e, count from dictionary union all select f, e, count * $gold_count from evidence)
+from (select f, e, count from dictionary union all select f, e, count from evidence)
 group by f, e;
 
 -- gold/save_classifier: Copy the classifier to the model file.

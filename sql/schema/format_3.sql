@@ -31,6 +31,9 @@ select key from model.coded.gold where exists (from model.coded.setting where na
 -- schema/unspaced_word_3: It cut Chinese, Thai and their like into characters, and such a file still does.
 select '' as side, '' as word, 0::double as cost limit 0;
 
+-- schema/lesson_3: It had no teacher.
+select 0::uhugeint as key, []::smallint[] as cells limit 0;
+
 -- schema/model_3: It left out some settings that had their defaults, and worked out a model's digest
 -- from the rest. The digest is now stored, so the models that were built on this one still know it.
 with unrecorded as (
@@ -41,6 +44,8 @@ with unrecorded as (
             ('ibm1|ibm2|diagonal|bayes', 'no_null', 'false'),
             ('hmm', 'gold', 'null'),
             ('hmm', 'encoder', 'null'),
+            ('hmm', 'encoder_revision', 'null'),
+            ('hmm', 'teacher', 'null'),
             ('phrase', 'context', 'false'),
             ('phrase', 'compact', 'false')
     ) as later (models, setting, value) on regexp_full_match(name, models)

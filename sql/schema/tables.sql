@@ -85,6 +85,9 @@ create table model.coded.spelling (
     clings_right bigint
 );
 
+-- How surely a teacher links each source token of a pair with each target token, in thousandths.
+create table model.coded.lesson (key uhugeint, cells smallint[]);
+
 -- Links that the user supplied, as 0-based token positions.
 create table model.coded.link (line integer, source smallint, target smallint);
 

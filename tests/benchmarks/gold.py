@@ -100,7 +100,7 @@ def _held_out(db, corpus, name):
 
 def _remember_cosines():
     """The folds would otherwise encode the same pairs again and again."""
-    compute = inputs._cosines
+    compute = inputs.cosines_of
     known = cache(lambda encoder: {})
 
     def remembered(encoder, text, rows, threads):
@@ -110,7 +110,7 @@ def _remember_cosines():
             cached.update(zip(pairs, compute(encoder, text, rows, threads), strict=True))
         return map(cached.get, pairs)
 
-    inputs._cosines = remembered
+    inputs.cosines_of = remembered
 
 
 def gold_accuracy(lab):

@@ -297,3 +297,15 @@ def test_a_conll_note_with_as_many_words_as_there_are_columns_is_no_row(aligned)
     (projection,) = aligned.project(source.split("\n"), ["Cat"], format="conll")
     assert [(span.label, span.source) for span in projection.spans] == [("PET", "Chat")]
     assert "text\t" not in projection.text
+
+
+@pytest.mark.parametrize(
+    ("translation", "words"),
+    [
+        ("The cat, he sleeps.", ["The", "cat", ",", "he", "sleeps", "."]),
+        ("The cat , Mr. Tom , sleeps .", ["The", "cat", ",", "Mr.", "Tom", ",", "sleeps", "."]),
+    ],
+)
+def test_columns_set_punctuation_apart_unless_the_translation_has(aligned, translation, words):
+    rows = projected(aligned, "Le\tO\nchat\tB-X\ndort\tO\n.\tO\n", [translation], format="conll")
+    assert rows.splitlines() == [f"{word}\t{'B-X' if word == 'cat' else 'O'}" for word in words]

@@ -71,10 +71,12 @@ def test_file_names_show_languages(one, other, expected):
 
 
 def test_unspaced_text_gets_a_hint_about_positions(db, caplog):
-    db.train(["The cat sleeps here.", "The dog eats."], ["那只猫在这里睡觉。", "那只狗在吃饭。"])
-    list(db.align(positions="tokens"))
+    english = ["The cat sleeps here.", "The dog eats."]
+    chinese = ["那只猫在这里睡觉。", "那只狗在吃饭。"]
+    db.train(english, ["那 只 猫 在 这里 睡觉 。", "那 只 狗 在 吃饭 。"])
+    list(db.align(english, chinese, positions="tokens"))
     assert 'positions="tokens"' not in caplog.text
-    list(db.align())
+    list(db.align(english, chinese))
     assert 'positions="tokens"' in caplog.text
 
 

@@ -3,41 +3,76 @@
 import importlib.util
 import os
 import threading
-from functools import lru_cache
+from typing import NamedTuple
 
-from smtdb._aligning.encoder.network import Encoder
+from smtdb._aligning.encoder.network import Encoder, UnusableEncoderError
 from smtdb._errors import SmtError
 from smtdb._report import log
 
 _loading = threading.Lock()
+_loaded: dict[tuple["EncoderName", float], Encoder] = {}  # Only the last one, with its depth.
 
 
-def fetched(name: str | os.PathLike[str], depth: float) -> str:
-    """Download the encoder if need be, and check it. Returns the name to store."""
+class EncoderName(NamedTuple):
+    name: str  # On the hub; or its folder.
+    revision: str | None  # None takes whichever is there.
+
+
+def fetched(given: str | os.PathLike[str], depth: float, flag: str) -> EncoderName:
+    """Download the encoder if need be, and check it. `flag` is the option that named it."""
     _require_extra()
-    name = os.path.abspath(name) if os.path.exists(name) else os.fspath(name)
+    name = os.path.abspath(given) if os.path.exists(given) else os.fspath(given)
     try:
-        encoder = encoder_of(name, depth)
-    except SmtError:
-        is_a_path = os.path.isabs(name) or name.startswith(".")
-        if is_a_path or not name:
-            raise
-        log.info(f"downloading {name}")
-        encoder = Encoder(name, depth, may_download=True)
+        encoder = _here_or_downloaded(name, depth)
+    except UnusableEncoderError as error:
+        raise _refusal(name, str(error), flag) from None
     log.info(f"the encoder takes up to {encoder.bytes / 1e9:.1f} GB, on top of --memory")
-    return name
+    if not encoder.is_quantised:
+        log.warning("this PyTorch cannot run the encoder in 8 bits, so it is half as fast")
+    return EncoderName(name, encoder.revision)
 
 
-def encoder_of(name: str, depth: float) -> Encoder:
+def _here_or_downloaded(name: str, depth: float) -> Encoder:
+    with _loading:
+        _loaded.clear()
+        try:
+            encoder = Encoder(name, None, depth, may_download=False)
+        except UnusableEncoderError:
+            is_a_path = os.path.isabs(name) or name.startswith(".")
+            if is_a_path or not name:
+                raise
+            log.info(f"downloading {name}")
+            encoder = Encoder(name, None, depth, may_download=True)
+        _loaded[EncoderName(name, encoder.revision), depth] = encoder
+        return encoder
+
+
+def encoder_of(wanted: EncoderName, depth: float) -> Encoder:
     """Load the encoder from this machine, without downloading anything."""
     with _loading:
-        return _last_encoder(name, depth)
+        if (wanted, depth) not in _loaded:
+            _loaded.clear()
+            _loaded[wanted, depth] = _at_revision(wanted, depth)
+        return _loaded[wanted, depth]
 
 
-@lru_cache(1)
-def _last_encoder(name: str, depth: float) -> Encoder:
+def _at_revision(wanted: EncoderName, depth: float) -> Encoder:
     _require_extra()
-    return Encoder(name, depth, may_download=False)
+    try:
+        encoder = Encoder(wanted.name, wanted.revision, depth, may_download=False)
+    except UnusableEncoderError as error:
+        raise _refusal(wanted.name, str(error), "--encoder") from None
+    if wanted.revision not in (None, encoder.revision):
+        raise _refusal(wanted.name, "its weights have changed since training", "--encoder")
+    return encoder
+
+
+def _refusal(name: str, reason: str, flag: str) -> SmtError:
+    return SmtError(
+        f"the encoder {name} cannot be loaded: {reason}.\n"
+        f"Give train a model's name on the Hugging Face hub, or its folder, as in {flag} "
+        f"FacebookAI/xlm-roberta-base; or give --no-{flag.removeprefix('--')}."
+    )
 
 
 def _require_extra() -> None:

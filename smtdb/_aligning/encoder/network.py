@@ -1,5 +1,6 @@
 """Run the lower layers of a model like BERT, in 8 bits, on lines of any length."""
 
+import hashlib
 import math
 import os
 import threading
@@ -7,13 +8,13 @@ import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from smtdb._aligning.encoder.cosines import EncodedLine
 from smtdb._arrays import Array
-from smtdb._errors import SmtError
 
 _LONGEST_WINDOW = 512
 _END_PIECES = 2  # One stands before a window, and one after.
@@ -22,31 +23,38 @@ _LIBRARY_BYTES = 600e6  # PyTorch's own.
 _LARGEST_WEIGHT = 63  # Within 7 bits, which older processors need.
 _LARGEST_INPUT = 127
 _LEAST_SCALE = 1e-8
+_HASHED_WEIGHTS = 1000  # Of each array. Any further training would change them.
 
 _running = threading.RLock()  # PyTorch has threads of its own, so ours take turns.
 
 
-class Encoder:
-    """A pretrained encoder. Only its layers up to `depth`, a share of them all, are loaded."""
+class UnusableEncoderError(Exception):
+    """Its message is the reason."""
 
-    def __init__(self, name: str, depth: float, may_download: bool) -> None:
+
+class Encoder:
+    """A pretrained encoder. Only its layers up to `depth`, a share of them all, are loaded.
+
+    Its `revision` is its commit on the hub; or in a folder, a hash of its weights.
+    """
+
+    def __init__(self, name: str, revision: str | None, depth: float, may_download: bool) -> None:
         try:
             with _quiet():
-                self._load(name, depth, may_download)
+                self._load(name, revision, depth, may_download)
         except Exception as error:  # The hub's client, and each format's reader, has its own.
             reason = str(error).strip().partition("\n")[0][:200]
             if not may_download and not os.path.exists(name):
-                reason = "it is not on this machine"
-            raise SmtError(
-                f"the encoder {name} cannot be loaded: {reason.rstrip('.')}.\n"
-                "Give train a model's name on the Hugging Face hub, or its folder, as in --encoder "
-                "FacebookAI/xlm-roberta-base; or give --no-encoder."
-            ) from None
+                missing = f"its revision {revision}" if revision else "it"
+                reason = f"{missing} is not on this machine"
+            raise UnusableEncoderError(reason.rstrip(".")) from None
 
-    def _load(self, name: str, depth: float, may_download: bool) -> None:
+    def _load(self, name: str, revision: str | None, depth: float, may_download: bool) -> None:
         from transformers import AutoConfig, AutoModel, AutoTokenizer
 
         safely: dict[str, Any] = {"local_files_only": not may_download, "trust_remote_code": False}
+        if revision and not os.path.exists(name):
+            safely["revision"] = revision
         config = AutoConfig.from_pretrained(name, **safely)
         config.num_hidden_layers = max(1, round(depth * config.num_hidden_layers))
         self._cutter = AutoTokenizer.from_pretrained(name, **safely)
@@ -62,9 +70,12 @@ class Encoder:
         if len(self._cutter) < config.vocab_size / 2:
             raise ValueError("it lacks its vocabulary")
         self.bytes = _LIBRARY_BYTES + 4 * self._model.float().num_parameters()
-        _quantise(self._model.eval())
-        limits = _LONGEST_WINDOW, self._cutter.model_max_length, config.max_position_embeddings
-        self._window = min(limits) - _END_PIECES
+        self.revision = _commit_of(name, safely) or _hash_of(self._model)
+        self.is_quantised = _quantise(self._model.eval())
+        # Models like RoBERTa number their positions from after the padding's.
+        padding = getattr(getattr(self._model, "embeddings", None), "padding_idx", None)
+        positions = config.max_position_embeddings - (0 if padding is None else padding + 1)
+        self._window = min(_LONGEST_WINDOW, self._cutter.model_max_length, positions) - _END_PIECES
 
     def encoded(self, lines: list[str], threads: int) -> Iterator[EncodedLine]:
         with _running, _quiet(), _torch_threads(threads):
@@ -118,6 +129,24 @@ class Encoder:
         return [last_layer[row, 1 : 1 + len(window)] for row, window in enumerate(windows)]
 
 
+def _commit_of(name: str, options: dict[str, Any]) -> str | None:
+    """The hub's client keeps each commit's files in a folder of that name."""
+    from transformers.utils import cached_file
+
+    if os.path.exists(name):
+        return None
+    path = cached_file(name, "config.json", revision=options.get("revision"), local_files_only=True)
+    return Path(path).parent.name
+
+
+def _hash_of(model: Any) -> str:
+    digest = hashlib.sha256()
+    for name, weights in model.named_parameters():
+        if "pooler" not in name:  # If the folder lacks those, they are drawn at random.
+            digest.update(weights.detach().flatten()[:_HASHED_WEIGHTS].numpy().tobytes())
+    return digest.hexdigest()[:16]
+
+
 @contextmanager
 def _torch_threads(threads: int) -> Iterator[None]:
     import torch
@@ -148,8 +177,8 @@ def _quiet() -> Iterator[None]:
             logging.enable_progress_bar()
 
 
-def _quantise(model: Any) -> None:
-    """Multiply in 8 bits, where PyTorch can."""
+def _quantise(model: Any) -> bool:
+    """Multiply in 8 bits. Returns whether PyTorch can."""
     import torch
 
     for layer in model.modules():
@@ -157,8 +186,9 @@ def _quantise(model: Any) -> None:
             try:
                 layer.forward = _in_8_bits(layer)
             except (AttributeError, RuntimeError):
-                return
+                return False
             layer.weight.data = layer.weight.data[:0].clone()  # Frees the floats.
+    return True
 
 
 def _in_8_bits(layer: Any) -> Callable[[Any], Any]:

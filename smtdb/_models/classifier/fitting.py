@@ -12,7 +12,7 @@ from smtdb._arrays import Array, Both, Ragged
 from smtdb._models.classifier import features
 from smtdb._models.classifier.features import FEATURES, HABITS, UNITS, LinkBatch
 from smtdb._models.classifier.inputs import Habits
-from smtdb._models.classifier.labels import Deeds, Errors, GoldCells
+from smtdb._models.classifier.labels import Deeds, Errors, GoldCells, LabelledCells
 
 FOLDS = 5
 # These were chosen on the dev sets of docs/gold.md.
@@ -38,7 +38,7 @@ class Fitted(NamedTuple):
     p: Array  # Of each of those.
 
 
-def fit(rows: Array, is_link: Array) -> Array:
+def fit(rows: Array, is_link: Array, steps: int = _STEPS) -> Array:
     """Adam, on all the rows at once. The weights decay towards a network that follows the prior."""
     shape = rows.shape[1] + 1, UNITS
     at_rest = np.zeros(shape, np.float32)
@@ -50,10 +50,10 @@ def fit(rows: Array, is_link: Array) -> Array:
     decay[:, _LINEAR] = _LINEAR_DECAY
     decay[_CONSTANT, _LINEAR] = 0
     adam = Adam(mean_decay=0.9, square_decay=0.99)
-    for step in range(1, _STEPS + 1):
+    for step in range(1, steps + 1):
         gradient = decay * (weights - at_rest) + loss_gradient(weights, rows, is_link)
         gradient[_OUTPUT, _LINEAR] = 0
-        slowing = min(1, 2.02 - 2 * step / _STEPS)  # Over the second half, to nearly nothing.
+        slowing = min(1, 2.02 - 2 * step / steps)  # Over the second half, to nearly nothing.
         weights -= _RATE * slowing * adam.direction(gradient)
     return weights
 
@@ -81,16 +81,28 @@ def trained(batch: LinkBatch, gold: GoldCells, is_taught: Array) -> Fitted:
 
     Links that are only possible are left out.
     """
-    deeds = gold.deeds()
-    habits = Both(
-        _learn_habits(batch.pairs.generated, deeds.source, is_taught, batch.source_traits),
-        _learn_habits(batch.pairs.given, deeds.target, is_taught, batch.target_traits),
-    )
+    habits = _with_habits(batch, gold, is_taught)
     cells, rows = features.describe(batch)
     is_clear = gold.sure[cells] | ~gold.possible[cells]
     is_used = is_taught[gold.pair_of(cells)] & is_clear
     weights = fit(rows[is_used], gold.sure[cells][is_used])
     return Fitted(weights, habits, cells, _probability(weights, _units(weights, rows)))
+
+
+def imitating(batch: LinkBatch, labels: LabelledCells, wanted: Array, steps: int) -> Fitted:
+    """Fit the classifier to give each forward cell the wanted probability."""
+    habits = _with_habits(batch, labels, is_taught=np.ones(batch.pairs.pair_count(), bool))
+    cells, rows = features.describe(batch)
+    weights = fit(rows, wanted[cells], steps)
+    return Fitted(weights, habits, cells, _probability(weights, _units(weights, rows)))
+
+
+def _with_habits(batch: LinkBatch, labels: LabelledCells, is_taught: Array) -> Both[Habits]:
+    deeds = labels.deeds()
+    return Both(
+        _learn_habits(batch.pairs.generated, deeds.source, is_taught, batch.source_traits),
+        _learn_habits(batch.pairs.given, deeds.target, is_taught, batch.target_traits),
+    )
 
 
 def _learn_habits(words: Ragged, deeds: Deeds, is_taught: Array, traits: Array) -> Habits:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from smtdb._aligning.encoder.cosines import cosines
-from smtdb._aligning.encoder.loading import encoder_of
+from smtdb._aligning.encoder.loading import EncoderName, encoder_of
 from smtdb._aligning.encoder.network import Encoder
 from smtdb._arrays import Array
 from smtdb._corpus.tokens import PairTokens
@@ -63,25 +63,31 @@ def with_encoder(
     batch: LinkBatch, record: Record, text: PairTokens, rows: Array, threads: int
 ) -> LinkBatch:
     """`rows` are the batch's pairs in `text`."""
-    encoder = encoder_of(record.settings["encoder"], record.constants["encoder_depth"])
+    name = EncoderName(record.settings["encoder"], record.settings["encoder_revision"])
+    encoder = encoder_of(name, record.constants["encoder_depth"])
     views = np.zeros((1 + len(VIEWS), batch.pairs.cell_count()), np.float32)
-    for k, pair_cosines in enumerate(_cosines(encoder, text, rows, threads)):
-        m, l = pair_cosines.shape
+    for k, cosine in enumerate(cosines_of(encoder, text, rows, threads)):
         cells = slice(batch.pairs.first_cell[k], batch.pairs.first_cell[k + 1])
-        reverse_cells = slice(batch.first_reverse[k], batch.first_reverse[k + 1])
-        forward = _without_null(batch.forward[cells], m, l)
-        reverse = _without_null(batch.reverse[reverse_cells], l, m)
-        grids = _views(pair_cosines, (forward + reverse.T) / 2, record.constants)
+        grids = _views(cosine, mean_posterior(batch, k), record.constants)
         for view, grid in zip(views, grids, strict=True):
-            _without_null(view[cells], m, l)[:] = grid
+            without_null(view[cells], *cosine.shape)[:] = grid
     return batch._replace(views=views)
 
 
-def _without_null(cells: Array, m: int, l: int) -> Array:
+def mean_posterior(batch: LinkBatch, k: int) -> Array:
+    """Of the HMM's two directions, for pair k, with a row for each source token."""
+    m = len(batch.pairs.generated.row(k))
+    l = len(batch.pairs.given.row(k))
+    forward = batch.forward[batch.pairs.first_cell[k] : batch.pairs.first_cell[k + 1]]
+    reverse = batch.reverse[batch.first_reverse[k] : batch.first_reverse[k + 1]]
+    return np.asarray((without_null(forward, m, l) + without_null(reverse, l, m).T) / 2)
+
+
+def without_null(cells: Array, m: int, l: int) -> Array:
     return cells.reshape(m, l + 1)[:, 1:]
 
 
-def _cosines(encoder: Encoder, text: PairTokens, rows: Array, threads: int) -> Iterator[Array]:
+def cosines_of(encoder: Encoder, text: PairTokens, rows: Array, threads: int) -> Iterator[Array]:
     for first in range(0, len(rows), _PAIRS_AT_ONCE):
         some = rows[first : first + _PAIRS_AT_ONCE].tolist()
         encoded = encoder.encoded([side.lines[row] for row in some for side in text], threads)
@@ -91,32 +97,51 @@ def _cosines(encoder: Encoder, text: PairTokens, rows: Array, threads: int) -> I
             yield cosines(source, text.source.located(row), target, text.target.located(row))
 
 
-def _views(cosine: Array, hmm: Array, constants: Mapping[str, Any]) -> list[Array]:
-    """The prior, and then each of VIEWS.
+class Agreement(NamedTuple):
+    """How far the encoder takes each two tokens for each other's closest."""
 
-    The encoder links two words if each is much the closest to the other. The less sure it is of a
-    pair, as in a language that it never saw, the more say the HMM has.
-    """
+    below_row: Array  # The best cosine of its row.
+    below_column: Array
+    forward: Array
+    reverse: Array
+    both: Array
+
+
+def agreement_of(cosine: Array, temperature: float) -> Agreement:
     is_read = ~np.isnan(cosine)
     cosine = np.nan_to_num(cosine)
     below_row = cosine - cosine.max(1, keepdims=True)
     below_column = cosine - cosine.max(0, keepdims=True)
 
     def softmax(below_best: Array, axis: int) -> Array:
-        weights = np.exp(below_best / constants["temperature"])
+        weights = np.exp(below_best / temperature)
         return np.asarray(is_read * weights / weights.sum(axis, keepdims=True))
 
     forward = softmax(below_row, axis=1)
     reverse = softmax(below_column, axis=0)
-    both = np.sqrt(forward * reverse)
+    return Agreement(below_row, below_column, forward, reverse, np.sqrt(forward * reverse))
+
+
+def mixed(both: Array, is_read: Array, hmm: Array, constants: Mapping[str, Any]) -> Array:
+    """The prior of each link, from the encoder's view and the HMM's.
+
+    The less sure the encoder is of a pair, as in a language that it never saw, the more say the
+    HMM has.
+    """
     sureness = np.append(both.max(0), both.max(1)).mean()
     hmm_share = np.interp(sureness, constants["sureness"], constants["hmm_share"])
-    mixed = hmm_share * hmm + (1 - hmm_share) * both
-    prior = mixed / (mixed + (1 - mixed) / constants["calibration"])
+    mean = hmm_share * hmm + (1 - hmm_share) * both
+    prior = mean / (mean + (1 - mean) / constants["calibration"])
+    return np.where(is_read, prior, hmm)
+
+
+def _views(cosine: Array, hmm: Array, constants: Mapping[str, Any]) -> list[Array]:
+    """The prior, and then each of VIEWS."""
+    below_row, below_column, forward, reverse, both = agreement_of(cosine, constants["temperature"])
     return [
-        np.where(is_read, prior, hmm),
+        mixed(both, ~np.isnan(cosine), hmm, constants),
         *(both, _odds(both), forward, _odds(forward), reverse, _odds(reverse)),
-        *(2 * cosine, 2 * below_row, 2 * below_column),
+        *(2 * np.nan_to_num(cosine), 2 * below_row, 2 * below_column),
     ]
 
 

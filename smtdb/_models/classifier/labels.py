@@ -1,4 +1,4 @@
-"""Gold links, which join written words, as labels for the cells of a batch, which join tokens."""
+"""Links to learn from, as labels for the cells of a batch. Each pair comes twice in it."""
 
 from typing import NamedTuple
 
@@ -40,22 +40,54 @@ class _CellTokens(NamedTuple):
     target: Array
 
 
-class GoldCells:
-    """Which cells are gold links.
+class LabelledCells:
+    """Which cells are links. One that is only `possible` is neither right nor wrong."""
+
+    def __init__(self, pairs: CodedPairs, sure: Array, possible: Array) -> None:
+        self._pairs = pairs
+        self.sure = sure
+        self.possible = possible
+
+    def pair_of(self, cells: Array) -> Array:
+        return np.searchsorted(self._pairs.first_cell, cells, "right") - 1
+
+    def _tokens_of(self, is_chosen: Array) -> _CellTokens:
+        source, target, first_cell = self._pairs
+        cells = np.flatnonzero(is_chosen)
+        pair = self.pair_of(cells)
+        i, j = np.divmod(cells - first_cell[pair], target.lengths()[pair] + 1)
+        return _CellTokens(pair, source.start[pair] + i, target.start[pair] + j - 1)
+
+    def evidence(self, count: float) -> dict[str, Array]:
+        """So much for each sure link, half from each copy. The links of one token share it."""
+        _, f, e = self._tokens_of(self.sure)
+        return {
+            "f": self._pairs.generated.values[f],
+            "e": self._pairs.given.values[e],
+            "count": count / 2 / np.maximum(np.bincount(f)[f], np.bincount(e)[e]),
+        }
+
+    def deeds(self) -> Both[Deeds]:
+        sure = self._tokens_of(self.sure)
+        possible = self._tokens_of(self.possible)
+        return Both(
+            _deeds(sure.source, sure.target, possible.source, len(self._pairs.generated.values)),
+            _deeds(sure.target, sure.source, possible.target, len(self._pairs.given.values)),
+        )
+
+
+class GoldCells(LabelledCells):
+    """Gold links join written words, and cells join tokens.
 
     If two linked words have several tokens, the likeliest cell is `sure`, and the rest only
     `possible`. So is every cell of a link that the user marked as possible.
-
-    Each gold pair comes twice in the batch.
     """
 
     def __init__(
         self, pairs: CodedPairs, text: PairTokens, golds: list[Gold], prior: Array
     ) -> None:
-        self._pairs = pairs
+        super().__init__(pairs, *np.zeros((2, pairs.cell_count()), bool))
         self._text = text
-        self.sure = np.zeros(pairs.cell_count(), bool)
-        self.possible = np.zeros(pairs.cell_count(), bool)
         for gold in golds:
             self._mark(gold, prior)
         sure = [(gold.row, i, j) for gold in golds for i, j in gold.links.sure]
@@ -79,16 +111,6 @@ class GoldCells:
                 _, best = max((merit, cell) for cell, merit in merit_of_cell.items())
                 self.sure[best] = True
 
-    def pair_of(self, cells: Array) -> Array:
-        return np.searchsorted(self._pairs.first_cell, cells, "right") - 1
-
-    def _tokens_of(self, is_chosen: Array) -> _CellTokens:
-        source, target, first_cell = self._pairs
-        cells = np.flatnonzero(is_chosen)
-        pair = self.pair_of(cells)
-        i, j = np.divmod(cells - first_cell[pair], target.lengths()[pair] + 1)
-        return _CellTokens(pair, source.start[pair] + i, target.start[pair] + j - 1)
-
     def errors(self, is_chosen: Array) -> Errors:
         """The errors in the first copy of each pair, if these cells are linked."""
         tokens = self._tokens_of(is_chosen)
@@ -103,23 +125,6 @@ class GoldCells:
             return np.bincount(copy, minlength=self._pairs.pair_count())[::2]
 
         return Errors(by_pair(needless, missed), by_pair(chosen, self._sure_keys))
-
-    def evidence(self) -> dict[str, Array]:
-        """A count for each sure link, half from each copy. The links of one token share 1."""
-        _, f, e = self._tokens_of(self.sure)
-        return {
-            "f": self._pairs.generated.values[f],
-            "e": self._pairs.given.values[e],
-            "count": 0.5 / np.maximum(np.bincount(f)[f], np.bincount(e)[e]),
-        }
-
-    def deeds(self) -> Both[Deeds]:
-        sure = self._tokens_of(self.sure)
-        possible = self._tokens_of(self.possible)
-        return Both(
-            _deeds(sure.source, sure.target, possible.source, len(self._pairs.generated.values)),
-            _deeds(sure.target, sure.source, possible.target, len(self._pairs.given.values)),
-        )
 
 
 def _deeds(linked: Array, partners: Array, possibly_linked: Array, tokens: int) -> Deeds:

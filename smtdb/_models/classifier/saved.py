@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from smtdb._arrays import Array
+from smtdb._arrays import SIDES, Array, texts
 from smtdb._corpus.tokens import PairTokens
+from smtdb._em.executor import Task
 from smtdb._models.classifier import features
 from smtdb._models.classifier.features import (
     FEATURES,
@@ -13,6 +14,7 @@ from smtdb._models.classifier.features import (
     LinkBatch,
     LinkNetwork,
 )
+from smtdb._models.classifier.fitting import Fitted
 from smtdb._models.classifier.inputs import Habits, with_encoder
 from smtdb._store.catalogue import Record
 from smtdb._store.engine import Store
@@ -24,6 +26,16 @@ def names_for(record: Record) -> tuple[str, ...]:
     """The names of the rows of the classifier's weights."""
     names = WITH_ENCODER if record.settings.get("encoder") else FEATURES
     return (*names, OUTPUT)
+
+
+def save_fitted(task: Task, fitted: Fitted) -> None:
+    row, unit = np.indices(fitted.weights.shape).reshape(2, -1)
+    names = texts(list(names_for(task.job.record)))
+    task.save_arrays("classifier", feature=names[row], unit=unit, weight=fitted.weights.ravel())
+    for side, habits in zip(SIDES, fitted.habits, strict=True):
+        columns = dict(zip(HABITS, habits.values.T.copy(), strict=True))
+        sides = texts([side] * len(habits.ids))
+        task.save_arrays("habits", side=sides, word_id=habits.ids, **columns)
 
 
 class Classifier:

@@ -11,21 +11,21 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from smtdb._aligning.corrected import Gold
-from smtdb._arrays import SIDES, Array, runs_within, texts
+from smtdb._arrays import Array, runs_within
 from smtdb._corpus.tokeniser import Tokeniser
 from smtdb._em.cells import CodedPairs
 from smtdb._em.executor import Task
 from smtdb._models.classifier import features, fitting
-from smtdb._models.classifier.features import HABITS, UNITS, LinkBatch, LinkNetwork
+from smtdb._models.classifier.features import UNITS, LinkBatch, LinkNetwork
 from smtdb._models.classifier.inputs import with_encoder
 from smtdb._models.classifier.labels import GoldCells
-from smtdb._models.classifier.saved import names_for
+from smtdb._models.classifier.saved import save_fitted
 from smtdb._report import counted, log
 
 BYTES = 120_000_000
 MOST_CELLS = 400_000  # That the classifier is fitted on.
 _LONGEST = 200  # Tokens. A longer pair is only given back.
-_LEAST_PAIR = 300  # A shorter pair counts as so many cells.
+LEAST_PAIR = 300  # A shorter pair counts as so many cells.
 _UNRELATED = 0.8  # An error that only links for other sentences, or random ones, would give.
 _PLAIN_THRESHOLD = 0.5
 _ERROR_NAMES = {
@@ -45,7 +45,7 @@ def study(task: Task, inferred: Callable[[CodedPairs], LinkBatch]) -> dict[str, 
     cells = store.arrays("gold/usable", most=_LONGEST)["cells"]
     tokeniser = Tokeniser(store)
     facts: dict[str, Any] = {"gold_pairs": len(cells), "trust": 0.0}
-    for first, end in runs_within(np.maximum(cells, _LEAST_PAIR), MOST_CELLS):
+    for first, end in runs_within(np.maximum(cells, LEAST_PAIR), MOST_CELLS):
         pairs = store.rows("gold/usable_text", first=first, after=end)
         copies = [pair for pair in pairs for _ in range(2)]
         source, target, _ = map(list, zip(*copies, strict=True))
@@ -64,7 +64,7 @@ def study(task: Task, inferred: Callable[[CodedPairs], LinkBatch]) -> dict[str, 
                 facts |= _classify(task, batch, gold, plain, prior)
             if facts["is_unrelated"]:
                 break
-        task.save_arrays("evidence", **gold.evidence())
+        task.save_arrays("evidence", **gold.evidence(record.constants["gold_count"]))
     return facts
 
 
@@ -93,19 +93,9 @@ def _classify(
         trust, errors = fitting.cross_validated(batch, gold, prior, threshold, errors)
         rates["error_gold"] = errors.rate()
     if trust:
-        _save(task, fitting.trained(batch, gold, is_taught=np.ones(2 * pairs, bool)))
+        save_fitted(task, fitting.trained(batch, gold, is_taught=np.ones(2 * pairs, bool)))
     rounded = {name: round(rate, 4) for name, rate in rates.items()}
     return rounded | {"trust": trust, "fitted_pairs": pairs, "is_unrelated": is_unrelated}
-
-
-def _save(task: Task, fitted: fitting.Fitted) -> None:
-    row, unit = np.indices(fitted.weights.shape).reshape(2, -1)
-    names = texts(list(names_for(task.job.record)))
-    task.save_arrays("classifier", feature=names[row], unit=unit, weight=fitted.weights.ravel())
-    for side, habits in zip(SIDES, fitted.habits, strict=True):
-        columns = dict(zip(HABITS, habits.values.T.copy(), strict=True))
-        sides = texts([side] * len(habits.ids))
-        task.save_arrays("habits", side=sides, word_id=habits.ids, **columns)
 
 
 def report(label: str, facts: dict[str, Any]) -> None:

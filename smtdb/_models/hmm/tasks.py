@@ -1,6 +1,6 @@
 """The tasks that the HMM's passes are made of."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from smtdb._em.pair_table import PairRows
 from smtdb._em.run import Pass
 from smtdb._em.shards import save_dense
 from smtdb._em.tables import SLICED
-from smtdb._models.classifier import study
+from smtdb._models.classifier import lessons, study
 from smtdb._models.classifier.features import LinkBatch
 from smtdb._models.hmm import passes
 from smtdb._models.hmm.parameters import (
@@ -173,6 +173,15 @@ def maximise_words(task: Task) -> None:
 
 
 def study_gold(task: Task) -> Pass:
+    return study.study(task, _link_batches(task))
+
+
+def study_lessons(task: Task) -> Pass:
+    return lessons.learn(task, _link_batches(task))
+
+
+def _link_batches(task: Task) -> Callable[[CodedPairs], LinkBatch]:
+    """For batches in which each pair comes twice."""
     parameters = _parameters(task)
 
     def link_batch(pairs: CodedPairs) -> LinkBatch:
@@ -180,7 +189,7 @@ def study_gold(task: Task) -> Pass:
         _forget_second_copies(pairs, evidence, parameters)
         return parameters.link_batch(pairs, evidence)
 
-    return study.study(task, link_batch)
+    return link_batch
 
 
 def _forget_second_copies(pairs: CodedPairs, evidence: Evidence, parameters: HmmParameters) -> None:

@@ -7,23 +7,25 @@ a very large one, only the last two passes see every pair.
 An update makes the same passes over the new pairs alone, with the saved counts added to theirs.
 
 With gold links it trains twice. A rehearsal sees their text alone, and so makes the mistakes that
-the classifier must learn to correct. The second run counts their links too.
+the classifier must learn to correct. The second run counts their links too. A teacher's lessons
+get a rehearsal in the same way, before any gold.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from smtdb._arrays import SIDES, runs_within
 from smtdb._corpus.stored import LineRange
 from smtdb._em import sizes
+from smtdb._em.executor import Task
 from smtdb._em.job import Job
 from smtdb._em.run import Pass, Run
 from smtdb._em.sizes import Size, WordPairs
 from smtdb._em.training import Trainer
 from smtdb._errors import SmtError
 from smtdb._models import classifier, hmm
-from smtdb._models.classifier import study
+from smtdb._models.classifier import lessons, study
 from smtdb._models.hmm import tasks
 from smtdb._models.hmm.parameters import BOTH_DIRECTIONS
 from smtdb._models.hmm.passes import HMM, MODEL_1, UNIFORM
@@ -50,13 +52,19 @@ _BOTH_SIDES = range(len(SIDES))  # As parts.
 
 # Stages of preparation, beside UNIFORM, MODEL_1 and HMM.
 _START = -1
-_STUDY = -2
-_QUICK = 100  # Those two take as long as a pass over one pair in so many.
+_STUDY_LESSONS = -2
+_STUDY_GOLD = -3
+_QUICK = 100  # Those take as long as a pass over one pair in so many.
 
 
 class _Preparation(NamedTuple):
     stage: int
     every: int  # It sees one pair in so many.
+
+
+def _studies(settings: Mapping[str, Any]) -> list[int]:
+    stages = {"teacher": _STUDY_LESSONS, "gold": _STUDY_GOLD}
+    return [stage for name, stage in stages.items() if settings.get(name)]
 
 
 class Hmm(Trainer):
@@ -71,13 +79,13 @@ class Hmm(Trainer):
         self._is_dense = not job.prune or _TOKENS_PER_WORD * words > job.size.tokens
         batch_cells = BATCH_CELLS // _DENSE_BATCH_SHARE if self._is_dense else BATCH_CELLS
         self._batches = sizes.shards(run.store, job.size, batch_cells)
-        self._learns_gold = bool(self.settings["gold"]) and not job.updates
+        self._studies = [] if job.updates else _studies(self.settings)
         self._warm_up = self._planned_warm_up()
         self._plan = [_Preparation(_START, _QUICK), *self._warm_up]
-        if self._learns_gold:
+        for stage in self._studies:
             for iteration in range(1, _REHEARSALS + 1):
                 self._plan.append(_Preparation(HMM, self._sample(iteration, _REHEARSALS)))
-            self._plan += [_Preparation(_STUDY, _QUICK), *self._warm_up]
+            self._plan += [_Preparation(stage, _QUICK), *self._warm_up]
         self.preparations = len(self._plan)
 
     def _planned_warm_up(self) -> list[_Preparation]:
@@ -104,7 +112,7 @@ class Hmm(Trainer):
     def settings_of(
         cls, asked: dict[str, Any], parent: Record | None, size: Size
     ) -> dict[str, Any]:
-        for name in ("encoder", "gold"):
+        for name in ("encoder", "gold", "teacher"):
             if asked["independent"] and asked[name]:
                 raise SmtError(
                     f"--{name} needs the directions to agree. Give --agree, or --no-{name}."
@@ -114,6 +122,8 @@ class Hmm(Trainer):
     @classmethod
     def constants_for(cls, record: Record) -> Mapping[str, Any]:
         constants = dict(cls.CONSTANTS)
+        if record.settings["teacher"]:
+            constants |= classifier.TEACHER
         if record.settings["gold"]:
             constants |= classifier.GOLD
         if record.settings["encoder"]:
@@ -125,8 +135,8 @@ class Hmm(Trainer):
         whole_passes = min(iterations, _WHOLE_PASSES)
         sampled_passes = iterations - whole_passes + _USUAL_WARM_UP
         cells = whole_passes * size.cells + sampled_passes * min(size.cells, SECOND_SAMPLE)
-        rehearsal = cls.seconds(size, _REHEARSALS, {}) if settings.get("gold") else 0
-        return rehearsal + cls.pace * cells
+        rehearsals = sum(cls.seconds(size, _REHEARSALS, {}) for _ in _studies(settings))
+        return rehearsals + cls.pace * cells
 
     def shares(self) -> list[float]:
         iterations = range(len(self.earlier) + 1, self.job.iterations + 1)
@@ -136,8 +146,10 @@ class Hmm(Trainer):
 
     def prepare(self, number: int) -> Pass | None:
         stage, every = self._plan[number]
-        if stage == _STUDY:
-            return self._study()
+        if stage == _STUDY_LESSONS:
+            return self._study("lessons", tasks.study_lessons, lessons.report)
+        if stage == _STUDY_GOLD:
+            return self._study("gold", tasks.study_gold, study.report)
         if stage == _START:
             self._require_space()
             self.run.save("dictionary", "hmm/dictionary")
@@ -154,14 +166,16 @@ class Hmm(Trainer):
         else:
             self.run.each("preparing", tasks.start_words, _BOTH_SIDES, all_of=["outside"])
 
-    def _study(self) -> Pass:
-        """Learn from the gold links, and start again."""
+    def _study(
+        self, label: str, function: Callable[[Task], Pass], report: Callable[[str, Pass], None]
+    ) -> Pass:
+        """Learn from some links, and start again."""
         run = self.run
         studies: list[Pass] = run.each(
-            "gold", tasks.study_gold, [0], all_of=_PARAMETERS, array_bytes=study.BYTES
+            label, function, [0], all_of=_PARAMETERS, array_bytes=study.BYTES
         )
         facts = studies[0]
-        study.report(self.label, facts)
+        report(self.label, facts)
         if run.has("evidence"):
             run.renew("dictionary", "gold/with_evidence")
         run.drop("evidence", *_PARAMETERS)
@@ -223,7 +237,7 @@ class Hmm(Trainer):
         parts: dict[int, dict[str, Any]] = {
             k: {"batches": batches[k : k + per_task]} for k in range(0, len(batches), per_task)
         }
-        if self._learns_gold:  # The gold pairs that the corpus lacks are trained on too.
+        if _STUDY_GOLD in self._studies:  # The gold pairs that the corpus lacks are trained on too.
             outside = self.store.arrays("gold/outside_cells")
             runs = runs_within(outside["cells"], BATCH_CELLS)
             for part, (first, end) in enumerate(runs, len(batches)):
@@ -249,7 +263,10 @@ class Hmm(Trainer):
         facts: dict[str, Any] = super().facts()
         if self.job.updates:  # It keeps what was learnt from gold links.
             return self.job.updates.facts | facts
-        studied: Pass = next((found for found in self.run.passes if "gold_pairs" in found), {})
+        studied: Pass = {}
+        for found in self.run.passes[: self.preparations]:
+            if found:  # A classifier stays until a later study has one that it trusts.
+                studied |= found | {"trust": found["trust"] or studied.get("trust", 0.0)}
         return studied | facts
 
     def save(self) -> None:
