@@ -1,11 +1,13 @@
 """Propose the words of text without spaces: ICU's, and those that the text makes of ICU's scraps.
 
 ICU cuts a word that it does not know, such as a name, into single characters or into syllables.
-Such scraps are joined again where each is seldom seen without the other.
+Such scraps are joined again where each is seldom seen without the other. Last, a scrap joins a
+whole word, if the two make a common term. ICU also cuts up the endings of Japanese verbs.
 """
 
 import unicodedata
 from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 import regex
@@ -15,9 +17,61 @@ from smtdb._text.unspaced import RUN
 
 # These were chosen on the answers of docs/jobs.md, and by reading the words of app catalogues.
 _SCRAP = regex.compile(r"\p{Han}|[\p{Katakana}ー]{1,2}|[\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}]{1,5}")
+_ENDING = regex.compile(r"\p{Hiragana}{1,2}")
 _ROUNDS = 3  # In each, a word can double its number of scraps.
-_LEAST_LOYALTY = 0.15  # Of two scraps: the geometric mean of each one's share of uses by the other.
-_LEAST_SURPRISE = 100  # They meet so many times as often as chance would have it.
+_LEAST_LOYALTY = 0.15
+_LEAST_SURPRISE = 100
+_ENDING_LOYALTY = 0.25
+_TERM_LOYALTY = 0.4
+_COMMON = 5  # Meetings.
+
+
+class _Neighbours(NamedTuple):
+    """Each different two pieces that meet."""
+
+    left: Array
+    right: Array
+    meetings: Array
+    loyalty: Array  # The geometric mean of each one's share of uses that are beside the other.
+    surprise: Array  # They meet so many times as often as chance would have it.
+    at_place: Array  # Which of them each place of the text begins.
+
+
+class _Pieces:
+    """A text, as the numbers of its different pieces."""
+
+    def __init__(self, pieces: list[str]) -> None:
+        self.spellings = list(dict.fromkeys(pieces))
+        number_of = {spelling: number for number, spelling in enumerate(self.spellings)}
+        self._numbers = np.fromiter(map(number_of.__getitem__, pieces), np.int64)
+
+    def counts(self) -> Array:
+        return np.bincount(self._numbers, minlength=len(self.spellings))
+
+    def matching(self, pattern: regex.Pattern[str]) -> Array:
+        return np.array([bool(pattern.fullmatch(piece)) for piece in self.spellings], bool)
+
+    def neighbours(self) -> _Neighbours:
+        every = packed(self._numbers[:-1], self._numbers[1:])
+        keys, at_place, meetings = np.unique(every, return_inverse=True, return_counts=True)
+        left, right = unpacked(keys)
+        counts = self.counts()
+        product = counts[left] * counts[right]
+        loyalty = meetings / np.sqrt(product)
+        surprise = meetings * len(self._numbers) / product
+        return _Neighbours(left, right, meetings, loyalty, surprise, at_place)
+
+    def join(self, neighbours: _Neighbours, may_join: Array) -> Array:
+        """Of two overlapping joins, the more loyal is made. Returns the joined neighbours."""
+        loyalty = np.pad(np.where(may_join, neighbours.loyalty, 0)[neighbours.at_place], 1)
+        is_best = (loyalty[1:-1] > loyalty[:-2]) & (loyalty[1:-1] >= loyalty[2:])
+        places = np.flatnonzero(is_best)
+        joins, join_at_place = np.unique(neighbours.at_place[places], return_inverse=True)
+        self._numbers[places] = len(self.spellings) + join_at_place
+        self._numbers = np.delete(self._numbers, places + 1)
+        for left, right in zip(neighbours.left[joins], neighbours.right[joins], strict=True):
+            self.spellings.append(self.spellings[left] + self.spellings[right])
+        return np.asarray(joins)
 
 
 def runs_of(lines: list[str]) -> list[str]:
@@ -34,8 +88,8 @@ def icu_pieces(runs: list[str]) -> list[str]:
 def proposed(runs: list[str], least_meetings: int) -> Counter[str]:
     """The words of these runs, with their counts. Scraps are joined if they meet so often."""
     text = _Pieces(icu_pieces(runs))
-    for _ in range(_ROUNDS):
-        text.join(least_meetings)
+    _join_scraps(text, least_meetings)
+    _join_terms(text)
     words = Counter[str]()
     for spelling, count in zip(text.spellings, text.counts().tolist(), strict=True):
         if count and RUN.fullmatch(spelling):
@@ -43,42 +97,24 @@ def proposed(runs: list[str], least_meetings: int) -> Counter[str]:
     return words
 
 
-class _Pieces:
-    """A text, as the numbers of its different pieces."""
+def _join_scraps(text: _Pieces, least_meetings: int) -> None:
+    is_scrap = text.matching(_SCRAP)
+    is_ending = text.matching(_ENDING)
+    for _ in range(_ROUNDS):
+        two = text.neighbours()
+        makes_word = is_scrap[two.left] & is_scrap[two.right] & (two.meetings >= least_meetings)
+        makes_word &= (two.loyalty >= _LEAST_LOYALTY) & (two.surprise >= _LEAST_SURPRISE)
+        makes_ending = is_ending[two.left] & is_ending[two.right] & (two.meetings >= _COMMON)
+        makes_ending &= two.loyalty >= _ENDING_LOYALTY
+        made = text.join(two, makes_word | makes_ending)
+        is_scrap = np.append(is_scrap, makes_word[made])
+        is_ending = np.append(is_ending, makes_ending[made])
 
-    def __init__(self, pieces: list[str]) -> None:
-        self.spellings = list(dict.fromkeys(pieces))
-        number_of = {spelling: number for number, spelling in enumerate(self.spellings)}
-        self._numbers = np.fromiter(map(number_of.__getitem__, pieces), np.int64)
-        self._is_scrap = np.array([bool(_SCRAP.fullmatch(piece)) for piece in self.spellings], bool)
 
-    def counts(self) -> Array:
-        return np.bincount(self._numbers, minlength=len(self.spellings))
-
-    def join(self, least_meetings: int) -> None:
-        """Of two joins that share a piece, the more loyal is made. What it makes is a scrap too."""
-        numbers = self._numbers
-        neighbours = packed(numbers[:-1], numbers[1:])
-        loyalty = np.pad(self._loyalty(neighbours, least_meetings), 1)
-        is_best = (loyalty[1:-1] > loyalty[:-2]) & (loyalty[1:-1] >= loyalty[2:])
-        places = np.flatnonzero(is_best)
-        joins, join_at_place = np.unique(neighbours[places], return_inverse=True)
-        numbers[places] = len(self.spellings) + join_at_place
-        self._numbers = np.delete(numbers, places + 1)
-        for left, right in np.transpose(unpacked(joins)).tolist():
-            self.spellings.append(self.spellings[left] + self.spellings[right])
-        self._is_scrap = np.append(self._is_scrap, np.ones(len(joins), bool))
-
-    def _loyalty(self, neighbours: Array, least_meetings: int) -> Array:
-        """For each two neighbours. It is 0 unless they may be joined."""
-        keys, key_at_place, meetings = np.unique(
-            neighbours, return_inverse=True, return_counts=True
-        )
-        left, right = unpacked(keys)
-        counts = self.counts()
-        product = counts[left] * counts[right]
-        loyalty = meetings / np.sqrt(product)
-        surprise = meetings * len(self._numbers) / product
-        may_join = self._is_scrap[left] & self._is_scrap[right] & (meetings >= least_meetings)
-        may_join &= (loyalty >= _LEAST_LOYALTY) & (surprise >= _LEAST_SURPRISE)
-        return np.asarray(np.where(may_join, loyalty, 0)[key_at_place])
+def _join_terms(text: _Pieces) -> None:
+    is_scrap = text.matching(_SCRAP)
+    is_word = text.matching(RUN)
+    two = text.neighbours()
+    has_scrap = is_scrap[two.left] | is_scrap[two.right]
+    may_join = has_scrap & is_word[two.left] & is_word[two.right]
+    text.join(two, may_join & (two.meetings >= _COMMON) & (two.loyalty >= _TERM_LOYALTY))

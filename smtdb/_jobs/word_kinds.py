@@ -16,6 +16,8 @@ _LEAST_SHARE = 0.0025  # Of the text.
 _LEAST_COUNT = 20
 _MOST_LETTERS = 4
 _MOST_WITH_ONE_NEIGHBOUR = 0.7  # Of its uses. A word with more is part of a fixed term.
+HAN_LETTERS = 3
+_HAN = regex.compile(r"\p{Han}")
 _NUMBER = r"\pN[\pN.,:]*"
 _ANY_NUMBER = NULL  # Numbers count as one word, so that a unit can keep to them.
 _SAMPLE_PAIRS = 10_000
@@ -31,7 +33,8 @@ def has_capital(piece: Piece) -> bool:
 
 
 def word_length(piece: Piece) -> int:
-    return len(piece.word)
+    """In letters, of which a Chinese character is worth several."""
+    return len(piece.word) + (HAN_LETTERS - 1) * len(_HAN.findall(piece.word))
 
 
 def _ends_in_letter_or_digit(piece: Piece) -> bool:

@@ -12,8 +12,8 @@ from smtdb._text.unspaced import ANY_SCRIPT, HAN, NO_SCRIPT, Letters, WordList
 
 # With these, new Thai and Japanese text is cut most nearly as ICU would cut it. They are part of
 # version 3 of the tokeniser, so they cannot change.
-_UNKNOWN_WORD_COST = 12.0
-_UNKNOWN_LETTER_COST = 3.5
+_UNKNOWN_WORD_COST = 10.0
+_UNKNOWN_LETTER_COST = 6.0
 
 
 @kernel

@@ -143,7 +143,9 @@ def test_a_roberta_with_few_positions_reads_a_long_line(tiny, tmp_path):
         vocab_size=57, num_hidden_layers=2, num_attention_heads=2, **sizes
     )
     transformers.RobertaModel(config).save_pretrained(tmp_path / "own")
-    line = " ".join(f"a{letter}" for letter in string.ascii_lowercase[:16])  # 32 pieces, and two for the ends.
+    line = " ".join(
+        f"a{letter}" for letter in string.ascii_lowercase[:16]
+    )  # 32 pieces, and two for the ends.
     (found,) = cosines(tmp_path / "own", [line, line])
     assert list(found.argmax(1)) == list(range(16))
 

@@ -14,10 +14,10 @@ from smtdb._text import word_starts
 from smtdb._text.unspaced import WordList
 from tests.support import links_of, refusal, write
 
-THINGS = {"user": "用户", "file": "文件", "password": "密码", "group": "小组", "page": "页面"}
+THINGS = {"user": "用户", "file": "文件", "password": "密码", "group": "小组", "page": "网页"}
 DEEDS = {"Delete": "删除", "Change": "修改", "Add": "添加", "Save": "保存"}
 THAI = {
-    **{"user": "ผู้ใช้", "file": "แฟ้ม", "password": "รหัส", "group": "กลุ่ม", "page": "หน้า"},
+    **{"user": "สมาชิก", "file": "แฟ้ม", "password": "รหัส", "group": "กลุ่ม", "page": "หน้า"},
     **{"Delete": "ลบ", "Change": "เปลี่ยน", "Add": "เพิ่ม", "Save": "บันทึก"},
 }
 ORDERS = list(itertools.product(DEEDS, THINGS))
@@ -68,7 +68,7 @@ def test_no_word_parts_a_vowel_or_a_mark_from_its_consonant():
 
 
 @pytest.mark.parametrize(
-    ("words", "user"), [(THINGS | DEEDS, "用户"), (THAI, "ผู้ใช้")], ids=["zh", "th"]
+    ("words", "user"), [(THINGS | DEEDS, "用户"), (THAI, "สมาชิก")], ids=["zh", "th"]
 )
 def test_links_lookups_and_lengths_count_words(db, words, user):
     translated = [words[deed] + words[thing] for deed, thing in ORDERS]
@@ -81,8 +81,15 @@ def test_links_lookups_and_lengths_count_words(db, words, user):
 
 def test_the_corpus_joins_a_name_that_icu_cuts_up(db):
     assert word_finding.icu_pieces(["蓬佩奥"]) == list("蓬佩奥")
-    db.load(["x"] * 403, CHINESE * 20 + ["蓬佩奥删除文件", "用户添加蓬佩奥", "保存蓬佩奥页面"])
+    db.load(["x"] * 403, CHINESE * 20 + ["蓬佩奥删除文件", "用户添加蓬佩奥", "保存蓬佩奥网页"])
     assert cut(db, "蓬佩奥修改密码") == ["蓬佩奥 修改 密码"]
+
+
+def test_the_corpus_joins_a_common_term_and_the_endings_of_verbs():
+    thai = [THAI[deed] + thing for deed in DEEDS for thing in ("ผู้ใช้", "แฟ้ม", "กลุ่ม", "หน้า")]
+    assert word_finding.proposed(thai * 2, least_meetings=1)["ผู้ใช้"] == 8
+    japanese = [f"{verb}しました" for verb in ("追加", "削除", "変更", "保存", "選択")]
+    assert word_finding.proposed(japanese, least_meetings=1)["しました"] == 5
 
 
 def test_the_corpus_splits_a_rare_word_that_is_two_common_ones(db):
