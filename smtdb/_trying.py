@@ -8,6 +8,7 @@ from smtdb._jobs.pairing import pair
 from smtdb._pipeline import registry
 from smtdb._report import log, silenced
 from smtdb._store import folders
+from smtdb._text.unspaced import WordList
 from smtdb._types import Name
 
 _DEMO = Path(__file__).parent / "_demo"
@@ -45,6 +46,7 @@ def compile_models(*names: str) -> None:
     for name in names:
         require_choice("compile", name, sorted(trainable))
     numbered("a")
+    WordList.of({}).parted("字")
     if not names:
         log.info("compiling pair")
         with silenced():

@@ -10,11 +10,9 @@ from smtdb._arrays import Array, Ragged, starts, texts
 from smtdb._text.cutting import Piece
 from smtdb._text.settings import TextSettings
 from smtdb._text.spans import Span, marked
-from smtdb._text.unspaced import RUN, spaced_at
+from smtdb._text.unspaced import IS_SPACE, RUN, spaced_at
 from smtdb._types import Word
 
-_LAST_SPACE = 0x3000  # The highest code point of one.
-_IS_SPACE = np.array([chr(code).isspace() for code in range(_LAST_SPACE + 2)])
 # Where a user has spaced a line's words, our tokens seldom part so many of them for each space.
 _MOST_JOINS_FOR_A_SPACE = 2
 
@@ -139,7 +137,7 @@ class Tokens(NamedTuple):
     def offsets(self) -> Offsets:
         """Most lines are just tokens and spaces, so that counting visible characters finds them."""
         line_start, codes = code_points(self.lines)
-        visible = np.flatnonzero(~_IS_SPACE.take(codes, mode="clip"))
+        visible = np.flatnonzero(~IS_SPACE.take(codes, mode="clip"))
         visible_before_line = np.searchsorted(visible, line_start)
         sizes = self.of_pieces(_written_length)
         size_before_token = starts(sizes)

@@ -5,6 +5,7 @@ Such scraps are joined again where each is seldom seen without the other. Last, 
 whole word, if the two make a common term. ICU also cuts up the endings of Japanese verbs.
 """
 
+import re
 import unicodedata
 from collections import Counter
 from typing import NamedTuple
@@ -48,7 +49,7 @@ class _Pieces:
     def counts(self) -> Array:
         return np.bincount(self._numbers, minlength=len(self.spellings))
 
-    def matching(self, pattern: regex.Pattern[str]) -> Array:
+    def matching(self, pattern: re.Pattern[str] | regex.Pattern[str]) -> Array:
         return np.array([bool(pattern.fullmatch(piece)) for piece in self.spellings], bool)
 
     def neighbours(self) -> _Neighbours:

@@ -10,7 +10,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
-import regex
 
 from smtdb._arrays import SIDES, runs_within, texts
 from smtdb._corpus.spool import Spool, joined
@@ -19,11 +18,10 @@ from smtdb._corpus.tokeniser import finder_for, with_marks
 from smtdb._corpus.word_finding import icu_pieces, proposed, runs_of
 from smtdb._store.engine import Store
 from smtdb._text.settings import TextSettings
-from smtdb._text.unspaced import LETTER, WordList, stored_costs
+from smtdb._text.unspaced import SPACE_BETWEEN_RUNS, WordList, stored_costs
 
 _SAMPLE_LINES = 500
 _LEAST_SHARE = 0.05  # Of a side's characters, in runs. With fewer, such words are only quoted.
-_SPACE_BETWEEN_RUNS = regex.compile(rf"(?<={LETTER}\pM*)\s(?={LETTER})")
 _CHARACTERS_AT_ONCE = 400_000  # Scraps are joined by what so much text says of them.
 _LEAST_GROWTH = 0.05  # In lines. A smaller load is not worth reading all the old text again.
 _MANY_LINES = 20_000  # With more, scraps that meet only once stay apart, or the list would swell.
@@ -62,7 +60,7 @@ def _is_spaced(lines: list[str]) -> bool:
     runs = runs_of(lines)
     pieces = icu_pieces(runs)
     unspaced_places = len(pieces) - pieces.count(" ") - len(runs)
-    return len(_SPACE_BETWEEN_RUNS.findall("|".join(lines))) > unspaced_places
+    return len(SPACE_BETWEEN_RUNS.findall("|".join(lines))) > unspaced_places
 
 
 def _old_ranges(store: Store, side: str) -> dict[bool, LineRange]:
@@ -109,7 +107,7 @@ def _add(store: Store, settings: TextSettings, side: str, costs: dict[str, float
 
 def _unsettling(word_list: WordList, text: str, new: dict[str, float]) -> set[str]:
     """The new words that the text is cut by. Without any, its cheapest cut is the old one."""
-    return new.keys() & runs_of([word_list.spaced(text)])
+    return new.keys() & runs_of([word_list.parted(text).text])
 
 
 def _old_text(store: Store, settings: TextSettings, side: str) -> Iterator[str]:

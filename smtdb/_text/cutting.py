@@ -1,7 +1,8 @@
 """Cut batches of lines into pieces.
 
 A form is text between spaces, such as `l'eau,`. Its pieces are `l'`, `eau` and `,`. Each different
-form is cut once and remembered, so that cutting a batch is mostly looking up arrays.
+form is cut once and remembered, so that cutting a batch is mostly looking up arrays. A script
+without spaces is first given some between its words, so that its forms recur too.
 """
 
 import re
@@ -14,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 import regex
 
-from smtdb._arrays import Array, Ragged, slices
+from smtdb._arrays import Array, Ragged, slices, starts
 from smtdb._text.settings import TextSettings
 from smtdb._text.shortcuts import MARKED_WORD
 from smtdb._text.spans import BEFORE_MARKS, WORDS
@@ -116,25 +117,38 @@ class Cutter:
         self.facts: dict[object, Array] = {}  # What other modules have worked out about the pieces.
 
     def cut(self, lines: list[str]) -> Cut:
-        forms = self._numbered_forms(lines)
+        text = _joined(lines)
+        if self._settings.finds_words and not text.isascii() and RUN.search(text):
+            text, is_glued = self._word_list.parted(text)
+            forms = self._numbered_forms(text)
+            line_ends = forms.start[1:] + np.arange(len(lines))
+            opens = ~np.delete(is_glued, line_ends)
+        else:
+            forms = self._numbered_forms(text)
+            opens = np.ones(len(forms.values), bool)
         self._learn_new_forms()
-        cut = self._cut_forms(forms)
+        cut = self._cut_forms(forms, opens)
         is_kept = np.frombuffer(self._is_kept, bool)[cut.pieces.values]
         return cut if is_kept.all() else cut.keeping(is_kept)
 
-    def _cut_forms(self, forms: Ragged) -> Cut:
+    def _cut_forms(self, forms: Ragged, opens: Array) -> Cut:
+        """`opens` says which of them come after a space of the writer's own."""
         known = self._pieces_of_forms
+        is_as_written = opens.all()
         position = forms.places().astype(np.int32)
+        if not is_as_written:
+            glued_so_far = starts(~opens)
+            position -= glued_so_far[1:] - glued_so_far[forms.start[forms.owners()]]
         first = known.start[forms.values]
         sizes = known.start[forms.values + 1] - first
-        if (sizes == 1).all():  # As in tokenised text.
+        if is_as_written and (sizes == 1).all():  # As in tokenised text.
             never = np.zeros(len(first), bool)
             by_line = Ragged(forms.start, known.values[first])
             return Cut(by_line, position, opens_form=~never, clings_left=never, clings_right=never)
 
         by_form = slices(known.values, first, sizes)
         is_boundary = np.zeros(len(by_form.values) + 1, bool)
-        is_boundary[by_form.start] = True
+        is_boundary[by_form.start] = np.append(opens, True)
         opens_form = is_boundary[:-1]
         closes_form = is_boundary[1:]
         # Punctuation clings to a word, and not the word to it.
@@ -147,9 +161,8 @@ class Cutter:
             clings_right=~closes_form & (~is_wordlike | np.roll(is_wordlike, -1)),
         )
 
-    def _numbered_forms(self, lines: list[str]) -> Ragged:
+    def _numbered_forms(self, text: str) -> Ragged:
         """The number of each form, with a row for each line."""
-        text = _joined(lines)
         self._characters_seen += len(text)
         if len(text) > _LONG_BATCH and self._can_afford_kernel():
             from smtdb._text.numbering import numbered
@@ -175,7 +188,7 @@ class Cutter:
         forms = self._form_numbers.from_number(known.row_count())
         if not forms:
             return
-        cuts = list(map(self._form_cutter.pieces, self._with_words_spaced(forms)))
+        cuts = list(map(self._form_cutter.pieces, forms))
         sizes = np.fromiter(map(len, cuts), np.int64)
         numbers = self._piece_numbers.of(list(chain.from_iterable(cuts)))
         self._pieces_of_forms = Ragged(
@@ -188,12 +201,6 @@ class Cutter:
         self.bytes += _BYTES_PER_FORM * len(forms)
         self.bytes += _BYTES_PER_PIECE * len(new_pieces)
         self.bytes += _BYTES_PER_CHARACTER * sum(map(len, forms))
-
-    def _with_words_spaced(self, forms: list[str]) -> list[str]:
-        text = "\n".join(forms)
-        if self._settings.finds_words and not text.isascii() and RUN.search(text):
-            return self._word_list.spaced(text).split("\n")
-        return forms
 
     def _learn_piece(self, written: str) -> None:
         kind = ord(written[0]) - BEFORE_MARKS

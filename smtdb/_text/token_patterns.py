@@ -23,10 +23,7 @@ _REST_OF_DECIMAL = r"(?<=\pN)[.,:]\pN++"
 
 
 class FormCutter:
-    """Cuts one form. If `has_marks`, each protected span in it is one character.
-
-    If the settings find words in unspaced scripts, the form comes with spaces between those.
-    """
+    """Cuts one form. If `has_marks`, each protected span in it is one character."""
 
     def __init__(self, settings: TextSettings, has_marks: bool) -> None:
         marks = MARKS if has_marks else ""

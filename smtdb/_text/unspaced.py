@@ -4,6 +4,7 @@ A run is a stretch of such letters. It is cut by a list of words that the databa
 by nothing else, so it is cut alike on any machine and with any later library.
 """
 
+import re
 import unicodedata
 from collections.abc import Mapping
 from functools import cache
@@ -16,21 +17,35 @@ import regex
 from smtdb._arrays import Array, Ragged, starts
 from smtdb._store.engine import Store
 
-# Han comes first: each of its characters can be a word, where the others' are only sounds.
-_SCRIPTS = (
-    *(r"\p{Han}", r"\p{Hiragana}", r"\p{Katakana}ーｰﾞﾟ"),
-    *(r"\p{Thai}", r"\p{Lao}", r"\p{Khmer}", r"\p{Myanmar}"),
-)
+# The letters of each script. They are spelled out, so that no later Unicode can change them. Han
+# comes first: each of its characters can be a word, where the others' are only sounds.
+_SCRIPTS = {
+    "Han": "\u3005\u3007\u3400-\u4dbf\u4e00-\u9fff\uf900-\ufaff\U00020000-\U000323af",
+    "Hiragana": "\u3041-\u3096\u309d-\u309f",
+    "Katakana": "\u30a1-\u30fa\u30fc-\u30ff\u31f0-\u31ff\uff66-\uff9f",
+    "Thai": "\u0e01-\u0e3a\u0e40-\u0e4e",
+    "Lao": "\u0e81-\u0ece\u0edc-\u0edf",
+    "Khmer": "\u1780-\u17d3\u17d7\u17dc\u17dd",
+    "Myanmar": "\u1000-\u103f\u1050-\u108f\u109a-\u109d",
+}
+# Accents, the marks of voiced kana, and the selectors of a character's variant.
+_SHARED_MARKS = "\u0300-\u036f\u3099\u309a\ufe00-\ufe0f\U000e0100-\U000e01ef"
 NO_SCRIPT = 0
 HAN = 1
 ANY_SCRIPT = -1  # That of a mark, which goes with the letter before it.
 
-LETTER = rf"(?:(?=[\pL\pM〇])[{''.join(_SCRIPTS)}])"
-RUN = regex.compile(rf"{LETTER}(?:{LETTER}|\pM)*+")
+_LETTERS = "".join(_SCRIPTS.values())
+RUN = re.compile(f"[{_LETTERS}][{_LETTERS}{_SHARED_MARKS}]*")
+_SCRIPT = re.compile("|".join([*(f"([{x}])" for x in _SCRIPTS.values()), f"[{_SHARED_MARKS}]"]))
+SPACE_BETWEEN_RUNS = re.compile(rf"[{_LETTERS}{_SHARED_MARKS}]\s(?=[{_LETTERS}])")
 # Marks, vowels that are written after their consonant, small kana, and signs of length.
 _ENDS_A_SYLLABLE = regex.compile(r"[\pMะาำๅະາຳຽーｰﾞﾟ々ゝゞヽヾぁぃぅぇぉゃゅょァィゥェォャュョッ]")
 # Vowels that are written before their consonant, and the signs that stack two consonants.
 _NEEDS_MORE = regex.compile("[เแโใไເແໂໃໄั\u17d2\u1039]")
+
+
+_LAST_SPACE = 0x3000  # The highest code point of one.
+IS_SPACE = np.array([chr(code).isspace() for code in range(_LAST_SPACE + 2)])
 
 
 class Letters(NamedTuple):
@@ -55,16 +70,20 @@ class Letters(NamedTuple):
 def _traits(character: str) -> tuple[int, bool, bool]:
     """As in Letters."""
     script = NO_SCRIPT
-    if regex.match(r"\pM", character):
-        script = ANY_SCRIPT
-    elif RUN.match(character):
-        is_in = [bool(regex.match(f"[{letters}]", character)) for letters in _SCRIPTS]
-        script = HAN + is_in.index(True)
+    if found := _SCRIPT.match(character):
+        script = found.lastindex or ANY_SCRIPT
     return script, not _ENDS_A_SYLLABLE.match(character), not _NEEDS_MORE.match(character)
 
 
 def _code_points(text: str) -> Array:
     return np.frombuffer(text.encode("utf-32-le", "surrogatepass"), np.int32)
+
+
+class Parted(NamedTuple):
+    """A text, with a space put between each two words of a run."""
+
+    text: str
+    is_glued: Array  # For each stretch between spaces, whether it was joined to the one before.
 
 
 class WordList(NamedTuple):
@@ -86,14 +105,17 @@ class WordList(NamedTuple):
     def stored(cls, store: Store, side: str) -> "WordList":
         return store.remember(("word list", side), lambda: cls.of(stored_costs(store, side)))
 
-    def spaced(self, text: str) -> str:
-        """The text, with a space between each two words of a run."""
+    def parted(self, text: str) -> Parted:
         from smtdb._text.word_starts import word_starts
 
         letters = Letters.of(text)
         places = np.flatnonzero(word_starts(letters, self))
         codes = np.insert(letters.code, places, ord(" "))
-        return codes.tobytes().decode("utf-32-le", "surrogatepass")
+        is_space = IS_SPACE.take(codes, mode="clip")
+        form_starts = np.flatnonzero(~is_space & np.append(True, is_space[:-1]))
+        is_new_form = np.zeros(len(form_starts), bool)
+        is_new_form[np.searchsorted(form_starts, places + np.arange(len(places)))] = True
+        return Parted(codes.tobytes().decode("utf-32-le", "surrogatepass"), is_new_form)
 
 
 def spaced_at(text: str, places: list[int]) -> str:

@@ -127,6 +127,34 @@ def gold_accuracy(lab):
         yield [f"{title}, gold", *(f"{_held_out(db, c, name):.1f}" for db, c, _ in databases)]
 
 
+def _taught(lab, corpus, name):
+    """The errors with the encoder; and with it as a teacher, before and after it has seen gold."""
+    db = Database(lab.folder / f"{corpus.name} {name.replace('/', ' ')}.db", threads=1)
+    gold_text = {row[:2] for row in corpus.gold}
+    others = [pair for pair in corpus.text if pair not in gold_text]
+
+    def trained(*text, **options):
+        db.train(*text, model="hmm", **options)
+        found = db.align([row[0] for row in corpus.gold], [row[1] for row in corpus.gold])
+        return f"{error(list(map(str, found)), corpus.gold):.1f}"
+
+    trained(*zip(*others, strict=True), tokenized=True, teacher=name)
+    unseen = trained(*zip(*(row[:2] for row in corpus.gold), strict=True))
+    seen = trained(teacher=name)
+    return trained(no_teacher=True), trained(encoder=name), seen, unseen
+
+
+def teacher(lab):
+    corpora = [*dev_sets(lab)[:-1], hansards(lab, 100_000)]
+    yield ["AER", *(corpus.name for corpus in corpora)]
+    for number, (label, name) in enumerate(ENCODERS.items()):
+        plain, *rows = zip(*(_taught(lab, corpus, name) for corpus in corpora), strict=True)
+        if not number:
+            yield ["`hmm`", *plain]
+        titles = (f"With {label}", f"Taught by {label}", "The same, on pairs that it did not see")
+        yield from ([title, *row] for title, row in zip(titles, rows, strict=True))
+
+
 def simalign(lab):
     """The better of its Argmax and Itermax on each corpus, at its own layer 8."""
     corpora = [*dev_sets(lab), xlwa(lab, "et", True)]
@@ -241,10 +269,11 @@ def gold_speed(lab):
         "`hmm`": [],
         "With gold": ["--gold", pairs],
         **{f"With {label}": ["--no-gold", "--encoder", name] for label, name in ENCODERS.items()},
+        "Taught by XLM-R": ["--no-encoder", "--teacher", ENCODERS["XLM-R"]],
     }.items():
         training = lab.smtdb("train", "db", "--model", "hmm", *options, *ONE_THREAD)
         facts = Database(lab.folder / "db").info()["models"][0]["facts"]
-        assert bool(facts.get("trust")) == ("--gold" in options)
+        assert bool(facts.get("trust")) == ("--gold" in options or "--teacher" in options)
         lab.smtdb("align", "db", *some if "--gold" in options else [pairs])
         cost = lab.smtdb("align", "db", *some * ("--encoder" in options), *ONE_THREAD)
         yield [

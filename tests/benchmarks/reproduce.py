@@ -6,6 +6,7 @@ from tests.benchmarks.harness import main
 
 if __name__ == "__main__":
     main(
+        gold.teacher,
         *(gold.gold_accuracy, translation.phrase_translation, translation.small_languages),
         *(translation.news, translation.word_translation, translation.catalogues),
         *(translation.corrections, serving.page_learning, jobs.other_tools),

@@ -57,14 +57,14 @@ def test_a_run_is_cut_into_the_cheapest_of_all_its_cuts(seed):
         "".join(map("".join, zip(run, [*gaps, ""], strict=True))).split()
         for gaps in itertools.product(["", " "], repeat=7)
     )
-    found = WordList.of(costs).spaced(run).split()
+    found = WordList.of(costs).parted(run).text.split()
     assert "".join(found) == run
     assert slow_cost(found, costs) == pytest.approx(min(slow_cost(x, costs) for x in every))
 
 
 def test_no_word_parts_a_vowel_or_a_mark_from_its_consonant():
     words = WordList.of({"เ": 0, "ก": 0, "า": 0, "\u0e48": 0, "ョ": 0, "キ": 0})
-    assert words.spaced("กเก\u0e48าก キョキ") == "ก เก\u0e48า ก キョ キ"
+    assert words.parted("กเก\u0e48าก キョキ").text == "ก เก\u0e48า ก キョ キ"
 
 
 @pytest.mark.parametrize(
