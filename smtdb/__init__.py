@@ -6,7 +6,7 @@ Only the names in __all__ are public.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from smtdb._descriptions import Explanation, Info, WordEntry
+from smtdb._descriptions import Explanation, Info, KeyTerm, WordEntry
 from smtdb._errors import SmtError
 from smtdb._results import Results, Table
 from smtdb._types import (
@@ -19,6 +19,7 @@ from smtdb._types import (
     Perplexity,
     ProjectedSpan,
     Projection,
+    SavedTranslation,
     SentenceGroup,
     StoredPair,
     Translated,
@@ -44,11 +45,13 @@ __all__ = [
     "Finding",
     "GoldPair",
     "Info",
+    "KeyTerm",
     "PairScore",
     "Perplexity",
     "ProjectedSpan",
     "Projection",
     "Results",
+    "SavedTranslation",
     "SentenceGroup",
     "SmtError",
     "StoredPair",

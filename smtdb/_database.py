@@ -3,15 +3,16 @@
 Jobs that compile kernels are imported where they are needed, since numba is slow to import.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Self, Unpack
 
 from smtdb import _options as options_for
 from smtdb._arguments import checked
-from smtdb._descriptions import Explanation, Info, WordEntry
-from smtdb._jobs import correcting, describing, exporting, importing, lexicon, reading, training
+from smtdb._descriptions import Explanation, Info, KeyTerm, WordEntry
+from smtdb._jobs import correcting, describing, exporting, importing, reading, training
 from smtdb._jobs.handle import Handle
+from smtdb._jobs.lookup import entries, key_terms
 from smtdb._jobs.queries import Parameters, Query
 from smtdb._results import Results, Table
 from smtdb._types import (
@@ -23,6 +24,7 @@ from smtdb._types import (
     PairScore,
     Perplexity,
     Projection,
+    SavedTranslation,
     Text,
     Translated,
     Translation,
@@ -103,9 +105,24 @@ class Database:
 
     # Corrections.
 
-    def remember(self, source: str, target: str) -> None:
-        """Add a pair to the translation memory, at once and for good."""
-        correcting.remember(self._handle, source, target)
+    def remember(
+        self,
+        source: str,
+        target: str | Sequence[str],
+        context: str | None = None,
+        *,
+        plural: str | None = None,
+    ) -> None:
+        """Save a translation, at once and for good. With a plural, give a list of its forms."""
+        correcting.remember(self._handle, source, target, context or "", plural or "")
+
+    def forget(self, source: str, context: str | None = None) -> bool:
+        """Take back a saved translation. Returns whether there was one."""
+        return correcting.forget(self._handle, source, context or "")
+
+    def saved(self) -> Results[SavedTranslation]:
+        """The saved translations, the oldest first."""
+        return Results(SavedTranslation, correcting.saved(self._handle))
 
     def save_gold(self, source: str, target: str, links: str | None) -> None:
         """Add or change one gold pair, at once and for good. Links of None take it out."""
@@ -292,9 +309,14 @@ class Database:
         return describing.info(self._handle, options.get("html"))
 
     @checked
-    def lookup(self, word: str, **options: Unpack[options_for.WithModel]) -> list[WordEntry]:
+    def lookup(self, word: str, **options: Unpack[options_for.LookingUp]) -> list[WordEntry]:
         """Translations, phrases and examples, as JSON-like values, for each side with the word."""
-        return lexicon.look_up(self._handle.reader(), word, options.get("model"))
+        return entries.look_up(self._handle.reader(), word, options)
+
+    @checked
+    def key_term(self, term: str, **options: Unpack[options_for.KeyTermChecking]) -> KeyTerm:
+        """A term's renderings, and the places that have none of them, as JSON-like values."""
+        return key_terms.report(self._handle.reader(), term, options)
 
     @checked
     def explain(self, sentence: str, **options: Unpack[options_for.Explaining]) -> Explanation:

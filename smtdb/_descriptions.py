@@ -49,7 +49,7 @@ class Info(TypedDict):
 class WordTranslation(TypedDict):
     word: str
     p: float  # Of this translation, given the word that was looked up.
-    p_back: float  # Of that word, given this translation.
+    p_back: float | None  # Of that word, given this translation. A phrase has none.
     count: int
 
 
@@ -81,6 +81,22 @@ class WordEntry(TypedDict):
     translations: list[WordTranslation]
     phrases: list[PhrasePair]
     examples: list[ExamplePair]
+    pairs: int  # How many have it.
+
+
+class TermRendering(TypedDict):
+    text: str
+    pairs: int
+
+
+class KeyTerm(TypedDict):
+    """How a term is rendered. `lacking` has the pairs that have none of its renderings."""
+
+    side: str
+    term: str
+    pairs: int
+    renderings: list[TermRendering]
+    lacking: list[ExamplePair]
 
 
 class ScoredText(TypedDict):

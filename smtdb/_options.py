@@ -131,6 +131,29 @@ class WithModel(TypedDict, total=False):
     model: Annotated[str | None, _MODEL]
 
 
+class LookingUp(WithModel, total=False):
+    page: Annotated[
+        int | None,
+        Option("Show this page of all the examples, in the corpus's order.", least=1, most=10**7),
+    ]
+
+
+class KeyTermChecking(WithModel, total=False):
+    side: Annotated[
+        str | None,
+        Option("The term's side, if both have it.", choices=("source", "target")),
+    ]
+    renderings: Annotated[
+        Sequence[str] | None,
+        Option(
+            "A right rendering. By default, those that the links show more than once.",
+            ("--rendering",),
+            metavar="TEXT",
+            is_repeated=True,
+        ),
+    ]
+
+
 class WithPage(TypedDict, total=False):
     html: Annotated[Name | None, _HTML]
 
@@ -544,4 +567,5 @@ class Serving(Resources, total=False):
 GROUPS = (
     *(Opening, Training, Smoothing, Aligning, Projecting, Translating, Tuning, Explaining),
     *(Tokenizing, Exporting, Comparing, Serving, FilterWriting, PairListing, FindingWriting),
+    *(LookingUp, KeyTermChecking),
 )

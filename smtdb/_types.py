@@ -115,6 +115,16 @@ class Translated(_Printing):
         return self.target
 
 
+class SavedTranslation(NamedTuple):
+    """A translation that a user has saved. With a plural, the target is the first of its forms."""
+
+    source: str
+    target: str
+    context: str | None = None
+    plural: str | None = None
+    forms: list[str] | None = None
+
+
 class GoldPair(NamedTuple):
     """Corrected links, as in "0-0 1?2", between the words that spaces part."""
 

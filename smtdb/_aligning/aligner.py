@@ -48,7 +48,7 @@ class Aligner(ABC):
     bytes_per_word = 0  # Of the vocabulary.
     links = "best"  # The default for --links.
     threshold = 0.5  # The default for --threshold.
-    has_gold = False  # If so, pairs with gold links are given those.
+    has_gold = False  # If so, pairs get the gold links of files too, and not only saved ones.
     refines = False  # If so, links are chosen from what `refined` gives.
     is_slow = False
 

@@ -10,6 +10,8 @@ from queue import SimpleQueue
 from typing import TypeVar
 
 from smtdb._aligning.aligner import Aligner
+from smtdb._corrections.current import corrections_of
+from smtdb._corrections.inbox import Correction
 from smtdb._formats.pairs import PairBatch
 from smtdb._store.catalogue import Record
 from smtdb._store.engine import Store
@@ -32,17 +34,20 @@ def in_bulk(
     """
     if pool is None:
         return _on_threads(aligner, work, batches)
-    pool_work = partial(_in_pool, type(aligner), list(aligner.records.values()), work)
+    waiting = corrections_of(aligner.store).waiting
+    pool_work = partial(_in_pool, type(aligner), list(aligner.records.values()), waiting, work)
     return chain.from_iterable(pool.stream(aligner.store, pool_work, batches, job))
 
 
 def _in_pool(
     kind: type[Aligner],
     records: list[Record],
+    waiting: list[Correction],
     work: BatchWork[Result],
     store: Store,
     batch: PairBatch,
 ) -> list[Result]:
+    corrections_of(store).see(waiting)
     aligner = store.remember("aligner", lambda: kind(store, records))
     return list(work(aligner, batch))
 

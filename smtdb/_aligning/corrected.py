@@ -1,32 +1,19 @@
 """Gold links hold wherever their pair turns up, whatever a model says."""
 
+import unicodedata
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from smtdb._aligning.linking import Links
-from smtdb._arrays import starts, texts
+from smtdb._arrays import starts
 from smtdb._corpus.gold import squeezed
 from smtdb._corpus.tokens import PairTokens, Tokens, bounds_of
-from smtdb._formats.links import LinkSet, links_in
-from smtdb._store.engine import Store
+from smtdb._corrections.gold import Gold
 from smtdb._types import Word
 
 Units = Callable[[Tokens, int], list[Word]]  # Tokens.written or Tokens.located.
-
-
-class Gold(NamedTuple):
-    """The gold links of one pair of a batch."""
-
-    row: int
-    source: list[str]  # The words that the links count.
-    target: list[str]
-    links: LinkSet
-
-    @classmethod
-    def of(cls, row: int, source: str, target: str, links: str) -> "Gold":
-        return cls(row, source.split(" "), target.split(" "), links_in(links, "", one_based=False))
 
 
 class Cover(NamedTuple):
@@ -43,26 +30,19 @@ class Cover(NamedTuple):
 
 
 def _units_under(words: list[str], line: str, units: list[Word]) -> list[list[int]]:
-    """The two may differ in their spaces, so places are counted without those."""
+    """The two may differ in spaces and accents, so places count decomposed characters alone."""
     if words == [unit.text for unit in units]:
         return [[k] for k in range(len(words))]
-    is_visible = [not character.isspace() and character != "\0" for character in line]
-    visible_before = starts(np.array(is_visible, int))
+    visible_before = starts(np.array(list(map(_size, line)), int))
     unit_start, unit_end = visible_before[bounds_of(units).T]
-    word_start = starts(np.array([len(squeezed(word)) for word in words], int))
+    word_start = starts(np.array(list(map(_size, words)), int))
     first_unit = np.searchsorted(unit_end, word_start[:-1], "right")
     end_unit = np.searchsorted(unit_start, word_start[1:])
     return [list(range(first, end)) for first, end in zip(first_unit, end_unit, strict=True)]
 
 
-def gold_among(store: Store, source: list[str], target: list[str]) -> list[Gold]:
-    with store.given(
-        "batch_key",
-        row=np.arange(len(source)),
-        source=texts(list(map(squeezed, source))),
-        target=texts(list(map(squeezed, target))),
-    ):
-        return [Gold.of(*row) for row in store.rows("gold/matches")]
+def _size(text: str) -> int:
+    return len(unicodedata.normalize("NFD", squeezed(text)))
 
 
 def corrected(links: Links, golds: list[Gold], text: PairTokens, units: Units) -> Links:

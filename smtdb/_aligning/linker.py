@@ -12,12 +12,13 @@ from smtdb._aligning import linking
 from smtdb._aligning.aligner import Aligner, Purpose
 from smtdb._aligning.batches import tokenised, usable, warn_of_long_pairs
 from smtdb._aligning.bulk import in_bulk
-from smtdb._aligning.corrected import corrected, gold_among
+from smtdb._aligning.corrected import corrected
 from smtdb._aligning.linked import Linked
 from smtdb._aligning.linking import NO_THRESHOLD, LinkRule, Links
 from smtdb._aligning.pinning import pinned
 from smtdb._arrays import Ragged, changes, starts
 from smtdb._corpus.tokens import PairTokens, Tokens
+from smtdb._corrections.gold import gold_among
 from smtdb._errors import SmtError
 from smtdb._formats.pairs import PairBatch
 from smtdb._options import SYMMETRISATIONS
@@ -90,10 +91,9 @@ class Linker:
         if not self._options.by_token:
             text = text.in_words()
             links = _between_words(links, text)
-        if aligner.has_gold:
-            golds = gold_among(aligner.store, batch.source, batch.target)
-            units = Tokens.located if self._options.by_token else Tokens.written
-            links = corrected(links, golds, text, units)
+        golds = gold_among(aligner.store, batch.source, batch.target, aligner.has_gold)
+        units = Tokens.located if self._options.by_token else Tokens.written
+        links = corrected(links, golds, text, units)
         return Linked(batch.first_line, text.source, text.target, links)
 
 

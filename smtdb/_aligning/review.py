@@ -1,4 +1,4 @@
-"""Choose the pairs whose correction should teach most: those with the most doubt in their links.
+"""Choose the pairs that should teach most for the least work: those with most doubt for each word.
 
 They are chosen from a sample, since the most doubtful pairs of a whole corpus are its junk.
 """
@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from smtdb._aligning.aligner import Aligner
-from smtdb._aligning.corrected import gold_among
 from smtdb._aligning.linked import Linked
 from smtdb._aligning.linker import Linker, LinkOptions
 from smtdb._corpus.gold import squeezed
+from smtdb._corrections.gold import gold_among
 from smtdb._formats.pairs import PairBatch
 from smtdb._report import counted, log
 
@@ -24,6 +24,7 @@ _FAINTEST = 0.05  # Of the posteriors that count.
 # Longer pairs, and those with a smaller share of their tokens linked, are chosen last.
 _LONGEST = 60
 _LEAST_LINKED = 1 / 3
+_WORK_OF_A_PAIR = 10  # Taking up a pair is as much work as checking so many tokens.
 
 
 class _Candidate(NamedTuple):
@@ -60,7 +61,7 @@ def _sample(aligner: Aligner, batches: Iterable[PairBatch], size: int) -> list[_
     salt = aligner.records["forward"].settings["gold"] if aligner.has_gold else ""
     by_hash: dict[bytes, _Candidate] = {}
     for batch in batches:
-        golds = gold_among(aligner.store, batch.source, batch.target) if aligner.has_gold else []
+        golds = gold_among(aligner.store, batch.source, batch.target, aligner.has_gold)
         gold_rows = {gold.row for gold in golds}
         for row, (source, target) in enumerate(zip(batch.source, batch.target, strict=True)):
             bare_source = squeezed(source)
@@ -75,11 +76,11 @@ def _sample(aligner: Aligner, batches: Iterable[PairBatch], size: int) -> list[_
 
 
 def _doubts(batch: Linked) -> list[float]:
-    """The sum of the variances of each pair's links; or less than 0, if it is unfit."""
+    """The variance of each pair's links, for its work; or less than 0, if it is unfit."""
     m = batch.source.ids.lengths()
     l = batch.target.ids.lengths()
     p = batch.links.confidence
     doubt = np.bincount(batch.links.pair, p * (1 - p), len(m))
     expected_links = np.bincount(batch.links.pair, p, len(m))
     is_fit = (np.maximum(m, l) <= _LONGEST) & (expected_links >= _LEAST_LINKED * ((m + l) / 2))
-    return list(np.where(is_fit, doubt, -(m + l)))
+    return list(np.where(is_fit, doubt / (m + l + _WORK_OF_A_PAIR), -(m + l)))

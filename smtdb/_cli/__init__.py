@@ -5,7 +5,16 @@ import os
 import sys
 
 # Importing a module registers its commands.
-from smtdb._cli import aligning, exchanging, inspecting, measuring, terminal, training, translating  # noqa: F401, I001
+from smtdb._cli import (  # noqa: F401
+    aligning,
+    correcting,
+    exchanging,
+    inspecting,
+    measuring,
+    terminal,
+    training,
+    translating,
+)
 from smtdb._cli.app import app
 from smtdb._cli.terminal import error_text
 from smtdb._errors import SmtError

@@ -23,8 +23,9 @@ GROUPS = {
     "Align": ("align", "score"),
     "Put links to work": ("project", "check", "filter"),
     "Translate": ("translate", "decode", "tune", "weights"),
+    "Correct": ("remember", "forget", "saved"),
     "Measure": ("evaluate", "perplexity"),
-    "Look inside": ("info", "lookup", "explain", "tokenize", "sql"),
+    "Look inside": ("info", "lookup", "terms", "explain", "tokenize", "sql"),
     "Work with other tools": ("serve", "export", "import"),
 }
 _KEYWORD = inspect.Parameter.KEYWORD_ONLY

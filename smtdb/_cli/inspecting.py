@@ -7,10 +7,10 @@ import smtdb
 from smtdb._cli import prompt
 from smtdb._cli.app import InputFile, argument, command, option
 from smtdb._cli.tables import print_rows
-from smtdb._descriptions import Info
-from smtdb._errors import require_choice
+from smtdb._descriptions import ExamplePair, Info
+from smtdb._errors import SmtError, require_choice
 from smtdb._jobs.reports import to_json
-from smtdb._options import Explaining, Tokenizing, WithModel, WithPage
+from smtdb._options import Explaining, KeyTermChecking, LookingUp, Tokenizing, WithPage
 from smtdb._pages import explanation
 from smtdb._pages.info import ModelSummary, in_words
 from smtdb._report import counted
@@ -78,10 +78,10 @@ def _print_corpus(about: Info) -> None:
         print(f"{name}: {side['tokens']:,} tokens, {side['words']:,} different words")
 
 
-@command("lookup", WithModel)
+@command("lookup", LookingUp)
 def lookup(
     db: "smtdb.Database",
-    options: WithModel,
+    options: LookingUp,
     word: Annotated[str, argument("WORD", "A word or phrase of either language.")],
     format: TextOrJson = "text",
 ) -> None:
@@ -99,11 +99,44 @@ def lookup(
         print(f"{printable(entry['word'])} ({entry['side']}{seen})\n")
         _print_any(_TRANSLATION_COLUMNS, entry["translations"])
         _print_any(_PHRASE_COLUMNS, entry["phrases"])
-        for example in entry["examples"]:
-            source = _marked(example["source"], example["source_marks"])
-            target = _marked(example["target"], example["target_marks"])
-            reference = f"{'':9}{printable(example['id'])}\n" if example["id"] else ""
-            print(f"{reference}{example['line']:>7}  {source}\n{'':9}{target}\n")
+        _print_examples(entry["examples"])
+        if "page" in options:
+            print(f"page {options['page']} of the {counted(entry['pairs'], 'pair')} that have it\n")
+
+
+@command("terms", KeyTermChecking)
+def terms(
+    db: "smtdb.Database",
+    options: KeyTermChecking,
+    every: Annotated[list[str], argument("TERM...", "A word, a phrase, or a word with wildcards.")],
+    format: TextOrJson = "text",
+) -> None:
+    """Show how key terms are rendered, and the places that have none of their renderings.
+
+    Example: smtdb terms fr-wo.duckdb "disciple*" --rendering taalibe
+    """
+    wants_json = _wants_json(format)
+    if len(every) > 1 and options.get("renderings"):
+        raise SmtError("--rendering is for one term. Give each term a command of its own.")
+    reports = [db.key_term(term, **options) for term in every]
+    if wants_json:
+        print(to_json(reports, indent=2))
+        return
+    for report in reports:
+        print(
+            f"{printable(report['term'])} ({report['side']}, {counted(report['pairs'], 'pair')})\n"
+        )
+        _print_any(["rendering", "pairs"], report["renderings"])
+        print(f"without any of these: {counted(len(report['lacking']), 'pair')}\n")
+        _print_examples(report["lacking"])
+
+
+def _print_examples(examples: list[ExamplePair]) -> None:
+    for example in examples:
+        source = _marked(example["source"], example["source_marks"])
+        target = _marked(example["target"], example["target_marks"])
+        reference = f"{'':9}{printable(example['id'])}\n" if example["id"] else ""
+        print(f"{reference}{example['line']:>7}  {source}\n{'':9}{target}\n")
 
 
 def _print_any(header: list[str], rows: Sequence[Mapping[str, object]]) -> None:

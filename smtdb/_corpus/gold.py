@@ -1,7 +1,8 @@
 """Store a user's corrected links. They are kept with their text, so that they hold wherever that
 text turns up, whatever is loaded or unloaded."""
 
-from collections.abc import Iterable, Iterator
+import unicodedata
+from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import NamedTuple, cast
 
@@ -32,6 +33,10 @@ class GoldChange(NamedTuple):
     links: str | None  # None takes the pair out.
 
 
+GoldKey = tuple[str, str]
+GoldChanges = Mapping[GoldKey, GoldChange]
+
+
 class _Summary(NamedTuple):
     """What the step gold/summary says of the pairs that are about to be stored."""
 
@@ -44,8 +49,12 @@ class _Summary(NamedTuple):
 
 
 def squeezed(text: str) -> str:
-    """Pairs that differ only in their spaces are the same pair."""
-    return "".join(text.replace("\0", " ").split())
+    return unicodedata.normalize("NFC", "".join(text.replace("\0", " ").split()))
+
+
+def gold_key(source: str, target: str) -> GoldKey:
+    """Pairs that differ only in their spaces, or in how accents are composed, are the same pair."""
+    return squeezed(source), squeezed(target)
 
 
 def store_gold(workspace: Workspace, given: Files, encoding: str | None, style: LinkStyle) -> None:
@@ -65,7 +74,7 @@ def store_gold(workspace: Workspace, given: Files, encoding: str | None, style: 
                 raise SmtError(f"{name} has no links. To remove gold links, give --no-gold.")
             yield first
             yield from remaining
-        yield from (pair for pair in _stored(workspace.store, []) if pair.is_saved)
+        yield from (pair for pair in _stored(workspace.store, {}) if pair.is_saved)
 
     summary = _replace(workspace, pairs(), [str(file) for file in files if is_path(file)])
     _warn(summary.without_links, "without links: aligned so, but not learnt from")
@@ -81,7 +90,7 @@ def _warn(pairs: int, problem: str) -> None:
         log.warning(f"{counted(pairs, 'gold pair')} {problem}")
 
 
-def change_gold(workspace: Workspace, changes: Iterable[GoldChange]) -> None:
+def change_gold(workspace: Workspace, changes: GoldChanges) -> None:
     _replace(workspace, _stored(workspace.store, changes), files=[])
 
 
@@ -93,7 +102,7 @@ def forget_gold(workspace: Workspace) -> None:
         log.info("removed the gold links")
 
 
-def gold_pairs(store: Store, changes: Iterable[GoldChange]) -> Iterator[GoldPair]:
+def gold_pairs(store: Store, changes: GoldChanges) -> Iterator[GoldPair]:
     for pair in _stored(store, changes):
         yield GoldPair(pair.source, pair.target, str(pair.links))
 
@@ -135,20 +144,15 @@ def _require_within(words: list[str], pair: GivenGold, side: str, remedy: str) -
         )
 
 
-def _stored(store: Store, changes: Iterable[GoldChange]) -> Iterator[GivenGold]:
+def _stored(store: Store, changes: GoldChanges) -> Iterator[GivenGold]:
     """The gold pairs that are stored, and then those that have changed since."""
-    latest: dict[tuple[str, str], GoldChange] = {}
-    for change in changes:
-        key = squeezed(change.source), squeezed(change.target)
-        latest.pop(key, None)  # So that it comes last.
-        latest[key] = change
     done = 0
     while rows := store.rows("gold/stored", first=done + 1, last=done + _PAIRS_AT_ONCE):
         done += len(rows)
         for source, target, links, is_saved in rows:
-            if (squeezed(source), squeezed(target)) not in latest:
+            if gold_key(source, target) not in changes:
                 yield _parsed(source, target, links, is_saved)
-    for change in latest.values():
+    for change in changes.values():
         if change.links is not None:
             yield _parsed(change.source, change.target, change.links, is_saved=True)
 

@@ -34,12 +34,12 @@ def next_id(store: Store) -> int:
     return int(store.row("corpus/next_load", parallel=True).corpus_id)
 
 
-def add_segments(workspace: Workspace, name: str, segments: list[Segment]) -> None:
-    """A corpus that has no file."""
+def add_segments(workspace: Workspace, name: str, segments: list[Segment], corpus_id: int) -> None:
+    """Add a corpus that has no file, within a change."""
     settings = TextSettings.stored(workspace.store)
-    with tempfile.TemporaryFile(dir=workspace.folder) as file, workspace.changing() as store:
+    with tempfile.TemporaryFile(dir=workspace.folder) as file:
         spool = Spool.of(batched(of_segments(segments)), file)
-        insert(workspace, [Arrival(name, [], spool)], True, settings, next_id(store))
+        insert(workspace, [Arrival(name, [], spool)], True, settings, corpus_id)
     log.info(f"loaded {counted(len(segments), 'pair')} from {name}")
 
 

@@ -72,12 +72,14 @@ def repeats_in_corpus(store: Store, keys: Array) -> Array:
     return np.bincount(found["number"], found["pairs"], len(keys)).astype(np.float32)
 
 
-def stored_translations(store: Store, source_keys: Array, sources: list[str]) -> dict[int, str]:
+def stored_translations(
+    store: Store, source_keys: Array, sources: list[str], hidden_lines: list[int]
+) -> dict[int, str]:
     """The corpus's translation of each of these sources that it has, by the source's place."""
     list_wordings(store)
     numbers = np.arange(len(sources))
     with store.given("batch_source", number=numbers, source_key=source_keys, text=texts(sources)):
-        return dict(store.rows("corpus/other_translations"))
+        return dict(store.rows("corpus/other_translations", hidden=hidden_lines))
 
 
 def list_wordings(store: Store) -> None:

@@ -21,6 +21,7 @@ from smtdb._jobs.translate.translator import Translator
 from smtdb._options import Decoding, Explaining, Reading, Translating, Tuning
 from smtdb._pages import explanation as explanation_page
 from smtdb._pipeline import using
+from smtdb._text.sentences import Sentence
 from smtdb._text.settings import patterns_of
 from smtdb._types import Name, Text, Translated, Translation
 
@@ -49,18 +50,19 @@ def translate(
     return files.translate_strings(translator, frames.strings(text), options.get("format"))
 
 
+def in_parts(handle: Handle, text: str) -> list[Sentence]:
+    return _translator(handle, {"memory_only": True}).in_parts(checked_string(text))
+
+
 def _translator(handle: Handle, options: Translating) -> Translator:
-    saved_pairs = handle.waiting().pairs
     if not options.get("memory_only"):
         session = _session(handle, 1, options)
         store = session.decoder.store
-        return Translator(
-            store, session.tokeniser, session.glossary, session.decode, saved_pairs, options
-        )
+        return Translator(store, session.tokeniser, session.glossary, session.decode, options)
     store = handle.reader()
     tokeniser = Tokeniser(store, patterns_of(options.get("protect")))
     glossary = Glossary.read(store, tokeniser, options.get("glossary"), options.get("encoding"))
-    return Translator(store, tokeniser, glossary, None, saved_pairs, options)
+    return Translator(store, tokeniser, glossary, None, options)
 
 
 def _session(handle: Handle, nbest: int, options: Decoding) -> Session:

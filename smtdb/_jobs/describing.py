@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
+from smtdb._corrections.current import corrections_of
 from smtdb._descriptions import CorpusInfo, Info, ModelInfo, SideInfo
 from smtdb._jobs.handle import Handle, opened_page
 from smtdb._pages import info as page
@@ -27,7 +28,6 @@ def info(handle: Handle, html: Name | None) -> Info:
 
 
 def _described(handle: Handle) -> Info:
-    waiting = handle.waiting()
     store = handle.reader()
     size = store.row("corpus/size")
     settings = asdict(TextSettings.stored(store))
@@ -47,7 +47,7 @@ def _described(handle: Handle) -> Info:
         source=sides["source"],
         target=sides["target"],
         models=[_model(store, record) for record in catalogue.records(store)],
-        waiting_corrections=len(waiting.corrections),
+        waiting_corrections=len(corrections_of(store).waiting),
     )
 
 

@@ -7,6 +7,9 @@ from itertools import chain, starmap
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
+from smtdb._corpus.stored import SAVED, LineRange, pair_count
+from smtdb._corrections.current import corrections_of
+from smtdb._corrections.taking_in import as_segment
 from smtdb._errors import SmtError, require_choice
 from smtdb._formats import recognising, registry
 from smtdb._formats.outputs import STDOUT, Outputs
@@ -22,7 +25,6 @@ from smtdb._pipeline import using
 from smtdb._report import log
 from smtdb._store import catalogue, folders
 from smtdb._store.engine import Store
-from smtdb._store.files import open_reader
 from smtdb._text import languages
 from smtdb._text.settings import TextSettings
 from smtdb._types import Alignment, Name
@@ -37,6 +39,7 @@ _FORMATS = {
     "lexicon": ("tsv", "csv"),
     "dictionary": ("tsv", "csv", "tbx", "lift", "html"),
     "memory": ("tmx", "tsv", "csv", "po", "jsonl"),
+    "interlinear": ("html", "flextext"),
     "shortlist": (),
     "bicleaner": (),
     "priors": (),
@@ -55,11 +58,13 @@ def export(handle: Handle, kind: str, path: Name | None, options: Exporting) -> 
         if kind == "alignments":
             _write_alignments(handle, outputs.text(name), format, options)
             return
+        if kind == "interlinear":
+            _write_interlinear(handle, outputs.text(name), format, options)
+            return
         if kind == "memory":
             _write_memory(handle, outputs.binary(name), format)
             return
-        handle.forget()  # This reader needs the memory.
-        store = open_reader(handle.path, handle.budget, kernels=kind == "dictionary")
+        store = handle.sole_reader(kernels=kind == "dictionary")
         _define_macros(store, format)
         if kind not in _FORMATS:
             _write_view(store, kind, outputs, name, format, options)
@@ -177,12 +182,29 @@ def _write_view(
 
 
 def _write_memory(handle: Handle, file: BinaryIO, format: str) -> None:
-    """Translations that were saved since the last change to the database come last."""
-    saved = [Segment(0, pair.source, pair.target) for pair in handle.waiting().pairs.values()]
+    """Saved translations come last."""
     store = handle.reader()
-    loaded = starmap(Segment, store.streamed("memory/every_pair"))
+    saved = map(as_segment, corrections_of(store).translations)
+    loaded = starmap(Segment, store.streamed("memory/every_pair", saved=SAVED))
     entry = recognising.by_flag("--format", format, [Use.PAIRS])
     entry.format.create(chain(loaded, saved), languages.stored(store), file)
+
+
+def _write_interlinear(handle: Handle, file: TextIO, format: str, options: Exporting) -> None:
+    from smtdb._jobs import interlinear
+
+    if options.get("direction") == "both":
+        raise SmtError("one side has the glosses. Give --direction forward or reverse.")
+    side = "target" if options.get("direction") == "reverse" else "source"
+    aligner = handle.aligner(options.get("model"))
+    store = aligner.aligner.store
+    lines = interlinear.glossed(aligner, LineRange(1, pair_count(store)), side)
+    source, target = languages.stored(store)
+    if format == "html":
+        interlinear.write_html(file, lines)
+    else:
+        tags = (source, target) if side == "source" else (target, source)
+        interlinear.write_flextext(file, lines, handle.path.stem, tags)
 
 
 def _write_alignments(handle: Handle, file: TextIO, format: str, options: Exporting) -> None:

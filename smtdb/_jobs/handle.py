@@ -10,8 +10,10 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
-from smtdb._corpus.inbox import Inbox, Waiting
 from smtdb._corpus.stored import loaded_files
+from smtdb._corrections.current import Corrections, corrections_of
+from smtdb._corrections.inbox import Inbox
+from smtdb._corrections.taking_in import take_in
 from smtdb._errors import SmtError
 from smtdb._formats.outputs import Outputs
 from smtdb._formats.recognising import require_name
@@ -60,12 +62,22 @@ class Handle:
         self._decoder = None
 
     def reader(self) -> Store:
-        """The open file, opened anew if training has replaced it since."""
+        """The open file, with its corrections. It is opened anew if training has replaced it."""
+        inbox = self.inbox.corrections()
         if self._reader is None or self._reader.version != version_of(self.path):
             self.forget()
             self._reader = open_reader(self.path, self.budget, kernels=True)
             self._reader.is_reader = True
+        corrections_of(self._reader).see(inbox)
         return self._reader
+
+    def sole_reader(self, kernels: bool) -> Store:
+        """A reader that has all the memory to itself."""
+        self.forget()
+        inbox = self.inbox.corrections()
+        store = open_reader(self.path, self.budget, kernels=kernels)
+        corrections_of(store).see(inbox)
+        return store
 
     def decoder(self, model: str | None) -> "Decoder":
         store = self.reader()
@@ -91,8 +103,8 @@ class Handle:
         """The guard for the files that a command writes, given what it reads."""
         return Outputs(inputs, loaded_files(self.reader(), self.path))
 
-    def waiting(self) -> Waiting:
-        return self.inbox.waiting(self.inbox.corrections(), self.reader())
+    def corrections(self) -> Corrections:
+        return corrections_of(self.reader())
 
     def take_inbox(self) -> bool:
         """Move the saved corrections into the database. Returns whether there was an inbox."""
@@ -105,8 +117,9 @@ class Handle:
             )
         self.forget()
         with writing(self.path, self.budget) as workspace:
-            mark = self.inbox.take_in(workspace)
-        self.inbox.trim(mark)
+            inbox = self.inbox.corrections()
+            take_in(workspace, inbox)
+        self.inbox.trim(inbox[-1].id if inbox else None)
         return True
 
 

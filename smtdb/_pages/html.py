@@ -28,8 +28,12 @@ article { border-top: 1px solid #dfe4ea; padding: .5em 0; content-visibility: au
 .both p { overflow-wrap: anywhere } mark { background: #ffdf8a }
 b.error { color: #b3261e } b.warning { color: #8a5a00 }
 figure { display: inline-block; margin: .5em 1.5em .5em 0 }
-input { font: inherit; padding: .4em; width: 20em; max-width: 90%; position: sticky; top: .5em }
-dl > div { margin: .7em 0; content-visibility: auto } dt { font-size: 1.1em }
+input { font: inherit; padding: .4em; width: 20em; max-width: 90%; position: sticky; top: .5em;
+  z-index: 1 }
+dl { display: flex; flex-direction: column } dl > div[hidden] { display: none }
+.glossed { display: flex; flex-wrap: wrap; gap: .4em .9em; margin: .4em 0 }
+.glossed > span { display: flex; flex-direction: column; align-items: start }
+dl > div { margin: .35em 0; content-visibility: auto } dt { font-size: 1.1em }
 svg text { font-size: 11px; fill: #5a6675 }
 """
 

@@ -1,37 +1,19 @@
-"""smtdb's own routes: those for any program, such as `align`, and those for the page."""
+"""smtdb's own routes, for any program."""
 
+from contextlib import suppress
 from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Depends, Query
-from fastapi.responses import PlainTextResponse
-from pydantic import BaseModel, Field
+from fastapi import APIRouter, Query
+from pydantic import BaseModel
 
-from smtdb import Database, SmtError
+from smtdb import SmtError
 from smtdb._jobs.reports import report
-from smtdb._server import correcting
 from smtdb._server.guard import require_small
-from smtdb._server.served import Served
-from smtdb._server.shelf import TheShelf
+from smtdb._server.shelf import Chosen, TheShelf
 
 _MOST_LINES = 5000
 
 router = APIRouter(tags=["smtdb"])
-_page: dict[str, Any] = {"include_in_schema": False}  # The page's routes change with the page.
-
-
-async def _chosen(
-    shelf: TheShelf,
-    database: Annotated[str | None, Query(description="Its name, if there are several.")] = None,
-) -> Served:
-    return shelf.named(database)
-
-
-async def _writable(shelf: TheShelf) -> None:
-    shelf.require_writable()
-
-
-Chosen = Annotated[Served, Depends(_chosen)]
-_saves: dict[str, Any] = _page | {"dependencies": [Depends(_writable)]}
 
 
 class Texts(BaseModel):
@@ -43,7 +25,7 @@ class Texts(BaseModel):
         """Always lists, since the API takes a string for a path."""
         source = [self.source] if isinstance(self.source, str) else self.source
         target = [self.target] if isinstance(self.target, str) else self.target
-        require_small([*source, *target], _MOST_LINES)
+        require_small([*source, *target], 2 * _MOST_LINES)
         return source, target
 
     def options(self) -> dict[str, Any]:
@@ -65,16 +47,13 @@ class CheckRequest(Texts):
     ignore: list[str] = []
 
 
-class Pair(BaseModel):
-    source: str
-    target: str = ""
-    links: str | None = Field(None, max_length=100_000)
-
-
 @router.get("/databases")
 async def databases(shelf: TheShelf) -> Any:
-    """Each database's name, languages and models."""
-    described = [await served.about() for served in shelf.served.values()]
+    """Each database's name, languages and models. One whose file has gone is left out."""
+    described = []
+    for served in shelf.served.values():
+        with suppress(SmtError):
+            described.append(await served.about())
     return [about._asdict() | {"read_only": shelf.read_only} for about in described]
 
 
@@ -112,62 +91,21 @@ def _lines(texts: list[str]) -> list[str]:
 
 @router.get("/lookup")
 async def lookup(
-    served: Chosen, word: Annotated[str, Query(max_length=200)], model: str | None = None
+    served: Chosen,
+    word: Annotated[str, Query(max_length=200)],
+    model: str | None = None,
+    page: int | None = None,
 ) -> Any:
     """What `smtdb lookup --format json` prints."""
-    return await served.do(lambda db: db.lookup(word, model=model))
+    return await served.do(lambda db: db.lookup(word, model=model, page=page))
 
 
-@router.post("/page/translation", **_page)
-async def translation(served: Chosen, asked: Pair) -> Any:
-    require_small([asked.source])
-    about = await served.about()
-    has_aligner = about.aligner is not None
-    return await served.do(lambda db: correcting.translation(db, asked.source, has_aligner))
-
-
-@router.post("/page/memory", **_saves)
-async def remember(served: Chosen, asked: Pair) -> None:
-    require_small([asked.source, asked.target])
-    await served.do_quickly(lambda db: db.remember(asked.source, asked.target))
-
-
-@router.get("/page/pairs", **_page)
-async def pairs(
+@router.get("/terms")
+async def terms(
     served: Chosen,
-    kind: Literal["review", "search", "gold"],
-    text: Annotated[str, Query(max_length=200)] = "",
-    turn: Annotated[int, Query(ge=0, le=10**6)] = 0,
+    term: Annotated[str, Query(max_length=200)],
+    side: Literal["source", "target", None] = None,
+    rendering: Annotated[list[str] | None, Query(max_length=100)] = None,
 ) -> Any:
-    return await served.do(lambda db: correcting.pairs(db, kind, text, turn))
-
-
-@router.post("/page/gold", **_saves)
-async def save_gold(served: Chosen, asked: Pair) -> int:
-    """Returns how many gold pairs there are now."""
-    require_small([asked.source, asked.target])
-
-    def save(db: Database) -> int:
-        db.save_gold(asked.source, asked.target, asked.links)
-        return sum(1 for _ in db.gold())
-
-    return await served.do_quickly(save)
-
-
-@router.get("/page/gold", response_class=PlainTextResponse, **_page)
-async def download_gold(served: Chosen) -> str:
-    return await served.do_quickly(lambda db: "".join(f"{pair}\n" for pair in db.gold()))
-
-
-@router.post("/page/learning", **_saves)
-async def learn(served: Chosen, shelf: TheShelf) -> Any:
-    about = await served.about()
-    if not about.pairs:
-        raise SmtError("the database has no pairs. Add some with: smtdb load DB SOURCE TARGET")
-    served.learning.start(about.learns, shelf.resources)
-    return served.learning.status()
-
-
-@router.get("/page/learning", **_page)
-async def learning(served: Chosen) -> Any:
-    return served.learning.status()
+    """What `smtdb terms --format json` prints for one term."""
+    return await served.do(lambda db: db.key_term(term, side=side, renderings=rendering))

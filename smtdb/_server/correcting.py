@@ -1,129 +1,100 @@
-"""What the page shows for correcting: a translation with its links, and pairs to review."""
+"""Translate sentence by sentence for the page, and save its corrections.
 
-import unicodedata
-from collections.abc import Sequence
+The page sends what it saw with each correction. If something else has been saved since, as from
+another tab, the correction is not saved, and the answer shows what is there.
+"""
+
 from pathlib import PurePath
-from typing import Any, NamedTuple
+from typing import Any
 
-from smtdb import Alignment, Database, GoldPair
-from smtdb._corpus.gold import squeezed
-from smtdb._jobs.reports import as_gold, report
-from smtdb._text.languages import UNSPACED
+from pydantic import BaseModel, Field
 
-_PAIRS_IN_A_LIST = 25
-_SAMPLED_FOR_A_LIST = 5 * _PAIRS_IN_A_LIST  # The most doubtful of these are shown for review.
-_LONGEST = 200  # Tokens. A longer pair teaches the aligner nothing.
-_FAINTEST_HINT = 0.05  # The least confidence of a link that is shown as a hint.
-_MOST_DIGITS = 9  # Of a line's number.
+from smtdb import Database
+from smtdb._formats.links import links_in
+from smtdb._jobs import correcting, decoding
+from smtdb._jobs.reports import report
 
-_USABLE = f"""
-select line, source, target from sentences
-where source_length between 1 and {_LONGEST} and target_length between 1 and {_LONGEST}
-"""
-_SAMPLE = f"""{_USABLE}
-order by hash(source, target, $turn)
-limit $size
-"""
-_SEARCH = f"""{_USABLE}
-and (line = $line or contains(lower(nfc_normalize(source || ' ' || target)), lower($text)))
-order by line = $line desc, line
-limit $size offset $size * $turn
-"""
+_SAVED_ON_A_PAGE = 25
+_MOST_LINK_CHARACTERS = 100_000
 
 
-class _PairToCorrect(NamedTuple):
-    line: int | None  # A gold pair need not be in the corpus.
+class TranslationToSave(BaseModel):
+    source: str
+    targets: list[str]  # Several are plural forms, and none takes it back.
+    context: str = ""
+    plural: str = ""
+    seen: list[str]
+
+
+class LinksToSave(BaseModel):
     source: str
     target: str
+    links: str | None = Field(max_length=_MOST_LINK_CHARACTERS)
+    seen: str | None
 
 
-_GoldByText = dict[tuple[str, str], GoldPair]
+def parts(db: Database, text: str) -> list[dict[str, str]]:
+    return [part._asdict() for part in decoding.in_parts(db._handle, text)]
 
 
-def translation(db: Database, text: str, has_aligner: bool) -> dict[str, Any]:
-    """A text's translation, with links for each of its sentences."""
-    (whole,) = db.translate([text])
-    parts = whole.parts or [whole]
-    shown = [report(part) | {"alignment": None} for part in parts]
-    for part in shown:
-        if part["pair"]:  # A client is not told the server's folders.
-            part["pair"]["corpus"] = PurePath(part["pair"]["corpus"]).name
+def translations(db: Database, sources: list[str], has_aligner: bool) -> list[dict[str, Any]]:
+    """Each with its links, and with what has been saved for it."""
+    seen = [correcting.saved_within(db._handle, source, "") for source in sources]
+    found = db.translate(sources)
+    shown: list[dict[str, Any]] = list(map(report, found))
+    for one, texts in zip(shown, seen, strict=True):
+        one["seen"] = texts
+        one["parts"] = []
+        if one["pair"]:  # A client is not told the server's folders.
+            one["pair"]["corpus"] = PurePath(one["pair"]["corpus"]).name
     if has_aligner:
-        sentences = [_PairToCorrect(None, part.source, part.target) for part in parts]
-        alignments = _aligned(db, sentences, positions="tokens")
-        for part, alignment in zip(shown, alignments, strict=True):
-            part["alignment"] = report(alignment)
-    return {"target": whole.target, "parts": shown}
+        targets = [one.target for one in found]
+        alignments = db.align(sources, targets, format="text", with_words=True, positions="tokens")
+        for one, alignment in zip(shown, alignments, strict=True):
+            one["alignment"] = report(alignment)
+    return shown
 
 
-def pairs(db: Database, kind: str, text: str, turn: int) -> dict[str, Any]:
-    """One list of pairs to correct. `turn` counts the lists of this kind that came before it."""
-    gold = {_key(pair): pair for pair in db.gold()}
-    if kind == "gold":
-        listed = _newest_gold(gold, turn)
-    elif kind == "search":
-        listed = _search(db, text, turn)
-    else:
-        listed = _most_doubtful(db, gold, turn)
-    shown = [_shown(db, pair, gold.get(_key(pair))) for pair in listed]
-    return {"gold": len(gold), "pairs": shown}
-
-
-def _key(pair: GoldPair | _PairToCorrect) -> tuple[str, str]:
-    return squeezed(pair.source), squeezed(pair.target)
-
-
-def _newest_gold(gold: _GoldByText, turn: int) -> list[_PairToCorrect]:
-    newest_first = [
-        _PairToCorrect(None, pair.source, pair.target) for pair in reversed(gold.values())
+def saved(db: Database, text: str, page: int) -> dict[str, Any]:
+    """One page of the saved translations that have the text, the newest first."""
+    wanted = text.strip().casefold()
+    having = [
+        one
+        for one in reversed(list(db.saved()))
+        if wanted
+        in " ".join([one.source, one.context or "", *(one.forms or [one.target])]).casefold()
     ]
-    start = turn * _PAIRS_IN_A_LIST
-    return newest_first[start : start + _PAIRS_IN_A_LIST]
+    last_page = max(1, -(-len(having) // _SAVED_ON_A_PAGE))
+    page = min(max(page, 1), last_page)
+    shown = [
+        one._asdict() | {"seen": correcting.saved_within(db._handle, one.source, one.context or "")}
+        for one in having[(page - 1) * _SAVED_ON_A_PAGE : page * _SAVED_ON_A_PAGE]
+    ]
+    return {"total": len(having), "page": page, "pages": last_page, "translations": shown}
 
 
-def _search(db: Database, text: str, turn: int) -> list[_PairToCorrect]:
-    """The pairs that hold the text. A number also finds the line of that number."""
-    text = unicodedata.normalize("NFC", text.strip())
-    line = int(text) if text.isdecimal() and len(text) <= _MOST_DIGITS else 0
-    values = {"text": text, "line": line, "turn": turn, "size": _PAIRS_IN_A_LIST}
-    return [_PairToCorrect(*row) for row in db.sql(_SEARCH, values)]
+def save_translation(db: Database, asked: TranslationToSave) -> dict[str, Any]:
+    now = correcting.saved_within(db._handle, asked.source, asked.context)
+    if now not in (asked.seen, asked.targets):
+        return {"is_saved": False, "seen": now}
+    if asked.targets:
+        db.remember(asked.source, asked.targets, asked.context, plural=asked.plural)
+    else:
+        db.forget(asked.source, asked.context)
+    return {
+        "is_saved": True,
+        "seen": correcting.saved_within(db._handle, asked.source, asked.context),
+    }
 
 
-def _most_doubtful(db: Database, gold: _GoldByText, turn: int) -> list[_PairToCorrect]:
-    values = {"turn": turn, "size": _SAMPLED_FOR_A_LIST + len(gold)}
-    sample = [_PairToCorrect(*row) for row in db.sql(_SAMPLE, values)]
-    unreviewed = [pair for pair in sample if _key(pair) not in gold]
-    doubtful = _aligned(db, unreviewed, review=_PAIRS_IN_A_LIST)
-    return [unreviewed[alignment.line - 1] for alignment in doubtful]
+def save_links(db: Database, asked: LinksToSave) -> dict[str, Any]:
+    now = correcting.gold_links(db._handle, asked.source, asked.target)
+    is_saved = now in map(_in_order, (asked.seen, asked.links))
+    if is_saved:
+        db.save_gold(asked.source, asked.target, asked.links)
+        now = _in_order(asked.links)
+    return {"is_saved": is_saved, "seen": now, "gold": sum(1 for _ in db.gold())}
 
 
-def _aligned(db: Database, listed: Sequence[_PairToCorrect], **options: Any) -> list[Alignment]:
-    if not listed:
-        return []
-    sources = [pair.source for pair in listed]
-    targets = [pair.target for pair in listed]
-    return list(db.align(sources, targets, format="text", with_words=True, **options))
-
-
-def _is_unspaced(text: str) -> bool:
-    """Whether most of it is in a script that has no spaces between its words."""
-    return len(UNSPACED.findall(text)) > 3 * text.count(" ") + 1
-
-
-def _shown(db: Database, pair: _PairToCorrect, gold: GoldPair | None) -> dict[str, Any]:
-    """A pair as words to link. In a script without spaces, tokens stand for words."""
-    if gold:
-        return _words(gold) | {"line": pair.line, "gold": gold.links, "hints": []}
-
-    is_unspaced = _is_unspaced(pair.source) or _is_unspaced(pair.target)
-    positions = "tokens" if is_unspaced else "words"
-    (usual,) = _aligned(db, [pair], positions=positions)
-    (faint,) = _aligned(db, [pair], positions=positions, threshold=_FAINTEST_HINT)
-    proposed = as_gold(usual)
-    hints = [[*link, p] for link, p in zip(faint.links, faint.confidences, strict=True)]
-    links = {"links": proposed.links, "gold": None, "hints": hints}
-    return _words(proposed) | {"line": pair.line} | links
-
-
-def _words(pair: GoldPair) -> dict[str, Any]:
-    return {"source": pair.source.split(" "), "target": pair.target.split(" ")}
+def _in_order(links: str | None) -> str | None:
+    return None if links is None else str(links_in(links, "the links", one_based=False))

@@ -11,15 +11,17 @@ import json
 import secrets
 from contextlib import suppress
 from typing import Any
+from urllib.parse import parse_qsl
 
 from fastapi import HTTPException, Request
-from starlette.datastructures import Headers
+from starlette.datastructures import FormData, Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from smtdb._server.replies import Json, refused
 
 # The limits of one request.
 MOST_BYTES = 1_000_000
+MOST_FILE_BYTES = 8_000_000  # For the page's routes that take files.
 MOST_CHARACTERS = 20_000
 MOST_TEXTS = 500
 
@@ -53,13 +55,16 @@ class Guard:
             await self._app(scope, receive, send)
             return
         size = 0
+        # OmegaT puts a slash after the address, which may have one already.
+        scope["path"] = "/" + scope["path"].lstrip("/")
+        most = MOST_FILE_BYTES if scope["path"].startswith("/page/files/") else MOST_BYTES
 
         async def counted() -> Message:
             nonlocal size
             message = await receive()
             size += len(message.get("body", b""))
-            if size > MOST_BYTES:
-                raise _too_large()
+            if size > most:
+                raise _too_large(most)
             return message
 
         async def with_headers(message: Message) -> None:
@@ -67,10 +72,10 @@ class Guard:
                 message["headers"] = [*message.get("headers", ()), *_HEADERS]
             await send(message)
 
-        answer = self._refusal(scope) or self._app
+        answer = self._refusal(scope, most) or self._app
         await answer(scope, counted, with_headers)
 
-    def _refusal(self, scope: Scope) -> Json | None:
+    def _refusal(self, scope: Scope, most_bytes: int) -> Json | None:
         headers = Headers(scope=scope)
         host = headers.get("host", "")
         if not self._has_key and not is_loopback(_without_port(host)):
@@ -80,8 +85,8 @@ class Guard:
         has_other_origin = headers.get("origin") not in (None, f"http://{host}", f"https://{host}")
         if has_other_origin or (is_from_other_site and not is_link_to_page):
             return refused(403, "requests from other web sites are refused.")
-        if int(headers.get("content-length", 0)) > MOST_BYTES:
-            return refused(413, _too_large().detail)
+        if int(headers.get("content-length", 0)) > most_bytes:
+            return refused(413, _too_large(most_bytes).detail)
         return None
 
 
@@ -91,8 +96,8 @@ def _without_port(host: str) -> str:
     return host.partition(":")[0]
 
 
-def _too_large() -> HTTPException:
-    return HTTPException(413, f"a request may have {MOST_BYTES:,} bytes. Send less at a time.")
+def _too_large(most_bytes: int) -> HTTPException:
+    return HTTPException(413, f"a request may have {most_bytes:,} bytes. Send less at a time.")
 
 
 def require_small(texts: list[str], most: int = MOST_TEXTS) -> None:
@@ -114,11 +119,22 @@ async def fields_of(request: Request) -> dict[str, Any]:
         raise HTTPException(400, "the request is not a JSON object in UTF-8.")
 
     fields: dict[str, Any] = {}
-    for form in (request.query_params, await request.form(max_files=0)):
+    for form in (request.query_params, await _form_of(request)):
         for name in form:
             values = form.getlist(name)
             fields[name] = values if len(values) > 1 else values[0]
     return fields
+
+
+async def _form_of(request: Request) -> FormData:
+    """Starlette would read a form's unescaped bytes, as curl sends them, as Latin-1."""
+    if "x-www-form-urlencoded" not in request.headers.get("content-type", ""):
+        return await request.form(max_files=0)
+    try:
+        text = (await request.body()).decode()
+        return FormData([*parse_qsl(text, keep_blank_values=True, errors="strict")])
+    except UnicodeDecodeError:
+        raise HTTPException(400, "the form is not in UTF-8.") from None
 
 
 async def require_key(request: Request) -> None:

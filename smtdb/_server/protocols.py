@@ -14,6 +14,7 @@ from smtdb import Database
 from smtdb._server.guard import fields_of, require_small
 from smtdb._server.served import Served
 from smtdb._server.shelf import Shelf, TheShelf
+from smtdb._text.languages import Closeness, closeness
 
 public = APIRouter()  # Weblate asks for the languages without its key.
 router = APIRouter()
@@ -22,6 +23,7 @@ Fields = Annotated[dict[str, Any], Depends(fields_of)]
 Form = TypeVar("Form", bound=BaseModel)
 
 _KNOWN_WORDS = "select side, count(*) from vocabulary where list_contains(?, word) group by side"
+_WEBLATE_CODES = ("zh-Hans", "zh-Hant", "nb-NO")  # It has no bare code for these.
 _BODY_TYPES = ("application/json", "application/x-www-form-urlencoded", "multipart/form-data")
 
 
@@ -82,13 +84,18 @@ async def languages(shelf: TheShelf) -> Any:
 @public.get("/listPairs", tags=["Apertium"])
 async def list_pairs(shelf: TheShelf) -> Any:
     pairs = [
-        {
-            "sourceLanguage": route.source.replace("-", "_"),
-            "targetLanguage": route.target.replace("-", "_"),
-        }
+        {"sourceLanguage": source, "targetLanguage": target}
         for route in await shelf.routes()
+        for source in _spellings(route.source)
+        for target in _spellings(route.target)
     ]
     return _as_apertium(pairs)
+
+
+def _spellings(tag: str) -> list[str]:
+    """Weblate asks only for a code that is listed just as it writes it."""
+    same = (code for code in _WEBLATE_CODES if closeness(tag, code) >= Closeness.OTHER_REGION)
+    return [code.replace("-", "_") for code in dict.fromkeys([tag, *same])]
 
 
 def _as_apertium(data: object) -> dict[str, Any]:

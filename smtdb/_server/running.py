@@ -2,6 +2,8 @@
 
 import errno
 import logging
+import mimetypes
+import os
 import socket
 import threading
 from collections import deque
@@ -17,7 +19,7 @@ from fastapi.staticfiles import StaticFiles
 from smtdb._errors import SmtError
 from smtdb._options import Resources, Serving, declared
 from smtdb._report import log, show_progress_with
-from smtdb._server import api, guard, protocols, replies
+from smtdb._server import api, guard, protocols, replies, screens
 from smtdb._server.shelf import Shelf
 
 
@@ -33,8 +35,9 @@ def application(shelf: Shelf, key: str | None) -> FastAPI:
     app.state.shelf = shelf
     app.state.key = key
     app.include_router(protocols.public)
-    for router in (protocols.router, api.router):
+    for router in (protocols.router, api.router, screens.router):
         app.include_router(router, dependencies=[Depends(guard.require_key)])
+    mimetypes.add_type("text/javascript", ".js")  # Windows's registry may say otherwise.
     app.mount("/", StaticFiles(directory=Path(__file__).with_name("page"), html=True))
     app.add_middleware(guard.Guard, has_key=bool(key))
     return app
@@ -58,6 +61,8 @@ def run(paths: list[str], key: str | None, options: Serving) -> None:
             application(shelf, key),
             log_level="error",  # A log of requests would hold users' text, and keys.
             proxy_headers=False,
+            http="h11",
+            h11_max_incomplete_event_size=guard.MOST_BYTES,  # Apertium's text is in the address.
             timeout_graceful_shutdown=10,
         )
         listener.listen()
@@ -73,7 +78,8 @@ def _bound(host: str, port: int) -> socket.socket:
     """A socket that does not listen yet, so that clients are refused until the models are ready."""
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     listener = socket.socket(family, socket.SOCK_STREAM, socket.IPPROTO_TCP)
-    listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    if os.name == "posix":  # On Windows, this would let two servers have one port.
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
     try:
         listener.bind((host, port))
     except OSError as error:

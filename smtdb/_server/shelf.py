@@ -4,7 +4,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
-from fastapi import Depends, HTTPException, Request
+from fastapi import Depends, HTTPException, Query, Request
 
 from smtdb import SmtError
 from smtdb._report import log
@@ -77,15 +77,16 @@ class Shelf:
     async def suiting(self, source: str, target: str) -> dict[str, Served]:
         """The databases that can serve a request, by source language, with the closest first.
 
-        Regions may differ, but scripts may not. The source `auto` suits any language.
+        Regions may differ, but scripts may not. A bare language, which is all that OmegaT sends,
+        suits any form of it. The source `auto` suits any language.
         """
         routes = await self.routes()
 
         def fit(route: Route) -> list[languages.Closeness]:
             """How close the route is to each language that was asked for, with the worse first."""
-            fits = [languages.closeness(route.target, languages.declared(target))]
+            fits = [_closeness(route.target, target)]
             if source != "auto":
-                fits.append(languages.closeness(route.source, languages.declared(source)))
+                fits.append(_closeness(route.source, source))
             return sorted(fits)
 
         suiting: dict[str, Served] = {}
@@ -109,9 +110,24 @@ class Shelf:
                 served.close(stores_corrections=not self.read_only)
 
 
+def _closeness(served: str, asked: str) -> languages.Closeness:
+    tag = languages.declared(asked)
+    closeness = languages.closeness(served, tag)
+    is_bare = tag == languages.base(served)
+    return max(closeness, languages.Closeness.OTHER_REGION) if is_bare else closeness
+
+
+async def _chosen(
+    shelf: "TheShelf",
+    database: Annotated[str | None, Query(description="Its name, if there are several.")] = None,
+) -> Served:
+    return shelf.named(database)
+
+
 async def _shelf_of(request: Request) -> Shelf:
     shelf: Shelf = request.app.state.shelf
     return shelf
 
 
 TheShelf = Annotated[Shelf, Depends(_shelf_of)]
+Chosen = Annotated[Served, Depends(_chosen)]

@@ -35,7 +35,7 @@ def sentences(text: str, language: str | None, finder: Finder) -> list[Sentence]
     """No cut is made within a span, within a pair of tags, or in an ICU plural or select."""
     found = []
     start = 0
-    for end in _outside_spans(_ends(text, language), text, finder):
+    for end in outside_spans(_ends(text, language), text, finder):
         sentence = text[start:end].rstrip()
         found.append(Sentence(sentence, text[start + len(sentence) : end]))
         start = end
@@ -65,7 +65,7 @@ def _ends(text: str, language: str | None) -> list[int]:
     return [at for at in starts[1:] if not _INITIAL.search(text[max(0, at - 6) : at].rstrip(" "))]
 
 
-def _outside_spans(cuts: list[int], text: str, finder: Finder) -> list[int]:
+def outside_spans(cuts: list[int], text: str, finder: Finder) -> list[int]:
     spans = finder.spans(text) if cuts else []
     if any(span.kind == Kind.BREAK and span.text == "}" for span in spans):
         return []

@@ -88,6 +88,7 @@ create or replace temp table same_words as
 select number, text, max(line) as line
 from memory.corpus_wording
 inner join batch_source using (source_key)
+where not list_contains($hidden::int[], line)
 group by number, text;
 
 select number, target_text

@@ -87,5 +87,9 @@ where sentence.parallel and corpus_id = $corpus_id and name = $name
 group by line
 order by line;
 
+-- corpus/keep_ages: The first pairs of this corpus are as old as `batch_age` says.
+insert into model.coded.older_pair
+select first_line + place, age from batch_age cross join (from model.coded.corpus where corpus_id = $corpus_id);
+
 -- corpus/forget_removed: They are gone for good, or have been put back.
 delete from model.coded.removed_pair where name in (select unnest($names::varchar[]));

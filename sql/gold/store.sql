@@ -54,8 +54,9 @@ order by pair;
 -- gold/saved_count: How many of them were saved one by one.
 select count(*) from model.coded.saved_gold;
 
--- gold/matches: The pairs of a batch that have gold links.
-select row, source_text, target_text, links
+-- gold/matches: The pairs of a batch that have gold links: any, or only those that were saved.
+select distinct row, source_text, target_text, links
 from model.coded.gold
 inner join (select row, pair_key(source, target) as key from batch_key) using (key)
+where $from_files_too or key in (from model.coded.saved_gold)
 order by row;

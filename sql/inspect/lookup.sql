@@ -50,22 +50,49 @@ where contains(' ' || own || ' ', ' ' || $text || ' ')
 order by own != $text or p_source * p_target < 0.001, count desc nulls last, p_source * p_target desc, source, target
 limit $most;
 
--- inspect/examples: Different pairs that have these words in a row on one side, of about ten words
--- if possible.
-select min(line), arg_min(id, line), source_text, target_text
-from (select *, if($side = 'source', source, target) as own from model.coded.sentence where parallel)
-where
-    list_has_all(own, $ids::int[])
-    and least(len(source), len(target)) > 0
-    and greatest(len(source), len(target)) <= 200
-    and contains(' ' || array_to_string(own, ' ') || ' ', ' ' || array_to_string($ids::int[], ' ') || ' ')
-group by source_text, target_text
-order by abs(min(len(own)) - 10), min(line)
-limit $most;
+-- inspect/find_pairs: The pairs that have one of the words $ids on one side; or all of them, in a row.
+-- Those of different texts are ranked as examples, with the best of about ten words. Returns their number.
+create or replace temp table found_pair as
+with having_words as (
+    select line, hash(source_text, target_text) as text, len(own) as size
+    from (select *, if($side = 'source', source, target) as own from model.coded.sentence where parallel)
+    where
+        list_has_any(own, $ids::int[])
+        and len(if($side = 'source', target, source)) > 0
+        and not list_contains($hidden::int[], line)
+        and (not $is_phrase or contains(' ' || array_to_string(own, ' ') || ' ', ' ' || array_to_string($ids::int[], ' ') || ' '))
+)
+
+select line, line > min(line) over (partition by text) as is_repeat, abs(size - 10) as unwieldy
+from having_words;
+
+select count(*) from found_pair;
+
+-- inspect/found_pairs: Some of them: in the corpus's order, or else the best examples.
+with chosen as (
+    select line, if($in_order, 0, unwieldy) as rank
+    from found_pair
+    where $in_order or not is_repeat
+    order by rank, line
+    limit $most offset $first
+)
+
+select line, id, source_text, target_text
+from (from model.coded.sentence where parallel and line in (select line from chosen))
+inner join chosen using (line)
+order by rank, line;
+
+-- inspect/numbered_pairs: Pairs in order, from a line on.
+select line, coalesce(id, '') as id, source_text as source, target_text as target
+from model.coded.sentence
+where parallel and line between $first and $last
+order by line;
 
 -- inspect/matching_words: The commonest words that are like a pattern, and how many there are.
-select side, word, count(*) over ()
+select side, word, word_id, count, count(*) over () as total
 from model.coded.word
-where count is not null and word ilike nfc_normalize($pattern) escape '\'
+where
+    count is not null
+    and (word ilike nfc_normalize($pattern) escape '\' or $any_accents and strip_accents(word) ilike $pattern escape '\')
 order by count desc, side, word
 limit $most;

@@ -1,15 +1,39 @@
 -- The translation memory is the loaded pairs themselves.
 
--- memory/index: A key for each way in which a pair can be asked for.
-create or replace temp table memory_key as
-select text_key(source_text) as key, line
+-- memory/saved: The translations that users have saved, and that the database has taken in.
+select
+    line,
+    file_line,
+    coalesce(older_pair.age, arrival.age) as age,
+    coalesce(message.source, source_text) as source,
+    coalesce(message.target, target_text) as target,
+    context,
+    plural,
+    forms
 from model.coded.sentence
-where parallel and regexp_matches(target_text, '\S')
+semi join (from model.coded.corpus where name = $saved and parallel) using (corpus_id)
+inner join model.coded.arrival using (corpus_id)
+left join model.coded.older_pair using (line)
+left join model.coded.message using (line)
+order by age, line;
+
+-- memory/index: A key for each way in which any other pair can be asked for.
+create or replace temp table memory_key as
+with loaded as not materialized (
+    select line, source_text, target_text
+    from model.coded.sentence
+    semi join (from model.coded.corpus where name != $saved) using (corpus_id)
+    where parallel
+)
+
+select text_key(source_text) as key, line
+from loaded
+where regexp_matches(target_text, '\S')
 union all
 select text_key(message.source), line
 from model.coded.message
-inner join model.coded.sentence using (line)
-where parallel and text_key(message.source) != text_key(source_text);
+inner join loaded using (line)
+where text_key(message.source) != text_key(source_text);
 
 -- memory/hits: The pairs that have a batch's texts. Returns their number.
 create or replace temp table memory_hit as
@@ -24,14 +48,12 @@ with pair as (
     select
         line, id, source_text, source as exact, message.context, message.plural, is_foreign, files,
         hash(text_key(target_text), forms) as translation,
-        coalesce(older_pair.age, arrival.age) as age,
-        corpus.name = $saved as is_saved
+        coalesce(older_pair.age, arrival.age) as age
     from (
         select line, corpus_id, id, source_text, target_text
         from model.coded.sentence
         where parallel and line in (select line from memory_hit)
     )
-    inner join model.coded.corpus using (corpus_id)
     inner join model.coded.arrival using (corpus_id)
     inner join (select corpus_id, count(*) as files from model.coded.corpus_file group by corpus_id) using (corpus_id)
     left join model.coded.older_pair using (line)
@@ -42,6 +64,7 @@ suitable as (
     select
         number,
         pair.*,
+        count(distinct coalesce(pair.context, '')) over (partition by number) as contexts,
         2 * (coalesce(pair.context, '') = query.context or query.context != '' and coalesce(pair.id, '') = query.context)::int
         + (not is_foreign)::int as fit,
         4 * (coalesce(pair.plural, '') = query.plural)::int
@@ -61,7 +84,8 @@ candidate as (
         min(age) as first_age,
         sum(files) as votes,
         bool_or(is_foreign) as is_foreign,
-        arg_max(is_saved, age) as is_saved
+        max(contexts) as contexts,
+        max(fit) >= 2 as is_in_context
     from suitable
     group by number, translation
 )
@@ -72,7 +96,10 @@ select
     best[3] as line,
     is_foreign
     or count(*) over (partition by number, best[1], best[2]) > 1
-    or first_age < max(first_age) over (partition by number) and not is_saved
+    or first_age < max(first_age) over (partition by number) as is_in_doubt,
+    if(is_foreign, 0, best[1]) as age,
+    is_in_context,
+    contexts
 from candidate
 qualify row_number() over (partition by number order by best[1] desc, best[2] desc, votes desc, best[3] desc) = 1;
 
@@ -91,7 +118,7 @@ select unnest([-line] || source) as value
 from model.coded.sentence
 where parallel and line between $first and $last and len(source) between 1 and $longest and len(target) > 0;
 
--- memory/every_pair: The memory, oldest first. A message has its own line breaks, but no numbered codes.
+-- memory/every_pair: The memory without what was saved, oldest first. A message has its own line breaks, but no numbered codes.
 with message as (
     select line, source, target
     from model.coded.message
@@ -104,6 +131,7 @@ select
     coalesce(message.target, target_text) as target,
     coalesce(id, '') as id
 from model.coded.sentence
+semi join (from model.coded.corpus where name != $saved) using (corpus_id)
 left join message using (line)
 where parallel and regexp_matches(source_text, '\S') and regexp_matches(target_text, '\S')
 order by line;

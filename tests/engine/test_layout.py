@@ -23,6 +23,7 @@ LAYERS = [
     "_models",
     "_aligning",
     "_em",
+    "_corrections",
     "_corpus",
     "_formats",
     "_text",

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from smtdb import Database, SmtError
-from smtdb._corpus.inbox import Inbox
+from smtdb._corrections.inbox import Inbox
 from smtdb._store.workspace import writing
 from tests.support import write
 
@@ -24,15 +24,17 @@ def test_a_saved_pair_is_used_at_once_by_all_and_is_older_than_the_next_load(wri
         writable.path, writable._handle.budget
     ):  # Even while another command changes the file.
         writable.remember(text, "The cat\nnaps. ")
-    assert writable.path.read_bytes() == before and writable.info()["waiting_corrections"] == 2
+    assert writable.path.read_bytes() == before and writable.info()["waiting_corrections"] == 4
     for _ in ("waiting", "taken in"):
         (found,) = Database(writable.path).translate([text])
         assert (found.target, found.match) == ("The cat\nnaps. ", "exact")
         writable.load(languages="fr,en")
     writable.remember(text, "second")
+    assert writable.translate([text])[0].target == "second"
+    writable.forget("Le chat")
     writable.load(["Le chat dort ici."], ["third"])
     assert writable.translate([text])[0].target == "third "
-    assert [x["lines"] for x in writable.info()["corpora"][1:]] == [1, 1, 1]
+    assert [x["lines"] for x in writable.info()["corpora"][1:]] == [2, 1]
     assert list(writable.path.parent.iterdir()) == [writable.path]
 
 

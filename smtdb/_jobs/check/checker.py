@@ -11,6 +11,7 @@ from smtdb._aligning.aligner import Aligner
 from smtdb._arrays import Array, Both
 from smtdb._corpus.glossary import Glossary
 from smtdb._corpus.repeats import stored_translations, wordings_of
+from smtdb._corrections.current import corrections_of, key_of
 from smtdb._em.sizes import LONGEST_PAIR
 from smtdb._formats.pairs import PairBatch
 from smtdb._jobs.check import garbling, keys, kinds, quality
@@ -24,6 +25,7 @@ from smtdb._jobs.check.numbers import may_be_number, number_flaws
 from smtdb._jobs.check.standard import batch_of, standard_of
 from smtdb._jobs.check.terms import term_flaws
 from smtdb._jobs.check.wrong_words import wrong_word_flaws
+from smtdb._store.engine import Store
 from smtdb._text import languages
 from smtdb._text.languages import Pair
 from smtdb._text.spans import Finder, Span
@@ -144,17 +146,35 @@ def _rows_with_numbers(batch: Batch, spans: Both[SpansByRow]) -> list[int]:
 
 def _unlike_the_memory(aligner: Aligner, batch: Batch) -> RowFlaws:
     source, target = batch.sides
-    rows = np.flatnonzero(batch.repeats == 0).tolist()
-    rows = [row for row in rows if not ((segment := batch.segments[row]) and segment.plural)]
-    if not rows:
-        return
-    source_keys = wordings_of(aligner.store).keys(source.tokens.ids, target.tokens.ids).source
-    stored = stored_translations(
-        aligner.store, source_keys[rows], [source.lines[row] for row in rows]
-    )
-    for place, translation in stored.items():
+    rows = [row for row, one in enumerate(batch.segments) if not (one and one.plural)]
+    expected = _saved_otherwise(aligner.store, batch, rows)
+    rows = [row for row in rows if not batch.repeats[row] and row not in expected]
+    if rows:
+        keys = wordings_of(aligner.store).keys(source.tokens.ids, target.tokens.ids).source
+        sources = [source.lines[row] for row in rows]
+        outdated = corrections_of(aligner.store).translations.outdated_lines
+        stored = stored_translations(aligner.store, keys[rows], sources, outdated)
+        expected |= {rows[place]: translation for place, translation in stored.items()}
+    for row, translation in expected.items():
+        if translation is None:
+            continue
         message = f"The memory translates this as {quoted([translation])}."
-        yield rows[place], Flaw(kinds.INCONSISTENT, message, target=target.whole(rows[place]))
+        yield row, Flaw(kinds.INCONSISTENT, message, target=target.whole(row))
+
+
+def _saved_otherwise(store: Store, batch: Batch, rows: list[int]) -> dict[int, str | None]:
+    """For each row whose source has a saved translation: that, or None if the row has it."""
+    source, target = batch.sides
+    saved = corrections_of(store).translations
+    found: dict[int, str | None] = {}
+    for row in rows if saved else ():
+        segment = batch.segments[row]
+        context = segment.context if segment else ""
+        for one in saved.of(source.lines[row]):
+            if (one.translation.context or "") == context:
+                is_same = key_of(one.translation.target) == key_of(target.lines[row])
+                found[row] = None if is_same else one.translation.target
+    return found
 
 
 def _only_of_form(flaws: list[Flaw]) -> list[Flaw]:

@@ -16,13 +16,20 @@ from smtdb._store.engine import Store
 from smtdb._text import languages
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+# An entry for just that word comes first, then one that has it as a translation, then one that
+# begins with it, and then any that contains it. Only Latin's and Greek's accents do not count.
 _SEARCH = """
-const plain = text => text.normalize("NFD").replace(/\\p{M}/gu, "").toLowerCase();
-const terms = entry => [...entry.querySelectorAll("dt, b")].map(x => x.textContent).join("\\n");
-const entries = [...document.querySelectorAll("dl > div")].map(x => [x, plain(terms(x))]);
+const plain = text => text.normalize("NFD").replace(/[\\u0300-\\u036f]/g, "").toLowerCase();
+const terms = entry => [...entry.querySelectorAll("dt, b")].map(x => plain(x.textContent));
+const entries = [...document.querySelectorAll("dl > div")].map(x => [x, terms(x)]);
 document.querySelector("input").oninput = event => {
   const wanted = plain(event.target.value.trim());
-  for (const [entry, text] of entries) entry.hidden = !text.includes(wanted);
+  for (const [entry, texts] of entries) {
+    const fits = [texts[0] === wanted, texts.includes(wanted), texts[0].startsWith(wanted), true];
+    entry.hidden = !texts.some(text => text.includes(wanted));
+    entry.style.order = fits.indexOf(true);
+  }
+  scrollTo(0, 0);
 };
 """
 
@@ -72,9 +79,9 @@ def _write_tbx(file: TextIO, headwords: Iterator[Headword], tags: languages.Pair
 
 
 def _tbx_term(entry: Headword, side: str, language: str) -> str:
-    inside = f"<term>{_as_xml(getattr(entry, side))}</term>"
+    inside = f"<term>{as_xml(getattr(entry, side))}</term>"
     for example in entry.examples:
-        inside += f'<descrip type="context">{_as_xml(example[side])}</descrip>'
+        inside += f'<descrip type="context">{as_xml(example[side])}</descrip>'
     return f" <langSet xml:lang={language}><tig>{inside}</tig></langSet>\n"
 
 
@@ -87,7 +94,7 @@ def _write_lift(file: TextIO, headwords: Iterator[Headword], tags: languages.Pai
 
     def form(element: str, side: str, text: str) -> str:
         language = quoteattr(language_of[side] or "")
-        return f"<{element} lang={language}><text>{_as_xml(text)}</text></{element}>"
+        return f"<{element} lang={language}><text>{as_xml(text)}</text></{element}>"
 
     for (side, term), senses in groupby(headwords, _looked_up_by):
         other = "target" if side == "source" else "source"
@@ -105,7 +112,7 @@ def _write_lift(file: TextIO, headwords: Iterator[Headword], tags: languages.Pai
     file.write("</lift>\n")
 
 
-def _as_xml(text: str) -> str:
+def as_xml(text: str) -> str:
     return escape(_NOT_XML.sub(" ", text))
 
 

@@ -1,18 +1,21 @@
-"""The loaded pairs, as a translation memory."""
+"""The translation memory: the loaded pairs, and the translations that users have saved."""
 
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from smtdb._arrays import texts
-from smtdb._corpus.inbox import key_of
+from smtdb._arrays import Array, Ragged, starts, texts
 from smtdb._corpus.stored import SAVED
+from smtdb._corpus.tokeniser import Tokeniser
+from smtdb._corrections.current import Remembered, SavedTranslations, corrections_of
+from smtdb._corrections.parts import TextCutter, suiting
 from smtdb._formats.pairs import MessageRow
-from smtdb._jobs.translate.nearest import Nearest
+from smtdb._jobs.translate.nearest import Nearest, Sources
 from smtdb._jobs.translate.units import AskedForm, Unit
 from smtdb._store.engine import Store
 from smtdb._text import languages, plurals
+from smtdb._text.paragraphs import Parts
 from smtdb._text.syntaxes.coded import CODE
 from smtdb._types import StoredPair
 
@@ -22,6 +25,14 @@ class Match(NamedTuple):
     context: str
     forms: int
     is_in_doubt: bool = False  # Other pairs disagree, or it is in another region's language.
+    age: int = 0
+    is_in_context: bool = False  # It is for the unit's context, or both have none.
+    contexts: int = 1  # How many the loaded pairs have for its text.
+
+
+class NearMatch(NamedTuple):
+    similarity: float
+    pair: StoredPair
 
 
 class _Question(NamedTuple):
@@ -35,23 +46,83 @@ class Memory:
     def __init__(self, store: Store) -> None:
         self._store = store
         self._language = languages.stored(store)[1]
-        self.nearest = Nearest(store)
-        store.run("memory/index")
+        self._cutter = TextCutter(store)
+        self._nearest = Nearest(store)
+        self._ids_of_waiting: dict[str, Array] = {}  # By their source.
+        store.run("memory/index", saved=SAVED)
 
-    def exact(self, units: Sequence[Unit], newer: Mapping[str, StoredPair]) -> dict[int, Match]:
-        """The exact matches, by the place of their unit.
+    @property
+    def _saved(self) -> SavedTranslations:
+        return corrections_of(self._store).translations
 
-        The `newer` pairs have no context and no plural forms.
-        """
+    def cut(self, text: str) -> Parts | None:
+        return self._cutter.cut_as_saved(text, self._saved)
+
+    def exact(self, units: Sequence[Unit]) -> dict[int, Match]:
+        """The exact matches, by the place of their unit."""
         found = self._loaded(units)
-        if not newer:
-            return found
-        for place, unit in enumerate(units):
-            if place in found and _is_special(found[place], unit):
-                continue
-            if pair := newer.get(key_of(unit.text)):
-                found[place] = Match(pair, context="", forms=0)
+        for place, unit in enumerate(units if self._saved else ()):
+            saved = self._saved_match(unit)
+            if saved and (place not in found or _prevails(saved, found[place])):
+                found[place] = saved
         return found
+
+    def _saved_match(self, unit: Unit) -> Match | None:
+        """The newest of what was saved for its text, for its parts, and for its plural."""
+        saved = self._saved
+        found: list[tuple[Remembered, StoredPair]] = []
+        if assembled := self._cutter.assembled(unit.text, unit.context, saved):
+            target, newest = assembled
+            is_whole = newest in saved.of(unit.text)
+            pair = (
+                newest.pair if is_whole else newest.pair._replace(source=unit.text, target=target)
+            )
+            found.append((newest, pair))
+        elif other := suiting(saved.of(unit.text), unit.context, plural=""):
+            found.append((other, other.pair))
+        form = unit.form
+        if form and (whole := suiting(saved.of(form.singular), unit.context, form.plural)):
+            found.append((whole, whole.pair))
+        if not found:
+            return None
+        newest, pair = max(found, key=lambda one: one[0].time)
+        message = MessageRow(pair.source, pair.target, *newest.translation[2:])
+        match = _match(unit, pair, message, self._language)
+        if form and not match.forms and form.of <= 2:  # Each form has a source of its own.
+            match = match._replace(forms=form.of)
+        return match._replace(age=newest.age, is_in_context=match.context == unit.context)
+
+    def near(self, units: list[Unit], tokeniser: Tokeniser, least: float) -> dict[int, NearMatch]:
+        saved = self._saved
+        waiting = [one for one in saved if not one.line]
+        queries = tokeniser.encode([unit.text for unit in units], "source").ids
+        more = self._sources(waiting, tokeniser)
+        nearest = self._nearest.find(queries, least, more, saved.outdated_lines)
+        best = {place: neighbour for place, neighbour in enumerate(nearest) if neighbour}
+        pairs = self._nearest.pairs
+        stored = {place: one.line for place, one in best.items() if one.line <= pairs}
+        matches = self._matches([(units[place], line) for place, line in stored.items()])
+        found = {place: match.pair for place, match in zip(stored, matches, strict=True)}
+        for place in best.keys() - stored.keys():
+            found[place] = waiting[best[place].line - pairs - 1].pair
+        # A pair that a saved translation has overruled is not shown.
+        doubted = [place for place, pair in found.items() if saved.of(pair.source)]
+        asked = [units[place]._replace(text=found[place].source) for place in doubted]
+        for number, match in self.exact(asked).items():
+            found[doubted[number]] = match.pair
+        return {place: NearMatch(best[place].similarity, pair) for place, pair in found.items()}
+
+    def _sources(self, waiting: list[Remembered], tokeniser: Tokeniser) -> Sources:
+        known = self._ids_of_waiting
+        sources = [one.translation.source for one in waiting]
+        if new := [source for source in sources if source not in known]:
+            ids = tokeniser.encode(new, "source").ids
+            known.update(zip(new, np.split(ids.values, ids.start[1:-1]), strict=True))
+        rows = list(map(known.__getitem__, sources))
+        lengths = np.fromiter(map(len, rows), np.int64)
+        words = Ragged(starts(lengths), np.concatenate([np.zeros(0, np.int32), *rows]))
+        lines = self._nearest.pairs + 1 + np.arange(len(rows), dtype=np.int32)
+        return Sources.of(lines, words, self._nearest.vocabulary)
 
     def _loaded(self, units: Sequence[Unit]) -> dict[int, Match]:
         """A plural form is sought by itself and with its whole message, which wins."""
@@ -60,15 +131,20 @@ class Memory:
             if unit.form:
                 asked.append(_Question(place, unit, unit.form.singular, unit.form.plural))
         hits = self._hits(asked) if asked else []
-        matches = self.matches([(asked[number].unit, line) for number, line, _ in hits])
+        matches = self._matches([(asked[hit.number].unit, hit.line) for hit in hits])
         return {
-            asked[number].place: match._replace(is_in_doubt=is_in_doubt)
-            for (number, _, is_in_doubt), match in zip(hits, matches, strict=True)
+            asked[hit.number].place: match._replace(
+                is_in_doubt=hit.is_in_doubt,
+                age=hit.age,
+                is_in_context=hit.is_in_context,
+                contexts=hit.contexts,
+            )
+            for hit, match in zip(hits, matches, strict=True)
             if match.pair.target.strip()
         }
 
-    def _hits(self, asked: list[_Question]) -> list[tuple[int, int, bool]]:
-        """The number of each question that has an answer, its line, and whether it is in doubt."""
+    def _hits(self, asked: list[_Question]) -> list[Any]:
+        """A row for each question that has an answer."""
         with self._store.given(
             "batch_query",
             number=np.arange(len(asked)),
@@ -79,9 +155,9 @@ class Memory:
         ):
             if not self._store.value("memory/hits"):
                 return []
-            return sorted(self._store.rows("memory/exact", saved=SAVED))
+            return sorted(self._store.named_rows("memory/exact"))
 
-    def matches(self, wanted: list[tuple[Unit, int]]) -> list[Match]:
+    def _matches(self, wanted: list[tuple[Unit, int]]) -> list[Match]:
         """Each line, as it would serve that unit."""
         if not wanted:
             return []
@@ -92,10 +168,13 @@ class Memory:
         return [_match(unit, *stored[line], self._language) for unit, line in wanted]
 
 
-def _is_special(match: Match, unit: Unit) -> bool:
-    """Whether it is for this unit's plural form or context, which a newer pair cannot be."""
-    has_forms = bool(unit.form and match.forms)
-    return has_forms or (bool(unit.context) and match.context == unit.context)
+def _prevails(saved: Match, loaded: Match) -> bool:
+    """The one that suits the unit's context does, or else the newer.
+
+    A translation that was saved without a context suits any, unless its text has several.
+    """
+    suits = saved.is_in_context or (not saved.context and loaded.contexts == 1)
+    return (suits, saved.age) >= (loaded.is_in_context, loaded.age)
 
 
 def _suits(exact: str, unit: Unit, plain: StoredPair) -> bool:

@@ -1,6 +1,7 @@
 """Find the loaded sentence that is most like another: 2 * tokens shared in order / all tokens."""
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -20,12 +21,16 @@ class Neighbour(NamedTuple):
     line: int
 
 
-class _Sources(NamedTuple):
+class Sources(NamedTuple):
     """The sources of a run of the memory's lines."""
 
     lines: Array
     words: Ragged
     postings: Ragged  # For each word, the rows that have it.
+
+    @classmethod
+    def of(cls, lines: Array, words: Ragged, vocabulary: int) -> "Sources":
+        return cls(lines, words, grouped(words.values, words.owners(), vocabulary))
 
     def bytes(self) -> int:
         return sum(array.nbytes for array in (self.lines, *self.words, *self.postings))
@@ -41,27 +46,30 @@ class _Best(NamedTuple):
 class Nearest:
     def __init__(self, store: Store) -> None:
         self._store = store
-        self._kept: dict[int, _Sources] = {}
-        self._words = store.value("corpus/vocabulary_size", side="source")
-        self._pairs = store.value("corpus/size")
+        self._kept: dict[int, Sources] = {}
+        self.vocabulary = store.value("corpus/vocabulary_size", side="source")
+        self.pairs = store.value("corpus/size")
 
-    def find(self, queries: Ragged, least: float) -> list[Neighbour | None]:
-        """The likest for each, and of those the newest."""
+    def find(
+        self, queries: Ragged, least: float, more: Sources, hidden_lines: list[int]
+    ) -> list[Neighbour | None]:
+        """The likest for each, and of those the newest. `more` follow the corpus's lines."""
         size = queries.row_count()
         if not size:
             return []
         best = _Best(np.zeros(size), np.zeros(size, np.int64))
-        masks = np.zeros(self._words, np.uint64)
-        for sources in self._runs():
+        masks = np.zeros(self.vocabulary, np.uint64)
+        for sources in chain(self._runs(), [more]):
             frequency = sources.postings.lengths()[queries.values]
             rarest_first = queries.values[np.lexsort((frequency, queries.owners()))]
-            last_query = np.full(len(sources.lines), -1)
+            # A row is passed over until a later query than this.
+            last_query = np.where(np.isin(sources.lines, hidden_lines), size, -1)
             _search(queries, rarest_first, sources, least, masks, last_query, best)
         found = map(Neighbour, best.similarity.tolist(), best.line.tolist())
         return [neighbour if neighbour.line else None for neighbour in found]
 
-    def _runs(self) -> Iterator[_Sources]:
-        for number, first in enumerate(range(1, self._pairs + 1, _LINES_AT_ONCE)):
+    def _runs(self) -> Iterator[Sources]:
+        for number, first in enumerate(range(1, self.pairs + 1, _LINES_AT_ONCE)):
             sources = self._kept.get(first)
             if sources is None:
                 sources = self._read(first)
@@ -69,7 +77,7 @@ class Nearest:
                     self._kept[first] = sources
             yield sources
 
-    def _read(self, first: int) -> _Sources:
+    def _read(self, first: int) -> Sources:
         """The step gives each line as its negated number, and then its words."""
         last = first + _LINES_AT_ONCE - 1
         run = self._store.arrays("memory/sources", first=first, last=last, longest=2 * LONGEST)
@@ -77,14 +85,14 @@ class Nearest:
         heads = np.flatnonzero(values < 0)
         start = np.append(heads - np.arange(len(heads)), len(values) - len(heads))
         words = Ragged(start, values[values >= 0])
-        return _Sources(-values[heads], words, grouped(words.values, words.owners(), self._words))
+        return Sources.of(-values[heads], words, self.vocabulary)
 
 
 @inner_kernel
 def _search(
     queries: Ragged,
     rarest_first: Array,
-    sources: _Sources,
+    sources: Sources,
     least: float,
     masks: Array,
     last_query: Array,
@@ -109,7 +117,7 @@ def _search(
                 row = postings.values[at]
                 n = words.start[row + 1] - words.start[row]
                 at_most = _similarity(min(m - k, n), m, n)
-                if last_query[row] == q or at_most < max(least, best.similarity[q]):
+                if last_query[row] >= q or at_most < max(least, best.similarity[q]):
                     continue
                 last_query[row] = q
                 similarity = _similarity(_shared(masks, words, row), m, n)

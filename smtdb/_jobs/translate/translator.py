@@ -1,6 +1,6 @@
 """Choose how each text is translated, and translate it so."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import islice
 
@@ -25,9 +25,10 @@ from smtdb._jobs.translate.units import (
 from smtdb._options import Translating
 from smtdb._pipeline import using
 from smtdb._store.engine import Store
-from smtdb._text import languages, placeholders, sentences
+from smtdb._text import languages, placeholders
 from smtdb._text.codes import Syntax
 from smtdb._text.placeholders import Fit
+from smtdb._text.sentences import Sentence
 from smtdb._text.spans import Kind
 from smtdb._types import StoredPair, Translated
 
@@ -44,7 +45,6 @@ class Translator:
         tokeniser: Tokeniser,
         glossary: Glossary,
         decode: Decode | None,
-        newer: Mapping[str, StoredPair],
         options: Translating,
     ) -> None:
         """Without `decode`, it has only the memory."""
@@ -57,7 +57,6 @@ class Translator:
         self._tokeniser = tokeniser
         self._glossary = glossary
         self._decode = decode
-        self._newer = newer
         self._aligner = using.any_aligner(store)
         self._least_similarity = options.get("min_similarity") or _LEAST_SIMILARITY
         if self.least_quality and not self._aligner:
@@ -74,7 +73,18 @@ class Translator:
         return checked
 
     def translated(self, units: list[Unit]) -> list[Translated]:
-        return _tried(units, self.exact, self._retagged, self._by_sentence, self._drafted)
+        return _tried(units, self.exact, self._retagged, self._by_part, self._drafted)
+
+    def in_parts(self, text: str) -> list[Sentence]:
+        """The smallest parts that `translated` would take one by one. The first may be empty."""
+        cut = self.memory.cut(text)
+        if not cut or self.exact([Unit(1, text)]):
+            return [Sentence(text, "")]
+        parts = [Sentence("", cut.lead)] if cut.lead else []
+        for item in cut.items:
+            *inner, last = self.in_parts(item.text)
+            parts += [*inner, Sentence(last.text, last.gap + item.gap)]
+        return parts
 
     def decoded(self, units: list[Unit]) -> list[Translated]:
         return _tried(units, self._decoded)
@@ -88,7 +98,7 @@ class Translator:
 
     def _stored(self, units: dict[int, Unit]) -> dict[int, Match]:
         places = list(units)
-        matches = self.memory.exact(list(units.values()), self._newer)
+        matches = self.memory.exact(list(units.values()))
         return {places[number]: match for number, match in matches.items()}
 
     def _retagged(self, units: list[Unit]) -> ByPlace:
@@ -123,26 +133,28 @@ class Translator:
                 text = text[: span.start] + text[span.end :]
         return text
 
-    def _by_sentence(self, units: list[Unit]) -> ByPlace:
-        source_language, _ = self.languages
-        cuts = (sentences.sentences(unit.text, source_language, self.finder) for unit in units)
-        long = {place: cut for place, cut in enumerate(cuts) if len(cut) > 1}
+    def _by_part(self, units: list[Unit]) -> ByPlace:
+        """Line by line, and then sentence by sentence."""
+        cuts = (self.memory.cut(unit.text) for unit in units)
+        long = {place: cut for place, cut in enumerate(cuts) if cut}
         asked = [
-            Unit(units[place].line, sentence.text, units[place].id)
+            Unit(units[place].line, part.text, units[place].id, units[place].context)
             for place, cut in long.items()
-            for sentence in cut
+            for part in cut.items
         ]
         drafted = self._drafted if self.has_decoder else self._decoded
-        answers = iter(_tried(asked, self.exact, self._retagged, drafted))
+        answers = iter(_tried(asked, self.exact, self._retagged, self._by_part, drafted))
         wholes = {}
         for place, cut in long.items():
-            parts = list(islice(answers, len(cut)))
-            pieces = zip(cut, parts, strict=True)
-            text = sentences.joined([old._replace(text=part.target) for old, part in pieces])
+            answered = list(islice(answers, len(cut.items)))
+            text = cut.with_texts(part.target for part in answered)
+            parts = [smallest for part in answered for smallest in part.parts or [part]]
             is_whole = all(part.match != UNTRANSLATED for part in parts)
             if is_whole and self._has_same_codes(units[place].text, text):
                 wholes[place] = marked(combined(units[place], text, parts), "in-parts")
-        places = list(wholes)
+                if len(parts) == 1:  # It only has a bullet.
+                    wholes[place] = replace(parts[0], source=units[place].text, target=text)
+        places = [place for place, whole in wholes.items() if whole.parts]
         for number, near in self._near([units[place] for place in places]).items():
             whole = wholes[places[number]]
             wholes[places[number]] = replace(whole, similarity=near.similarity, pair=near.pair)
@@ -161,13 +173,10 @@ class Translator:
     def _near(self, units: list[Unit]) -> ByPlace:
         if not units:
             return {}
-        tokens = self._tokeniser.encode([unit.text for unit in units], "source")
-        nearest = self.memory.nearest.find(tokens.ids, self._least_similarity)
-        best = {place: neighbour for place, neighbour in enumerate(nearest) if neighbour}
-        matches = self.memory.matches([(units[place], one.line) for place, one in best.items()])
+        found = self.memory.near(units, self._tokeniser, self._least_similarity)
         return {
-            place: _as_near(units[place], match.pair.target, neighbour.similarity, match.pair)
-            for (place, neighbour), match in zip(best.items(), matches, strict=True)
+            place: _as_near(units[place], pair.target, similarity, pair)
+            for place, (similarity, pair) in found.items()
         }
 
     def _decoded(self, units: list[Unit]) -> ByPlace:

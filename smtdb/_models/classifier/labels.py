@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtdb._aligning.corrected import Cover, Gold
+from smtdb._aligning.corrected import Cover
 from smtdb._aligning.linking import POSITION_BITS, Links, link_keys
 from smtdb._arrays import Array, Both, packed
 from smtdb._corpus.tokens import PairTokens, Tokens
+from smtdb._corrections.gold import Gold
 from smtdb._em.cells import CodedPairs
 
 

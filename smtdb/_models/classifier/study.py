@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from smtdb._aligning.corrected import Gold
 from smtdb._arrays import Array, runs_within
 from smtdb._corpus.tokeniser import Tokeniser
+from smtdb._corrections.gold import Gold
 from smtdb._em.cells import CodedPairs
 from smtdb._em.executor import Task
 from smtdb._models.classifier import features, fitting

@@ -1,44 +1,70 @@
-// A word's translations, phrases and examples.
+// A dictionary and a concordance: a text's translations, and all its examples, by pages.
 
-import { $, counted, languageOf, latestOnly, line, make, marked, percent, reporting } from "./common.js";
+import { $, counted, example, fill, languageOf, make, note, pager, percent, tagOf } from "./elements.js";
+import { address, go, near } from "./place.js";
+import { ask, submitting } from "./server.js";
 
 export const needs = { part: "aligner", model: "hmm", job: "look words up" };
 
-const input = $("#asking input"), entries = latestOnly();
+const EXAMPLES_ON_A_PAGE = 20;
+const input = $("#word-form input");
+const otherSide = (side) => (side === "source" ? "target" : "source");
 
-export function open() {
-  $("#entries").replaceChildren();
+export const clear = () => fill($("#entries"));
+
+export async function show({ word = "", side, page = 1 }, isCurrent) {
+  clear();
+  input.value = word;
   input.focus();
+  if (!word) return;
+  const matches = await ask("page/words", { query: { text: word } });
+  if (!isCurrent()) return;
+  if (matches.total > 1) return fill($("#entries"), wordList(matches));
+  const entries = await ask("lookup", { query: { word, page } });
+  if (!isCurrent()) return;
+  const ofSide = entries.filter((one) => one.side === side);
+  const commonestFirst = (ofSide.length ? ofSide : entries).sort((one, other) => other.pairs - one.pairs);
+  fill($("#entries"), commonestFirst.map((one) => entry(one, Number(page))));
+  scrollTo(0, 0);
 }
 
-const lookUp = reporting(async (word) => {
-  input.value = word;
-  $("#entries").replaceChildren();
-  const found = await entries("lookup", { query: { word } });
-  if (found) $("#entries").replaceChildren(...found.map(entry));
-});
+function link(word, side) {
+  return make("a", { href: address("lookup", { word, side }), dir: "auto", lang: tagOf(side) }, word);
+}
+
+function wordList({ total, words }) {
+  const title = words.length < total ? `The commonest ${words.length} of ${counted(total, "word")}` : counted(total, "word");
+  const item = (one) => make("span", {}, link(one.word, one.side), " ", make("span", { className: "note" }, one.count));
+  return make("div", { className: "card" },
+    make("h2", { className: "caption" }, title),
+    make("div", { className: "word-list" }, words.map(item)));
+}
 
 function table(title, rows) {
-  const row = ([word, p, count]) => make("tr", {},
-    make("td", {}, make("button", { className: "plain", dir: "auto", onclick: () => lookUp(word) }, word)),
-    make("td", {}, make("meter", { value: p })),
-    make("td", {}, percent(p)),
-    make("td", { className: "note" }, count && counted(Math.round(count), "time")));
-  return rows.length > 0 && make("div", {}, make("h3", { className: "caption" }, title), make("table", {}, rows.map(row)));
+  return rows.length > 0 && make("div", {}, make("h3", { className: "caption" }, title), make("table", {}, rows));
 }
 
-function entry({ side, word, count, translations, phrases, examples }) {
-  const other = side === "source" ? "target" : "source";
-  const example = (pair) => make("blockquote", {}, pair.id && make("bdi", { className: "note" }, pair.id), ["source", "target"].map((own, k) =>
-    line(k, marked(pair[own], pair[`${own}_marks`], (text) => make("mark", {}, text)))));
-  const facts = [languageOf(Number(side === "target")), count && counted(count, "time")];
+function entry({ side, word, pairs, translations, phrases, examples }, page) {
+  const other = otherSide(side);
+  const translation = (one) => make("tr", {},
+    make("td", {}, link(one.word, other)),
+    make("td", {}, make("meter", { value: one.p })),
+    make("td", {}, percent(one.p)),
+    make("td", { className: "note" }, one.count >= 0.5 && counted(Math.round(one.count), "time")));
+  const phrase = (one) => make("tr", {}, make("td", {}, link(one[side], side)), make("td", {}, link(one[other], other)));
+  const pages = Math.ceil(pairs / EXAMPLES_ON_A_PAGE);
+  const previous = page > 1 && near({ side, page: page - 1 });
+  const next = page < pages && near({ side, page: page + 1 });
   return make("div", { className: "card entry" },
-    make("h2", {}, make("bdi", {}, word), " ", make("span", { className: "note" }, facts.filter(Boolean).join(" · "))),
+    make("div", { className: "row apart" },
+      make("h2", {}, make("bdi", {}, word), " ", make("span", { className: "note" }, `${languageOf(side)} · in ${counted(pairs, "pair")}`)),
+      pairs > 0 && make("a", { href: address("terms", { term: word, side }) }, "Where is it rendered otherwise?")),
     make("div", { className: "halves" },
-      table("Translations", translations.map((one) => [one.word, one.p, one.count])),
-      table("In phrases", phrases.map((one) => [one[other], one[`p_${other}`], one.count]))),
+      table("Translations", translations.map(translation)) || note("It is linked to nothing."),
+      table("Longer phrases", phrases.filter((one) => one[side] !== word).map(phrase))),
     examples.length > 0 && make("h3", { className: "caption" }, "Examples"),
-    examples.map(example));
+    examples.map(example),
+    pager(previous, `Page ${page} of ${pages}`, next));
 }
 
-$("#asking").onsubmit = (event) => (event.preventDefault(), lookUp(input.value));
+$("#word-form").onsubmit = submitting(() => go(address("lookup", { word: input.value })));

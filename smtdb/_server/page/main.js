@@ -1,61 +1,109 @@
-// Choose a database and a screen.
+// Show the screen that the address names.
 
 import * as align from "./align.js";
-import { $, ask, counted, make, reporting, state } from "./common.js";
+import * as check from "./check.js";
+import { $, counted, fill, make } from "./elements.js";
+import * as interlinear from "./interlinear.js";
 import * as lookup from "./lookup.js";
+import { address, go, place, state, stay } from "./place.js";
+import * as saved from "./saved.js";
+import { acting, ask, hasKey, keepKey, showProblem, submitting } from "./server.js";
+import * as terms from "./terms.js";
 import * as translate from "./translate.js";
 
-const screens = { translate, align, lookup };
-const opened = new Set();
+// Each has `needs`, and `show(place, isCurrent)`. An answer that comes when the user has moved on is not current.
+const screens = { translate, check, align, lookup, terms, interlinear, saved };
+const lastAddresses = new Map();
+let visits = 0;
 
 async function refresh() {
-  let databases;
-  try {
-    databases = await ask("databases");
-  } catch (error) {
-    $("#key").hidden = error.status !== 403;
-    if (error.status !== 403 || sessionStorage.key) throw error;
-    return $("#key input").focus();
-  }
-  const before = state.database?.name;
-  state.database = databases.find((one) => one.name === sessionStorage.database) ?? databases[0];
-  if (state.database.name !== before) opened.clear();
-  const options = databases.map((one) => new Option(`${one.name} · ${counted(one.pairs, "pair")}`, one.name));
-  $("#database").replaceChildren(...options);
-  Object.assign($("#database"), { value: state.database.name, hidden: false });
-  $("#key").hidden = true;
-  $("#read-only").hidden = !state.database.read_only;
-  document.body.classList.toggle("read-only", state.database.read_only);
-  await show();
+  const visit = ++visits;
+  const isCurrent = () => visit === visits;
+  const databases = await servedDatabases();
+  if (!databases || !isCurrent()) return;
+  chooseDatabase(databases);
+  const name = screenName();
+  stay(address(name, place()));
+  showFrame(name, databases);
+  if (!$(`#${name}`).hidden) await screens[name].show(place(), isCurrent);
 }
 
-async function show() {
-  const { decoder, aligner, name: database } = state.database;
-  const asked = location.hash.slice(1);
-  const name = Object.hasOwn(screens, asked) ? asked : !decoder && aligner ? "align" : "translate";
-  const { part, model, job } = screens[name].needs;
-  const isAble = Boolean(state.database[part]);
-  for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = link.hash === `#${name}` ? "page" : null;
+async function servedDatabases() {
+  try {
+    const databases = await ask("databases");
+    $("#key").hidden = true;
+    return databases;
+  } catch (error) {
+    if (error.status !== 403) throw error;
+    $("#key").hidden = false;
+    $("#key input").focus();
+    if (hasKey()) throw new Error("That is not this server's API key.");
+    return null;
+  }
+}
+
+function chooseDatabase(databases) {
+  if (!databases.length) throw new Error("The server's databases have been moved or deleted. Start it again.");
+  const wanted = place().database;
+  const found = databases.find((one) => one.name === wanted);
+  const before = state.database?.name;
+  state.database = found ?? databases[0];
+  if (state.database.name !== before) {
+    for (const screen of Object.values(screens)) screen.clear();
+  }
+  if (wanted && !found) {
+    showProblem(`${wanted} is not served any more. This is ${state.database.name}.`);
+    stay(address(place().screen));
+  }
+}
+
+function screenName() {
+  const { screen } = place();
+  if (Object.hasOwn(screens, screen)) return screen;
+  return !state.database.decoder && state.database.aligner ? "align" : "translate";
+}
+
+function showFrame(name, databases) {
+  const { database } = state;
+  fill($("#database"), databases.map((one) => new Option(`${one.name} · ${counted(one.pairs, "pair")}`, one.name)));
+  $("#database").value = database.name;
+  $("#database").hidden = false;
+  $("#read-only").hidden = !database.read_only;
+  document.body.classList.toggle("read-only", database.read_only);
+  for (const link of document.querySelectorAll("nav a")) {
+    const { screen } = link.dataset;
+    link.href = lastAddresses.get(`${screen} ${database.name}`) ?? address(screen);
+    link.ariaCurrent = screen === name ? "page" : null;
+  }
+
+  const { needs } = screens[name];
+  const isAble = !needs || Boolean(database[needs.part]);
   for (const other in screens) $(`#${other}`).hidden = other !== name || !isAble;
   $("#lacking").hidden = isAble;
-  $("#lacking").replaceChildren(
-    make("h2", {}, `${database} has no model to ${job} with`),
+  if (isAble) return;
+  fill($("#lacking"),
+    make("h2", {}, `${database.name} has no model to ${needs.job} with`),
     make("p", {}, "Train one in a terminal, with the database's file for DB. The server can go on running."),
-    make("pre", {}, `smtdb train DB --model ${model}`),
-    make("button", { className: "main", onclick: reporting(refresh) }, "Check again"),
-  );
-  if (isAble && !opened.has(name)) {
-    opened.add(name);
-    await screens[name].open();
-  }
+    make("pre", {}, `smtdb train DB --model ${needs.model}`),
+    make("button", { className: "main", onclick: acting(refresh) }, "Check again"));
 }
 
-function choose(name, value) {
-  sessionStorage[name] = value;
+// A key may come in the address, which is then opened again without it.
+function takeKeyFromAddress() {
+  const url = new URL(document.URL);
+  const key = url.searchParams.get("api_key") ?? url.searchParams.get("key") ?? decodeURIComponent(url.password);
+  if (!key) return false;
+  keepKey(key);
+  location.replace(`${url.origin}${url.pathname}${url.search ? "" : "?"}${url.hash}`);
+  return true;
+}
+
+$("nav").onclick = () => void lastAddresses.set(`${place().screen} ${state.database?.name}`, location.hash);
+$("#database").onchange = (event) => go(address(place().screen, { database: event.target.value }));
+$("#dismiss").onclick = () => showProblem(null);
+$("#key").onsubmit = submitting(acting(() => {
+  keepKey($("#key input").value);
   return refresh();
-}
-
-$("#database").onchange = reporting((event) => choose("database", event.target.value));
-$("#key").onsubmit = reporting((event) => (event.preventDefault(), choose("key", $("#key input").value)));
-addEventListener("hashchange", reporting(refresh));
-reporting(refresh)();
+}));
+addEventListener("hashchange", acting(refresh));
+if (!takeKeyFromAddress()) acting(refresh)();

@@ -1,89 +1,151 @@
-// Type, see where the translation came from, correct it and save it.
+// Type a text, see where each sentence's translation came from, correct it and save it.
 
-import { $, ask, languageOf, latestOnly, line, make, marked, percent, reporting, state } from "./common.js";
+import { correctionBox, keyOf, orphans, unsaved } from "./correction.js";
+import { draftsOf } from "./drafts.js";
+import { $, fill, languageOf, line, make, marked, note, percent, tagOf } from "./elements.js";
+import { state } from "./place.js";
+import { acting, ask } from "./server.js";
 
 export const needs = { part: "decoder", model: "phrase", job: "translate" };
 
-const [source, target, button] = [$("#source"), $("#target"), $("#remember")];
-const translation = latestOnly();
-let timer, translated = null; // The source that the target is for.
+const SENTENCES_AT_ONCE = 5;
+const PAUSE = 200; // Milliseconds without typing.
+const SAVED = "saved corrections";
+const UNSPACED_END = /[。！？]$/;
 
-export function open() {
-  [source, target].forEach((box, side) => {
-    box.labels[0].textContent = languageOf(side);
-    box.lang = state.database.languages[side] ?? "";
-  });
+const source = $("#source");
+const known = new Map(); // Each sentence's translation, with its card.
+let parts = [];
+let timer;
+let updates = 0;
+
+export function clear() {
+  updates += 1;
+  known.clear();
+  parts = [];
+  for (const id of ["#target", "#parts", "#orphans"]) fill($(id));
+}
+
+export function show() {
+  clear();
+  source.labels[0].textContent = languageOf("source");
+  source.lang = tagOf("source");
+  source.value = draftsOf("source").get("text")?.text ?? "";
+  $("#target-language").textContent = languageOf("target");
+  $("#target").lang = tagOf("target");
   source.focus();
   return update();
 }
 
+// Only the sentences that are new are translated, a few at a time.
 async function update() {
-  const text = source.value, before = target.value;
-  const found = await translation("page/translation", { body: { source: text } });
-  if (!found || text !== source.value) return;
-  if (target.value === before) target.value = found.target; // Else it is being typed in.
-  translated = text;
-  $("#parts").replaceChildren(...found.parts.filter((part) => part.source.trim()).map(explained));
-  enable();
+  const thisUpdate = ++updates;
+  const cut = source.value.trim() ? await ask("page/parts", { body: { sources: [source.value] } }) : [];
+  if (thisUpdate !== updates) return;
+  parts = cut;
+  showParts();
+  const lacking = sentences().filter((text) => !known.has(text));
+  while (lacking.length) {
+    const sources = lacking.splice(0, SENTENCES_AT_ONCE);
+    const found = await ask("page/translations", { body: { sources } });
+    if (thisUpdate !== updates) return;
+    sources.forEach((text, place) => known.set(text, { target: found[place].target, card: card(text, found[place]) }));
+    showParts();
+  }
 }
 
-function enable() {
-  button.disabled = translated !== source.value || !source.value.trim() || !target.value.trim();
+const sentences = () => [...new Set(parts.map((part) => part.text.trim()))].filter(Boolean);
+
+// A card that is in its place is left there, so that its box keeps the cursor.
+function showParts() {
+  const cards = sentences().filter((text) => known.has(text)).map((text) => known.get(text).card);
+  const list = $("#parts");
+  for (const old of [...list.children]) {
+    if (!cards.includes(old)) old.remove();
+  }
+  cards.forEach((one, place) => {
+    if (list.children[place] !== one) list.insertBefore(one, list.children[place] ?? null);
+  });
+  const shownKeys = new Set(sentences().map((text) => keyOf({ source: text })));
+  fill($("#orphans"), orphans(shownKeys, update));
+  showWhole();
 }
 
-function explained(part) {
-  const ways = {
-    exact: "From the memory",
-    near: `By the decoder, beside a near match, ${percent(part.similarity)} alike`,
-    decoded: "By the decoder",
+function showWhole() {
+  const pieces = parts.map(({ text, gap }, place) => {
+    const sentence = text.trim();
+    const draft = unsaved().get(keyOf({ source: sentence }));
+    const target = sentence && (draft?.targets[0] ?? known.get(sentence)?.target ?? "…");
+    const isBetweenSentences = sentence && !gap.includes("\n") && place < parts.length - 1;
+    if (!isBetweenSentences) return target + gap;
+    return UNSPACED_END.test(target) ? target : target + (gap || " ");
+  });
+  $("#target").textContent = pieces.join("");
+  $("#copy").hidden = !parts.length || sentences().some((text) => !known.has(text));
+}
+
+function card(text, found) {
+  const { pair } = found;
+  const isFromSaved = found.match === "exact" && pair?.corpus === SAVED;
+  const entry = { source: text, targets: [found.target], seen: found.seen, isFromSaved };
+  const onSaved = () => {
+    known.delete(text);
+    return update();
   };
-  const { pair } = part;
-  const place = pair && (pair.line ? `${pair.corpus}, line ${pair.file_line}` : pair.corpus);
-  return make("div", { className: "card part" },
-    make("div", { className: "row" },
-      make("span", { className: `badge ${part.match}` }, ways[part.match]),
-      make("bdi", { className: "note" }, place)),
-    part.alignment ? linked(part) : [line(0, part.source), line(1, part.target)],
-    part.findings.map((finding) => make("p", { className: "note" }, `${finding.kind}: ${finding.message}`)),
-    part.match === "near" && make("blockquote", {}, line(0, pair.source), line(1, pair.target)));
+  const place = pair && !isFromSaved && (pair.line ? `${pair.corpus}, line ${pair.file_line}` : pair.corpus);
+  const [sourceLine, targetLine] = found.alignment ? linked(text, found) : [line("source", text)];
+  return make("div", { className: "card halves part" },
+    make("div", {},
+      sourceLine,
+      targetLine,
+      make("div", { className: "row" },
+        make("span", { className: `badge ${found.match}` }, isFromSaved ? "Your correction" : wayOf(found)),
+        make("bdi", { className: "note" }, place)),
+      found.findings.map((finding) => note(`${finding.kind}: ${finding.message}`)),
+      found.match === "near" && make("blockquote", {}, line("source", pair.source), line("target", pair.target))),
+    correctionBox(entry, { onInput: showWhole, onSaved }));
+}
+
+function wayOf({ match, similarity }) {
+  if (match === "near") return `By the decoder, beside a near match, ${percent(similarity)} alike`;
+  const ways = { exact: "From the memory", decoded: "By the decoder", mixed: "In parts" };
+  return ways[match] ?? "Not translated";
 }
 
 // Words that belong together share a colour, and light up together.
-function linked({ source, target, alignment }) {
-  const group = [new Map(), new Map()];
+function linked(text, { target, alignment }) {
+  const groups = { source: new Map(), target: new Map() };
   for (const link of alignment.links) {
-    const own = group[0].get(link.source) ?? group[1].get(link.target) ?? new Set(group[0].values()).size;
-    group[0].set(link.source, own);
-    group[1].set(link.target, own);
+    const group = groups.source.get(link.source) ?? groups.target.get(link.target) ?? link.source;
+    groups.source.set(link.source, group);
+    groups.target.set(link.target, group);
   }
   const words = [];
-  const light = (own) => words.forEach(([word, its]) => word.classList.toggle("lit", its === own));
-  const wrap = (side) => (text, k) => {
-    const own = group[side].get(k);
-    if (own === undefined) return text;
-    const word = make("span", { className: "word", tabIndex: side ? -1 : 0 }, text);
-    word.style.setProperty("--hue", 220 + 67 * own);
-    word.onpointerenter = word.onfocus = () => light(own);
-    word.onpointerleave = word.onblur = () => light(null);
-    words.push([word, own]);
-    return word;
-  };
-  return [[source, alignment.source], [target, alignment.target]].map(([text, tokens], side) =>
-    line(side, marked(text, tokens.map((token) => [token.start, token.end]), wrap(side))));
+  const light = (lit) => words.forEach(({ word, group }) => word.classList.toggle("lit", group === lit));
+
+  function coloured(side, whole) {
+    const wrap = (written, place) => {
+      const group = groups[side].get(place);
+      if (group === undefined) return written;
+      const word = make("span", { className: "word" }, written);
+      word.style.setProperty("--hue", 220 + 67 * group);
+      word.onpointerenter = () => light(group);
+      word.onpointerleave = () => light(null);
+      words.push({ word, group });
+      return word;
+    };
+    return line(side, marked(whole, alignment[side].map((token) => [token.start, token.end]), wrap));
+  }
+
+  return [coloured("source", text), coloured("target", target)];
 }
 
-source.oninput = target.oninput = (event) => {
-  $("#remembered").textContent = "";
-  enable();
-  if (event.target !== source) return;
+source.oninput = () => {
+  draftsOf("source").set("text", { text: source.value, isSafe: true });
+  updates += 1;
+  $("#copy").hidden = true;
   clearTimeout(timer);
-  timer = setTimeout(reporting(update), 200);
+  const { name } = state.database;
+  timer = setTimeout(acting(() => name === state.database.name && update()), PAUSE);
 };
-button.onclick = reporting(async () => {
-  await ask("page/memory", { body: { source: source.value, target: target.value } });
-  $("#remembered").textContent = "Saved";
-  await update();
-});
-$("#translate").onkeydown = (event) => {
-  if (event.key === "Enter" && (event.ctrlKey || event.metaKey) && !state.database.read_only) button.click();
-};
+$("#copy").onclick = acting(() => navigator.clipboard.writeText($("#target").textContent));
