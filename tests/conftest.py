@@ -10,7 +10,14 @@ from tests.support import demo_sides
 SLOW_FILES = {
     *("test_soak", "test_limits", "test_survival", "test_files", "test_loads", "test_choices"),
     *("test_promises", "test_release_2", "test_guides", "test_exchange"),
-    *("test_cluster", "test_executor", "test_page", "test_routes"),
+    *(
+        "test_cluster",
+        "test_executor",
+        "test_page",
+        "test_page_mishaps",
+        "test_routes",
+        "test_clients",
+    ),
     *("test_gold", "test_scale", "test_encoder"),
 }
 

@@ -151,6 +151,13 @@ def _pairs_of(segment: Segment, wanted: Wanted) -> list[Segment]:
     ]
 
 
+def source_of_form(segment: Segment, form: int) -> str:
+    """The source that one of a plural's forms is paired with."""
+    assert segment.plural
+    is_singular = _ONE in segment.plural.forms[form].numbers
+    return segment.text if is_singular else segment.plural.text or segment.text
+
+
 def _form_for(number: int, plural: Plural) -> str:
     return next((form.translation for form in plural.forms if number in form.numbers), "")
 

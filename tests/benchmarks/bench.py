@@ -12,7 +12,7 @@ from tests.benchmarks.cluster import cluster
 from tests.benchmarks.documents import formats, last_release
 from tests.benchmarks.harness import COST_COLUMNS, main
 from tests.benchmarks.pairing import pairing_scale
-from tests.benchmarks.serving import server_load
+from tests.benchmarks.serving import server_load, waiting_corrections
 from tests.support import ROOT, write
 
 ONE_THREAD = ("--threads", "1")
@@ -180,5 +180,5 @@ def scale(lab):
 if __name__ == "__main__":
     main(
         *(last_release, formats, first_use, hmm_speed, aligners, model2, model4, language_model),
-        *(server_load, threads, cluster, model2_scale, scale, pairing_scale),
+        *(server_load, waiting_corrections, threads, cluster, model2_scale, scale, pairing_scale),
     )

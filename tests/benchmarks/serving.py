@@ -14,6 +14,7 @@ from tests.support import contents, write
 
 CLIENTS = 16
 SECONDS = 300
+WAITING = 10_000
 
 
 def timed(function, *arguments, **named):
@@ -66,6 +67,38 @@ def server_load(lab):
         yield row("`/suggest`", times, sum(server.translate(text) != "saved" for text in texts))
 
 
+def waiting_corrections(lab):
+    """Each round saves a translation, and then translates that sentence and a new one."""
+    raw = lab.data / "multi30k/raw"
+    db = Database(lab.folder / "corrected.db")
+    lab.smtdb("train", db.path, raw / "train.fr", raw / "train.en", "--model", "phrase")
+    texts = list(dict.fromkeys((raw / "test2016.fr").read_text("utf-8").splitlines()))
+    loaded = list(db.sql(f"select source, target from sentences limit {WAITING}"))
+    yield ["Multi30k fr-en", "Save, and translate it: median ms", "A new sentence", "Wrong"]
+
+    def save_and_translate(text):
+        server.post("/suggest", q=text, s="saved", source="fr", target="en")
+        return server.translate(text)
+
+    def row(name, saved, new):
+        answers = []
+        saving = []
+        decoding = []
+        for one, other in zip(saved, new, strict=True):
+            answer, milliseconds = timed(save_and_translate, one)
+            answers.append(answer)
+            saving.append(milliseconds)
+            decoding.append(timed(server.translate, other)[1])
+        medians = [f"{statistics.median(times):.1f}" for times in (saving, decoding)]
+        return [name, *medians, len(answers) - answers.count("saved")]
+
+    with serving(db.path) as server:
+        yield row("No corrections waiting", texts[:200], texts[200:400])
+        for source, target in loaded:
+            db.remember(f"Hier, {source}", f"Yesterday, {target}")
+        yield row(f"{WAITING:,} waiting", texts[400:600], texts[600:800])
+
+
 def page_learning(lab):
     rows = [
         line.split("\t")
@@ -80,12 +113,11 @@ def page_learning(lab):
     with serving(ours.path) as server, browser() as launched:
         page = launched.new_page()
         page.goto(server.url)
-        expect(page.locator("#grid")).to_be_visible(timeout=60_000)
-        for line, (source, _, links) in enumerate(gold, 1):
+        expect(page.locator("#links")).to_be_visible(timeout=60_000)
+        for line, (_, _, links) in enumerate(gold, 1):
             page.fill("#search input", str(line))
             page.press("#search input", "Enter")
-            expect(page.locator("#pairs button").first).to_have_attribute("title", f"Line {line}")
-            expect(page.locator("#sentences p").first).to_have_text(source)
+            expect(page.locator("#pair-state")).to_have_text(f"Line {line} · The model's links")
             enter_links(page, links)
             expect(page.locator("#gold-count")).to_have_text(str(line))
         page.click("#learn")

@@ -38,8 +38,8 @@ class Server:
 
 
 @contextmanager
-def serving(*arguments):
-    command = [*COMMAND, "serve", *map(str, arguments), "--port", "0"]
+def serving(*arguments, port=0):
+    command = [*COMMAND, "serve", *map(str, arguments), "--port", str(port)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
             yield Server(process)
@@ -47,22 +47,34 @@ def serving(*arguments):
             process.terminate()
 
 
-def chromium():
-    return shutil.which("chromium") or shutil.which("chromium-browser")
+def installed(name):
+    return shutil.which(name) or shutil.which(f"{name}-esr") or shutil.which(f"{name}-browser")
 
 
 @contextmanager
-def browser():
+def browser(name="chromium"):
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium())
+        options = {"channel": "moz-firefox"} if name == "firefox" else {}
+        launched = getattr(playwright, name).launch(executable_path=installed(name), **options)
+        yield launched
+        launched.close()
+
+
+_ENTER_LINKS = """(wanted) => {
+  for (const source of document.querySelectorAll("#links [role=radio]")) {
+    source.click();
+    for (const target of document.querySelectorAll("#links [role=checkbox]")) {
+      const link = `${source.id.split("-")[1]}-${target.id.split("-")[1]}`;
+      if (wanted.includes(link) !== (target.ariaChecked === "true")) target.click();
+    }
+  }
+}"""
 
 
 def enter_links(page, wanted):
-    """Click the grid until it has just these links, and save them."""
-    linked = page.locator("#grid [aria-selected=true]").evaluate_all("all => all.map(x => x.id)")
-    for cell in {f"cell-{link}" for link in wanted.split()} ^ set(linked):
-        page.locator(f"#{cell}").dispatch_event("click")
+    """Click the words until they have just these links, and save them."""
+    page.evaluate(_ENTER_LINKS, wanted.split())
     with page.expect_response("**/page/gold?*"):
         page.click("#save")

@@ -2,7 +2,6 @@
 
 import json
 import random
-import shutil
 import unicodedata
 from contextlib import ExitStack
 
@@ -19,13 +18,6 @@ CAT = "Un petit chat gris miaule sous la table."
 BIRD = "Trois oiseaux bleus chantent dans le bois."
 
 
-@pytest.fixture
-def own(phrased, tmp_path):
-    db = Database(shutil.copy(phrased.path, tmp_path / "own"))
-    db.load(languages="fr,en")
-    return db
-
-
 def waiting_and_taken_in(db):
     yield
     db.load(languages="fr,en")
@@ -37,66 +29,66 @@ def one(db, text):
     return db.translate([text])[0]
 
 
-def test_a_replaced_translation_is_gone_everywhere(own, tmp_path):
-    own.remember(CAT, "A cat mews.")
-    own.remember(DOG, "FIRST")
-    own.load()
-    own.remember(DOG, "The dog barks.")
-    for _ in waiting_and_taken_in(own):
-        assert one(own, f"{DOG} Merci.").target.startswith("The dog barks. ")
-        assert one(own, DOG[:-1]).pair.target == "The dog barks."
-        own.export("memory", tmp_path / "memory.tsv")
+def test_a_replaced_translation_is_gone_everywhere(french, tmp_path):
+    french.remember(CAT, "A cat mews.")
+    french.remember(DOG, "FIRST")
+    french.load()
+    french.remember(DOG, "The dog barks.")
+    for _ in waiting_and_taken_in(french):
+        assert one(french, f"{DOG} Merci.").target.startswith("The dog barks. ")
+        assert one(french, DOG[:-1]).pair.target == "The dog barks."
+        french.export("memory", tmp_path / "memory.tsv")
         assert "FIRST" not in (tmp_path / "memory.tsv").read_text()
-        assert "FIRST" not in json.dumps(own.lookup("chien"))
-        assert [saved.target for saved in own.saved()] == ["A cat mews.", "The dog barks."]
-        (checked,) = own.check([DOG], ["The dog barks."])
+        assert "FIRST" not in json.dumps(french.lookup("chien"))
+        assert [saved.target for saved in french.saved()] == ["A cat mews.", "The dog barks."]
+        (checked,) = french.check([DOG], ["The dog barks."])
         assert "inconsistent" not in [finding.kind for finding in checked.findings]
-    assert not list(own.sql("from sentences where target = 'FIRST'"))
+    assert not list(french.sql("from sentences where target = 'FIRST'"))
 
 
-def test_a_translation_that_is_taken_back_uncovers_the_loaded_one(own):
-    source, loaded = next(iter(own.sql("select source, target from sentences limit 1")))
-    own.remember(source, "OURS")
-    own.remember(DOG, "OURS")
-    own.load()
-    assert one(own, source.rstrip(".")).pair.target == "OURS"
-    assert own.forget(source) and own.forget(DOG) and not own.forget(DOG)
-    for _ in waiting_and_taken_in(own):
-        assert one(own, source).target == loaded
-        assert one(own, DOG[:-1]).pair is None
+def test_a_translation_that_is_taken_back_uncovers_the_loaded_one(french):
+    source, loaded = next(iter(french.sql("select source, target from sentences limit 1")))
+    french.remember(source, "OURS")
+    french.remember(DOG, "OURS")
+    french.load()
+    assert one(french, source.rstrip(".")).pair.target == "OURS"
+    assert french.forget(source) and french.forget(DOG) and not french.forget(DOG)
+    for _ in waiting_and_taken_in(french):
+        assert one(french, source).target == loaded
+        assert one(french, DOG[:-1]).pair is None
 
 
-def test_a_pair_that_outlives_its_neighbour_is_no_newer_for_it(own):
-    own.remember(CAT, "saved")
-    own.remember(DOG, "saved")
-    own.load([CAT], ["loaded later"])
-    own.forget(DOG)
-    for _ in waiting_and_taken_in(own):
-        assert one(own, CAT).target == "loaded later"
+def test_a_pair_that_outlives_its_neighbour_is_no_newer_for_it(french):
+    french.remember(CAT, "saved")
+    french.remember(DOG, "saved")
+    french.load([CAT], ["loaded later"])
+    french.forget(DOG)
+    for _ in waiting_and_taken_in(french):
+        assert one(french, CAT).target == "loaded later"
 
 
-def test_a_paragraph_is_kept_sentence_by_sentence(own):
-    own.remember(f"{DOG} {CAT}", "A big dog barks loudly. A small cat mews.")
-    for _ in waiting_and_taken_in(own):
-        whole = one(own, f"{DOG} {CAT}")
+def test_a_paragraph_is_kept_sentence_by_sentence(french):
+    french.remember(f"{DOG} {CAT}", "A big dog barks loudly. A small cat mews.")
+    for _ in waiting_and_taken_in(french):
+        whole = one(french, f"{DOG} {CAT}")
         assert (whole.target, whole.review) == ("A big dog barks loudly. A small cat mews.", False)
-        assert one(own, CAT).target == "A small cat mews."
-        assert one(own, f"{CAT} {BIRD}").target.startswith("A small cat mews. ")
-    own.remember(CAT, "A kitten mews.")
-    assert one(own, f"{DOG} {CAT}").target == "A big dog barks loudly. A kitten mews."
-    own.forget(f"{DOG} {CAT}")
-    assert not list(own.saved())
+        assert one(french, CAT).target == "A small cat mews."
+        assert one(french, f"{CAT} {BIRD}").target.startswith("A small cat mews. ")
+    french.remember(CAT, "A kitten mews.")
+    assert one(french, f"{DOG} {CAT}").target == "A big dog barks loudly. A kitten mews."
+    french.forget(f"{DOG} {CAT}")
+    assert not list(french.saved())
 
 
-def test_sentences_that_were_merged_stay_together(own):
-    own.remember(f"{DOG} {CAT}", "Dog and cat make noise.")
-    assert one(own, f"Bonjour. {DOG} {CAT} {BIRD}").parts[1].target == "Dog and cat make noise."
-    assert one(own, CAT).match != "exact"
+def test_sentences_that_were_merged_stay_together(french):
+    french.remember(f"{DOG} {CAT}", "Dog and cat make noise.")
+    assert one(french, f"Bonjour. {DOG} {CAT} {BIRD}").parts[1].target == "Dog and cat make noise."
+    assert one(french, CAT).match != "exact"
 
 
-def test_sentences_of_unlike_lengths_are_not_paired(own):
-    own.remember(f"Oui. {DOG}", "Yes, the big yellow dog barks very loudly. Tonight.")
-    assert one(own, "Oui.").match != "exact"
+def test_sentences_of_unlike_lengths_are_not_paired(french):
+    french.remember(f"Oui. {DOG}", "Yes, the big yellow dog barks very loudly. Tonight.")
+    assert one(french, "Oui.").match != "exact"
 
 
 @pytest.mark.parametrize(
@@ -107,19 +99,22 @@ def test_sentences_of_unlike_lengths_are_not_paired(own):
         ("Zut alors\n\nQuel dommage", "Oh bother\n\nWhat a pity"),
     ],
 )
-def test_lines_and_bullets_come_back_from_a_string_and_from_a_file(own, tmp_path, source, target):
-    own.remember(source, target)
-    for _ in waiting_and_taken_in(own):
-        assert one(own, source).target == target
+def test_lines_and_bullets_come_back_from_a_string_and_from_a_file(
+    french, tmp_path, source, target
+):
+    french.remember(source, target)
+    for _ in waiting_and_taken_in(french):
+        assert one(french, source).target == target
         assert (
-            in_process("translate", own.path, write(tmp_path / "a.txt", [source])) == target + "\n"
+            in_process("translate", french.path, write(tmp_path / "a.txt", [source]))
+            == target + "\n"
         )
-        assert one(own, "Quel temps\nZut alors").target.endswith("\nOh bother")
+        assert one(french, "Quel temps\nZut alors").target.endswith("\nOh bother")
 
 
-def test_a_number_is_no_bullet_unless_both_sides_have_it(own):
-    own.remember("1. Mai", "May Day")
-    assert one(own, "1. Mai").target == "May Day" and one(own, "Mai").match != "exact"
+def test_a_number_is_no_bullet_unless_both_sides_have_it(french):
+    french.remember("1. Mai", "May Day")
+    assert one(french, "1. Mai").target == "May Day" and one(french, "Mai").match != "exact"
 
 
 def filled(db, tmp_path, *entries):
@@ -134,69 +129,69 @@ def filled(db, tmp_path, *entries):
     return [entry.msgstr or list(entry.msgstr_plural.values()) for entry in found]
 
 
-def test_contexts_are_kept_apart(own, tmp_path):
-    own.remember("Ouvert", "Open", "shop")
-    own.remember("Ouvert", "Frank", "person")
-    own.remember("Ouvert", "Opened")
+def test_contexts_are_kept_apart(french, tmp_path):
+    french.remember("Ouvert", "Open", "shop")
+    french.remember("Ouvert", "Frank", "person")
+    french.remember("Ouvert", "Opened")
     entries = [{"msgid": "Ouvert", "msgctxt": context} for context in ("shop", "person", None)]
-    for _ in waiting_and_taken_in(own):
-        assert filled(own, tmp_path, *entries) == ["Open", "Frank", "Opened"]
-    own.forget("Ouvert", "shop")
-    assert filled(own, tmp_path, *entries) == ["Opened", "Frank", "Opened"]
+    for _ in waiting_and_taken_in(french):
+        assert filled(french, tmp_path, *entries) == ["Open", "Frank", "Opened"]
+    french.forget("Ouvert", "shop")
+    assert filled(french, tmp_path, *entries) == ["Opened", "Frank", "Opened"]
 
 
-def test_a_translation_without_a_context_corrects_a_text_that_has_only_one(own, tmp_path):
+def test_a_translation_without_a_context_corrects_a_text_that_has_only_one(french, tmp_path):
     header = 'msgid ""\nmsgstr "Language: en\\n"\n'
     stored = [("shop", "Ouvert", "Open"), ("month", "Mai", "May"), ("tree", "Mai", "Hawthorn")]
     lines = [
         f'msgctxt "{c}"\nmsgid "{source}"\nmsgstr "{target}"\n' for c, source, target in stored
     ]
-    own.load(write(tmp_path / "en.po", [header, *lines]))
-    own.remember("Ouvert", "Unlocked")
-    own.remember("Mai", "Maypole")
+    french.load(write(tmp_path / "en.po", [header, *lines]))
+    french.remember("Ouvert", "Unlocked")
+    french.remember("Mai", "Maypole")
     entries = [{"msgid": source, "msgctxt": context} for context, source, _ in stored]
-    for _ in waiting_and_taken_in(own):
-        assert filled(own, tmp_path, *entries) == ["Unlocked", "May", "Hawthorn"]
+    for _ in waiting_and_taken_in(french):
+        assert filled(french, tmp_path, *entries) == ["Unlocked", "May", "Hawthorn"]
 
 
-def test_plural_forms_are_saved_together_or_one_by_one(own, tmp_path):
+def test_plural_forms_are_saved_together_or_one_by_one(french, tmp_path):
     entry = {"msgid": "%d oie", "msgid_plural": "%d oies", "msgstr_plural": {0: "", 1: ""}}
-    own.remember("%d oie", ["%d goose", "%d gooses"], plural="%d oies")
-    for _ in waiting_and_taken_in(own):
-        assert filled(own, tmp_path, entry) == [["%d goose", "%d gooses"]]
-        assert [saved.forms for saved in own.saved()] == [["%d goose", "%d gooses"]]
-    own.remember("%d oies", "%d geese")
-    for _ in waiting_and_taken_in(own):
-        assert filled(own, tmp_path, entry) == [["%d goose", "%d geese"]]
+    french.remember("%d oie", ["%d goose", "%d gooses"], plural="%d oies")
+    for _ in waiting_and_taken_in(french):
+        assert filled(french, tmp_path, entry) == [["%d goose", "%d gooses"]]
+        assert [saved.forms for saved in french.saved()] == [["%d goose", "%d gooses"]]
+    french.remember("%d oies", "%d geese")
+    for _ in waiting_and_taken_in(french):
+        assert filled(french, tmp_path, entry) == [["%d goose", "%d geese"]]
     with refusal("forms of a plural"):
-        own.remember("a", ["x", "y"])
+        french.remember("a", ["x", "y"])
 
 
 @pytest.mark.parametrize("model", ["hmm", "ibm1"])
-def test_saved_links_hold_at_once_and_until_they_are_taken_back(own, model):
-    own.train(model=model)
+def test_saved_links_hold_at_once_and_until_they_are_taken_back(french, model):
+    french.train(model=model)
     pair = ["Le café chaud"], ["The hot coffee"]
 
     def links():
-        return str(*own.align(*pair, model=model))
+        return str(*french.align(*pair, model=model))
 
     usual = links()
-    own.save_gold(unicodedata.normalize("NFD", "Le café chaud"), "The hot coffee", "0-2 2-0")
-    for _ in waiting_and_taken_in(own):
+    french.save_gold(unicodedata.normalize("NFD", "Le café chaud"), "The hot coffee", "0-2 2-0")
+    for _ in waiting_and_taken_in(french):
         assert links() == "0-2 2-0"
-    own.train(model="hmm")
-    own.save_gold("Le café chaud", "The hot coffee", None)
+    french.train(model="hmm")
+    french.save_gold("Le café chaud", "The hot coffee", None)
     assert links() == usual
 
 
-def test_the_commands_save_list_and_take_back(own):
-    in_process("remember", own.path, "Zut", "Drat", "--context", "oath")
-    in_process("remember", own.path, "a b", "x y", "--links", "0-1")
-    assert in_process("saved", own.path, "--format", "csv").splitlines()[1] == "Zut,Drat,oath,,"
-    assert "0-1" in in_process("saved", own.path, "--links")
-    in_process("forget", own.path, "Zut", "--context", "oath")
-    in_process("forget", own.path, "a b", "--links-to", "x y")
-    assert not list(own.saved()) and not list(own.gold())
+def test_the_commands_save_list_and_take_back(french):
+    in_process("remember", french.path, "Zut", "Drat", "--context", "oath")
+    in_process("remember", french.path, "a b", "x y", "--links", "0-1")
+    assert in_process("saved", french.path, "--format", "csv").splitlines()[1] == "Zut,Drat,oath,,"
+    assert "0-1" in in_process("saved", french.path, "--links")
+    in_process("forget", french.path, "Zut", "--context", "oath")
+    in_process("forget", french.path, "a b", "--links-to", "x y")
+    assert not list(french.saved()) and not list(french.gold())
 
 
 class Trial:
@@ -286,9 +281,9 @@ class Trial:
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
-def test_any_order_of_work_agrees_with_a_plain_dictionary(own, monkeypatch, seed):
+def test_any_order_of_work_agrees_with_a_plain_dictionary(french, monkeypatch, seed):
     rng = random.Random(seed)
-    trial = Trial(own, rng, monkeypatch)
+    trial = Trial(french, rng, monkeypatch)
     weights = {"save": 8, "take_back": 4, "link": 4, "load": 2, "unload": 1, "train": 1}
     weights |= {"kill_while_taking_in": 2, "restart": 1}
     with trial.stack:

@@ -130,7 +130,7 @@ def test_other_sites_are_refused(server):
 
 def test_read_only_saves_nothing(server, french):
     assert server.post("/suggest", **SUGGESTION)[0] == 403
-    for route in ("memory", "gold", "learning"):
+    for route in ("saved", "gold", "learning"):
         assert server.post(f"/page/{route}?database=fr-en", source="a", target="b")[0] == 403
     assert len(list(french.parent.iterdir())) == 2
 

@@ -7,7 +7,7 @@ translations changed.
 import io
 import json
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -15,7 +15,8 @@ from xml.sax.saxutils import escape
 
 from smtdb._errors import SmtError
 from smtdb._formats import documents
-from smtdb._formats.segment import Filling, edited
+from smtdb._formats.bilingual import source_of_form
+from smtdb._formats.segment import Filling, Segment, State, edited
 from smtdb._formats.wanted import Wanted
 from smtdb._jobs.check.checker import written_texts
 from smtdb._jobs.check.inputs import Inputs
@@ -61,12 +62,11 @@ def mend(store: Store, source: Path, target: Path | None, mends: Mapping[int, st
     if not all(0 <= number < len(before) for number in mends):
         raise SmtError(f"{path.name} does not have those pairs. Open it again.")
     changes = [_Mend(before[number], new) for number, new in sorted(mends.items())]
-    wanted = [(pair.source, mends.get(number, pair.target)) for number, pair in enumerate(before)]
     original = path.read_bytes()
-    for attempt in list(_attempts(store, path, changes, is_alone=target is None)):
+    for attempt in _attempts(store, path, changes):
         path.write_bytes(attempt)
         with suppress(SmtError):
-            if [(pair.source, pair.target) for pair in _pairs_of(store, source, target)] == wanted:
+            if _is_as_wanted(before, _pairs_of(store, source, target), mends):
                 return
     path.write_bytes(original)
     lines = ", ".join(str(change.pair.line) for change in changes)
@@ -84,48 +84,86 @@ def _pairs_of(store: Store, source: Path, target: Path | None) -> list[_FilePair
     return pairs
 
 
-def _attempts(store: Store, path: Path, mends: list[_Mend], is_alone: bool) -> Iterator[bytes]:
-    """A catalogue knows how to take a translation, which also ends its being a draft."""
-    literal = [
-        _replaced(path.read_bytes(), mends, spelt, find)
-        for spelt in _SPELLINGS
-        for find in (bytes.rfind, bytes.find)
-    ]
-    by_format = []
+def _is_as_wanted(
+    before: list[_FilePair], after: list[_FilePair], mends: Mapping[int, str]
+) -> bool:
+    """Where a language has one plural form, a message's two pairs change together."""
+    together = {(before[number].line, before[number].target, new) for number, new in mends.items()}
+    if len(before) != len(after):
+        return False
+    for number, (old, new) in enumerate(zip(before, after, strict=True)):
+        follows = number not in mends and (old.line, old.target, new.target) in together
+        if new.source != old.source or not (follows or new.target == mends.get(number, old.target)):
+            return False
+    return True
+
+
+def _attempts(store: Store, path: Path, mends: list[_Mend]) -> list[bytes]:
+    """Replacing the bare text changes least. Only a format's own way ends a draft's being one."""
+    data = path.read_bytes()
+    finders = (_first_beside_source, _first_on_line, _last_on_line)
+    attempts = [_replaced(data, mends, spelt, find) for spelt in _SPELLINGS for find in finders]
     with suppress(SmtError), silenced():
-        by_format.append(_by_format(store, path, mends))
-    return iter(dict.fromkeys(by_format + literal if is_alone else literal + by_format))
+        filled, has_draft = _by_format(store, path, mends)
+        attempts.insert(0 if has_draft else len(attempts), filled)
+    return list(dict.fromkeys(attempts))
 
 
-def _by_format(store: Store, path: Path, mends: list[_Mend]) -> bytes:
+def _by_format(store: Store, path: Path, mends: list[_Mend]) -> tuple[bytes, bool]:
+    """The file, and whether any of the mended translations was a draft."""
     known = languages.stored(store)
     wanted = Wanted(languages=known, budget=store.budget, fills=True, copy=path.with_name(".copy"))
     held = documents.held(documents.read(path, {}, wanted, documents.room_for(wanted)), wanted)
-    new_texts = {(mend.pair.line, mend.pair.target): mend.new for mend in mends}
+    by_line: dict[int, list[_Mend]] = {}
+    for one in mends:
+        by_line.setdefault(one.pair.line, []).append(one)
     fillings = []
     for segment in held.segments:
         old = segment.translations if held.format.is_bilingual else (segment.text,)
-        new = tuple(new_texts.get((segment.line, text), text) for text in old)
+        here = by_line.get(segment.line, [])
+        new = tuple(_mended(segment, form, text, here) for form, text in enumerate(old))
         if new != old:
             fillings.append(Filling(segment, new, review=False, match="exact"))
     file = io.BytesIO()
     held.write(edited(held.text, held.filled(fillings)), file)
-    return file.getvalue()
+    return file.getvalue(), any(one.segment.state is State.DRAFT for one in fillings)
+
+
+def _mended(segment: Segment, form: int, text: str, mends: list[_Mend]) -> str:
+    has_forms = len(segment.translations) > 1
+    for pair, new in mends:
+        if pair.target == text and (not has_forms or pair.source == source_of_form(segment, form)):
+            return new
+    return text
+
+
+def _first_beside_source(data: bytes, old: bytes, source: bytes, line: range) -> int:
+    """On the line or after it, but not within the source, if that is there."""
+    at = data.find(old, line.start)
+    source_at = data.find(source, line.start)
+    is_in_source = source_at >= 0 and source_at <= at < source_at + len(source)
+    return data.find(old, source_at + len(source)) if is_in_source else at
+
+
+def _first_on_line(data: bytes, old: bytes, source: bytes, line: range) -> int:
+    return data.find(old, line.start, line.stop)
+
+
+def _last_on_line(data: bytes, old: bytes, source: bytes, line: range) -> int:
+    return data.rfind(old, line.start, line.stop)
 
 
 def _replaced(
     data: bytes,
     mends: list[_Mend],
     spelt: Callable[[str], str],
-    find: Callable[[bytes, bytes, int, int], int],
+    find: Callable[[bytes, bytes, bytes, range], int],
 ) -> bytes:
-    """Each old translation is sought on its line, and else after it."""
     line_starts = [0, *(found.end() for found in re.finditer(b"\n", data)), len(data)]
-    for (line, _, target), new in reversed(mends):
+    for (line, source, target), new in reversed(mends):
         old = spelt(target).encode()
-        start = line_starts[min(line, len(line_starts)) - 1]
-        at = find(data, old, start, line_starts[min(line, len(line_starts) - 1)])
-        at = at if at >= 0 else data.find(old, start)
+        line = min(line, len(line_starts) - 1)
+        at = find(data, old, spelt(source).encode(), range(*line_starts[line - 1 : line + 1]))
         if at >= 0:
             data = data[:at] + spelt(new).encode() + data[at + len(old) :]
     return data

@@ -1,5 +1,6 @@
 """`terms`: how a key term is rendered, and where it is not."""
 
+import re
 from collections import Counter
 
 from smtdb._corpus.glossary import has_form_of
@@ -11,12 +12,14 @@ from smtdb._jobs.lookup.sought import Sought
 from smtdb._options import KeyTermChecking
 from smtdb._pipeline import using
 from smtdb._store.engine import Store
+from smtdb._text.languages import UNSPACED
 
 _MOST_FORMS = 1000  # That a wildcard stands for.
 _SAMPLE = 2000  # Pairs, whose links show the renderings.
 # What the links show more seldom may be a mistake, of the translator's or of the model's.
 _LEAST_USES = 2
 _LEAST_SHARE = 0.05
+_SHORTEST_IN_A_COMPOUND = 4  # Letters. A shorter rendering would be found in other words by chance.
 
 
 def report(store: Store, term: str, options: KeyTermChecking) -> KeyTerm:
@@ -25,16 +28,13 @@ def report(store: Store, term: str, options: KeyTermChecking) -> KeyTerm:
     concordance = Concordance(store, sought, aligner)
     given = options.get("renderings") or []
     renderings = [text for text in ([given] if isinstance(given, str) else given) if text.strip()]
-    if not renderings:
-        counts = renderings_of(concordance.best(_SAMPLE))
-        least = max(min(_LEAST_USES, concordance.size), _LEAST_SHARE * counts.total())
-        renderings = [text for text, count in counts.most_common() if count >= least]
+    renderings = renderings or _usual_renderings(concordance)
 
     uses = Counter(dict.fromkeys(renderings, 0))
     lacking = []
     for pair, _ in concordance.in_order(0, concordance.size):
         translation = pair["target"] if sought.side == "source" else pair["source"]
-        present = [text for text in uses if has_form_of(text, translation)]
+        present = [text for text in uses if _is_in(text, translation)]
         uses.update(present)
         if not present:
             lacking.append(pair)
@@ -45,6 +45,24 @@ def report(store: Store, term: str, options: KeyTermChecking) -> KeyTerm:
         renderings=[TermRendering(text=text, pairs=count) for text, count in uses.most_common()],
         lacking=lacking,
     )
+
+
+def _usual_renderings(concordance: Concordance) -> list[str]:
+    """One that is a form of a commoner one, or has it within it, is not listed again."""
+    counts = renderings_of(concordance.best(_SAMPLE))
+    least = max(min(_LEAST_USES, concordance.size), _LEAST_SHARE * counts.total())
+    usual: list[str] = []
+    for text, count in counts.most_common():
+        if count >= least and not any(_is_in(commoner, text) for commoner in usual):
+            usual.append(text)
+    return usual
+
+
+def _is_in(rendering: str, text: str) -> bool:
+    if len(rendering) >= _SHORTEST_IN_A_COMPOUND or UNSPACED.search(rendering):
+        return has_form_of(rendering, text)
+    as_a_word = rf"(?<!\w){re.escape(rendering.casefold())}\w?(?!\w)"
+    return bool(re.search(as_a_word, text.casefold()))
 
 
 def _sought(store: Store, term: str, side: str | None) -> Sought:

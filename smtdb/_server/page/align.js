@@ -52,13 +52,19 @@ export async function show({ text = "", line }, isCurrent) {
   select(pairs.find((pair) => String(pair.line) === line) ?? pairs[0]);
 }
 
+// A list that comes late must not take the keys, or Enter would save a pair that nobody has seen.
+function isTypingSearch() {
+  const input = $("#search input");
+  return document.activeElement === input && input.value !== (place().text ?? "");
+}
+
 function select(pair) {
   current = pair;
   $("#editor").hidden = !pair;
   if (pair) {
     stay(near({ line: pair.line }));
     showLinks(pair, linksOf(pair), !state.database.read_only && ((links) => edit(pair, links)));
-    $("#links").focus({ preventScroll: true });
+    if (!isTypingSearch()) $("#links").focus({ preventScroll: true });
     scrollTo(0, 0);
   }
   showList();
