@@ -71,5 +71,8 @@ def saved(
     """
     if links:
         print_rows(smtdb.GoldPair._fields, db.gold(), format)
+    elif format == "table":
+        rows = ([field or "" for field in translation] for translation in db.saved())
+        print_rows(smtdb.SavedTranslation._fields, rows, format)
     else:
         print_rows(smtdb.SavedTranslation._fields, db.saved(), format)

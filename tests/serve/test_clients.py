@@ -43,6 +43,7 @@ def connector(server, monkeypatch):
         pytest.skip("needs: pip install --no-deps weblate")
     stubs = {name: MagicMock() for name in _STUBBED}
     stubs["weblate.utils.requests"].request = send
+    stubs["weblate.utils.site"].get_site_url.return_value = "http://localhost/"
     for name, stub in stubs.items():
         monkeypatch.setitem(sys.modules, name, stub)
     if not settings.configured:
