@@ -1,6 +1,7 @@
 """How the stages tell the user what they are doing, without printing anything themselves."""
 
 import logging
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
@@ -105,6 +106,25 @@ def silenced() -> Iterator[None]:
         yield
     finally:
         log.disabled = was_disabled
+
+
+@contextmanager
+def warnings_kept() -> Iterator[list[str]]:
+    """Keep this thread's warnings for someone who does not see the log."""
+    kept: list[str] = []
+    thread = threading.get_ident()
+
+    def is_for_log(record: logging.LogRecord) -> bool:
+        is_ours = record.thread == thread and record.levelno == logging.WARNING
+        if is_ours:
+            kept.append(record.getMessage())
+        return not is_ours
+
+    log.addFilter(is_for_log)
+    try:
+        yield kept
+    finally:
+        log.removeFilter(is_for_log)
 
 
 def listed(names: Sequence[str], most: int = 5) -> str:

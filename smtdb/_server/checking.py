@@ -11,6 +11,7 @@ from pydantic import Base64Bytes, BaseModel, Field
 from smtdb import Database, SmtError
 from smtdb._jobs.check.mending import mend
 from smtdb._jobs.reports import report
+from smtdb._report import warnings_kept
 from smtdb._store import folders
 
 _LONGEST_NAME = 100
@@ -40,22 +41,30 @@ def _on_disk(db: Database, asked: Files) -> Iterator[tuple[Path, Path | None]]:
             paths[-1].write_bytes(upload.content)
         try:
             yield paths[0], paths[1] if len(paths) > 1 else None
-        except SmtError as error:  # A client is not told the server's folders.
-            raise SmtError(re.sub(rf"{re.escape(str(folder))}.\d.", "", error.message)) from None
+        except SmtError as error:
+            raise SmtError(_without_folders(error.message, paths[0])) from None
+
+
+def _without_folders(message: str, upload: Path) -> str:
+    """A client is not told the server's folders."""
+    return re.sub(rf"{re.escape(str(upload.parents[1]))}.\d.", "", message)
 
 
 def findings(db: Database, asked: Files) -> dict[str, Any]:
     """The pairs that have findings once the mends are made, and those that were mended."""
-    with _on_disk(db, asked) as (source, target):
+    with _on_disk(db, asked) as (source, target), warnings_kept() as warnings:
         if asked.mends:
             mend(db._handle.reader(), source, target, asked.mends)
         pairs = list(db.check(source, target))
-    shown = [
+    shown: list[dict[str, Any]] = [
         report(pair) | {"number": number, "file": asked.files[-1].name}
         for number, pair in enumerate(pairs)
         if pair.findings or number in asked.mends
     ]
-    return {"total": len(pairs), "pairs": shown}
+    for finding in (finding for pair in shown for finding in pair["findings"]):
+        finding["message"] = _without_folders(finding["message"], source)
+    notes = [_without_folders(warning, source) for warning in warnings]
+    return {"total": len(pairs), "pairs": shown, "notes": notes}
 
 
 def mended(db: Database, asked: Files) -> bytes:

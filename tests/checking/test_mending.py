@@ -1,5 +1,7 @@
 """A mend changes one translation, and no other byte."""
 
+import re
+
 import polib
 import pytest
 
@@ -26,6 +28,13 @@ XLIFF = """<xliff version="1.2"><file source-language="fr" target-language="en" 
 </body></file></xliff>
 """
 NEW = 'R&D, "é"'
+POLISH = """pl:
+  file:
+    one: "1 plik"
+    few: "@"
+    many: "%{count} plików"
+    other: "%{count} pliku"
+"""
 
 # The second pair's translation stands at the @. It is "Old", as its source and its neighbour are.
 FILES = {
@@ -57,7 +66,9 @@ def test_a_file_of_pairs(store, tmp_path, name):
     path = tmp_path / name
     path.write_bytes(template.replace("@", "Old").encode())
     mend(store, path, None, {1: NEW})
-    assert path.read_bytes().decode() == template.replace("@", written)
+    assert re.sub(r' state[\w-]*="[^"]*"', "", path.read_bytes().decode()) == template.replace(
+        "@", written
+    )
 
 
 @pytest.mark.parametrize(
@@ -79,6 +90,26 @@ def test_a_translation_beside_its_source(store, tmp_path, ending, template, writ
     target.write_text(template.replace("@", "Old"))
     mend(store, source, target, {1: NEW})
     assert target.read_text("utf-8") == template.replace("@", written)
+
+
+def test_an_apostrophe_is_escaped_for_android_though_it_would_read_back_without(store, tmp_path):
+    files = [
+        write(tmp_path / name, [f'<resources><string name="a">{text}</string></resources>'])
+        for name, text in (("fr.xml", "Oui"), ("en.xml", "Old"))
+    ]
+    mend(store, *files, {0: "it's"})
+    assert r">it\'s<" in files[1].read_text()
+
+
+def test_one_form_of_an_app_s_plural(db, tmp_path):
+    db.load(["a"], ["x"], languages="en,pl")
+    source = write(
+        tmp_path / "en.yml", ["en:", "  file:", "    one: 1 file", "    other: '%{count} files'"]
+    )
+    target = tmp_path / "pl.yml"
+    target.write_text(POLISH.replace("@", "Old"), "utf-8")
+    mend(db._handle.reader(), source, target, {1: "%{count} pliki"})
+    assert target.read_text("utf-8") == POLISH.replace("@", "%{count} pliki")
 
 
 def test_a_mended_draft_is_one_no_longer(store, tmp_path):

@@ -74,6 +74,20 @@ def test_the_route_that_checks_gives_what_the_command_prints(server, french):
     assert server.post("/check?database=fr-en", **pair, ignore=["nothing"])[0] == 400
 
 
+def test_a_checked_file_s_warnings_reach_the_page_without_the_server_s_folders(server):
+    texts = {
+        "fr.json": {"a": TEXT, "b": TEXT, "c": TEXT, "d": "Merci."},
+        "en.json": {"a": TRANSLATION, "b": TRANSLATION, "c": "She has a little car."},
+    }
+    files = [
+        {"name": name, "content": base64.b64encode(json.dumps(text).encode()).decode()}
+        for name, text in texts.items()
+    ]
+    _, answer = server.post("/page/files/findings?database=fr-en", files=files)
+    assert answer["notes"] == ["left out 1 key that en.json lacks: d"]
+    assert "another translation at en.json:1." in json.dumps(answer)
+
+
 def test_the_json_routes_give_what_the_commands_print(server, french):
     pair = {"source": TEXT, "target": TRANSLATION}
     printed = run("align", french, "-", "--format", "json", stdin=f"{TEXT}\t{TRANSLATION}").stdout

@@ -194,3 +194,13 @@ def test_one_bad_file_among_many_loads_none(db, tmp_path):
     (tmp_path / "bad.tsv").write_bytes(b"un chat\ta cat\ncaf\xe9\tx\n")
     result = run("load", db.path, *good, tmp_path / "bad.tsv")
     assert result.returncode == 1 and "bad.tsv, line 2" in result.stderr and not db.path.exists()
+
+
+def test_a_project_s_source_code_is_passed_over_though_named_by_language(db, tmp_path, caplog):
+    project = tmp_path / "project"
+    project.mkdir()
+    for language, word in (("en", "cat"), ("fr", "chat")):
+        write(project / f"{language}.js", [f"var word = '{word}';"])
+        write(project / f"words.{language}", [word])
+    assert db.load(project, languages="en,fr") == 1
+    assert "en.js" in caplog.text

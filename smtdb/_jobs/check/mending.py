@@ -1,7 +1,7 @@
 """Put a person's mended translations into a file, and leave the rest of it as it is.
 
-There are several ways to try. The first is taken after which the file reads back with just those
-translations changed.
+A format that `translate` can fill writes them itself, with its own escapes. In a file of plain
+pairs there are several ways to try. Either way, the file must read back with just those changes.
 """
 
 import io
@@ -16,7 +16,7 @@ from xml.sax.saxutils import escape
 from smtdb._errors import SmtError
 from smtdb._formats import documents
 from smtdb._formats.bilingual import source_of_form
-from smtdb._formats.segment import Filling, Segment, State, edited
+from smtdb._formats.segment import Filling, Segment, edited
 from smtdb._formats.wanted import Wanted
 from smtdb._jobs.check.checker import written_texts
 from smtdb._jobs.check.inputs import Inputs
@@ -99,40 +99,45 @@ def _is_as_wanted(
 
 
 def _attempts(store: Store, path: Path, mends: list[_Mend]) -> list[bytes]:
-    """Replacing the bare text changes least. Only a format's own way ends a draft's being one."""
+    with suppress(SmtError), silenced():
+        if filled := _by_format(store, path, mends):
+            return [filled]
     data = path.read_bytes()
     finders = (_first_beside_source, _first_on_line, _last_on_line)
-    attempts = [_replaced(data, mends, spelt, find) for spelt in _SPELLINGS for find in finders]
-    with suppress(SmtError), silenced():
-        filled, has_draft = _by_format(store, path, mends)
-        attempts.insert(0 if has_draft else len(attempts), filled)
+    attempts = (_replaced(data, mends, spelt, find) for spelt in _SPELLINGS for find in finders)
     return list(dict.fromkeys(attempts))
 
 
-def _by_format(store: Store, path: Path, mends: list[_Mend]) -> tuple[bytes, bool]:
-    """The file, and whether any of the mended translations was a draft."""
+def _by_format(store: Store, path: Path, mends: list[_Mend]) -> bytes | None:
+    """None if the format has no keys, and so no place of its own for each translation."""
     known = languages.stored(store)
     wanted = Wanted(languages=known, budget=store.budget, fills=True, copy=path.with_name(".copy"))
     held = documents.held(documents.read(path, {}, wanted, documents.room_for(wanted)), wanted)
+    if not held.format.has_keys:
+        return None
     by_line: dict[int, list[_Mend]] = {}
     for one in mends:
         by_line.setdefault(one.pair.line, []).append(one)
+    translated = {segment.key: segment for segment in held.translation(held.text).segments}
     fillings = []
     for segment in held.segments:
-        old = segment.translations if held.format.is_bilingual else (segment.text,)
-        here = by_line.get(segment.line, [])
-        new = tuple(_mended(segment, form, text, here) for form, text in enumerate(old))
-        if new != old:
+        now = translated.get(segment.key, segment)
+        here = by_line.get(now.line, [])
+        is_by_source = held.format.is_bilingual and len(now.translations) > 1
+        new = tuple(_mended(now, form, here, is_by_source) for form in range(len(now.translations)))
+        if new != now.translations:
             fillings.append(Filling(segment, new, review=False, match="exact"))
     file = io.BytesIO()
     held.write(edited(held.text, held.filled(fillings)), file)
-    return file.getvalue(), any(one.segment.state is State.DRAFT for one in fillings)
+    return file.getvalue()
 
 
-def _mended(segment: Segment, form: int, text: str, mends: list[_Mend]) -> str:
-    has_forms = len(segment.translations) > 1
+def _mended(segment: Segment, form: int, mends: list[_Mend], is_by_source: bool) -> str:
+    text = segment.translations[form]
     for pair, new in mends:
-        if pair.target == text and (not has_forms or pair.source == source_of_form(segment, form)):
+        if pair.target == text and (
+            not is_by_source or pair.source == source_of_form(segment, form)
+        ):
             return new
     return text
 

@@ -35,7 +35,8 @@ def report(store: Store, term: str, options: KeyTermChecking) -> KeyTerm:
     for pair, _ in concordance.in_order(0, concordance.size):
         translation = pair["target"] if sought.side == "source" else pair["source"]
         present = [text for text in uses if _is_in(text, translation)]
-        uses.update(present)
+        as_written = [text for text in present if text.casefold() in translation.casefold()]
+        uses.update(as_written or present)
         if not present:
             lacking.append(pair)
     return KeyTerm(

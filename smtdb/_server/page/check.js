@@ -60,6 +60,7 @@ function showFindings() {
   $("#check-tools").hidden = false;
   showTally();
   fill($("#findings"),
+    checked.notes.length > 0 && make("div", { className: "card" }, checked.notes.map((text) => note(`Warning: ${text}`))),
     shown.length ? shown.map(card) : note("Nothing was found."),
     pager(page > 1 && near({ page: page - 1 }), `Page ${page} of ${pages}`, page < pages && near({ page: page + 1 })));
 }

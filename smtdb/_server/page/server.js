@@ -43,7 +43,8 @@ export async function ask(path, { query = {}, body, database = state.database?.n
   }
   if (response.ok) return answer;
   const message = answer.error ?? `the server failed, with status ${response.status}. Your unsaved work is kept.`;
-  throw Object.assign(new Error(message[0].toUpperCase() + message.slice(1)), { status: response.status });
+  const sentence = message.replace(/^[a-z](?=[a-z]* )/, (letter) => letter.toUpperCase()); // But no file's name.
+  throw Object.assign(new Error(sentence), { status: response.status });
 }
 
 export function showProblem(message) {
