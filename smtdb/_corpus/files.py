@@ -109,9 +109,13 @@ def corpora(
     files = [file for file in files if file in given or file not in compiled]
     by_key = keyed.among(files if parallel else [], given, _asked(options, known))
     files = [file for file in files if file not in by_key.files]
-    target_of = _partners(files, options, known) if parallel else {}
-    targets = set(target_of.values())
     named_files = set(given)
+    target_of = {
+        source: target
+        for source, target in (_partners(files, options, known) if parallel else {}).items()
+        if source in named_files or options.get("format") or not _has_unknown_format(source)
+    }
+    targets = set(target_of.values())
     has_pair_format = options.get("format") in registry.names(Use.PAIRS)
     without_columns: Loading = options | {"source_column": None, "target_column": None}
     found = [Corpus(*pair, without_columns) for pair in by_key.counterparts]
@@ -184,6 +188,12 @@ def _partners(files: list[Path], options: Loading, known: Pair) -> dict[Path, Pa
         if other in every_file and other != file and not _holds_pairs(file, options):
             target_of[file] = other
     return target_of
+
+
+def _has_unknown_format(path: Path) -> bool:
+    """As en.js has, which a project may well have beside fr.js."""
+    shown = opening.shown_by(str(path))
+    return shown is not None and not shown.uses
 
 
 def _is_usable(path: Path, parallel: bool, is_named: bool) -> bool:
