@@ -8,7 +8,7 @@ from smtdb._jobs.pairing import pair
 from smtdb._pipeline import registry
 from smtdb._report import log, silenced
 from smtdb._store import folders
-from smtdb._text.unspaced import WordList
+from smtdb._text.word_list import WordList
 from smtdb._types import Name
 
 _DEMO = Path(__file__).parent / "_demo"

@@ -11,7 +11,7 @@ from smtdb._store.engine import Store
 from smtdb._text.cutting import Cutter
 from smtdb._text.settings import TextSettings
 from smtdb._text.spans import Finder, Span, marked
-from smtdb._text.unspaced import WordList
+from smtdb._text.word_list import WordList
 
 _SMALL_VOCABULARY = 50_000  # It is read whole, which spares each new line a query.
 _CACHE_SHARE = 1 / 5  # Of the memory for arrays.

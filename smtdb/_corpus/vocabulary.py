@@ -11,7 +11,7 @@ from smtdb._store.allocator import release_memory
 from smtdb._store.engine import Store
 from smtdb._text.cutting import Cut, Cutter
 from smtdb._text.settings import TextSettings
-from smtdb._text.unspaced import WordList
+from smtdb._text.word_list import WordList
 
 _COUNTS = ("count", "line_initial", "clings_left", "clings_right")  # Of each spelling.
 _LONG_LINE = 100_000  # Characters. Such lines may be all new words, so they go a few at a time.

@@ -27,7 +27,7 @@ _TERM_LOYALTY = 0.4
 _COMMON = 5  # Meetings.
 
 
-class _Neighbours(NamedTuple):
+class _Adjacent(NamedTuple):
     """Each different two pieces that meet."""
 
     left: Array
@@ -52,7 +52,7 @@ class _Pieces:
     def matching(self, pattern: re.Pattern[str] | regex.Pattern[str]) -> Array:
         return np.array([bool(pattern.fullmatch(piece)) for piece in self.spellings], bool)
 
-    def neighbours(self) -> _Neighbours:
+    def neighbours(self) -> _Adjacent:
         every = packed(self._numbers[:-1], self._numbers[1:])
         keys, at_place, meetings = np.unique(every, return_inverse=True, return_counts=True)
         left, right = unpacked(keys)
@@ -60,9 +60,9 @@ class _Pieces:
         product = counts[left] * counts[right]
         loyalty = meetings / np.sqrt(product)
         surprise = meetings * len(self._numbers) / product
-        return _Neighbours(left, right, meetings, loyalty, surprise, at_place)
+        return _Adjacent(left, right, meetings, loyalty, surprise, at_place)
 
-    def join(self, neighbours: _Neighbours, may_join: Array) -> Array:
+    def join(self, neighbours: _Adjacent, may_join: Array) -> Array:
         """Of two overlapping joins, the more loyal is made. Returns the joined neighbours."""
         loyalty = np.pad(np.where(may_join, neighbours.loyalty, 0)[neighbours.at_place], 1)
         is_best = (loyalty[1:-1] > loyalty[:-2]) & (loyalty[1:-1] >= loyalty[2:])

@@ -18,7 +18,8 @@ from smtdb._corpus.tokeniser import finder_for, with_marks
 from smtdb._corpus.word_finding import icu_pieces, proposed, runs_of
 from smtdb._store.engine import Store
 from smtdb._text.settings import TextSettings
-from smtdb._text.unspaced import SPACE_BETWEEN_RUNS, WordList, stored_costs
+from smtdb._text.unspaced import SPACE_BETWEEN_RUNS
+from smtdb._text.word_list import WordList, stored_costs
 
 _SAMPLE_LINES = 500
 _LEAST_SHARE = 0.05  # Of a side's characters, in runs. With fewer, such words are only quoted.

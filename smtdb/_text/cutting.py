@@ -20,7 +20,8 @@ from smtdb._text.settings import TextSettings
 from smtdb._text.shortcuts import MARKED_WORD
 from smtdb._text.spans import BEFORE_MARKS, WORDS
 from smtdb._text.token_patterns import FormCutter
-from smtdb._text.unspaced import RUN, WordList
+from smtdb._text.unspaced import RUN
+from smtdb._text.word_list import WordList
 
 # Both are in characters. A shorter batch is never worth a kernel, and importing numba takes as long
 # as looking up a few million words one by one.

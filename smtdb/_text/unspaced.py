@@ -5,8 +5,6 @@ by nothing else, so it is cut alike on any machine and with any later library.
 """
 
 import re
-import unicodedata
-from collections.abc import Mapping
 from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -14,8 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import regex
 
-from smtdb._arrays import Array, Ragged, starts
-from smtdb._store.engine import Store
+from smtdb._arrays import Array
 
 # The letters of each script. They are spelled out, so that no later Unicode can change them. Han
 # comes first: each of its characters can be a word, where the others' are only sounds.
@@ -58,7 +55,7 @@ class Letters(NamedTuple):
 
     @classmethod
     def of(cls, text: str) -> "Letters":
-        codes = _code_points(text)
+        codes = codes_of(text)
         different = np.flatnonzero(np.bincount(codes, minlength=1))
         table = np.zeros((3, different.max(initial=0) + 1), np.int8)
         for code in different.tolist():
@@ -75,52 +72,9 @@ def _traits(character: str) -> tuple[int, bool, bool]:
     return script, not _ENDS_A_SYLLABLE.match(character), not _NEEDS_MORE.match(character)
 
 
-def _code_points(text: str) -> Array:
+def codes_of(text: str) -> Array:
     return np.frombuffer(text.encode("utf-32-le", "surrogatepass"), np.int32)
-
-
-class Parted(NamedTuple):
-    """A text, with a space put between each two words of a run."""
-
-    text: str
-    is_glued: Array  # For each stretch between spaces, whether it was joined to the one before.
-
-
-class WordList(NamedTuple):
-    """The words of one side, in order. A run is cut into those whose costs add up to least."""
-
-    words: Ragged  # As code points.
-    costs: Array
-
-    @classmethod
-    def of(cls, cost_of_word: Mapping[str, float]) -> "WordList":
-        decomposed = {unicodedata.normalize("NFD", word): x for word, x in cost_of_word.items()}
-        every = decomposed | dict(cost_of_word)
-        words = sorted(every)
-        lengths = np.fromiter(map(len, words), np.int64)
-        costs = np.fromiter(map(every.__getitem__, words), np.float64)
-        return cls(Ragged(starts(lengths), _code_points("".join(words))), costs)
-
-    @classmethod
-    def stored(cls, store: Store, side: str) -> "WordList":
-        return store.remember(("word list", side), lambda: cls.of(stored_costs(store, side)))
-
-    def parted(self, text: str) -> Parted:
-        from smtdb._text.word_starts import word_starts
-
-        letters = Letters.of(text)
-        places = np.flatnonzero(word_starts(letters, self))
-        codes = np.insert(letters.code, places, ord(" "))
-        is_space = IS_SPACE.take(codes, mode="clip")
-        form_starts = np.flatnonzero(~is_space & np.append(True, is_space[:-1]))
-        is_new_form = np.zeros(len(form_starts), bool)
-        is_new_form[np.searchsorted(form_starts, places + np.arange(len(places)))] = True
-        return Parted(codes.tobytes().decode("utf-32-le", "surrogatepass"), is_new_form)
 
 
 def spaced_at(text: str, places: list[int]) -> str:
     return " ".join(text[start:end] for start, end in pairwise([0, *places, len(text)]))
-
-
-def stored_costs(store: Store, side: str) -> dict[str, float]:
-    return dict(store.rows("corpus/unspaced_words", side=side))

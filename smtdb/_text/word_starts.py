@@ -8,7 +8,7 @@ import numpy as np
 
 from smtdb._arrays import Array, Ragged
 from smtdb._kernel import helper, kernel
-from smtdb._text.unspaced import ANY_SCRIPT, HAN, NO_SCRIPT, Letters, WordList
+from smtdb._text.unspaced import ANY_SCRIPT, HAN, NO_SCRIPT, Letters
 
 # With these, new Thai and Japanese text is cut most nearly as ICU would cut it. They are part of
 # version 3 of the tokeniser, so they cannot change.
@@ -17,7 +17,7 @@ _UNKNOWN_LETTER_COST = 6.0
 
 
 @kernel
-def word_starts(letters: Letters, word_list: WordList) -> Array:
+def word_starts(letters: Letters, words: Ragged, costs: Array) -> Array:
     """Whether each character starts a word, other than the first of a run."""
     size = len(letters.code)
     is_start = np.zeros(size, np.bool_)
@@ -29,7 +29,7 @@ def word_starts(letters: Letters, word_list: WordList) -> Array:
         if letters.script[first] > NO_SCRIPT:
             while end < size and letters.script[end] != NO_SCRIPT:
                 end += 1
-            _cut_run(letters, word_list, first, end, cost, last_start)
+            _cut_run(letters, words, costs, first, end, cost, last_start)
             at = last_start[end]
             while at > first:
                 is_start[at] = True
@@ -40,7 +40,13 @@ def word_starts(letters: Letters, word_list: WordList) -> Array:
 
 @helper
 def _cut_run(
-    letters: Letters, word_list: WordList, first: int, end: int, cost: Array, last_start: Array
+    letters: Letters,
+    words: Ragged,
+    costs: Array,
+    first: int,
+    end: int,
+    cost: Array,
+    last_start: Array,
 ) -> None:
     cost[first] = 0
     for at in range(first + 1, end + 1):
@@ -50,7 +56,7 @@ def _cut_run(
     script = NO_SCRIPT
     for at in range(first, end):
         if at == first or (letters.may_start[at] and letters.may_end[at - 1]):
-            _try_words(letters, word_list, at, end, cost, last_start)
+            _try_words(letters, words, costs, at, end, cost, last_start)
             may_go_on = letters.script[at] == script and script != HAN
             if not may_go_on or cost[at] + _UNKNOWN_WORD_COST < unknown_cost:
                 unknown_cost = cost[at] + _UNKNOWN_WORD_COST
@@ -65,13 +71,18 @@ def _cut_run(
 
 @helper
 def _try_words(
-    letters: Letters, word_list: WordList, start: int, end: int, cost: Array, last_start: Array
+    letters: Letters,
+    words: Ragged,
+    costs: Array,
+    start: int,
+    end: int,
+    cost: Array,
+    last_start: Array,
 ) -> None:
     """Try each word of the list that the text has at `start`."""
-    words = word_list.words
     # The words from `low` to before `high` begin as the text does, so far.
     low = 0
-    high = len(word_list.costs)
+    high = len(costs)
     for depth in range(end - start):
         code = letters.code[start + depth]
         low = _first_from(words, low, high, depth, code)
@@ -80,8 +91,8 @@ def _try_words(
             return
         is_whole = words.start[low + 1] - words.start[low] == depth + 1
         after = start + depth + 1
-        if is_whole and cost[start] + word_list.costs[low] < cost[after]:
-            cost[after] = cost[start] + word_list.costs[low]
+        if is_whole and cost[start] + costs[low] < cost[after]:
+            cost[after] = cost[start] + costs[low]
             last_start[after] = start
 
 

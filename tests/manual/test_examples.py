@@ -37,7 +37,7 @@ def test_every_command_that_can_be_run_here_is_an_example():
     for page in examples.all_pages():
         prose = re.sub(r"(?ms)^```.*?^```$", "", page.read_text(encoding="utf-8"))
         only_shown += re.findall(r"(?m)^    (?:\$ |.*\| )?smtdb .*", prose)
-    assert len(only_shown) == 3
+    assert len(only_shown) == 4
     assert all(re.search("smtdb demo$|--encoder|--cluster", line) for line in only_shown)
 
 

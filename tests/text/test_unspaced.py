@@ -11,7 +11,7 @@ import pytest
 from smtdb import Database
 from smtdb._corpus import word_finding
 from smtdb._text import word_starts
-from smtdb._text.unspaced import WordList
+from smtdb._text.word_list import WordList
 from tests.support import links_of, refusal, write
 
 THINGS = {"user": "用户", "file": "文件", "password": "密码", "group": "小组", "page": "网页"}

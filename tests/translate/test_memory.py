@@ -2,6 +2,7 @@ import json
 import random
 import shutil
 
+import numpy as np
 import pytest
 
 from smtdb import Database
@@ -79,9 +80,9 @@ def test_the_nearest_are_those_that_a_full_search_finds(db, monkeypatch):
     db.load(map(" ".join, texts), ["x"] * len(texts))
     queries = [rng.choices("abcdefgz", k=size) for size in [*range(1, 9)] * 5 + [63]]
     ids = Tokeniser(db._handle.reader()).encode(list(map(" ".join, queries)), "source").ids
-    for query, found in zip(
-        queries, nearest.Nearest(db._handle.reader()).find(ids, 0.4), strict=True
-    ):
+    searcher = nearest.Nearest(db._handle.reader())
+    none = nearest.Sources.of(np.zeros(0, int), ids.take(np.zeros(0, int)), searcher.vocabulary)
+    for query, found in zip(queries, searcher.find(ids, 0.4, none, []), strict=True):
         every = [(2 * shared(query, x) / len(query + x), k) for k, x in enumerate(texts, 1)]
         assert found == (max(every) if max(every)[0] >= 0.4 else None)
 

@@ -15,7 +15,7 @@ from icu4py.breakers import WordBreaker
 from smtdb._arrays import SIDES, Array, Both, Ragged, starts
 from smtdb._text.cutting import Cutter
 from smtdb._text.settings import TextSettings
-from smtdb._text.unspaced import WordList
+from smtdb._text.word_list import WordList
 
 # These were chosen on the documents of docs/pairing.md.
 _STEM_LETTERS = 5

@@ -16,11 +16,11 @@ from smtdb._jobs.project.runs import (
     WEIGHTS,
     LineTraits,
     LinkMass,
-    Span,
+    SpanInLine,
     best_run,
     traits_of_line,
 )
-from smtdb._jobs.word_kinds import CONTENT, NUMBER
+from smtdb._jobs.word_kinds import CONTENT, NUMBER, SIGN
 from smtdb._kernel import kernel
 
 # These were chosen on the dev half of the tags in docs/jobs.md.
@@ -97,7 +97,7 @@ def _place_all(
         )
         source_line = traits_of_line(source.traits, source.start[row], source.start[row + 1])
         target_line = traits_of_line(target.traits, target.start[row], target.start[row + 1])
-        span = Span(source_line, spans.first[s], spans.end[s], spans.is_name[s])
+        span = SpanInLine(source_line, spans.first[s], spans.end[s], spans.is_name[s])
         evidence = link_mass(row_links, span, target_line)
         if not is_alone:
             _mark_siblings(spans, places, order[:n], s, evidence)
@@ -105,7 +105,7 @@ def _place_all(
 
 
 @kernel
-def link_mass(links: Links, span: Span, target: LineTraits) -> LinkMass:
+def link_mass(links: Links, span: SpanInLine, target: LineTraits) -> LinkMass:
     l = len(target.kind)
     sums = np.zeros((5, l + 1))
     flags = np.zeros((2, l + 1), np.bool_)
@@ -118,6 +118,7 @@ def link_mass(links: Links, span: Span, target: LineTraits) -> LinkMass:
         p = links.confidence[k]
         is_inside = span.first <= i < span.end
         is_content = span.line.kind[i] == CONTENT or span.line.kind[i] == NUMBER
+        is_content &= target.kind[j] != SIGN  # A sign translates no such word.
         mass.inside[j] += p * is_inside
         mass.inside_content[j] += p * (is_inside and is_content)
         mass.outside[j] += p * (not is_inside)
@@ -143,7 +144,7 @@ def _mark_siblings(
 @kernel
 def _place(
     links: Links,
-    span: Span,
+    span: SpanInLine,
     target: LineTraits,
     spans: SourceSpans,
     s: int,

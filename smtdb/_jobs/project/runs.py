@@ -69,7 +69,7 @@ class LineTraits(NamedTuple):
     cohesion: Array  # With the token before.
 
 
-class Span(NamedTuple):
+class SpanInLine(NamedTuple):
     """A span, among the tokens of its line."""
 
     line: LineTraits
@@ -119,7 +119,7 @@ def traits_of_line(traits: LineTraits, first: int, end: int) -> LineTraits:
 
 @kernel
 def best_run(
-    span: Span, target: LineTraits, mass: LinkMass, left: int, right: int, weights: Weights
+    span: SpanInLine, target: LineTraits, mass: LinkMass, left: int, right: int, weights: Weights
 ) -> tuple[int, int, float]:
     """The first token, the end and the gain of the best run between `left` and `right`."""
     gains = gains_of(span, target, mass, weights)
@@ -156,7 +156,7 @@ def best_run(
 
 
 @kernel
-def gains_of(span: Span, target: LineTraits, mass: LinkMass, weights: Weights) -> Gains:
+def gains_of(span: SpanInLine, target: LineTraits, mass: LinkMass, weights: Weights) -> Gains:
     l = len(target.kind)
     sums = np.zeros((5, l + 1))
     gains = Gains(sums[0], sums[1], sums[2], sums[3], sums[4])
@@ -186,7 +186,7 @@ def gains_of(span: Span, target: LineTraits, mass: LinkMass, weights: Weights) -
 
 
 @inline
-def _lack(span: Span, target: LineTraits, mass: LinkMass) -> float:
+def _lack(span: SpanInLine, target: LineTraits, mass: LinkMass) -> float:
     """From 0 to 1: how far the span's links leave words and letters of it unaccounted for."""
     unlinked = span.end - span.first - mass.inside.sum()
     reached = 0.0
@@ -197,7 +197,9 @@ def _lack(span: Span, target: LineTraits, mass: LinkMass) -> float:
 
 
 @inline
-def _end_gain(span: Span, target: LineTraits, mass: LinkMass, j: int, weights: Weights) -> float:
+def _end_gain(
+    span: SpanInLine, target: LineTraits, mass: LinkMass, j: int, weights: Weights
+) -> float:
     kind = target.kind[j]
     gain: float = weights.end_inside * min(mass.inside[j], 1)
     if kind != span.line.kind[span.first] and kind != span.line.kind[span.end - 1]:
