@@ -33,19 +33,19 @@ class Weights(NamedTuple):
     brackets: float  # It leaves open a bracket or a quote that the span does not, or the reverse.
 
 
-# These make the right runs likeliest, on the answers, entities and tags of docs/jobs.md.
+# These were fitted on the answers, entities and tags of docs/jobs.md.
 WEIGHTS = Weights(
-    inside=1.1,
+    inside=1.4,
     inside_content=1.6,
     outside=-1.4,
     spare=1.4,
     end_inside=1.9,
     end_function=-1.0,
-    end_sign=-1.7,
+    end_sign=-2.5,
     end_small=-2.2,
     beside_neighbour=0.8,
-    cuts_letters=-1.7,
-    cuts_term=-4.2,
+    cuts_letters=-1.2,
+    cuts_term=-6.3,
     opens_after_sign=-1.1,
     length=-1.8,
     brackets=-2.2,
