@@ -93,11 +93,11 @@ def test_gold_is_returned_as_given_whatever_the_options(db, tmp_path):
     links = ["0-5 1-1 1-2 3-0", "0-0 1-1 2-2", "", "0-1 1?0"]
     loaded = [source[0].replace(" !", "\xa0 !"), "我喜欢猫", *source[2:]]
     db.train(loaded, target, gold=lines(zip(source, target, links, strict=True)), **QUICK)
-    expected = [links[0], "0-0 0-1 0-2", "", "0-1"]
+    expected = [*links[:3], "0-1"]
     for options in ({}, {"links": "viterbi"}, {"direction": "reverse", "threshold": 1}):
         assert list(map(str, db.align(**options))) == expected
-    assert list(map(str, db.align(source, target))) == [*links[:3], "0-1"]
-    assert str(list(db.align(positions="tokens"))[1]) == "0-0 1-1 2-1 3-2"
+    assert list(map(str, db.align(source, target))) == expected
+    assert str(list(db.align(positions="tokens"))[1]) == links[1]
     db.export("alignments", tmp_path / "out")
     assert (tmp_path / "out").read_text().splitlines() == expected
     assert list(db.sql("from gold_links where pair = 4 order by all")) == [

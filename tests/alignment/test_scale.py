@@ -13,6 +13,7 @@ from smtdb._models.hmm import training as hmm
 from smtdb._store.engine import Store
 from smtdb._text import cutting
 from smtdb._text.settings import TextSettings
+from smtdb._text.word_list import WordList
 from tests.support import checkout, demo_sides, links_of, run, sides, t_of, toy_pairs
 
 
@@ -25,7 +26,8 @@ def test_the_kernel_numbers_words_as_python_does(monkeypatch, tokenized):
     found = []
     for long in (10**9, 0):
         monkeypatch.setattr(cutting, "_LONG_BATCH", long)
-        cut = (cutter := cutting.Cutter(TextSettings(tokenized), "source", False)).cut(lines)
+        cutter = cutting.Cutter(TextSettings(tokenized), "source", WordList.of({}), False)
+        cut = cutter.cut(lines)
         found.append((cutter.pieces, [x.tolist() for x in (*cut.pieces, *cut[1:])]))
     assert found[0] == found[1] and len(found[0][0]) > 40_000
 

@@ -98,7 +98,8 @@ def test_an_old_file_trains_on_as_a_new_one_does(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     old = unpacked(tmp_path, 1)
     new = release_1.every_model("new.duckdb")
-    assert contents(old)["constants"] == contents(new)["constants"]
+    kept = set(contents(old)["constants"]) - set(contents(new)["constants"])
+    assert {row[2:] for row in kept} == {("han_prefix_length", "4")}  # As it was trained.
     found = []
     for db in (old, new):
         db.train(model="ibm5", iterations={"ibm5": 3})

@@ -2,6 +2,7 @@
 
 import json
 import lzma
+import re
 import shutil
 import subprocess
 import sys
@@ -14,6 +15,18 @@ from tests.promises import release_2
 from tests.promises.test_promises import HERE, differences
 
 RECORDED = json.loads(lzma.decompress((HERE / "release-2.json.xz").read_bytes()))
+
+
+# It gave saved links, and gave up those that were taken back, only after the next training.
+LINKS_AT_ONCE = [
+    "/align/9: [[0, 0], [1, 1]] became [[0, 0], [1, 1], [2, 2]]",
+    "/align/25: [[0, 0], [1, 1], [2, 2]] became [[0, 0], [1, 1]]",
+]
+CHANGED = [
+    *map(re.escape, LINKS_AT_ONCE),
+    r"!project .*mange\. O.* became .*mange O",  # It gave a word's label to its full stop too.
+    r"!filter .* became .*Bonne nuit",  # It dropped a good pair, whose words it did not know.
+]
 
 
 @pytest.fixture
@@ -35,14 +48,14 @@ def test_a_program_for_release_2_gives_what_it_gave_then(tmp_path):
     found["python"]["help.html"].reverse()
     assert found["python"]["fr-new.xlf"][0] == release_2.XLIFF.splitlines()[0]
     found["python"]["fr-new.xlf"][0] = RECORDED["python"]["fr-new.xlf"][0]
-    # It dropped a good pair, whose words it did not know.
-    (changed,) = differences(RECORDED, found)
-    assert changed.startswith("/shell/!filter s.duckdb locale/old.tmx") and "Bonne nuit" in changed
+    changes = list(differences(RECORDED, found))
+    assert len(changes) == len(CHANGED), changes
+    assert all(re.search(*pair) for pair in zip(CHANGED, changes, strict=True)), changes
 
 
 def test_its_database_and_inbox_are_read_whole_without_being_rewritten(work):
     before = work.path.read_bytes()
-    assert list(differences(RECORDED["python"]["read"], release_2.reading(work))) == []
+    assert list(differences(RECORDED["python"]["read"], release_2.reading(work))) == LINKS_AT_ONCE
     assert work.path.read_bytes() == before
 
 
@@ -52,7 +65,7 @@ def test_its_inbox_is_taken_in_once_and_nothing_else_changes(work):
     work.load()
     info = work.info()
     assert (info["format"], info["waiting_corrections"]) == (FORMAT_VERSION, 0)
-    assert info["pairs"] == RECORDED["python"]["read"]["info"][0] + 1
+    assert info["pairs"] == RECORDED["python"]["read"]["info"][0]  # One pair replaces another.
     assert sorted(work.gold()) == sorted(gold)
     assert [one.target for one in work.translate(release_2.QUESTIONS[:5])] == answers
 

@@ -38,7 +38,7 @@ def send(method, url, raise_for_status, **options):
 
 
 @pytest.fixture
-def connector(server, monkeypatch):
+def connector(monkeypatch):
     if not importlib.util.find_spec("weblate"):
         pytest.skip("needs: pip install --no-deps weblate")
     stubs = {name: MagicMock() for name in _STUBBED}
@@ -49,9 +49,9 @@ def connector(server, monkeypatch):
     if not settings.configured:
         settings.configure(USE_I18N=False)
 
-    def made(module, name):
+    def made(module, name, **given):
         kind = getattr(importlib.import_module(f"weblate.machinery.{module}"), name)
-        return kind({"url": server.url, "key": KEY})
+        return kind(given)
 
     return made
 
@@ -63,14 +63,16 @@ def asked_by(connector, text, *codes):
 
 
 def test_weblate_s_connector_for_apertium(connector, server):
-    apertium = connector("apertium", "ApertiumAPYTranslation")
+    """It has no field for a key."""
+    url = server.url.replace("//", f"//any:{KEY}@")
+    apertium = connector("apertium", "ApertiumAPYTranslation", url=url)
     apertium.validate_settings()
     assert asked_by(apertium, "Le chat dort.", "fr", "en") == ["The cat sleeps."]
     assert asked_by(apertium, "The cat sleeps.", "en", "zh_Hant") == ["Le chat dort."]
 
 
-def test_weblate_s_connector_for_libretranslate(connector):
-    libre = connector("libretranslate", "LibreTranslateTranslation")
+def test_weblate_s_connector_for_libretranslate(connector, server):
+    libre = connector("libretranslate", "LibreTranslateTranslation", url=server.url, key=KEY)
     assert asked_by(libre, "Le chat dort.", "fr", "en") == ["The cat sleeps."]
 
 

@@ -35,7 +35,9 @@ def look_up(store: Store, text: str, options: LookingUp) -> list[WordEntry]:
 
     entries = entries_of(seeking.as_typed(store, text))
     occurring = [entry for entry in entries if entry["count"] or entry["pairs"]]
-    entries = occurring or entries_of(_matching(store, text)) or entries
+    if not occurring and (seeking.has_wildcards(text) or not entries):
+        occurring = entries_of(_matching(store, text))
+    entries = occurring or entries
     if not entries:
         raise seeking.not_found(text)
     return entries
