@@ -30,7 +30,7 @@ order by line;
 
 -- corpus/coded_pairs: A range of the loaded pairs that training can use, or one in $every of them,
 -- as one run of numbers: for each pair, minus its line number, its source words, a 0, and its target words.
-select unnest([-line] || generated || [0] || given) as value
+select unnest(list_concat([-line], generated, [0], given)) as value
 from usable_pairs(false, $longest, sentences := $table)
 where line between $first and $last and ($every = 1 or (line * 2654435761 >> 12) % $every = 0);
 

@@ -28,7 +28,7 @@ from smtdb._models.hmm.chain import NULL_T, ROW, Chain, Jumps, matrix
 _FLOOR = np.float32(1e-12)
 _ZERO = np.float32(0)
 
-UNIFORM, MODEL_1, HMM, VITERBI = range(4)  # The stages of training; and HMM with the best path too.
+MODEL_1, HMM, VITERBI = range(3)  # The stages of training; and HMM with the best path too.
 AGREE, FORWARD, REVERSE = range(3)  # Whose posteriors are wanted.
 
 # Rows of Side.terms, which has a column for each word of a sentence. The first are the factors of t
@@ -234,9 +234,12 @@ def _one_way(
 
 
 @inner_kernel
-def expect(evidence: Evidence, stage: int, whose: int, least: float, out: Expected) -> None:
+def expect(
+    evidence: Evidence, stage: int, is_opening: bool, whose: int, least: float, out: Expected
+) -> None:
     """Trained to agree (Liang, Taskar and Klein 2006), a cell counts as the product of its two
-    posteriors, and what a word then lacks of 1 goes to NULL."""
+    posteriors, and what a word then lacks of 1 goes to NULL. An opening pass meets words that have
+    no counts yet."""
     source = evidence.source
     target = evidence.target
     reverse = evidence.chain.back
@@ -250,7 +253,7 @@ def expect(evidence: Evidence, stage: int, whose: int, least: float, out: Expect
                 count = load_some(counts, i, j, l - j)
                 if whose == AGREE:
                     count = count * load_some(reverse, i, j, l - j)
-                    if stage == UNIFORM:  # The product of two flat posteriors would be tiny.
+                    if is_opening:  # The product of two flat posteriors would be tiny.
                         count = root(count)
                 store(counts, i, j, count)
                 store(target.terms, _LINKED, j, load(target.terms, _LINKED, j) + count)

@@ -80,12 +80,13 @@ def expect(
     task: Task,
     batches: list[LineRange],
     stage: int,
+    is_opening: bool,
     every: int,
     stripes: int,
     table: str = SENTENCES,
 ) -> float:
     """The E-step, on one in `every` of these lines. Returns their log-likelihood."""
-    counter = _Counter(task, stage, stripes)
+    counter = _Counter(task, stage, is_opening, stripes)
     for lines in batches:
         text = coded_lines(task.store, lines, task.job.size.limit, every, table)
         if len(text.lines):
@@ -97,11 +98,12 @@ def expect(
 class _Counter:
     """The expected counts of one task's batches."""
 
-    def __init__(self, task: Task, stage: int, stripes: int) -> None:
+    def __init__(self, task: Task, stage: int, is_opening: bool, stripes: int) -> None:
         record = task.job.record
         self.log_likelihood = 0.0
         self._task = task
         self._stage = stage
+        self._is_opening = is_opening
         self._stripes = stripes
         self._parameters = _parameters(task)
         directions = [record.direction] if record.settings["independent"] else BOTH_DIRECTIONS
@@ -125,7 +127,9 @@ class _Counter:
         jumps = parameters.jumps(is_counted=True)
         evidence = parameters.evidence(pairs, parameters.words_of(pairs), jumps, tokens=tokens)
         expected = Expected.room_for(pairs)
-        passes.expect(evidence, self._stage, self._whose, self._least_in_cell, expected)
+        passes.expect(
+            evidence, self._stage, self._is_opening, self._whose, self._least_in_cell, expected
+        )
         forward = evidence.source.log_probability.sum()
         reverse = evidence.target.log_probability.sum()
         self.log_likelihood += forward + reverse

@@ -1,8 +1,9 @@
 """Train the HMM: a few passes of Model 1, then forward-backward, in both directions at once.
 
 From a uniform start, Model 1 spreads its counts over every pair of words that meet. So on a large
-corpus it starts on a sample, which rules most pairs out, and the table of them all never exists. On
-a very large one, only the last two passes see every pair.
+corpus it sees only a sample, which rules most pairs out, and the table of them all never exists.
+One pass of the HMM over that sample learns the jumps, which then guide the words that it lacks. On
+a very large corpus, only the last two passes see every pair.
 
 An update makes the same passes over the new pairs alone, with the saved counts added to theirs.
 
@@ -28,14 +29,14 @@ from smtdb._models import classifier, hmm
 from smtdb._models.classifier import lessons, study
 from smtdb._models.hmm import tasks
 from smtdb._models.hmm.parameters import BOTH_DIRECTIONS
-from smtdb._models.hmm.passes import HMM, MODEL_1, UNIFORM
+from smtdb._models.hmm.passes import HMM, MODEL_1
 from smtdb._store.catalogue import Record
 
 BATCH_CELLS = 2_000_000
 # The least cells in a sample: for the first passes, and for any but the last two.
-FIRST_SAMPLE = 20_000_000
+FIRST_SAMPLE = 12_000_000
 SECOND_SAMPLE = 400_000_000
-_WORTH_SAMPLING = 3  # The first sample is taken if it has under one pair in so many.
+_WORTH_SAMPLING = 3  # The first sample is taken if it has at most one pair in so many.
 _WHOLE_PASSES = 2
 _USUAL_WARM_UP = 3  # Passes, for estimating the time.
 _REHEARSALS = 3  # Iterations.
@@ -50,16 +51,17 @@ _DENSE_BATCH_SHARE = 5
 _PARAMETERS = ("words", "jumps", "pair_totals", "prefix_totals")
 _BOTH_SIDES = range(len(SIDES))  # As parts.
 
-# Stages of preparation, beside UNIFORM, MODEL_1 and HMM.
+# Stages of preparation, beside MODEL_1 and HMM.
 _START = -1
 _STUDY_LESSONS = -2
 _STUDY_GOLD = -3
 _QUICK = 100  # Those take as long as a pass over one pair in so many.
 
 
-class _Preparation(NamedTuple):
+class _PlannedPass(NamedTuple):
     stage: int
     every: int  # It sees one pair in so many.
+    is_opening: bool = False  # It meets words that have no counts yet.
 
 
 def _studies(settings: Mapping[str, Any]) -> list[int]:
@@ -80,33 +82,32 @@ class Hmm(Trainer):
         batch_cells = BATCH_CELLS // _DENSE_BATCH_SHARE if self._is_dense else BATCH_CELLS
         self._batches = sizes.shards(run.store, job.size, batch_cells)
         self._studies = [] if job.updates else _studies(self.settings)
+        every = self._every(FIRST_SAMPLE)
+        self._first_every = every if every >= _WORTH_SAMPLING and self.settings["warm_up"] else 1
         self._warm_up = self._planned_warm_up()
-        self._plan = [_Preparation(_START, _QUICK), *self._warm_up]
+        self._plan = [_PlannedPass(_START, _QUICK), *self._warm_up]
         for stage in self._studies:
             for iteration in range(1, _REHEARSALS + 1):
-                self._plan.append(_Preparation(HMM, self._sample(iteration, _REHEARSALS)))
-            self._plan += [_Preparation(stage, _QUICK), *self._warm_up]
+                self._plan.append(self._iteration(iteration, _REHEARSALS))
+            self._plan += [_PlannedPass(stage, _QUICK), *self._warm_up]
         self.preparations = len(self._plan)
 
-    def _planned_warm_up(self) -> list[_Preparation]:
+    def _planned_warm_up(self) -> list[_PlannedPass]:
         passes = 0 if self.job.continues else self.settings["warm_up"]
         if not passes:
             return []
-        plan = []
-        every = self._every(FIRST_SAMPLE)
-        if every > _WORTH_SAMPLING:  # Two passes over it take the place of one.
-            plan = [_Preparation(UNIFORM, every), _Preparation(MODEL_1, every)]
-            passes = max(1, passes - 1)
-        stages = [UNIFORM] + [MODEL_1] * (passes - 1)
-        return plan + [_Preparation(stage, self._every(SECOND_SAMPLE)) for stage in stages]
+        every = self._first_every
+        plan = [_PlannedPass(MODEL_1, every, is_opening=number == 0) for number in range(passes)]
+        return plan + [_PlannedPass(HMM, every)] if every > 1 else plan
 
     def _every(self, cells: int) -> int:
         """A sample of this size has one pair in how many?"""
         return max(1, self.job.size.cells // cells) if self.job.prune else 1
 
-    def _sample(self, iteration: int, iterations: int) -> int:
+    def _iteration(self, iteration: int, iterations: int) -> _PlannedPass:
         is_whole = iteration > iterations - _WHOLE_PASSES
-        return 1 if is_whole else self._every(SECOND_SAMPLE)
+        every = 1 if is_whole else self._every(SECOND_SAMPLE)
+        return _PlannedPass(HMM, every, is_opening=iteration == 1 and self._first_every > 1)
 
     @classmethod
     def settings_of(
@@ -133,19 +134,19 @@ class Hmm(Trainer):
     @classmethod
     def seconds(cls, size: Size, iterations: int, settings: Mapping[str, Any]) -> float:
         whole_passes = min(iterations, _WHOLE_PASSES)
-        sampled_passes = iterations - whole_passes + _USUAL_WARM_UP
-        cells = whole_passes * size.cells + sampled_passes * min(size.cells, SECOND_SAMPLE)
+        cells = whole_passes * size.cells
+        cells += (iterations - whole_passes) * min(size.cells, SECOND_SAMPLE)
+        cells += _USUAL_WARM_UP * min(size.cells, 2 * FIRST_SAMPLE)
         rehearsals = sum(cls.seconds(size, _REHEARSALS, {}) for _ in _studies(settings))
         return rehearsals + cls.pace * cells
 
     def shares(self) -> list[float]:
         iterations = range(len(self.earlier) + 1, self.job.iterations + 1)
-        samples = [preparation.every for preparation in self._plan]
-        samples += [self._sample(iteration, self.job.iterations) for iteration in iterations]
-        return [1 / every for every in samples]
+        passes = [self._iteration(iteration, self.job.iterations) for iteration in iterations]
+        return [1 / one.every for one in self._plan + passes]
 
     def prepare(self, number: int) -> Pass | None:
-        stage, every = self._plan[number]
+        stage = self._plan[number].stage
         if stage == _STUDY_LESSONS:
             return self._study("lessons", tasks.study_lessons, lessons.report)
         if stage == _STUDY_GOLD:
@@ -156,7 +157,7 @@ class Hmm(Trainer):
             self.run.save("outside", "gold/outside")
             self._start()
         else:
-            self._pass(stage, every)
+            self._pass(self._plan[number])
         return None
 
     def _start(self) -> None:
@@ -186,7 +187,7 @@ class Hmm(Trainer):
         """The first pass has a count for every pair of words in each batch. Later ones have few.
         The factors are upper bounds in bytes, which a test holds them to."""
         size = self.job.size
-        every = max((preparation.every for preparation in self._warm_up), default=1)
+        every = self._first_every if self._warm_up else 1
 
         def without_sampling(word_pairs: WordPairs) -> float:
             return 15 * word_pairs.by_shard + 50 * word_pairs.in_all
@@ -199,12 +200,12 @@ class Hmm(Trainer):
         self.require_space(first_sample + second_sample + 6 * size.tokens)
 
     def iterate(self, iteration: int) -> Pass:
-        every = self._sample(iteration, self.job.iterations)
-        return {"log_likelihood": self._pass(HMM, every)}
+        return {"log_likelihood": self._pass(self._iteration(iteration, self.job.iterations))}
 
-    def _pass(self, stage: int, every: int) -> float:
+    def _pass(self, planned: _PlannedPass) -> float:
         """Returns the log-likelihood, as estimated for all the pairs."""
-        stripes = self._stripes(stage, every)
+        stage, every, is_opening = planned
+        stripes = self._stripes(is_opening, every)
         most_cells = max(BATCH_CELLS, (self.job.size.longest + 1) ** 2)
         log_likelihoods = self.run.each(
             f"pass {len(self.run.passes)}",
@@ -213,17 +214,18 @@ class Hmm(Trainer):
             all_of=[*_PARAMETERS, "outside"],
             array_bytes=most_cells * _BYTES_PER_CELL,
             stage=stage,
+            is_opening=is_opening,
             every=every,
             stripes=stripes,
         )
         self._maximise(stage, stripes)
         return math.fsum(log_likelihoods) * every
 
-    def _stripes(self, stage: int, every: int) -> int:
+    def _stripes(self, is_opening: bool, every: int) -> int:
         """The number of stripes, in proportion to the rows of counts that the pass will give."""
         if self._is_dense:
             share = 2.0
-        elif stage == UNIFORM:
+        elif is_opening:
             share = 1.0
         else:
             share = 1 / 3
