@@ -21,7 +21,7 @@ from smtdb._report import log
 from smtdb._store import folders
 from smtdb._store.workspace import JOURNAL, Workspace
 
-_LAYOUT = 3  # Raise it when any run's files change their meaning.
+_LAYOUT = 4  # Raise it when any run's files change their meaning.
 _BYTES_AT_ONCE = 1 << 18
 
 Pass = dict[str, Any]  # What a pass found, as JSON. An iteration's has a log_likelihood.

@@ -1,5 +1,5 @@
--- lm/windows: The count of every run of n words in a table's target sentences. h4 to h1 are 0
--- where unused. `pad` stands before the start marker.
+-- lm/windows: Every run of n words in a table's target sentences. h4 to h1 are 0 where unused.
+-- `pad` stands before the start marker.
 create macro windows(sentences, n, pad) as table
 with padded as (
     select [pad, pad, pad, start_marker()] || target || [end_marker()] as words
@@ -22,18 +22,28 @@ select
     if(n > 3, h3, 0) as h3,
     if(n > 2, h2, 0) as h2,
     if(n > 1, h1, 0) as h1,
-    word,
-    count(*) as count
-from runs
-group by all;
+    word
+from runs;
 
 -- lm/count: Count every window of $order words in the target text (thesis 3.2).
 -- Add-alpha pads a sentence with start markers. Kneser-Ney has a single one, so its first
 -- windows are shorter n-grams. Here and below, 0 stands where an n-gram has no word.
+-- A large text is counted a stripe at a time. An n-gram, its context and its shorter forms all
+-- have the same h1, so they are in the same stripe, until the unigrams. Sorting brings them close
+-- together, which makes every later step quicker.
+with tallied as (
+    select *, count(*) as count
+    from windows('model.coded.sentence', $order, $pad)
+    where $stripes = 1 or h1 % $stripes = $stripe
+    group by all
+    order by h1
+)
+
 select (1 + sign(h4) + sign(h3) + sign(h2) + sign(h1))::utinyint as n, *, count as adjusted
-from windows('model.coded.sentence', $order, $pad)
+from tallied
 union all
-select 1, 0, 0, 0, 0, unknown_word(), 0, 0;
+select 1, 0, 0, 0, 0, unknown_word(), 0, 0
+where $stripe = 0;
 
 -- lm/count_lower: Derive the n-grams of order $n from those one longer, by dropping the oldest
 -- word. Kneser-Ney's adjusted count is the number of different words that came before.
@@ -53,5 +63,5 @@ group by all;
 -- lm/vocabulary: |V|, the number of words that can be predicted.
 select count(*) from counted where n = 1;
 
--- lm/order_zero: There are no n-grams below the unigrams.
-select *, 0::double as p from counted limit 0;
+-- lm/order_zero: Below the unigrams lies the uniform distribution.
+select 0::utinyint as n, h4, h3, h2, h1, word, count, 1 / $vocabulary as p from counted where counted.n = 1;

@@ -23,28 +23,25 @@ with totals as (
     group by all
 )
 
-select h4, h3, h2, h1, total, ($d1 * n1 + $d2 * n2 + $d3 * n3 + pruned) / total as backoff
+select $n::utinyint as n, h4, h3, h2, h1, total, ($d1 * n1 + $d2 * n2 + $d3 * n3 + pruned) / total as backoff
 from totals
 where n1 + n2 + n3 > 0;
 
 -- lm/kneser_ney: Interpolated, modified Kneser-Ney (Chen and Goodman) at order $n:
 -- p(w | h) = (adjusted count - discount) / total(h) + backoff(h) * p(w | h less its oldest word).
--- Below the unigrams lies the uniform distribution.
-with own_share as (
-    select
-        h4, h3, h2, h1, word, count, backoff,
-        (adjusted - case adjusted when 0 then 0 when 1 then $d1 when 2 then $d2 else $d3 end)
-        / total as p
-    from (from counted where n = $n and count >= $least)
-    inner join contexts using (h4, h3, h2, h1)
-)
-
+-- Only the words that an order has are compared.
 select
-    own_share.* exclude (backoff, p),
-    own_share.p + own_share.backoff * coalesce(lower_order.p, 1 / $vocabulary) as p
-from own_share
-left join lower_order on
-    lower_order.word = own_share.word
-    and lower_order.h1 = if($n > 2, own_share.h1, 0)
-    and lower_order.h2 = if($n > 3, own_share.h2, 0)
-    and lower_order.h3 = if($n > 4, own_share.h3, 0);
+    ngram.* exclude (adjusted),
+    (adjusted - case adjusted when 0 then 0 when 1 then $d1 when 2 then $d2 else $d3 end) / total
+    + backoff * shorter.p as p
+from (from counted where n = $n and count >= $least) as ngram
+inner join (from contexts where n = $n) as context on
+    context.h1 = ngram.h1
+    and ($n < 3 or context.h2 = ngram.h2)
+    and ($n < 4 or context.h3 = ngram.h3)
+    and ($n < 5 or context.h4 = ngram.h4)
+inner join (from lower_order where n = $n - 1) as shorter on
+    shorter.word = ngram.word
+    and ($n < 3 or shorter.h1 = ngram.h1)
+    and ($n < 4 or shorter.h2 = ngram.h2)
+    and ($n < 5 or shorter.h3 = ngram.h3);

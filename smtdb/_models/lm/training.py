@@ -24,6 +24,10 @@ _FIRST_PRUNED_ORDER = 3
 # Upper bounds on scratch space.
 _BYTES_PER_WORD_COUNTED = 20
 _BYTES_PER_NGRAM = 50
+# A stripe should fit in memory. But each one reads all the text, so beyond a few, DuckDB spills.
+# Bytes for each word of the text, by order. They were fitted on the Hansards.
+_MEMORY_PER_WORD = {1: 0, 2: 10, 3: 30, 4: 120, 5: 240}
+_MOST_STRIPES = 8
 
 
 class _Discounts(NamedTuple):
@@ -115,8 +119,8 @@ def _line_count(store: Store) -> int:
     return int(size.pairs + size.monolingual_lines)
 
 
-def _count(run: Run, settings: LmSettings) -> None:
-    """Writes `counted`, with a part for each order."""
+def _count(run: Run, settings: LmSettings) -> int:
+    """Writes `counted`, with a part for each stripe. Returns the number of stripes."""
     order = settings.order
     # Each line's end marker is a token too.
     tokens = run.store.value("corpus/token_count", side="target") + _line_count(run.store)
@@ -124,21 +128,38 @@ def _count(run: Run, settings: LmSettings) -> None:
         raise SmtError("the database has no text. Add some with: smtdb load DB FILE --monolingual")
     require_space = run.workspace.require_scratch_space
     require_space(tokens * (1 + order) * _BYTES_PER_WORD_COUNTED, "the language model")
+    stripes = _stripe_count(run.store, tokens, order)
     padding = NULL if settings.smoothing == "kneser-ney" else START
-    top_ngrams = run.save("counted", "lm/count", part=order, order=order, pad=padding)
+    values: dict[str, Any] = {"order": order, "pad": padding, "stripes": stripes}
+    top_ngrams = sum(
+        run.save("counted", "lm/count", part=stripe, stripe=stripe, **values)
+        for stripe in range(stripes)
+    )
     require_space(top_ngrams * order * _BYTES_PER_NGRAM, "the language model")
     for n in range(order - 1, 0, -1):
-        run.show_all(["counted"])
-        run.save("counted", "lm/count_lower", part=n, n=n)
+        for stripe in _stripes_of(n, stripes):
+            run.show("counted", "counted", stripe if n > 1 else None)
+            run.save("counted", "lm/count_lower", part=stripe, n=n)
     run.show_all(["counted"])
+    return stripes
+
+
+def _stripe_count(store: Store, tokens: int, order: int) -> int:
+    needed = tokens * _MEMORY_PER_WORD[order]
+    return min(_MOST_STRIPES, 1 + needed // store.budget.engine_memory(kernels=False))
+
+
+def _stripes_of(n: int, stripes: int) -> range:
+    """The unigrams are all in the first."""
+    return range(stripes if n > 1 else 1)
 
 
 def _estimate(run: Run, settings: LmSettings) -> dict[str, Any]:
-    """Writes `contexts` and `estimates`, with a part for each order. Returns the facts."""
+    """Writes `contexts` and `estimates`, with a part for each stripe. Returns the facts."""
     store = run.store
     alpha = None
     with progress("language model", settings.order + 1) as advance:
-        _count(run, settings)
+        stripes = _count(run, settings)
         vocabulary = store.value("lm/vocabulary")
         values: dict[str, Any] = {"order": settings.order, "vocabulary": vocabulary}
         advance(1)
@@ -151,13 +172,15 @@ def _estimate(run: Run, settings: LmSettings) -> dict[str, Any]:
             estimate_step = "lm/add_alpha"
             alpha = _alpha(store, settings, values)
             smoothings = [{"alpha": alpha}] * settings.order
-        run.save("estimates", "lm/order_zero")
+        run.save("estimates", "lm/order_zero", part=0, **values)
         for n, smoothing in enumerate(smoothings, 1):
             is_pruned = settings.pruned and n >= _FIRST_PRUNED_ORDER
             values |= smoothing | {"n": n, "least": 2 if is_pruned else 0}
-            run.save("contexts", context_step, part=n, **values)
-            run.show("lower_order", "estimates", n - 1)
-            run.save("estimates", estimate_step, part=n, **values)
+            for stripe in _stripes_of(n, stripes):
+                run.show("counted", "counted", stripe)
+                run.save("contexts", context_step, part=stripe, **values)
+                run.show("lower_order", "estimates", stripe if n > 2 else 0)
+                run.save("estimates", estimate_step, part=stripe, **values)
             advance(1)
     run.drop("counted")
     return {"vocabulary": vocabulary, "alpha": alpha}
@@ -165,12 +188,13 @@ def _estimate(run: Run, settings: LmSettings) -> dict[str, Any]:
 
 def _save(run: Run, order: int) -> dict[str, Any]:
     run.store.run("lm/clear")
-    for n in range(1, order):
-        run.show("estimate", "estimates", n)
-        run.show("longer_contexts", "contexts", n + 1)
-        run.store.run("lm/store_order", n=n)
-    run.show("estimate", "estimates", order)
-    run.store.run("lm/store_top_order", n=order)
+    stripes = len(run.parts("estimates"))
+    run.show_all(["contexts"])
+    for n in range(1, order + 1):
+        for stripe in _stripes_of(n, stripes):
+            run.show("estimates", "estimates", stripe)
+            step = "lm/store_order" if n < order else "lm/store_top_order"
+            run.store.run(step, n=n, stripe=stripe, stripes=stripes)
     sizes, largest_p = zip(*run.store.rows("lm/finish"), strict=True)
     return {"ngrams": sizes, "p_max": largest_p[-1]}
 
