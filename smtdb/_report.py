@@ -115,9 +115,9 @@ def warnings_kept() -> Iterator[list[str]]:
     thread = threading.get_ident()
 
     def is_for_log(record: logging.LogRecord) -> bool:
-        is_ours = record.thread == thread and record.levelno == logging.WARNING
+        is_ours = record.thread == thread and record.levelno >= logging.WARNING
         if is_ours:
-            kept.append(record.getMessage())
+            kept.append(as_written(record))
         return not is_ours
 
     log.addFilter(is_for_log)

@@ -1,12 +1,9 @@
 """Apply an aligner to many batches, side by side, and give their results in order."""
 
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from functools import partial
 from itertools import chain, islice
-from queue import SimpleQueue
 from typing import TypeVar
 
 from smtdb._aligning.aligner import Aligner
@@ -16,6 +13,7 @@ from smtdb._formats.pairs import PairBatch
 from smtdb._store.catalogue import Record
 from smtdb._store.engine import Store
 from smtdb._store.pool import Pool
+from smtdb._store.threads import in_order
 
 Result = TypeVar("Result")
 BatchWork = Callable[[Aligner, PairBatch], Iterable[Result]]
@@ -63,25 +61,10 @@ def _on_threads(
         for batch in chain(head, remaining):
             yield from work(aligner, batch)
         return
-    idle = SimpleQueue[Aligner]()
-
-    def perform(batch: PairBatch) -> Iterable[Result]:
-        borrowed = idle.get()
-        try:
-            return work(borrowed, batch)
-        finally:
-            idle.put(borrowed)
-
     with ExitStack() as cleanup:
+        workers = []
         for _ in range(threads):
             branch = cleanup.enter_context(aligner.store.branch())
-            idle.put(type(aligner)(branch, list(aligner.records.values())))
-        executor = ThreadPoolExecutor(threads)
-        cleanup.callback(executor.shutdown, cancel_futures=True)
-        coming = deque[Future[Iterable[Result]]]()
-        for batch in chain(head, remaining):
-            coming.append(executor.submit(perform, batch))
-            if len(coming) > threads:
-                yield from coming.popleft().result()
-        while coming:
-            yield from coming.popleft().result()
+            workers.append(partial(work, type(aligner)(branch, list(aligner.records.values()))))
+        for results in cleanup.enter_context(closing(in_order(workers, chain(head, remaining)))):
+            yield from results

@@ -44,7 +44,7 @@ def pair(
     smtdb.write_paired(source, target, **options)
 
 
-@command("load", Loading)
+@command("load", Loading, Clustering)
 def load(
     db: "smtdb.Database",
     options: Loading,

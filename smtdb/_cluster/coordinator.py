@@ -138,7 +138,7 @@ class Cluster:
 
     def run(
         self,
-        store: Store,
+        store: Store | None,
         work: Work[Item, Result],
         items: Iterable[Item],
         folder: Path,
@@ -225,7 +225,9 @@ class Cluster:
         return result
 
 
-def _round(store: Store, folder: Path, work: Any, kernels: bool) -> worker.Round:
+def _round(store: Store | None, folder: Path, work: Any, kernels: bool) -> worker.Round:
+    if store is None:
+        return worker.Round(None, work, kernels, words=0, bytes_per_word=0)
     budget = store.budget
     return worker.Round(
         _snapshot(store, folder), work, kernels, budget.words, budget.bytes_per_word

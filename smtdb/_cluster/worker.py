@@ -1,7 +1,6 @@
 """What a worker does: read a task from the shared folder, and leave its result there."""
 
 import hashlib
-import logging
 import os
 import pickle
 import secrets
@@ -14,7 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from smtdb._errors import SmtError
-from smtdb._report import as_written, counted, log
+from smtdb._report import counted, warnings_kept
 from smtdb._store import steps
 from smtdb._store.allocator import release_memory
 from smtdb._store.budget import MB, Budget, least_memory
@@ -28,7 +27,7 @@ _USABLE = 0.75  # Of a worker's limit. Dask pauses one that passes 0.8.
 class Round(NamedTuple):
     """What the tasks of one pass, or one bulk job, have in common."""
 
-    model: str  # The path of a database file that holds the tables which the work reads.
+    model: str | None  # The path of a database file that holds the tables which the work reads.
     work: Any  # Called with that file's store and a task.
     kernels: bool  # Whether the work runs kernels, which need memory beside DuckDB's.
     words: int
@@ -105,7 +104,7 @@ def perform(worker: Any, folder: str, memory: int, round: str = "", task: str = 
             )
         budget = _budget(worker, memory)
         if task and not os.path.exists(task + ".out"):
-            with explained_failures(), _opened(round, budget) as model, _warnings() as warnings:
+            with explained_failures(), _opened(round, budget) as model, warnings_kept() as warnings:
                 item = pickle.loads(Path(task).read_bytes())
                 result = model.work(model.store, item)
                 write(task + ".out", pickle.dumps((result, warnings)))
@@ -127,7 +126,7 @@ def _opened(path: str, budget: Budget) -> Iterator[_OpenModel]:
         model = None  # Its tables are freed before the next are read.
         round: Round = pickle.loads(Path(path).read_bytes())
         budget = budget.reserving(round.words, round.bytes_per_word)
-        store = open_reader(Path(round.model), budget, round.kernels)
+        store = open_reader(Path(round.model) if round.model else None, budget, round.kernels)
         model = _OpenModel(path, store, round.work)
     try:
         yield model
@@ -149,23 +148,3 @@ def forget(worker: Any) -> None:
     with _lock:
         while _idle:
             _close(_idle.pop())
-
-
-@contextmanager
-def _warnings() -> Iterator[list[str]]:
-    """Collect this thread's warnings, for the coordinator to show."""
-    warnings: list[str] = []
-    thread = threading.get_ident()
-
-    def keep(record: logging.LogRecord) -> bool:
-        """Return whether the worker should log it as usual."""
-        if record.thread != thread or record.levelno < logging.WARNING:
-            return True
-        warnings.append(as_written(record))
-        return False
-
-    log.addFilter(keep)
-    try:
-        yield warnings
-    finally:
-        log.removeFilter(keep)

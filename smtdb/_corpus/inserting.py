@@ -3,17 +3,19 @@
 import json
 import os
 import tempfile
+from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from smtdb._arrays import Array, starts, texts
+from smtdb._arrays import Array, Ragged, starts, texts
 from smtdb._corpus import word_lists
-from smtdb._corpus.spool import Spool, joined
+from smtdb._corpus.spool import PackedBatch, Spool, joined_and_packed
 from smtdb._corpus.stored import loads
-from smtdb._corpus.vocabulary import Learner, learners_for
-from smtdb._formats.pairs import PairBatch, batched, of_segments
+from smtdb._corpus.tallying import tallied
+from smtdb._corpus.vocabulary import learners_for, sides_of
+from smtdb._formats.pairs import batched, of_segments
 from smtdb._formats.segment import Segment
 from smtdb._report import counted, log, progress
 from smtdb._store.engine import Store
@@ -61,8 +63,11 @@ def insert(
     spools = [arrival.spool for arrival in new]
     settings = word_lists.extend(store, settings, spools, parallel)
     settings.save(store)
+    # The text is read twice, so that a batch need not wait in memory while others are cut.
+    every_tally = tallied(workspace, settings, sides_of(parallel), joined_and_packed(spools))
     with (
-        learners_for(store, settings, parallel) as learners,
+        closing(every_tally),
+        learners_for(store, parallel) as learners,
         progress("loading", int(sizes.sum())) as advance,
         store.transaction(),
     ):
@@ -77,10 +82,11 @@ def insert(
         ):
             store.run("corpus/add_loads", parallel=parallel, age=first_id)
         _add_files(workspace, corpus_ids.tolist(), new)
-        for batch in joined(spools):
-            lines = first_line + batch.first_line - 1 + np.arange(len(batch.target))
+        for tallies, batch in zip(every_tally, joined_and_packed(spools), strict=True):
+            ids = {side: learner.learn(tallies[side]) for side, learner in learners.items()}
+            lines = first_line + batch.first_line - 1 + np.arange(len(batch.ids))
             corpus_of_line = np.searchsorted(first_lines, lines, "right") - 1
-            has_words = _insert_batch(store, batch, learners, lines, corpus_ids[corpus_of_line])
+            has_words = _insert_batch(store, batch, ids, lines, corpus_ids[corpus_of_line])
             usable += np.bincount(corpus_of_line[has_words], minlength=len(new))
             advance(len(lines))
     return list(usable.tolist())
@@ -114,22 +120,25 @@ def _relative(path: str, folder: Path) -> str:
 
 
 def _insert_batch(
-    store: Store, batch: PairBatch, learners: list[Learner], lines: Array, corpus_ids: Array
+    store: Store, batch: PackedBatch, ids: dict[str, Ragged], lines: Array, corpus_ids: Array
 ) -> Array:
     """Returns which of its lines have words on every side."""
-    ids = {learner.side: learner.learn(getattr(batch, learner.side)) for learner in learners}
     target_ids = ids["target"]
     source_ids = ids.get("source", target_ids)  # For monolingual text, the step ignores them.
     with (
-        store.given_ragged("batch_ids", source=source_ids, target=target_ids),
+        store.given_ragged(
+            "batch_text",
+            source=source_ids,
+            target=target_ids,
+            source_text=batch.letters("source"),
+            target_text=batch.letters("target"),
+        ),
         store.given(
             "batch_lines",
             corpus_id=corpus_ids,
             line=lines,
             file_line=np.array(batch.file_lines),
             id=texts(batch.ids),
-            source_text=texts(batch.source),
-            target_text=texts(batch.target),
         ),
     ):
         store.run("corpus/add_sentences", parallel="source" in ids)

@@ -6,6 +6,9 @@ import pickle
 from collections.abc import Iterable, Iterator, Sequence
 from typing import IO, Any, NamedTuple
 
+import numpy as np
+
+from smtdb._arrays import Ragged
 from smtdb._formats.pairs import MessageRow, PairBatch, batched
 
 _HASH_LENGTH = 32  # For each side.
@@ -23,8 +26,8 @@ def taken(file: IO[bytes]) -> Iterator[Any]:
         yield pickle.load(file)
 
 
-class _PackedBatch(NamedTuple):
-    """Each side's lines are one string of bytes, which is quick to hash and to pickle."""
+class PackedBatch(NamedTuple):
+    """Each side's lines are one string of bytes, which is quick to hash, to pickle and to store."""
 
     first_line: int
     file_lines: list[int]
@@ -34,14 +37,26 @@ class _PackedBatch(NamedTuple):
     messages: list[MessageRow | None]
 
     @classmethod
-    def of(cls, batch: PairBatch) -> "_PackedBatch":
-        source = ("\n".join(batch.source) + "\n").encode()
-        target = ("\n".join(batch.target) + "\n").encode()
+    def of(cls, batch: PairBatch) -> "PackedBatch":
+        source = "\n".join([*batch.source, ""]).encode()
+        target = "\n".join([*batch.target, ""]).encode()
         return cls(batch.first_line, batch.file_lines, source, target, batch.ids, batch.messages)
 
+    def lines(self, side: str) -> list[str]:
+        data: bytes = getattr(self, side)
+        return data.decode().split("\n")[:-1]
+
+    def letters(self, side: str) -> Ragged:
+        """The bytes of each line."""
+        data: bytes = getattr(self, side)
+        ends = np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n"))
+        assert len(ends) == len(self.ids), "no reader lets a newline through"
+        start = np.append(0, ends - np.arange(len(ends)))
+        return Ragged(start, np.frombuffer(data.replace(b"\n", b""), np.uint8))
+
     def unpacked(self) -> PairBatch:
-        source = self.source.decode().split("\n")[:-1]
-        target = self.target.decode().split("\n")[:-1]
+        source = self.lines("source")
+        target = self.lines("target")
         assert len(source) == len(target) == len(self.ids), "no reader lets a newline through"
         nowhere = [0] * len(source)
         return PairBatch(
@@ -72,7 +87,7 @@ class Spool(NamedTuple):
         target_digest = hashlib.sha256()
         lines = 0
         for batch in batches:
-            packed = _PackedBatch.of(batch)
+            packed = PackedBatch.of(batch)
             put(packed, file)
             lines += len(batch.source)
             source_digest.update(packed.source)
@@ -83,13 +98,19 @@ class Spool(NamedTuple):
         halves = (digest.hexdigest()[:_HASH_LENGTH] for digest in (source_digest, target_digest))
         return cls(file, offset, lines, "".join(halves))
 
-    def batches(self) -> Iterator[PairBatch]:
-        self.file.seek(self.offset)
+    def packed_batches(self) -> Iterator[PackedBatch]:
+        """Several readers may be at different places."""
+        offset = self.offset
         lines_read = 0
         while lines_read < self.lines:
-            batch = pickle.load(self.file).unpacked()
-            lines_read += len(batch.source)
+            self.file.seek(offset)
+            batch = pickle.load(self.file)
+            offset = self.file.tell()
+            lines_read += len(batch.ids)
             yield batch
+
+    def batches(self) -> Iterator[PairBatch]:
+        return map(PackedBatch.unpacked, self.packed_batches())
 
 
 def joined(spools: Sequence[Spool]) -> Iterator[PairBatch]:
@@ -97,3 +118,7 @@ def joined(spools: Sequence[Spool]) -> Iterator[PairBatch]:
     if len(spools) == 1:
         return spools[0].batches()
     return batched(batch for spool in spools for batch in spool.batches())
+
+
+def joined_and_packed(spools: Sequence[Spool]) -> Iterator[PackedBatch]:
+    return spools[0].packed_batches() if len(spools) == 1 else map(PackedBatch.of, joined(spools))

@@ -8,7 +8,8 @@ import numpy as np
 
 from smtdb._arrays import texts
 from smtdb._corpus.stored import SAVED, Load, lines_of, loads, record_links
-from smtdb._corpus.vocabulary import learners_for
+from smtdb._corpus.tallying import Tallier, word_lists
+from smtdb._corpus.vocabulary import learners_for, sides_of
 from smtdb._errors import SmtError
 from smtdb._report import counted, log, progress
 from smtdb._store import catalogue
@@ -115,10 +116,12 @@ def _count_off_words(store: Store, leaving: list[Load]) -> None:
         for parallel in {corpus.parallel for corpus in leaving}:
             ranges = [corpus.line_range for corpus in leaving if corpus.parallel == parallel]
             batches = (batch for lines in ranges for batch in lines_of(store, parallel, lines))
-            with learners_for(store, TextSettings.stored(store), parallel) as learners:
+            lists = word_lists(store, sides_of(parallel))
+            tallier = Tallier(TextSettings.stored(store), lists, store.budget)
+            with learners_for(store, parallel) as learners:
                 for batch in batches:
-                    for learner in learners:
-                        learner.learn(getattr(batch, learner.side), sign=-1)
+                    for side, learner in learners.items():
+                        learner.learn(tallier.of_lines(side, getattr(batch, side)), sign=-1)
                     advance(len(batch.target))
 
 

@@ -1,85 +1,83 @@
-"""Tokenise text that is loaded or unloaded, and keep the vocabulary and its counts in step."""
+"""Keep the vocabulary and its counts in step with the text that is loaded or unloaded."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 
 import numpy as np
 
-from smtdb._arrays import SIDES, Array, Ragged, runs_within, starts, texts
-from smtdb._corpus.tokeniser import finder_for, with_marks
+from smtdb._arrays import SIDES, Array, Ragged, starts, texts
+from smtdb._corpus.tallying import COUNTS, Tally
 from smtdb._store.allocator import release_memory
 from smtdb._store.engine import Store
-from smtdb._text.cutting import Cut, Cutter
-from smtdb._text.settings import TextSettings
-from smtdb._text.word_list import WordList
+from smtdb._text.cutting import Numbering, Piece
 
-_COUNTS = ("count", "line_initial", "clings_left", "clings_right")  # Of each spelling.
-_LONG_LINE = 100_000  # Characters. Such lines may be all new words, so they go a few at a time.
-_CACHE_SHARE = 1 / 20  # Of the whole budget, for each side.
+_CACHE_SHARE = 1 / 25  # Of the whole budget, for each side.
+_BYTES_PER_PIECE = 300
+_NOT_MET = -1
 
 
 class Learner:
-    """Learns the vocabulary of one side, while its text is loaded."""
+    """Learns the vocabulary of one side. SQL is asked only about the pieces that are new."""
 
-    def __init__(self, store: Store, settings: TextSettings, side: str) -> None:
-        self.side = side
+    def __init__(self, store: Store, side: str) -> None:
+        self._side = side
         self._store = store
-        self._finder = finder_for(settings) if settings.learns_spans else None
-        self._cutter = Cutter(
-            settings,
-            side,
-            WordList.stored(store, side),
-            has_marks=settings.learns_spans,
-            may_compile=store.budget.loads_with_kernel,
-        )
         self._batches = 0
         self._forget_pieces()
         store.run("corpus/begin_words", side=side)
 
     def _forget_pieces(self) -> None:
-        self._cutter.forget()
-        self._ids = np.zeros(0, np.int32)  # Of each of the cutter's pieces.
-        # A row for each of _COUNTS, with what each piece has had since the batch when it was new.
-        self._unsaved_counts = np.zeros((len(_COUNTS), 0), np.int64)
+        self._numbers = Numbering()  # Of the pieces, as they are written.
+        self._by_edition: dict[int, Array] = {}  # The same, by the numbers that each cutter has.
+        self._pieces: list[Piece] = []
+        self._ids = np.zeros(0, np.int32)
+        # A row for each of COUNTS, with what each piece has had since the batch when it was new.
+        self._unsaved_counts = np.zeros((len(COUNTS), 0), np.int64)
 
-    def learn(self, lines: list[str], sign: int = 1) -> Ragged:
-        """Returns their ids. With a sign of -1, their words are counted off."""
-        if len(lines) == 1 or max(map(len, lines), default=0) <= _LONG_LINE:
-            return self._learn(lines, sign)
-        runs = runs_within(np.array(list(map(len, lines))), _LONG_LINE)
-        parts = [self._learn(lines[first:end], sign) for first, end in runs]
+    def learn(self, tallies: Iterable[Tally], sign: int = 1) -> Ragged:
+        """Returns their lines' ids. With a sign of -1, their words are counted off."""
+        parts = [self._learn(tally, sign) for tally in tallies]
         lengths = np.concatenate([part.lengths() for part in parts])
         return Ragged(starts(lengths), np.concatenate([part.values for part in parts]))
 
-    def _learn(self, lines: list[str], sign: int) -> Ragged:
-        spans_of_line = self._finder.in_lines(lines) if self._finder else {}
-        cut = self._cutter.cut(with_marks(lines, spans_of_line))
-        counts = sign * _counts_of(cut, len(self._cutter.pieces))
-        first_new = len(self._ids)
+    def _learn(self, tally: Tally, sign: int) -> Ragged:
+        first_new = len(self._pieces)
+        numbers = self._numbers_of(tally)
+        is_new = numbers >= first_new
+        counts = sign * tally.counts
+        self._pieces += [tally.pieces[place] for place in np.flatnonzero(is_new).tolist()]
         self._batches += 1
-        new_ids = self._save_counts(first_new, counts[:, first_new:])
-        self._ids = np.append(self._ids, new_ids)
-        counts[:, :first_new] += self._unsaved_counts
-        counts[:, first_new:] = 0
-        self._unsaved_counts = counts
-        ids = Ragged(cut.pieces.start, self._ids[cut.pieces.values])
-        if self._cutter.bytes > _CACHE_SHARE * self._store.budget.memory:
+        self._ids = np.append(self._ids, self._save_counts(first_new, counts[:, is_new]))
+        self._unsaved_counts[:, numbers[~is_new]] += counts[:, ~is_new]
+        self._unsaved_counts = np.pad(self._unsaved_counts, ((0, 0), (0, is_new.sum())))
+        ids = Ragged(tally.tokens.start, self._ids[numbers].take(tally.tokens.values))
+        if _BYTES_PER_PIECE * len(self._pieces) > _CACHE_SHARE * self._store.budget.memory:
             self._flush()
         return ids
+
+    def _numbers_of(self, tally: Tally) -> Array:
+        known = self._by_edition.get(tally.edition, np.zeros(0, np.int32))
+        lacking = max(0, tally.numbers.max(initial=0) + 1 - len(known))
+        known = np.pad(known, (0, lacking), constant_values=_NOT_MET)
+        not_met = np.flatnonzero(known[tally.numbers] == _NOT_MET)
+        written = [tally.pieces[place].written for place in not_met.tolist()]
+        known[tally.numbers[not_met]] = self._numbers.of(written)
+        self._by_edition[tally.edition] = known
+        return np.asarray(known[tally.numbers])
 
     def _save_counts(self, first: int, counts: Array) -> Array:
         """Save the counts of the pieces from `first` on, and return their ids."""
         ids = np.zeros(counts.shape[1], np.int32)
-        seen = np.flatnonzero(counts[_COUNTS.index("count")])
+        seen = np.flatnonzero(counts[COUNTS.index("count")])
         if not len(seen):
             return ids
-        pieces = self._cutter.pieces[first:]
+        pieces = [self._pieces[number] for number in (first + seen).tolist()]
         with self._store.given(
             "piece",
             number=seen,
-            word=texts([piece.word for piece in pieces])[seen],
-            spelling=texts([piece.spelling for piece in pieces])[seen],
-            **{name: row[seen] for name, row in zip(_COUNTS, counts, strict=True)},
+            word=texts([piece.word for piece in pieces]),
+            spelling=texts([piece.spelling for piece in pieces]),
+            **{name: row[seen] for name, row in zip(COUNTS, counts, strict=True)},
         ):
             added = self._store.arrays("corpus/add_words", batch=self._batches)
         ids[added["number"]] = added["word_id"]
@@ -92,35 +90,30 @@ class Learner:
 
     def finish(self, parallel: bool) -> None:
         self._flush()
-        self._store.run("corpus/finish_words", side=self.side)
+        self._store.run("corpus/finish_words", side=self._side)
         if parallel:
-            self._store.run("corpus/finish_paired_words", side=self.side)
+            self._store.run("corpus/finish_paired_words", side=self._side)
 
 
-def _counts_of(cut: Cut, piece_count: int) -> Array:
-    """A row for each of _COUNTS, and a column for each piece."""
-    tokens = cut.pieces.values
-    first = cut.pieces.start[:-1][cut.pieces.lengths() > 0]  # Of each line that has tokens.
-    opens_line = cut.opens_form[first] & (cut.position[first] == 0)
-    counted = tokens, tokens[first[opens_line]], tokens[cut.clings_left], tokens[cut.clings_right]
-    return np.array([np.bincount(pieces, minlength=piece_count) for pieces in counted])
+def sides_of(parallel: bool) -> Sequence[str]:
+    return SIDES if parallel else ("target",)
 
 
 @contextmanager
-def learners_for(store: Store, settings: TextSettings, parallel: bool) -> Iterator[list[Learner]]:
+def learners_for(store: Store, parallel: bool) -> Iterator[dict[str, Learner]]:
     """A learner for each side.
 
     Each has a connection of its own, since within the transaction that adds the sentences, DuckDB
     would keep every batch's temporary tables.
     """
     store.limit_memory(store.budget.loading_memory)
-    sides = SIDES if parallel else ("target",)
     with ExitStack() as branches:
-        learners = [
-            Learner(branches.enter_context(store.branch()), settings, side) for side in sides
-        ]
+        learners = {
+            side: Learner(branches.enter_context(store.branch()), side)
+            for side in sides_of(parallel)
+        }
         yield learners
-        for learner in learners:
+        for learner in learners.values():
             learner.finish(parallel)
     store.memo.clear()
     store.share_memory_with_kernels(False)

@@ -82,10 +82,25 @@ class Budget:
         return self.memory >= LEAST_MEMORY + _COMPILER
 
     @property
-    def loading_memory(self) -> int:
-        """DuckDB's limit beside the tokeniser's caches and a batch of text."""
+    def _room_to_load(self) -> float:
+        """Beside the tokeniser's caches and a batch of text."""
         code = _CODE if self.loads_with_kernel else _INTERPRETER
-        room = _BESIDE_TOKENISER * self.memory - code - _LONG_LINES
+        return _BESIDE_TOKENISER * self.memory - code - _LONG_LINES
+
+    @property
+    def loading_threads(self) -> int:
+        """Each further one has caches and a batch of its own."""
+        spare = max(0, self._room_to_load - _LEAST_ROOM)
+        return min(self.threads, 1 + int(spare // self._per_loading_thread))
+
+    @property
+    def _per_loading_thread(self) -> float:
+        return _LONG_LINES + (1 - _BESIDE_TOKENISER) * self.memory
+
+    @property
+    def loading_memory(self) -> int:
+        """DuckDB's limit while text is loaded."""
+        room = self._room_to_load - (self.loading_threads - 1) * self._per_loading_thread
         return min(self.engine_memory(kernels=False), int(_ENGINE_SHARE * room))
 
     @property

@@ -17,14 +17,15 @@ _SIGNATURE = b"DUCK"
 _SIGNATURE_AT = 8
 
 
-def open_reader(path: Path, budget: Budget, kernels: bool) -> Store:
+def open_reader(path: Path | None, budget: Budget, kernels: bool) -> Store:
     """A read-only store with its own spill folder. Both last as long as anything uses it."""
     cleanup = ExitStack()
     spill_folder = cleanup.enter_context(folders.temporary(budget.temp_dir))
     store = Store.start(budget, spill_folder, kernels)
     weakref.finalize(store, cleanup.close)
     try:
-        attach_model(store, path)
+        if path:
+            attach_model(store, path)
     except SmtError:
         store.close()
         raise

@@ -20,13 +20,16 @@ class Pool(Protocol):
 
     def run(
         self,
-        store: Store,
+        store: Store | None,
         work: Work[Item, Result],
         items: Iterable[Item],
         folder: Path,
         kernels: bool,
     ) -> Iterator[Result]:
-        """Training's tasks, in order. `folder` is for its own files, until the command ends."""
+        """The tasks of loading or training, in order. Without a store, the work sees no model.
+
+        `folder` is for its own files, until the command ends.
+        """
 
     def stream(
         self, store: Store, work: Work[Item, Result], items: Iterable[Item], job: str

@@ -6,11 +6,12 @@ without spaces is first given some between its words, so that its forms recur to
 """
 
 import re
+import secrets
 import sys
 import unicodedata
 from array import array
 from itertools import chain, islice
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import regex
@@ -23,6 +24,9 @@ from smtdb._text.token_patterns import FormCutter
 from smtdb._text.unspaced import RUN
 from smtdb._text.word_list import WordList
 
+if TYPE_CHECKING:
+    from smtdb._text.numbering import WordTable
+
 # Both are in characters. A shorter batch is never worth a kernel, and importing numba takes as long
 # as looking up a few million words one by one.
 _LONG_BATCH = 100_000
@@ -30,7 +34,7 @@ _WORTH_IMPORTING_NUMBA = 5_000_000
 # Without a kernel, text is split a stretch at a time, so that few strings exist at once.
 _STRETCH = re.compile(r"(?s).{1,100000}[^ ]*")
 # What CPython's strings, tuples and dictionaries take for all that is remembered.
-_BYTES_PER_FORM = 130
+_BYTES_PER_FORM = 170
 _BYTES_PER_PIECE = 220
 _BYTES_PER_CHARACTER = 4
 
@@ -67,7 +71,7 @@ class Cut(NamedTuple):
         )
 
 
-class _Numbers(dict[str, int]):
+class Numbering(dict[str, int]):
     """Gives each text that is new to it the next number."""
 
     def __missing__(self, text: str) -> int:
@@ -106,9 +110,11 @@ class Cutter:
         self.forget()
 
     def forget(self) -> None:
+        self.edition = secrets.randbits(64)  # While it stays, a number means the same piece.
         self.bytes = 0  # Roughly what all the following take.
-        self._form_numbers = _Numbers({_END_OF_LINE: 0})
-        self._piece_numbers = _Numbers()
+        self._form_numbers = Numbering({_END_OF_LINE: 0})
+        self._form_table: WordTable | None = None  # A quicker way to those numbers.
+        self._piece_numbers = Numbering()
         self._pieces_of_forms = Ragged(np.zeros(2, np.int64), np.zeros(0, np.int32))
         # Each of these has an item for each piece.
         self.pieces: list[Piece] = []
@@ -166,10 +172,10 @@ class Cutter:
         """The number of each form, with a row for each line."""
         self._characters_seen += len(text)
         if len(text) > _LONG_BATCH and self._can_afford_kernel():
-            from smtdb._text.numbering import numbered
+            from smtdb._text.numbering import WordTable
 
-            numbers_in_batch, different = numbered(self._settings.with_plain_spaces(text))
-            numbers = self._form_numbers.of(different)[numbers_in_batch]
+            self._form_table = self._form_table or WordTable(self._form_numbers.of)
+            numbers = self._form_table.numbered(self._settings.with_plain_spaces(text))
         else:
             stretches = [np.zeros(0, np.int32)]
             for stretch in _STRETCH.finditer(text):

@@ -1,5 +1,6 @@
-"""Number the words of a long text in a kernel, so that only the different ones become strings."""
+"""Number the words of a long text in a kernel, so that only the new ones become strings."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -22,33 +23,42 @@ class _Words(NamedTuple):
     start: Array  # Where each word starts in `spellings`.
 
 
-def numbered(text: str) -> tuple[Array, list[str]]:
-    """Each word's index in the list of the different words, and that list.
+class WordTable:
+    """Remembers the numbers that a function has given to words."""
 
-    Only ASCII's spaces separate words.
-    """
-    letters = np.frombuffer((text + " ").encode(), np.uint8)
-    most_words = len(letters) // 2
-    numbers = np.empty(most_words, np.int32)
-    spellings = np.empty(len(letters), np.uint8)
-    start = np.empty(most_words + 1, np.int32)
-    slot_count = _FIRST_SLOTS
-    while True:
-        words = _Words(np.zeros(slot_count, np.int32), spellings, start)
-        count, different = _number_words(letters, words, numbers)
-        if count != _TOO_FULL:
-            break
-        slot_count *= 4
-    spelt = str(spellings[: start[different]].data, "utf-8")
-    return numbers[:count], spelt.split(" ")[:-1]
+    def __init__(self, numbers_of: Callable[[list[str]], Array]) -> None:
+        self._numbers_of = numbers_of
+        self._begin(_FIRST_SLOTS)
+
+    def _begin(self, slots: int) -> None:
+        start = np.zeros(slots // 2 + 2, np.int32)
+        self._words = _Words(np.zeros(slots, np.int32), np.zeros(0, np.uint8), start)
+        self._numbers = np.zeros(0, np.int32)  # Of each word in the table.
+
+    def numbered(self, text: str) -> Array:
+        """The number of each word. Only ASCII's spaces separate words."""
+        letters = np.frombuffer((text + " ").encode(), np.uint8)
+        places = np.empty(len(letters) // 2, np.int32)
+        while True:
+            known = len(self._numbers)
+            used = self._words.start[known]
+            spellings = np.empty(used + len(letters), np.uint8)
+            spellings[:used] = self._words.spellings
+            words = self._words._replace(spellings=spellings)
+            count, different = _number_words(letters, words, known, places)
+            if count != _TOO_FULL:
+                break
+            self._begin(4 * len(words.slots))
+        self._words = words._replace(spellings=spellings[: words.start[different]].copy())
+        new = str(self._words.spellings[used:].data, "utf-8").split(" ")[:-1]
+        self._numbers = np.append(self._numbers, self._numbers_of(new))
+        return self._numbers.take(places[:count])
 
 
 @inner_kernel
-def _number_words(letters: Array, words: _Words, numbers: Array) -> tuple[int, int]:
-    """Fill `numbers`. Returns how many words there are, and how many different ones."""
+def _number_words(letters: Array, words: _Words, different: int, numbers: Array) -> tuple[int, int]:
+    """Fill `numbers`. Returns how many words there are, and how many the table now has."""
     count = 0
-    different = 0
-    words.start[0] = 0
     first = 0
     code = np.uint64(0)
     for at in range(len(letters)):

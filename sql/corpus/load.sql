@@ -42,7 +42,7 @@ select
     if($parallel, source_text, null),
     target_text
 from batch_lines
-positional join batch_ids;
+positional join batch_text;
 
 -- corpus/add_messages: Store what some of those lines have besides, from JSON.
 insert into model.coded.message

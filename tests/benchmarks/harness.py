@@ -131,6 +131,25 @@ class Lab:
                     file.write(text.replace(b"\1", bytes([97 + k, 120]) if k else b""))
         return self.folder / "many.fr.zst", self.folder / "many.en.zst"
 
+    def recast(self, pairs):
+        """Copies of the Hansards that share few phrases, until there are so many pairs.
+
+        In copy k, each word but the 50 commonest becomes the one that is k places rarer. A third
+        of the words that are seen under ten times then become new ones.
+        """
+        for path in self.hansards("all", gold=False):
+            lines = [line.split() for line in path.read_text("utf-8").split("\n")[:-1]]
+            counts = Counter(chain.from_iterable(lines))
+            ranked = [word for word, _ in counts.most_common()[50:]]
+            with zstd.open(self.folder / f"recast{path.suffix}.zst", "wb", level=1) as file:
+                for k, done in enumerate(range(0, pairs, len(lines))):
+                    swaps = dict(zip(ranked, ranked[k:] + ranked[:k], strict=True))
+                    for word in ranked[k % 3 :: 3] if k else ():
+                        swaps[word] += f"{chr(97 + k)}x" * (counts[word] < 10)
+                    copy = (map(swaps.get, words, words) for words in lines[: pairs - done])
+                    file.write("".join(" ".join(words) + "\n" for words in copy).encode())
+        return self.folder / "recast.fr.zst", self.folder / "recast.en.zst"
+
     def hansards_aer(self, name="out"):
         gold = self.data / "hansards/dev.gold"
         return f"{100 * evaluate_alignment(self.last_lines(name, 37), gold, swap=True).aer:.1f}"
