@@ -107,6 +107,7 @@ def cut_small(set_value=setattr):
     set_value(stripes, "BAND_ROWS", 300)
     set_value(phrases, "SHARD_CELLS", 20_000)
     set_value(phrases, "STRIPE_CELLS", 3000)
+    set_value(phrases, "WAVE_CELLS", 20_000)
 
 
 def contents(db):

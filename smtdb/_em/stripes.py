@@ -42,7 +42,11 @@ class StripedTrainer(Trainer):
         returns the number of different words f.
         """
         stripes = self._stripes()
-        self.require_space_for_pairs(partial(self._scratch_bytes, stripes))
+        if self.job.origin:  # The pairs of words are known.
+            rows = self.store.value("em/saved_t_size")
+            self.require_space(self._scratch_bytes(stripes, WordPairs(rows, rows)))
+        else:
+            self.require_space_for_pairs(partial(self._scratch_bytes, stripes))
         self.run.save("sentences", "em/sentences", form=SLICED)
         self.run.save("lengths", "em/lengths", band_rows=BAND_ROWS)
         self.run.save("positions", "em/positions")

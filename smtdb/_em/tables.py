@@ -18,7 +18,7 @@ from smtdb._store.engine import Store
 # The forms of a file, as Parquet's options.
 WHOLE = "parquet_version v2, compression uncompressed"
 SLICED = "compression uncompressed, row_group_size 16384"  # Each reader wants one run of its rows.
-TEXT = "compression lz4, row_group_size 8192"
+TEXT = "compression zstd, compression_level 1, row_group_size 8192"
 
 
 class TableFile(NamedTuple):

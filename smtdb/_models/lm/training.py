@@ -22,8 +22,10 @@ _HELD_OUT_EVERY = 10
 _MOST_HELD_OUT_LINES = 10_000
 _FIRST_PRUNED_ORDER = 3
 # Upper bounds on scratch space.
-_BYTES_PER_WORD_COUNTED = 20
+_BYTES_PER_WORD_COUNTED = 6
+_BYTES_PER_WORD_SPILLED = 14
 _BYTES_PER_NGRAM = 50
+_BYTES_PER_PRUNED_NGRAM = 20
 # A stripe should fit in memory. But each one reads all the text, so beyond a few, DuckDB spills.
 # Bytes for each word of the text, by order. They were fitted on the Hansards.
 _MEMORY_PER_WORD = {1: 0, 2: 10, 3: 30, 4: 120, 5: 240}
@@ -127,15 +129,18 @@ def _count(run: Run, settings: LmSettings) -> int:
     if tokens == 0:
         raise SmtError("the database has no text. Add some with: smtdb load DB FILE --monolingual")
     require_space = run.workspace.require_scratch_space
-    require_space(tokens * (1 + order) * _BYTES_PER_WORD_COUNTED, "the language model")
     stripes = _stripe_count(run.store, tokens, order)
+    words = tokens * (1 + order)
+    spilled = words * _BYTES_PER_WORD_SPILLED // stripes
+    require_space(words * _BYTES_PER_WORD_COUNTED + spilled, "the language model")
     padding = NULL if settings.smoothing == "kneser-ney" else START
     values: dict[str, Any] = {"order": order, "pad": padding, "stripes": stripes}
     top_ngrams = sum(
         run.save("counted", "lm/count", part=stripe, stripe=stripe, **values)
         for stripe in range(stripes)
     )
-    require_space(top_ngrams * order * _BYTES_PER_NGRAM, "the language model")
+    ngram_bytes = _BYTES_PER_PRUNED_NGRAM if settings.pruned else _BYTES_PER_NGRAM
+    require_space(top_ngrams * order * ngram_bytes, "the language model")
     for n in range(order - 1, 0, -1):
         for stripe in _stripes_of(n, stripes):
             run.show("counted", "counted", stripe if n > 1 else None)

@@ -116,8 +116,8 @@ def _spellings(store: Store) -> Both[Ragged]:
     return store.remember("spellings", lambda: Both(read("source"), read("target")))
 
 
-def extract(task: Task, lines: LineRange, stripes: int) -> None:
-    """Saves a shard's `occurrences`, in the order of their stripes."""
+def extract(task: Task, lines: LineRange, stripes: int, wanted: range) -> None:
+    """Saves a shard's `occurrences` in the wanted stripes, in the order of those."""
     store = task.store
     job = task.job
     text = coded_lines(store, lines, job.size.limit)
@@ -125,13 +125,15 @@ def extract(task: Task, lines: LineRange, stripes: int) -> None:
     target = text.target.values
     aligned = _aligned(store, text)
     origins = extraction.origins_of(aligned)
-    if job.record.settings["context"] and not job.updates:
+    if job.record.settings["context"] and not job.updates and 0 in wanted:
         fitting.save_examples(task, text, Ragged(text.target.start, origins))
 
     found = extraction.extract(aligned, job.record.constants["longest_phrase"])
     found = _with_repeats(store, lines, text, found)
     stripe = _mixed(source, found) % stripes
     order = np.argsort(stripe.astype(np.int16), kind="stable")
+    first, end = np.searchsorted(stripe[order], [wanted.start, wanted.stop])
+    order = order[first:end]
     found = found.take(order)
 
     # The source's tokens come first, and then the target's.
@@ -202,8 +204,8 @@ def count(task: Task) -> None:
     is_pruned = settings["pruned"] and not task.job.updates
     is_compact = settings["compact"] and not task.job.updates
     with task.interim("counted", "phrases/count", form=COUNTED):
-        task.save("targets", "phrases/targets")
-        task.save("pairs", "phrases/prune", form=COUNTED, pruned=is_pruned, compact=is_compact)
+        task.save("new_targets", "phrases/targets")
+        task.save("new_pairs", "phrases/prune", form=COUNTED, pruned=is_pruned, compact=is_compact)
 
 
 def learn(task: Task) -> Any:

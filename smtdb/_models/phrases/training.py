@@ -1,13 +1,18 @@
 """Build the phrase table in passes: link the corpus, extract phrase pairs, count, score; and then
-learn what a large enough corpus can add to it, the context network and subwords."""
+learn what a large enough corpus can add to it, the context network and subwords.
+
+The phrase pairs that are extracted take far more disk than their counts. So those of a very large
+corpus are extracted and counted in waves, each of which has some of the stripes.
+"""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 from smtdb._em import sizes
-from smtdb._em.job import prune_for
-from smtdb._em.run import Pass
+from smtdb._em.job import Job, prune_for
+from smtdb._em.run import Pass, Run
 from smtdb._em.sizes import Size
 from smtdb._em.training import Trainer
 from smtdb._models.phrases import fitting, tasks
@@ -17,11 +22,19 @@ from smtdb._store.catalogue import GIVEN_LINKS, Record
 
 SHARD_CELLS = 1_500_000
 STRIPE_CELLS = 10_000_000
+WAVE_CELLS = 1_500_000_000
+_MOST_WAVES = 4  # Each adds about a tenth to the time.
+# Every stripe reads something of every shard. So where there would be more than these, both grow.
+_USUAL_SHARDS = 250
+_USUAL_STRIPES = 50
+_LARGEST_SHARD = 6  # Times the usual size.
 COMPACT_FROM = 10_000_000  # Tokens.
 _COMPACT_SINGLETON = 2  # A compact table's longest_singleton.
 _PAIR_OVERHEAD = 200  # In cells: a short pair has many phrases for its size.
 _SHARD_BYTES = 100_000_000
+_MORE_SHARD_BYTES = 30_000_000  # For each further time the usual size.
 _SCRATCH_BYTES_PER_TOKEN = 200  # A first guess, until the phrases are known.
+_COMPACT_SHARE = 0.2  # Of that, for a compact table.
 _TABLE_PASSES = 4
 # What the last pass learns, as facts and as the model's tables.
 _EXTRAS = ("ranks", "subwords")
@@ -35,9 +48,22 @@ class Phrases(Trainer):
         "threshold": 0.3,  # For the HMM's links.
         "longest_singleton": 3,  # A pruned table drops longer source phrases that were seen once.
     }
-    preparations = _TABLE_PASSES + 1
     bytes_per_word = 70
-    pace = 200e-9
+    pace = 150e-9
+
+    def __init__(self, run: Run, job: Job) -> None:
+        super().__init__(run, job)
+        cells = job.size.cells
+        self._waves = min(math.ceil(cells / WAVE_CELLS), _MOST_WAVES)
+        stripes = cells / STRIPE_CELLS
+        stripes = min(stripes, math.sqrt(stripes * _USUAL_STRIPES))
+        self._stripes = self._waves * math.ceil(stripes / self._waves)
+        self._shard_size = min(math.ceil(cells / SHARD_CELLS / _USUAL_SHARDS), _LARGEST_SHARD)
+        self._passes: list[Callable[[], Pass | None]] = [self._link]
+        for wave in range(self._waves):
+            self._passes += [partial(self._extract, wave), partial(self._count, wave)]
+        self._passes += [self._score, self._learn]
+        self.preparations = len(self._passes)
 
     @classmethod
     def settings_of(
@@ -69,47 +95,60 @@ class Phrases(Trainer):
 
     def shares(self) -> list[float]:
         size = self.job.size
-        return [self.pace * size.cells] * _TABLE_PASSES + [fitting.seconds(size.tokens)]
+        whole = self.pace * size.cells
+        in_waves = [whole / self._waves] * (2 * self._waves)
+        return [whole, *in_waves, whole, fitting.seconds(size.tokens)]
 
     def prepare(self, number: int) -> Pass | None:
-        passes = self._link, self._extract, self._count, self._score
-        if number == len(passes):
-            return self._learn()
-        passes[number]()
-        return None
+        return self._passes[number]()
 
     def _shards(self) -> dict[int, dict[str, Any]]:
-        shards = sizes.shards(self.store, self.job.size, SHARD_CELLS, overhead=_PAIR_OVERHEAD)
+        cells = self._shard_size * SHARD_CELLS
+        shards = sizes.shards(self.store, self.job.size, cells, overhead=_PAIR_OVERHEAD)
         return {part: {"lines": lines} for part, lines in enumerate(shards)}
 
     @property
-    def _stripes(self) -> int:
-        return math.ceil(self.job.size.cells / STRIPE_CELLS)
+    def _shard_bytes(self) -> int:
+        return _SHARD_BYTES + (self._shard_size - 1) * _MORE_SHARD_BYTES
 
     def _link(self) -> None:
-        self.require_space(_SCRATCH_BYTES_PER_TOKEN * self.job.size.tokens)
-        needed = self.run.each("linking", tasks.link, self._shards(), array_bytes=_SHARD_BYTES)
-        self.require_space(sum(needed))
+        is_compact = self.settings["compact"] and not self.job.updates
+        share = _COMPACT_SHARE if is_compact else 1
+        self.require_space(share * _SCRATCH_BYTES_PER_TOKEN * self.job.size.tokens)
+        needed = self.run.each("linking", tasks.link, self._shards(), array_bytes=self._shard_bytes)
+        self.require_space(share * sum(needed) * (1 + 1 / self._waves) / 2)
 
-    def _extract(self) -> None:
+    def _extract(self, wave: int) -> None:
         run = self.run
-        run.save("lexicon", "phrases/updated_lexicon" if self.job.updates else "phrases/lexicon")
-        run.save("optional_words", "phrases/optional_words")
-        run.save("corrections", "phrases/corrections")
+        if wave == 0:
+            lexicon = "phrases/updated_lexicon" if self.job.updates else "phrases/lexicon"
+            run.save("lexicon", lexicon)
+            run.save("optional_words", "phrases/optional_words")
+            run.save("corrections", "phrases/corrections")
         run.each(
             "extracting",
             tasks.extract,
             self._shards(),
             part_of=["links"],
             all_of=["lexicon", "optional_words", "corrections"],
-            array_bytes=_SHARD_BYTES,
+            array_bytes=self._shard_bytes,
             stripes=self._stripes,
+            wanted=self._stripes_of(wave),
         )
-        run.drop("links", "optional_words")
+        if wave == self._waves - 1:
+            run.drop("links", "optional_words")
 
-    def _count(self) -> None:
-        self.run.each("counting", tasks.count, range(self._stripes), all_of=["occurrences"])
-        self.run.drop("occurrences")
+    def _stripes_of(self, wave: int) -> range:
+        size = self._stripes // self._waves
+        return range(wave * size, (wave + 1) * size)
+
+    def _count(self, wave: int) -> None:
+        run = self.run
+        run.each("counting", tasks.count, self._stripes_of(wave), all_of=["occurrences"])
+        run.copy("new_pairs", "pairs")
+        run.copy("new_targets", "targets")
+        run.drop("occurrences", "new_pairs", "new_targets")
+        run.show_all(["pairs", "targets"])
 
     def _score(self) -> None:
         if self.job.updates:
