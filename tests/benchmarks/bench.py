@@ -177,8 +177,46 @@ def scale(lab):
         (lab.folder / "out").unlink()
 
 
+def phrase_scale(lab):
+    """The decoder is tuned on one year's news, and translates the next year's."""
+    lab.smtdb("compile", "hmm", "phrase")
+    news = lab.data / "news"
+    dev = [news / f"newstest2008.{language}" for language in ("fr", "en")]
+    test = news / "newstest2009.fr"
+    sentences = len(test.read_text("utf-8").splitlines())
+    limit = ("--memory", "2GB")
+    yield [
+        "`phrase`, 2GB",
+        *COST_COLUMNS,
+        "File MB",
+        "Words",
+        "CPU µs a pair",
+        "Sentences a second",
+    ]
+    for pairs in (1_000_000, 5_000_000):
+        name = f"{pairs}.db"
+        cost = lab.smtdb("train", name, *lab.recast(pairs), "--model", "phrase", *limit)
+        about = Database(lab.folder / name).info()
+        words = about["source"]["words"] + about["target"]["words"]
+        facts = file_size(lab, name), f"{words:,}", f"{1e6 * cost.cpu / pairs:.0f}"
+        yield [f"`train` on {pairs:,} pairs", *cost.cells(), *facts, ""]
+    cost = lab.smtdb("tune", name, *dev, "--rounds", 2, *limit)
+    yield ["Then `tune --rounds 2`", *cost.cells(), "", "", "", ""]
+    cost = lab.smtdb("decode", name, test, *limit)
+    yield ["Then `decode`", *cost.cells(), "", "", "", f"{sentences / cost.wall:.0f}"]
+
+
 if __name__ == "__main__":
     main(
         *(last_release, formats, first_use, hmm_speed, aligners, model2, model4, language_model),
-        *(server_load, waiting_corrections, threads, cluster, model2_scale, scale, pairing_scale),
+        *(
+            server_load,
+            waiting_corrections,
+            threads,
+            cluster,
+            model2_scale,
+            scale,
+            phrase_scale,
+            pairing_scale,
+        ),
     )
