@@ -12,7 +12,7 @@ cp source/smtdb/_demo/* .
 unset PYTHONPATH
 
 plain() {
-    rm -f db
+    rm -f db zh
     smtdb demo --quiet >/dev/null
     smtdb train db corpus.tsv --model phrase --languages fr,en --quiet
     smtdb align db --model hmm >links
@@ -20,6 +20,18 @@ plain() {
     smtdb translate db in.po -o out.po --quiet
     grep -q '^msgstr ".*cat' out.po
     printf '# Le chat dort. Le chien lit.\n' | gzip | smtdb translate db - --input-format markdown --quiet | grep -q '^# .*cat.*dog'
+    cut -f1 corpus.tsv >doc.fr
+    cut -f2 corpus.tsv >doc.en
+    smtdb pair doc.fr doc.en --quiet | grep -q 'Le chat dort.*The cat sleeps'
+    { printf 'Il a 3 chats.\tHe has 13 cats.\n' | smtdb check db - --quiet || true; } | grep -q numbers
+    smtdb terms db chat --quiet | grep -q cat
+    smtdb export db interlinear text.flextext --quiet
+    smtdb remember db 'Zut !' 'Drat!'
+    smtdb saved db | grep -q Drat
+    smtdb forget db 'Zut !'
+    rm db.inbox
+    printf 'The user\t删除用户\n' | smtdb train zh - --format tsv --no-header --model hmm --quiet
+    test "$(echo 删除用户 | smtdb tokenize zh --side target)" = '删除 用户'
     { smtdb serve db 2>&1 || true; } | grep -q 'pip install'
 }
 

@@ -46,7 +46,16 @@ COMMANDS = {
     "import": ("new", "import db alignments links"),
     "export": ("phrase", "export db phrase-table out.gz"),
     "parquet": ("new", "export db t out.parquet"),
+    "interlinear": ("hmm", "export db interlinear out.html"),
+    "pair": ("hmm", "pair f e --database db -o out.tmx --languages fr,en"),
+    "translate": ("phrase", "translate db dev.f -o out.txt"),
+    "filter": ("hmm", "filter db -o out.tsv"),
+    "remember": ("hmm", "remember db f1 e2"),
+    "take in": ("remember", "train db --model hmm --update"),
+    "restore": ("replace", "restore db"),
 }
+# What `unload` and `restore` say, if they had finished when they were struck.
+_NOTHING_LEFT = ("no corpus is called", "no reload has taken anything out")
 SIGNALS = [signal.SIGKILL] * 4 + [signal.SIGTERM, signal.SIGINT]
 
 # Commands are forked from a process that has done the importing, so that kills land in the work.
@@ -103,8 +112,7 @@ def attempt(folder, line, seconds=None, blow=None):
         process.join(120)
     printed = folder.with_suffix(".log").read_text() if folder.with_suffix(".log").exists() else ""
     assert process.exitcode is not None, f"{line} hangs after signal {blow}"
-    # An unload that was finished when it was struck leaves nothing to unload.
-    is_done = process.exitcode == 0 or "no corpus is called" in printed
+    is_done = process.exitcode == 0 or any(message in printed for message in _NOTHING_LEFT)
     assert is_done or is_struck and "error: " not in printed, f"{line}\n{printed}"
     return not is_done
 
@@ -114,13 +122,16 @@ def state(folder):
     found = {"files": sorted(str(path.relative_to(folder)) for path in folder.rglob("*"))}
     if (folder / "out.gz").exists():
         found["table"] = gzip.decompress((folder / "out.gz").read_bytes())
+    for name in ("out.html", "out.tmx", "out.txt", "out.tsv"):
+        if (folder / name).exists():
+            found[name] = (folder / name).read_bytes()
     if (folder / "out.parquet").exists():
         with Database(folder / "db") as db:
             found["t"] = list(
                 db.sql("from read_parquet(?) order by all", [str(folder / "out.parquet")])
             )
     with Database(folder / "db") as db:
-        return found | contents(db)
+        return found | contents(db) | {"saved": list(db.saved())}
 
 
 class Soak:

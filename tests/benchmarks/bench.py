@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from smtdb import Database
@@ -72,25 +73,31 @@ def model4(lab):
 
 
 def language_model(lab):
+    """The two run at the same moment, on a core each."""
     english = lab.hansards("all", gold=False)[1]
     dev = lab.data / "hansards/dev.en"
     lower = write(lab.folder / "lower", map(str.lower, lab.lines(english.name)))
-    yield ["Trigram of all Hansards English", *COST_COLUMNS, "Perplexity", "CPU / lmplz's"]
-    base = lab.measure(lab.peers / "bin/lmplz", "-o3", "-S1G", "-T.", stdin=lower, stdout="arpa")
-    query = [lab.peers / "bin/query", lab.folder / "arpa"]
-    report = subprocess.run(query, input=dev.read_text().lower(), capture_output=True, text=True)
-    perplexities = re.findall(r"Perplexity \w+ OOVs:\s+(\S+)", report.stdout)
-    yield [
-        "KenLM's `lmplz`",
-        *base.cells(),
-        "; ".join(f"{float(p):.4f}" for p in perplexities),
-        "1",
-    ]
-    cost = lab.smtdb("load", "db", english, "--monolingual", "--tokenized", *ONE_THREAD)
-    cost += lab.smtdb("lm", "db", *ONE_THREAD)
-    lab.smtdb("perplexity", "db", dev)
-    ours = "; ".join(line.split("\t")[1] for line in lab.lines()[:2])
-    yield ["**smtdb**", *cost.cells(), ours, f"{cost.cpu / base.cpu:.2f}"]
+    lab.smtdb("compile", "hmm")
+    yield ["All Hansards English, text to model", *COST_COLUMNS, "Perplexity", "CPU / lmplz's"]
+    for order in (3, 5):
+        ours, theirs = (replace(lab, folder=lab.folder / f"{x}{order}") for x in ("ours", "theirs"))
+        ours.folder.mkdir()
+        theirs.folder.mkdir()
+        lmplz = (lab.peers / "bin/lmplz", "-o", order, "-S1G", "-T.")
+        with ThreadPoolExecutor(1) as pool:
+            estimating = pool.submit(theirs.measure, *lmplz, stdin=lower, stdout="arpa")
+            cost = ours.smtdb("load", "db", english, "--monolingual", "--tokenized", *ONE_THREAD)
+            cost += ours.smtdb("lm", "db", "--order", order, *ONE_THREAD)
+        base = estimating.result()
+        query = [lab.peers / "bin/query", theirs.folder / "arpa"]
+        text = dev.read_text().lower()
+        report = subprocess.run(query, input=text, capture_output=True, text=True)
+        perplexities = re.findall(r"Perplexity \w+ OOVs:\s+(\S+)", report.stdout)
+        shown = "; ".join(f"{float(perplexity):.4f}" for perplexity in perplexities)
+        yield [f"KenLM's `lmplz`, order {order}", *base.cells(), shown, "1"]
+        ours.smtdb("perplexity", "db", dev)
+        shown = "; ".join(line.split("\t")[1] for line in ours.lines()[:2])
+        yield [f"**smtdb**, order {order}", *cost.cells(), shown, f"{cost.cpu / base.cpu:.2f}"]
 
 
 def file_size(lab, name):
@@ -128,12 +135,15 @@ def model2_scale(lab):
 
 def threads(lab):
     lab.compile_kernels("hmm")
-    lab.smtdb("train", "db", *lab.hansards("all"), "--tokenized", "--model", "hmm")
-    yield ["`align`, all of the Hansards, `hmm`", *COST_COLUMNS, "Speed-up"]
-    costs = [lab.smtdb("align", "db", "--threads", n, stdout=f"out{n}") for n in (1, 2)]
+    files = lab.hansards("all")
+    loading = [lab.smtdb("load", f"db{n}", *files, "--tokenized", "--threads", n) for n in (1, 2)]
+    lab.smtdb("train", "db2", "--model", "hmm")
+    aligning = [lab.smtdb("align", "db2", "--threads", n, stdout=f"out{n}") for n in (1, 2)]
     assert filecmp.cmp(lab.folder / "out1", lab.folder / "out2", shallow=False)
-    for name, cost in zip(("One thread", "Two threads"), costs, strict=True):
-        yield [name, *cost.cells(), f"{costs[0].wall / cost.wall:.2f}"]
+    yield ["All of the Hansards", *COST_COLUMNS, "Speed-up"]
+    for command, costs in (("`load`", loading), ("`align` with `hmm`", aligning)):
+        for name, cost in zip(("one thread", "two threads"), costs, strict=True):
+            yield [f"{command}, {name}", *cost.cells(), f"{costs[0].wall / cost.wall:.2f}"]
 
 
 _SINGLE_CALLS = """import statistics, sys, time, smtdb

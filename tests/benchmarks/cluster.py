@@ -24,7 +24,8 @@ def _used(processes):
 def cluster(lab):
     """The coordinator's time includes the scheduler's. Workers have one thread and 1 GB."""
     lab.smtdb("compile", "hmm")
-    loading = lab.smtdb("load", "loaded", *lab.hansards("all"), "--tokenized")
+    text = (*lab.hansards("all"), "--tokenized")
+    lab.smtdb("load", "loaded", *text)
     pairs = len(lab.lines("all.fr"))
     shared = lab.folder / "shared"
     rows = {}
@@ -56,6 +57,8 @@ def cluster(lab):
             training = trained(*how)
             after = _used(dask.workers), _used([dask.scheduler])
             aligning, links = aligned(*how)
+            if count == 2:  # With many workers, loading waits only for the coordinator.
+                loading = lab.smtdb("load", "spread", *text, *how, "--threads", 1)
         work, moved = (b - a for a, b in zip(before[0], after[0], strict=True))
         alone = training.cpu + after[1][0] - before[1][0]
         rows[count] = training, alone, work, aligning
@@ -73,6 +76,6 @@ def cluster(lab):
     training = scale * (alone + work / CORES)
     links = scale * max(aligning.cpu, rows[1][3].wall / CORES)
     name = (
-        f"**Estimate:** {LARGE:,} pairs, {CORES} cores, after {scale * loading.wall:,.0f} s to load"
+        f"**Estimate:** {LARGE:,} pairs, {CORES} cores, after {scale * loading.cpu:,.0f} s to load"
     )
     yield [name, f"{training:,.0f}", "", "", "", f"{links:,.0f}", ""]

@@ -77,14 +77,17 @@ def side_by_side(lab, *commands):
 
 
 def last_release(lab):
+    """This is only printed. The docs have no earlier release in them."""
     raw = lab.data / "multi30k/raw"
-    hansards = lab.hansards("all")
-    pairs = zip(*(lab.lines(path.name)[:200_000] for path in hansards), strict=True)
+    hansards = lab.hansards("200k", 200_000)
+    pairs = zip(*(lab.lines(path.name) for path in hansards), strict=True)
     table = write(lab.folder / "200k.tsv", map("\t".join, pairs))
+    tokenized = (*hansards, "--tokenized")
     jobs = {
-        "`load` the Hansards": [("load", "h", *hansards, "--tokenized")],
-        "`hmm` and `align`": [("train", "h", "--model", "hmm"), ("align", "h")],
-        "`load` 200,000 of them as TSV": [("load", "t", table)],
+        "`load` Hansards 200k": [("load", "l", *tokenized)],
+        "`hmm`, text to links": [("train", "h", *tokenized, "--model", "hmm"), ("align", "h")],
+        "`ibm2`": [("train", "i", *tokenized, "--no-lm")],
+        "`load` them as TSV": [("load", "t", table)],
         "`load` raw Multi30k": [("load", "m", raw / "train.fr", raw / "train.en")],
         "`phrase` and `decode`": [
             ("train", "m", "--model", "phrase"),

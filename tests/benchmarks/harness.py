@@ -2,6 +2,7 @@
 
 import argparse
 import gzip
+import hashlib
 import os
 import re
 import subprocess
@@ -175,7 +176,8 @@ def _replace_table(name, rows):
     print(f"\n{name}\n{table}", flush=True)
     place = re.compile(rf"(<!-- table: {name} -->\n)(?:\|.*\n)*")
     for page in (ROOT / "docs").glob("*.md"):
-        page.write_text(place.sub(lambda found: found[1] + table, page.read_text()))
+        if place.search(text := page.read_text()):
+            page.write_text(place.sub(lambda found: found[1] + table, text))
 
 
 def _rows(table, options):
@@ -184,16 +186,32 @@ def _rows(table, options):
         return list(table(Lab(*(Path(place).resolve() for place in places))))
 
 
+def _marks_folder():
+    """A table that is finished has a mark here, for as long as the product stays as it is."""
+    digest = hashlib.sha256()
+    for path in sorted([*ROOT.glob("smtdb/**/*.py"), *ROOT.glob("sql/**/*.sql")]):
+        digest.update(path.read_bytes())
+    return ROOT / ".bench" / digest.hexdigest()[:16]
+
+
 def main(*tables, at_once=1):
     """Each function yields a header and rows. The docs mark where its table goes, by its name.
-    Each has a new process, and one that fails does not stop the rest."""
+
+    Each has a new process, and one that fails does not stop the rest. A run that failed or was cut
+    off carries on with the tables that it lacks.
+    """
     parser = argparse.ArgumentParser()
     parser.add_argument("data", type=Path)
     parser.add_argument("--peers", type=Path, default=ROOT / ".peers")
     parser.add_argument("--folder", type=Path, help="work here, and keep the files")
     parser.add_argument("--only", nargs="*", choices=[table.__name__ for table in tables])
     options = parser.parse_args()
-    chosen = [x for x in tables if not options.only or x.__name__ in options.only]
+    marks = _marks_folder()
+    marks.mkdir(parents=True, exist_ok=True)
+    if options.only:
+        chosen = [table for table in tables if table.__name__ in options.only]
+    else:
+        chosen = [table for table in tables if not (marks / table.__name__).exists()]
     failed = []
     with ProcessPoolExecutor(1 if options.folder else at_once, max_tasks_per_child=1) as pool:
         names = {pool.submit(_rows, table, options): table.__name__ for table in chosen}
@@ -203,5 +221,9 @@ def main(*tables, at_once=1):
                 failed.append(names[done])
             else:
                 _replace_table(names[done], done.result())
+                (marks / names[done]).touch()
     if failed:
         sys.exit(f"failed: {', '.join(failed)}")
+    if not options.only:  # The next run starts afresh.
+        for table in tables:
+            (marks / table.__name__).unlink()

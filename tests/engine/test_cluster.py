@@ -10,8 +10,9 @@ import pytest
 
 from smtdb import Database
 from smtdb._cluster import coordinator
-from smtdb._corpus import stored
+from smtdb._corpus import stored, tallying, vocabulary
 from smtdb._decoding import session
+from smtdb._formats import pairs
 from smtdb._jobs.check import running
 from tests.engine.clusters import scheduler, until
 from tests.support import (
@@ -59,6 +60,24 @@ def test_bulk_jobs_give_what_one_machine_gives(cluster, phrased, shared, monkeyp
             assert list(job(db)) == list(job(phrased))
     assert caplog.text.count(f"line {len(source)} is not aligned") == 2
     assert not list(shared.iterdir())
+
+
+def test_loading_gives_one_database_whoever_cuts_the_text(cluster, tmp_path, shared, monkeypatch):
+    monkeypatch.setattr(pairs.batched, "__defaults__", (2000,))
+    monkeypatch.setattr(tallying, "_CACHE_SHARE", 2e-5)  # Each cutter starts afresh several times.
+    monkeypatch.setattr(vocabulary, "_CACHE_SHARE", 3e-5)
+    source, target = demo_sides()
+    target = [f"{line} <b>删除用户{len(line)}</b>" for line in target]
+    ways = [{"threads": 1}, {"threads": 2}, {"cluster": cluster.client, "temp_dir": shared}]
+    found = []
+    for number, how in enumerate(ways):
+        with Database(tmp_path / str(number), **how) as db:
+            db.load(source, target)
+            tables = ("sentence", "word", "paired_word", "spelling")
+            found.append([list(db.sql(f"from coded.{table}")) for table in tables])
+    assert found[0] == found[1] == found[2]
+    ((tokens,),) = db.sql("select sum(count) from vocabulary where side = 'source'")
+    assert tokens == sum(map(len, db.tokenize(source)))
 
 
 def test_the_commands_take_the_flag(cluster, phrased, shared):

@@ -2,6 +2,7 @@ import math
 
 import pytest
 
+from smtdb._models.lm import training
 from tests.oracles import lm
 from tests.support import demo_sides, toy_pairs
 
@@ -13,8 +14,10 @@ def log_probabilities(db):
     return [one.log_probability for one in db.sentence_perplexities(map(" ".join, TEST))]
 
 
+@pytest.mark.parametrize("stripes", [1, 3])
 @pytest.mark.parametrize("order", [1, 2, 3, 4, 5])
-def test_both_smoothings_match_their_definitions(db, order):
+def test_both_smoothings_match_their_definitions(db, monkeypatch, order, stripes):
+    monkeypatch.setattr(training, "_stripe_count", lambda *_: stripes)
     db.load_monolingual(map(" ".join, TRAIN))
     db.build_lm(order=order)
     expected = map(lm.KneserNey(TRAIN, order).log_probability, TEST)

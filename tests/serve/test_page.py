@@ -189,6 +189,19 @@ def test_what_is_lacking_is_named(page, server):
     expect(page.locator("#lacking")).to_contain_text("smtdb train DB --model hmm")
 
 
+def test_the_exported_dictionary_puts_the_word_that_is_sought_first(launched, phrased, tmp_path):
+    phrased.export("dictionary", tmp_path / "words.html")
+    tab = launched.new_page()
+    tab.set_content((tmp_path / "words.html").read_text("utf-8"))
+    tab.evaluate("scrollTo(0, 2000)")
+    tab.click("input")
+    tab.keyboard.type("eau")
+    shown = tab.locator("dl > div:not([hidden]) dt").all()
+    assert len(shown) > 1
+    assert min(shown, key=lambda term: term.bounding_box()["y"]).text_content() == "eau"
+    tab.close()
+
+
 def test_learn_gives_the_model_that_the_flag_gives(page, tmp_path):
     ours = Database(tmp_path / "a")
     theirs = Database(tmp_path / "b")

@@ -6,7 +6,6 @@ from smtdb._store import catalogue
 from smtdb._store.catalogue import LANGUAGE_MODEL, Record
 from smtdb._store.engine import Store
 
-HIGHEST_ORDER = 5
 SQL = ("lm/",)  # How the names of the steps that build it begin.
 
 
