@@ -8,7 +8,7 @@ import sys
 import duckdb
 import pytest
 
-from tests.support import COMMAND, ROOT, demo_sides, run, write
+from tests.support import COMMAND, ROOT, demo_sides, in_process, run, write
 
 
 def test_the_two_commands_translate_raw_text(tmp_path):
@@ -104,3 +104,14 @@ def test_the_views_work_in_plain_duckdb(demo):
         assert plain.execute(f"select arg_max(source, p) {query}").fetchall() == [("chien",)]
         for (view,) in plain.execute("show tables").fetchall():
             assert plain.execute(f"from {view} limit 1").description
+
+
+@pytest.mark.parametrize("command", ["decode", "score", "project"])
+def test_output_gets_what_would_be_printed_and_is_never_an_input(phrased, tmp_path, command):
+    files = [write(tmp_path / "fr", ["Le <b>chat</b> dort."]), write(tmp_path / "en", ["The cat."])]
+    arguments = [command, phrased.path, *files[: 1 if command == "decode" else 2]]
+    assert in_process(*arguments, "-o", tmp_path / "out.txt") == ""
+    assert (tmp_path / "out.txt").read_text() == in_process(*arguments) != ""
+    for name, message in ((files[0], "input"), (tmp_path / "out.tmx", "a name for TMX")):
+        result = run(*arguments, "-o", name)
+        assert result.returncode == 1 and message in result.stderr

@@ -6,7 +6,17 @@ from typing import Annotated
 import typer
 
 import smtdb
-from smtdb._cli.app import CorpusFiles, SourceFile, TargetFile, argument, as_texts, command, option
+from smtdb._cli.app import (
+    CorpusFiles,
+    OutputFile,
+    SourceFile,
+    TargetFile,
+    argument,
+    as_texts,
+    command,
+    option,
+)
+from smtdb._cli.printing import printing_to
 from smtdb._cli.tables import tabbed
 from smtdb._errors import require_choice
 from smtdb._jobs.reports import report, to_json
@@ -39,16 +49,21 @@ def align(
 
 @command("score", Scoring, Clustering)
 def score(
-    db: "smtdb.Database", options: Scoring, source: SourceFile = None, target: TargetFile = None
+    db: "smtdb.Database",
+    options: Scoring,
+    source: SourceFile = None,
+    target: TargetFile = None,
+    output: OutputFile = None,
 ) -> None:
     """Print the natural log of p(source | target) for each pair, and the reverse if trained.
 
     Example: smtdb score fr-en.duckdb crawl.fr crawl.en
     """
-    for pair in db.score(source, target, **options):
-        if pair.line == 1:
-            print(tabbed(*(field.name for field in fields(pair))))
-        print(tabbed(*vars(pair).values()))
+    with printing_to(db, output, ["a.tsv"], source, target):
+        for pair in db.score(source, target, **options):
+            if pair.line == 1:
+                print(tabbed(*(field.name for field in fields(pair))))
+            print(tabbed(*vars(pair).values()))
 
 
 @command("project", Projecting)
@@ -57,6 +72,7 @@ def project(
     options: Projecting,
     source: Annotated[str, argument("SOURCE", "Text with labels or tags; - for stdin.")],
     target: Annotated[str, argument("TARGET", "Its plain translation, a line for each sentence.")],
+    output: OutputFile = None,
     format: Annotated[
         str, option("same (the default), as SOURCE; or json, with confidences.")
     ] = "same",
@@ -66,8 +82,12 @@ def project(
     Example: smtdb project en-es.duckdb entities.conll translation.es
     """
     require_choice("--format", format, ("same", "json"))
-    for projection in db.project(source, target, **options):
-        print(to_json(report(projection)) if format == "json" else projection.text)
+    names = ["a.jsonl"] if format == "json" else [source]
+    if format == "same" and options.get("format"):
+        names.append(f"a.{options['format']}")
+    with printing_to(db, output, names, source, target):
+        for projection in db.project(source, target, **options):
+            print(to_json(report(projection)) if format == "json" else projection.text)
 
 
 @command("check", FindingWriting, Clustering)

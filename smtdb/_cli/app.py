@@ -90,6 +90,9 @@ CorpusFiles = Annotated[
     ),
 ]
 InputFile = Annotated[str, argument("[FILE]", "One sentence on each line. By default, stdin.")]
+OutputFile = Annotated[
+    str | None, option("Where to write. By default, stdout.", "--output", "-o", metavar="FILE")
+]
 _DatabaseFile = Annotated[str, argument("DB", "The database file.")]
 _Quiet = Annotated[bool, option("Print only warnings on stderr.", "--quiet", "-q")]
 

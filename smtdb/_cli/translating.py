@@ -4,7 +4,8 @@ from dataclasses import replace
 from typing import Annotated
 
 import smtdb
-from smtdb._cli.app import InputFile, argument, command, option
+from smtdb._cli.app import InputFile, OutputFile, argument, command, option
+from smtdb._cli.printing import printing_to
 from smtdb._errors import SmtError, require_choice
 from smtdb._jobs.reports import report, to_json
 from smtdb._options import Clustering, Decoding, Translating
@@ -15,9 +16,7 @@ def translate(
     db: "smtdb.Database",
     options: Translating,
     file: Annotated[str, argument("[FILE]", "A document or a folder. By default, stdin.")] = "-",
-    output: Annotated[
-        str | None, option("Where to write. By default, stdout.", "--output", "-o", metavar="FILE")
-    ] = None,
+    output: OutputFile = None,
     format: Annotated[
         str, option("text (the default), or json: how each text was translated.")
     ] = "text",
@@ -41,6 +40,7 @@ def decode(
     db: "smtdb.Database",
     options: Decoding,
     file: InputFile = "-",
+    output: OutputFile = None,
     nbest: Annotated[int | None, option("Print this many translations of each line.")] = None,
     format: Annotated[str, option("text (the default), segments, or json with scores.")] = "text",
 ) -> None:
@@ -49,17 +49,24 @@ def decode(
     Example: smtdb decode fr-en.duckdb < test.fr
     """
     require_choice("--format", format, ("text", "segments", "json"))
-    lists = db.nbest(file, 1 if nbest is None else nbest, **options)
-    for number, translations in enumerate(lists):
-        if format == "segments":
-            translations = list(map(_segmented, translations))
-        if format == "json":
-            lines = [to_json({"line": number + 1, "translations": list(map(vars, translations))})]
-        elif nbest:
-            lines = [_nbest_line(number, translation) for translation in translations]
-        else:
-            lines = [translations[0].text]
-        print(*lines, sep="\n", flush=True)
+    names = ["a.jsonl"] if format == "json" else []
+    with printing_to(db, output, names, file, options.get("glossary")):
+        lists = db.nbest(file, 1 if nbest is None else nbest, **options)
+        for number, translations in enumerate(lists):
+            lines = _lines_of(number, translations, format, is_nbest=bool(nbest))
+            print(*lines, sep="\n", flush=output is None)
+
+
+def _lines_of(
+    number: int, translations: list[smtdb.Translation], format: str, is_nbest: bool
+) -> list[str]:
+    if format == "json":
+        return [to_json({"line": number + 1, "translations": list(map(vars, translations))})]
+    if format == "segments":
+        translations = list(map(_segmented, translations))
+    if is_nbest:
+        return [_nbest_line(number, translation) for translation in translations]
+    return [translations[0].text]
 
 
 def _segmented(translation: smtdb.Translation) -> smtdb.Translation:

@@ -21,6 +21,9 @@ class AlignerInUse(NamedTuple):
     directions: list[str]
 
 
+_MODEL_FOR = {"aligner": "model that links words", "decoder": "model that translates"}
+
+
 def choose(store: Store, wanted: str | None, part: str) -> str:
     """The name of the model to use: the one wanted, or else the best one trained with that part."""
     able = registry.having(part)
@@ -34,8 +37,9 @@ def choose(store: Store, wanted: str | None, part: str) -> str:
             if name in trained:
                 log.info(f"using model {name}")
                 return name
+    lacking = f"{wanted} model" if wanted else _MODEL_FOR.get(part, "model for this")
     raise SmtError(
-        f"the database has no {wanted or 'suitable'} model.\n"
+        f"the database has no {lacking}.\n"
         f"Train one with: smtdb train DB --model {wanted or able[0]}"
     )
 
