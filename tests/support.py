@@ -108,6 +108,7 @@ def cut_small(set_value=setattr):
     set_value(phrases, "SHARD_CELLS", 20_000)
     set_value(phrases, "STRIPE_CELLS", 3000)
     set_value(phrases, "WAVE_CELLS", 20_000)
+    set_value(phrases, "SCORED_CELLS", 15_000)
 
 
 def contents(db):

@@ -36,40 +36,65 @@ class LanguageModel:
         self._store = store
         self.record = saved.required(store)
         self._most_slots = capacity // _ENTRY.itemsize
+        self._orders = range(1, self.record.settings["order"] + 1)
         self._whole: LmSlice | None = None
         self._calls = 0
 
     def slice(self, vocabularies: Sequence[Array]) -> LmSlice | None:
         """The n-grams within any one of these sets of words; None if that is too many to hold."""
         self._calls += 1  # From the second on, the whole model is kept if it fits.
-        if self._calls == 2 and sum(self.record.facts["ngrams"]) < _MOST_LOAD * self._most_slots:
-            size = self._store.value("corpus/vocabulary_size", side="target")
-            self._whole = self._slice([np.arange(size)])
+        if self._calls == 2:
+            self._whole = self._all()
         return self._whole or self._slice(vocabularies)
 
+    def _all(self) -> LmSlice | None:
+        """DuckDB, which then has no slices to make, may lend some of its memory."""
+        size = sum(self.record.facts["ngrams"])
+        slots = self._slots_for(size)
+        if not self._store.borrow((slots - self._most_slots) * _ENTRY.itemsize):
+            return None
+        table = np.zeros(slots, _ENTRY)
+        every_word = np.arange(self._store.value("corpus/vocabulary_size", side="target"))
+        for n in self._orders:
+            self._begin([every_word])
+            self._fill(table, self._add(n))
+        self._begin([np.zeros(0, int)])
+        return LmSlice(table, _start(table, saved.start_markers(self.record)))
+
     def _slice(self, vocabularies: Sequence[Array]) -> LmSlice | None:
+        self._begin(vocabularies)
+        size = 0
+        for n in self._orders:
+            size += self._add(n)
+            if size > _MOST_LOAD * self._most_slots and len(vocabularies) > 1:
+                return None
+        table = np.zeros(self._slots_for(size), _ENTRY)
+        self._fill(table, size)
+        return LmSlice(table, _start(table, saved.start_markers(self.record)))
+
+    def _slots_for(self, size: int) -> int:
+        roomy = min(_SLOTS_PER_NGRAM * size, self._most_slots - 1)
+        return max(int(size / _MOST_LOAD), roomy) + 1
+
+    def _begin(self, vocabularies: Sequence[Array]) -> None:
         mask = np.zeros(max(int(v.max(initial=UNKNOWN)) for v in vocabularies) + 1, np.int64)
         for bit, vocabulary in enumerate(vocabularies):
             mask[vocabulary] |= 1 << bit
         mask[[0, START, END, UNKNOWN]] = (1 << len(vocabularies)) - 1
         words = np.flatnonzero(mask).astype(np.int32)
-        order = self.record.settings["order"]
-        uniform = saved.uniform_backoff(self.record)
         with self._store.given("batch_word", word=words, mask=mask[words]):
             self._store.run("decode/ngrams_begin")
-        size = 0
-        for n in range(1, order + 1):
-            size += self._store.value("decode/ngrams_add", n=n, order=order, uniform=uniform)
-            if size > _MOST_LOAD * self._most_slots and len(vocabularies) > 1:
-                return None
-        roomy = min(_SLOTS_PER_NGRAM * size, self._most_slots)
-        slots = max(int(size / _MOST_LOAD), roomy) + 1
-        table = np.zeros(slots, _ENTRY)
+
+    def _add(self, n: int) -> int:
+        uniform = saved.uniform_backoff(self.record)
+        order = self._orders[-1]
+        return int(self._store.value("decode/ngrams_add", n=n, order=order, uniform=uniform))
+
+    def _fill(self, table: Array, size: int) -> None:
         for first in range(0, size, _ROWS_AT_ONCE):
-            rows = self._store.arrays("decode/ngrams", first=first, rows=_ROWS_AT_ONCE)
+            rows = self._store.arrays("decode/ngrams", first=first, end=first + _ROWS_AT_ONCE)
             words = np.stack([rows[name] for name in ("h4", "h3", "h2", "h1", "word")], axis=1)
-            _insert(table, words, rows["p"], rows["backoff"], order)
-        return LmSlice(table, _start(table, saved.start_markers(self.record)))
+            _insert(table, words, rows["p"], rows["backoff"], self._orders[-1])
 
 
 @helper

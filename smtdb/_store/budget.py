@@ -36,6 +36,7 @@ class Budget:
     temp_dir: Path | None
     words: int = 0  # In the vocabulary.
     bytes_per_word: int = 0  # Reserved for a model's arrays that have a row for each word.
+    lent: int = 0  # By DuckDB, to a decoder's language model.
 
     @classmethod
     def parse(
@@ -73,7 +74,7 @@ class Budget:
     def engine_memory(self, kernels: bool) -> int:
         """DuckDB's memory limit: while kernels run beside it, or while it works alone."""
         if kernels:
-            return self.array_memory
+            return self.array_memory - self.lent
         code = _CODE if "numba" in sys.modules else _INTERPRETER
         return int(_ENGINE_SHARE * (self._unreserved - code))
 

@@ -5,6 +5,7 @@ import time
 from collections import namedtuple
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -15,7 +16,7 @@ from smtdb._arrays import SIDES, Array, Ragged
 from smtdb._report import log
 from smtdb._store import steps, typos
 from smtdb._store.allocator import limit_freed_memory, release_memory
-from smtdb._store.budget import Budget
+from smtdb._store.budget import MB, Budget
 from smtdb._store.failures import explained_failures
 
 Value = TypeVar("Value")
@@ -23,6 +24,7 @@ Value = TypeVar("Value")
 _AS_IT_IS = "{}"  # For a step's last statement, with nothing around it.
 _MACROS = ("store/macros", "diagonal/macros", "lm/windows")
 _ROWS_AT_ONCE = 10_000
+_LEAST_KEPT = 300 * MB  # Of its memory, when DuckDB lends some.
 
 
 class Statement(NamedTuple):
@@ -249,6 +251,16 @@ class Store:
                 return False
             self.memo["claimed"] = claimed
             return True
+
+    def borrow(self, size: int) -> bool:
+        """Take so many bytes of DuckDB's memory for an array, if it can spare them."""
+        memory = self.budget.array_memory
+        if size > max(0, min(memory // 2, memory - _LEAST_KEPT)):
+            return False
+        if size > 0:
+            self.budget = replace(self.budget, lent=size)
+            self.share_memory_with_kernels(True)
+        return True
 
     def reserve(self, bytes_per_word: int, kernels: bool) -> None:
         """Set memory aside for a model's arrays that have a row for each word."""

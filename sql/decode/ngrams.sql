@@ -17,4 +17,4 @@ inner join candidate as w4 on h4 = w4.word
 where n = $n and w0.mask & w1.mask & w2.mask & w3.mask & w4.mask != 0;
 
 -- decode/ngrams: A run of the batch's n-grams, shorter ones first.
-select h4, h3, h2, h1, word, p, backoff from slice limit $rows offset $first;
+select h4, h3, h2, h1, word, p, backoff from slice where rowid >= $first and rowid < $end;

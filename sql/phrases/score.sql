@@ -1,6 +1,8 @@
--- phrases/target_totals: c(e) and partners(e), where they are more than 1.
+-- phrases/target_totals: c(e) and partners(e), where they are more than 1. A very large corpus is
+-- scored in shares, by its target phrases.
 select target_key, sum(count)::bigint as target_count, count(*)::int as target_partners
 from targets
+where target_key % $shares = $share
 group by target_key
 having target_count > 1;
 
@@ -20,7 +22,7 @@ smoothed as (
         *,
         count - discount
         + discount * source_partners * coalesce(target_partners, 1) / pairs as smoothed
-    from pairs
+    from (from pairs where target_key % $shares = $share)
     left join target_totals using (target_key)
     cross join overall
 )

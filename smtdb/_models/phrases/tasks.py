@@ -19,7 +19,8 @@ from smtdb._store import catalogue
 from smtdb._store.catalogue import GIVEN_LINKS
 from smtdb._store.engine import Store
 
-COUNTED = "compression uncompressed, row_group_size 32768"  # The form of a file of counts.
+COUNTED = "compression lz4, row_group_size 32768"  # The form of a file of counts.
+_BRIEFLY_KEPT = "compression uncompressed, row_group_size 32768"
 NETWORK, SUBWORDS = range(2)  # The parts of `learn`.
 
 # Upper bounds on the scratch space for a phrase pair.
@@ -203,7 +204,7 @@ def count(task: Task) -> None:
     settings = task.job.record.settings
     is_pruned = settings["pruned"] and not task.job.updates
     is_compact = settings["compact"] and not task.job.updates
-    with task.interim("counted", "phrases/count", form=COUNTED):
+    with task.interim("counted", "phrases/count", form=_BRIEFLY_KEPT):
         task.save("new_targets", "phrases/targets")
         task.save("new_pairs", "phrases/prune", form=COUNTED, pruned=is_pruned, compact=is_compact)
 

@@ -22,6 +22,7 @@ from smtdb._store.catalogue import GIVEN_LINKS, Record
 
 SHARD_CELLS = 1_500_000
 STRIPE_CELLS = 10_000_000
+SCORED_CELLS = 600_000_000
 WAVE_CELLS = 1_500_000_000
 _MOST_WAVES = 4  # Each adds about a tenth to the time.
 # Every stripe reads something of every shard. So where there would be more than these, both grow.
@@ -34,7 +35,7 @@ _PAIR_OVERHEAD = 200  # In cells: a short pair has many phrases for its size.
 _SHARD_BYTES = 100_000_000
 _MORE_SHARD_BYTES = 30_000_000  # For each further time the usual size.
 _SCRATCH_BYTES_PER_TOKEN = 200  # A first guess, until the phrases are known.
-_COMPACT_SHARE = 0.2  # Of that, for a compact table.
+_COMPACT_SHARE = 0.175  # Of that, for a compact table.
 _TABLE_PASSES = 4
 # What the last pass learns, as facts and as the model's tables.
 _EXTRAS = ("ranks", "subwords")
@@ -154,8 +155,12 @@ class Phrases(Trainer):
         if self.job.updates:
             self.run.save("scored", "phrases/merge", form=tasks.COUNTED)
         else:
-            self.run.save("target_totals", "phrases/target_totals")
-            self.run.save("scored", "phrases/score", form=tasks.COUNTED)
+            shares = math.ceil(self.job.size.cells / SCORED_CELLS)
+            for share in range(shares):
+                values: dict[str, Any] = {"part": share, "share": share, "shares": shares}
+                self.run.save("target_totals", "phrases/target_totals", **values)
+                self.run.save("scored", "phrases/score", form=tasks.COUNTED, **values)
+            self.run.show_all(["scored"])
         self.run.drop("pairs", "targets", "target_totals")
 
     def _learn(self) -> Pass:
