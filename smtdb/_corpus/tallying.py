@@ -27,7 +27,7 @@ _LONG_LINE = 100_000  # Characters. Such lines may be all new words, so they go 
 _CACHE_SHARE = 1 / 25  # Of the whole budget, for each side.
 
 
-class Tally(NamedTuple):
+class PieceTally(NamedTuple):
     """Some lines of one side."""
 
     pieces: list[Piece]  # The different ones.
@@ -37,7 +37,7 @@ class Tally(NamedTuple):
     tokens: Ragged  # Each token's place among the pieces.
 
 
-Tallies = dict[str, Iterable[Tally]]  # Of a batch, by side.
+Tallies = dict[str, Iterable[PieceTally]]  # Of a batch, by side.
 
 
 class Tallier:
@@ -59,21 +59,21 @@ class Tallier:
     def at_once(self, batch: PackedBatch) -> Tallies:
         return {side: list(tallies) for side, tallies in self.as_needed(batch).items()}
 
-    def of_lines(self, side: str, lines: list[str]) -> Iterator[Tally]:
+    def of_lines(self, side: str, lines: list[str]) -> Iterator[PieceTally]:
         runs: Iterable[tuple[int, int]] = [(0, len(lines))]
         if max(map(len, lines), default=0) > _LONG_LINE:
             runs = runs_within(np.array(list(map(len, lines))), _LONG_LINE)
         for first, end in runs:
             yield self._tally(self._cutters[side], lines[first:end])
 
-    def _tally(self, cutter: Cutter, lines: list[str]) -> Tally:
+    def _tally(self, cutter: Cutter, lines: list[str]) -> PieceTally:
         spans_of_line = self._finder.in_lines(lines) if self._finder else {}
         cut = cutter.cut(with_marks(lines, spans_of_line))
         counts = _counts_of(cut, len(cutter.pieces))
         is_used = counts[COUNTS.index("count")] > 0
         place = np.cumsum(is_used, dtype=np.int32) - 1
         numbers = np.flatnonzero(is_used)
-        tally = Tally(
+        tally = PieceTally(
             pieces=list(map(cutter.pieces.__getitem__, numbers.tolist())),
             edition=cutter.edition,
             numbers=numbers,

@@ -6,7 +6,7 @@ from contextlib import ExitStack, contextmanager
 import numpy as np
 
 from smtdb._arrays import SIDES, Array, Ragged, starts, texts
-from smtdb._corpus.tallying import COUNTS, Tally
+from smtdb._corpus.tallying import COUNTS, PieceTally
 from smtdb._store.allocator import release_memory
 from smtdb._store.engine import Store
 from smtdb._text.cutting import Numbering, Piece
@@ -34,13 +34,13 @@ class Learner:
         # A row for each of COUNTS, with what each piece has had since the batch when it was new.
         self._unsaved_counts = np.zeros((len(COUNTS), 0), np.int64)
 
-    def learn(self, tallies: Iterable[Tally], sign: int = 1) -> Ragged:
+    def learn(self, tallies: Iterable[PieceTally], sign: int = 1) -> Ragged:
         """Returns their lines' ids. With a sign of -1, their words are counted off."""
         parts = [self._learn(tally, sign) for tally in tallies]
         lengths = np.concatenate([part.lengths() for part in parts])
         return Ragged(starts(lengths), np.concatenate([part.values for part in parts]))
 
-    def _learn(self, tally: Tally, sign: int) -> Ragged:
+    def _learn(self, tally: PieceTally, sign: int) -> Ragged:
         first_new = len(self._pieces)
         numbers = self._numbers_of(tally)
         is_new = numbers >= first_new
@@ -55,7 +55,7 @@ class Learner:
             self._flush()
         return ids
 
-    def _numbers_of(self, tally: Tally) -> Array:
+    def _numbers_of(self, tally: PieceTally) -> Array:
         known = self._by_edition.get(tally.edition, np.zeros(0, np.int32))
         lacking = max(0, tally.numbers.max(initial=0) + 1 - len(known))
         known = np.pad(known, (0, lacking), constant_values=_NOT_MET)

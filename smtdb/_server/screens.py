@@ -26,18 +26,18 @@ async def _writable(shelf: TheShelf) -> None:
 _SAVES = [Depends(_writable)]
 
 
-class _Texts(BaseModel):
+class _SourceTexts(BaseModel):
     sources: list[str] = Field(min_length=1)
 
 
 @router.post("/parts")
-async def parts(served: Chosen, asked: _Texts) -> Any:
+async def parts(served: Chosen, asked: _SourceTexts) -> Any:
     require_small(asked.sources, most=1)
     return await served.do(lambda db: correcting.parts(db, asked.sources[0]))
 
 
 @router.post("/translations")
-async def translations(served: Chosen, asked: _Texts) -> Any:
+async def translations(served: Chosen, asked: _SourceTexts) -> Any:
     require_small(asked.sources)
     has_aligner = (await served.about()).aligner is not None
     return await served.do(lambda db: correcting.translations(db, asked.sources, has_aligner))

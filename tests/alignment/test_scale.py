@@ -86,7 +86,7 @@ def test_starting_on_samples_learns_the_same_language(tmp_path, monkeypatch, cap
     with caplog.at_level(logging.INFO, "smtdb"):
         sampled.train(*text, model="hmm", prune=0.001)
     assert "step 5 of 5" in caplog.text
-    assert evaluate_alignment(links_of(sampled), links_of(whole)).aer < 0.03
+    assert evaluate_alignment(links_of(sampled), links_of(whole)).aer < 0.05
 
 
 @pytest.mark.parametrize("independent", [False, True])

@@ -42,6 +42,7 @@ def slow_gain(p, source, target, first, end, is_name):
     inside = p[1:3].sum(0)
     outside = p.sum(0) - inside
     content = sum(p[i] for i in (1, 2) if source.kind[i] in (CONTENT, NUMBER)) + 0 * inside
+    content = content * (target.kind != SIGN)
     share = source.share[1:3].sum()
     shortfall = 1 - np.minimum(inside, 1) @ target.share / share
     lack = np.clip(2 - inside.sum(), 0, 1) * np.clip(3 * shortfall, 0, 1)
@@ -302,7 +303,7 @@ def test_a_conll_note_with_as_many_words_as_there_are_columns_is_no_row(aligned)
 @pytest.mark.parametrize(
     ("translation", "words"),
     [
-        ("The cat, he sleeps.", ["The", "cat", ",", "he", "sleeps", "."]),
+        ("The cat sleeps, too.", ["The", "cat", "sleeps", ",", "too", "."]),
         ("The cat , Mr. Tom , sleeps .", ["The", "cat", ",", "Mr.", "Tom", ",", "sleeps", "."]),
     ],
 )
