@@ -18,6 +18,7 @@ from smtdb._corpus.vocabulary import learners_for, sides_of
 from smtdb._formats.pairs import batched, of_segments
 from smtdb._formats.segment import Segment
 from smtdb._report import counted, log, progress
+from smtdb._store.allocator import release_memory
 from smtdb._store.engine import Store
 from smtdb._store.workspace import Workspace
 from smtdb._text.settings import TextSettings
@@ -64,7 +65,7 @@ def insert(
     settings = word_lists.extend(store, settings, spools, parallel)
     settings.save(store)
     # The text is read twice, so that a batch need not wait in memory while others are cut.
-    every_tally = tallied(workspace, settings, sides_of(parallel), joined_and_packed(spools))
+    every_tally = tallied(workspace, settings, sides_of(parallel), spools)
     with (
         closing(every_tally),
         learners_for(store, parallel) as learners,
@@ -89,6 +90,8 @@ def insert(
             has_words = _insert_batch(store, batch, ids, lines, corpus_ids[corpus_of_line])
             usable += np.bincount(corpus_of_line[has_words], minlength=len(new))
             advance(len(lines))
+            del tallies, batch, ids
+        release_memory()  # Committing compresses the last lines, which takes a lot.
     return list(usable.tolist())
 
 

@@ -6,14 +6,15 @@ workers can each take a batch, and the words get the same ids whoever has cut th
 
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from functools import partial
-from itertools import chain, islice
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from smtdb._arrays import Array, Ragged, runs_within
-from smtdb._corpus.spool import PackedBatch
+from smtdb._corpus.spool import PackedBatch, Spool, joined_and_packed
 from smtdb._corpus.tokeniser import finder_for, with_marks
+from smtdb._store.allocator import release_memory
 from smtdb._store.budget import Budget
 from smtdb._store.engine import Store
 from smtdb._store.threads import in_order
@@ -24,7 +25,6 @@ from smtdb._text.word_list import WordList
 
 COUNTS = ("count", "line_initial", "clings_left", "clings_right")  # Of each spelling.
 _LONG_LINE = 100_000  # Characters. Such lines may be all new words, so they go a few at a time.
-_CACHE_SHARE = 1 / 25  # Of the whole budget, for each side.
 
 
 class PieceTally(NamedTuple):
@@ -46,7 +46,7 @@ class Tallier:
     def __init__(self, settings: TextSettings, lists: dict[str, WordList], budget: Budget) -> None:
         """There is a list for each side that is to be cut."""
         self._finder = finder_for(settings) if settings.learns_spans else None
-        self._cache_bytes = _CACHE_SHARE * budget.memory
+        self._cache_bytes = budget.loading_cache
         self._cutters = {
             side: Cutter(settings, side, words, settings.learns_spans, budget.loads_with_kernel)
             for side, words in lists.items()
@@ -82,6 +82,7 @@ class Tallier:
         )
         if cutter.bytes > self._cache_bytes:
             cutter.forget()
+            release_memory()
         return tally
 
 
@@ -101,15 +102,13 @@ def tallied(
     workspace: Workspace,
     settings: TextSettings,
     sides: Sequence[str],
-    batches: Iterator[PackedBatch],
+    spools: Sequence[Spool],
 ) -> Generator[Tallies, None, None]:
     """The tallies of each batch, in order."""
     budget = workspace.store.budget
     lists = word_lists(workspace.store, sides)
-    head = list(islice(batches, 2))
-    is_large = len(head) > 1
-    batches = chain(iter(head), batches)
-    del head  # So that they are freed once they are cut.
+    is_large = sum(1 for _ in islice(joined_and_packed(spools), 2)) > 1
+    batches = joined_and_packed(spools)
     if is_large and workspace.pool:
         workspace.pool.check()
         work = partial(_in_pool, settings, lists)

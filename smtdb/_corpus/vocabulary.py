@@ -11,7 +11,6 @@ from smtdb._store.allocator import release_memory
 from smtdb._store.engine import Store
 from smtdb._text.cutting import Numbering, Piece
 
-_CACHE_SHARE = 1 / 25  # Of the whole budget, for each side.
 _BYTES_PER_PIECE = 300
 _NOT_MET = -1
 
@@ -51,7 +50,7 @@ class Learner:
         self._unsaved_counts[:, numbers[~is_new]] += counts[:, ~is_new]
         self._unsaved_counts = np.pad(self._unsaved_counts, ((0, 0), (0, is_new.sum())))
         ids = Ragged(tally.tokens.start, self._ids[numbers].take(tally.tokens.values))
-        if _BYTES_PER_PIECE * len(self._pieces) > _CACHE_SHARE * self._store.budget.memory:
+        if _BYTES_PER_PIECE * len(self._pieces) > self._store.budget.loading_cache:
             self._flush()
         return ids
 

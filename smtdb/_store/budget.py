@@ -26,6 +26,7 @@ _PER_THREAD = 250 * MB
 _ENGINE_SHARE = 0.66  # DuckDB overshoots its limit by up to a third.
 _ARRAY_SHARE = 0.4
 _DOCUMENT_SHARE = 0.3
+_CACHE_SHARE = 0.05
 _BESIDE_TOKENISER = 0.9  # Its caches take a tenth of the whole.
 
 
@@ -87,6 +88,11 @@ class Budget:
         """Beside the tokeniser's caches and a batch of text."""
         code = _CODE if self.loads_with_kernel else _INTERPRETER
         return _BESIDE_TOKENISER * self.memory - code - _LONG_LINES
+
+    @property
+    def loading_cache(self) -> int:
+        """For the pieces of one side's words. Both a cutter and the vocabulary keep so much."""
+        return int(_CACHE_SHARE * (self.memory - _CODE))
 
     @property
     def loading_threads(self) -> int:

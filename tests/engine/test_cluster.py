@@ -10,10 +10,11 @@ import pytest
 
 from smtdb import Database
 from smtdb._cluster import coordinator
-from smtdb._corpus import stored, tallying, vocabulary
+from smtdb._corpus import stored
 from smtdb._decoding import session
 from smtdb._formats import pairs
 from smtdb._jobs.check import running
+from smtdb._store import budget
 from tests.engine.clusters import scheduler, until
 from tests.support import (
     COMMAND,
@@ -64,8 +65,7 @@ def test_bulk_jobs_give_what_one_machine_gives(cluster, phrased, shared, monkeyp
 
 def test_loading_gives_one_database_whoever_cuts_the_text(cluster, tmp_path, shared, monkeypatch):
     monkeypatch.setattr(pairs.batched, "__defaults__", (2000,))
-    monkeypatch.setattr(tallying, "_CACHE_SHARE", 2e-5)  # Each cutter starts afresh several times.
-    monkeypatch.setattr(vocabulary, "_CACHE_SHARE", 3e-5)
+    monkeypatch.setattr(budget, "_CACHE_SHARE", 3e-5)  # The caches start afresh several times.
     source, target = demo_sides()
     target = [f"{line} <b>删除用户{len(line)}</b>" for line in target]
     ways = [{"threads": 1}, {"threads": 2}, {"cluster": cluster.client, "temp_dir": shared}]

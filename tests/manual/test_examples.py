@@ -38,7 +38,7 @@ def test_every_command_that_can_be_run_here_is_an_example():
         prose = re.sub(r"(?ms)^```.*?^```$", "", page.read_text(encoding="utf-8"))
         only_shown += re.findall(r"(?m)^    (?:\$ |.*\| )?smtdb .*", prose)
     assert len(only_shown) == 4
-    assert all(re.search("smtdb demo$|--encoder|--cluster", line) for line in only_shown)
+    assert all(re.search("smtdb demo$|--encoder|--teacher|--cluster", line) for line in only_shown)
 
 
 def test_the_tables_of_options_are_current():

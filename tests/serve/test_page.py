@@ -20,7 +20,10 @@ ODD = [
     (FORTY_WORDS, FORTY_WORDS.upper()),
 ]
 CATALOGUE = """msgid ""
-msgstr "Language: en\\n"
+msgstr ""
+"Language: en\\n"
+"Content-Type: text/plain; charset=UTF-8\\n"
+"Plural-Forms: nplurals=2; plural=n != 1;\\n"
 
 # A comment.
 msgid "Nous avons 3 chats."
@@ -195,10 +198,10 @@ def test_the_exported_dictionary_puts_the_word_that_is_sought_first(launched, ph
     tab.set_content((tmp_path / "words.html").read_text("utf-8"))
     tab.evaluate("scrollTo(0, 2000)")
     tab.click("input")
-    tab.keyboard.type("eau")
+    tab.keyboard.type("le")
     shown = tab.locator("dl > div:not([hidden]) dt").all()
     assert len(shown) > 1
-    assert min(shown, key=lambda term: term.bounding_box()["y"]).text_content() == "eau"
+    assert min(shown, key=lambda term: term.bounding_box()["y"]).text_content() == "le"
     tab.close()
 
 
