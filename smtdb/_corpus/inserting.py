@@ -91,7 +91,7 @@ def insert(
             usable += np.bincount(corpus_of_line[has_words], minlength=len(new))
             advance(len(lines))
             del tallies, batch, ids
-        release_memory()  # Committing compresses the last lines, which takes a lot.
+        release_memory()  # Committing needs room of its own, to write the last lines.
     return list(usable.tolist())
 
 
