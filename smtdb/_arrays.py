@@ -54,10 +54,10 @@ class Ragged(NamedTuple):
         rows = np.arange(self.row_count(), dtype=np.int32)
         return np.repeat(rows, self.lengths())
 
-    def places(self) -> Array:
+    def places(self, kind: type[np.integer] = np.int64) -> Array:
         """The 0-based place of each value within its row."""
-        row_starts = np.repeat(self.start[:-1], self.lengths())
-        places: Array = np.arange(len(self.values)) - row_starts
+        places = np.arange(len(self.values), dtype=kind)
+        places -= np.repeat(self.start[:-1].astype(kind), self.lengths())
         return places
 
     def keeping(self, is_kept: Array) -> "Ragged":

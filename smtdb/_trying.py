@@ -8,7 +8,6 @@ from smtdb._jobs.pairing import pair
 from smtdb._pipeline import registry
 from smtdb._report import log, silenced
 from smtdb._store import folders
-from smtdb._text.cutting import Numbering
 from smtdb._text.word_list import WordList
 from smtdb._types import Name
 
@@ -41,12 +40,9 @@ def demo(keep: Name | None = None) -> dict[str, str]:
 def compile_models(*names: str) -> None:
     """Compile for this machine now, so that no model's first use has to. Without names, it
     compiles all the models, and every job."""
-    from smtdb._text.numbering import WordTable
-
     trainable = registry.having("trainer")
     for name in names:
         require_choice("compile", name, sorted(trainable))
-    WordTable(Numbering().of).numbered("a")
     WordList.of({}).parted("字")
     if not names:
         log.info("compiling pair")

@@ -36,6 +36,7 @@ def main() -> None:
             app(prog_name="smtdb")
         finally:
             terminal.flush()
+            gc.freeze()  # Python would spend a tenth of a second or more on a last collection.
     except SmtError as error:
         sys.exit(error_text(error))
     except BrokenPipeError:

@@ -68,6 +68,7 @@ def insert(
     every_tally = tallied(workspace, settings, sides_of(parallel), spools)
     with (
         closing(every_tally),
+        store.on_threads(1),  # A batch is too small to share out, and the others are cutting.
         learners_for(store, parallel) as learners,
         progress("loading", int(sizes.sum())) as advance,
         store.transaction(),

@@ -8,7 +8,7 @@ from typing import IO, Any, NamedTuple
 
 import numpy as np
 
-from smtdb._arrays import Ragged
+from smtdb._arrays import Array, Ragged
 from smtdb._formats.pairs import MessageRow, PairBatch, batched
 
 _HASH_LENGTH = 32  # For each side.
@@ -26,6 +26,16 @@ def taken(file: IO[bytes]) -> Iterator[Any]:
         yield pickle.load(file)
 
 
+def packed_lines(lines: list[str]) -> bytes:
+    return "\n".join([*lines, ""]).encode()
+
+
+def line_starts(data: bytes) -> Array:
+    """Where each of the packed lines begins, and where the last one ends."""
+    ends = np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n"))
+    return np.append(0, ends + 1)
+
+
 class PackedBatch(NamedTuple):
     """Each side's lines are one string of bytes, which is quick to hash, to pickle and to store."""
 
@@ -38,8 +48,8 @@ class PackedBatch(NamedTuple):
 
     @classmethod
     def of(cls, batch: PairBatch) -> "PackedBatch":
-        source = "\n".join([*batch.source, ""]).encode()
-        target = "\n".join([*batch.target, ""]).encode()
+        source = packed_lines(batch.source)
+        target = packed_lines(batch.target)
         return cls(batch.first_line, batch.file_lines, source, target, batch.ids, batch.messages)
 
     def lines(self, side: str) -> list[str]:
@@ -49,9 +59,9 @@ class PackedBatch(NamedTuple):
     def letters(self, side: str) -> Ragged:
         """The bytes of each line."""
         data: bytes = getattr(self, side)
-        ends = np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n"))
-        assert len(ends) == len(self.ids), "no reader lets a newline through"
-        start = np.append(0, ends - np.arange(len(ends)))
+        start = line_starts(data)
+        assert len(start) == len(self.ids) + 1, "no reader lets a newline through"
+        start -= np.arange(len(start))
         return Ragged(start, np.frombuffer(data.replace(b"\n", b""), np.uint8))
 
     def unpacked(self) -> PairBatch:

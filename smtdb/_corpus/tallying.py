@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from smtdb._arrays import Array, Ragged, runs_within
-from smtdb._corpus.spool import PackedBatch, Spool, joined_and_packed
+from smtdb._corpus.spool import PackedBatch, Spool, joined_and_packed, line_starts
 from smtdb._corpus.tokeniser import finder_for, with_marks
 from smtdb._store.allocator import release_memory
 from smtdb._store.budget import Budget
@@ -24,7 +24,7 @@ from smtdb._text.settings import TextSettings
 from smtdb._text.word_list import WordList
 
 COUNTS = ("count", "line_initial", "clings_left", "clings_right")  # Of each spelling.
-_LONG_LINE = 100_000  # Characters. Such lines may be all new words, so they go a few at a time.
+_LONG_LINE = 100_000  # Bytes. Such lines may be all new words, so they go a few at a time.
 
 
 class PieceTally(NamedTuple):
@@ -48,27 +48,33 @@ class Tallier:
         self._finder = finder_for(settings) if settings.learns_spans else None
         self._cache_bytes = budget.loading_cache
         self._cutters = {
-            side: Cutter(settings, side, words, settings.learns_spans, budget.loads_with_kernel)
+            side: Cutter(settings, side, words, settings.learns_spans)
             for side, words in lists.items()
         }
 
     def as_needed(self, batch: PackedBatch) -> Tallies:
         """Each tally is made when it is asked for, which takes least memory."""
-        return {side: self.of_lines(side, batch.lines(side)) for side in self._cutters}
+        return {side: self.of_bytes(side, getattr(batch, side)) for side in self._cutters}
 
     def at_once(self, batch: PackedBatch) -> Tallies:
         return {side: list(tallies) for side, tallies in self.as_needed(batch).items()}
 
-    def of_lines(self, side: str, lines: list[str]) -> Iterator[PieceTally]:
-        runs: Iterable[tuple[int, int]] = [(0, len(lines))]
-        if max(map(len, lines), default=0) > _LONG_LINE:
-            runs = runs_within(np.array(list(map(len, lines))), _LONG_LINE)
-        for first, end in runs:
-            yield self._tally(self._cutters[side], lines[first:end])
+    def of_bytes(self, side: str, data: bytes) -> Iterator[PieceTally]:
+        """Each line has a newline after it."""
+        start = line_starts(data)
+        sizes = np.diff(start)
+        most = _LONG_LINE if sizes.max(initial=0) > _LONG_LINE else len(data)
+        for first, end in runs_within(sizes, most):
+            yield self._tally(self._cutters[side], data[start[first] : start[end]].decode())
 
-    def _tally(self, cutter: Cutter, lines: list[str]) -> PieceTally:
-        spans_of_line = self._finder.in_lines(lines) if self._finder else {}
-        cut = cutter.cut(with_marks(lines, spans_of_line))
+    def _cut(self, cutter: Cutter, text: str) -> Cut:
+        if self._finder is None:
+            return cutter.cut_text(text)
+        lines = text.split("\n")[:-1]
+        return cutter.cut(with_marks(lines, self._finder.in_lines(lines)))
+
+    def _tally(self, cutter: Cutter, text: str) -> PieceTally:
+        cut = self._cut(cutter, text)
         counts = _counts_of(cut, len(cutter.pieces))
         is_used = counts[COUNTS.index("count")] > 0
         place = np.cumsum(is_used, dtype=np.int32) - 1
@@ -114,7 +120,8 @@ def tallied(
         work = partial(_in_pool, settings, lists)
         yield from workspace.pool.run(None, work, batches, workspace.folder / "shared", True)
     elif is_large and budget.loading_threads > 1:
-        talliers = [Tallier(settings, lists, budget) for _ in range(budget.loading_threads)]
+        helpers = budget.loading_threads - 1  # This thread stores what they have cut.
+        talliers = [Tallier(settings, lists, budget) for _ in range(helpers)]
         yield from in_order([tallier.at_once for tallier in talliers], batches)
     else:
         yield from map(Tallier(settings, lists, budget).as_needed, batches)

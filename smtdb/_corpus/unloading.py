@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from smtdb._arrays import texts
+from smtdb._corpus.spool import packed_lines
 from smtdb._corpus.stored import SAVED, Load, lines_of, loads, record_links
 from smtdb._corpus.tallying import Tallier, word_lists
 from smtdb._corpus.vocabulary import learners_for, sides_of
@@ -121,7 +122,8 @@ def _count_off_words(store: Store, leaving: list[Load]) -> None:
             with learners_for(store, parallel) as learners:
                 for batch in batches:
                     for side, learner in learners.items():
-                        learner.learn(tallier.of_lines(side, getattr(batch, side)), sign=-1)
+                        tallies = tallier.of_bytes(side, packed_lines(getattr(batch, side)))
+                        learner.learn(tallies, sign=-1)
                     advance(len(batch.target))
 
 

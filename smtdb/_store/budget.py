@@ -80,14 +80,9 @@ class Budget:
         return int(_ENGINE_SHARE * (self._unreserved - code))
 
     @property
-    def loads_with_kernel(self) -> bool:
-        return self.memory >= LEAST_MEMORY + _COMPILER
-
-    @property
     def _room_to_load(self) -> float:
         """Beside the tokeniser's caches and a batch of text."""
-        code = _CODE if self.loads_with_kernel else _INTERPRETER
-        return _BESIDE_TOKENISER * self.memory - code - _LONG_LINES
+        return _BESIDE_TOKENISER * self.memory - _INTERPRETER - _LONG_LINES
 
     @property
     def loading_cache(self) -> int:

@@ -51,6 +51,7 @@ class Store:
         self.views: dict[str, Callable[[], None]] = {}
         self.values: dict[str, Any] = {}  # Parameters that a step need not be given.
         self._memory_limit = 0
+        self._threads = budget.threads
         self._is_on_one_thread = False
         self._can_retry = False  # Only on the main connection, and outside a transaction.
 
@@ -143,7 +144,7 @@ class Store:
     def execute(self, query: str, parameters: dict[str, object] | None = None) -> None:
         if self._is_on_one_thread:  # Not before, or it would have discarded the result.
             self._is_on_one_thread = False
-            self.run("store/set_threads", threads=self.budget.threads)
+            self.run("store/set_threads", threads=self._threads)
         with explained_failures():
             try:
                 self.connection.execute(query, parameters)
@@ -281,9 +282,12 @@ class Store:
 
     @contextmanager
     def on_threads(self, threads: int) -> Iterator[None]:
+        before = self._threads
+        self._threads = threads
         self.run("store/set_threads", threads=threads)
         yield
-        self.run("store/set_threads", threads=self.budget.threads)
+        self._threads = before
+        self.run("store/set_threads", threads=before)
 
 
 def _values_for(statement: Statement, known: dict[str, Any]) -> dict[str, object]:

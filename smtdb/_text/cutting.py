@@ -5,18 +5,17 @@ form is cut once and remembered, so that cutting a batch is mostly looking up ar
 without spaces is first given some between its words, so that its forms recur too.
 """
 
-import re
 import secrets
-import sys
 import unicodedata
 from array import array
 from itertools import chain, islice
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import regex
 
 from smtdb._arrays import Array, Ragged, slices, starts
+from smtdb._text.numbering import WordTable
 from smtdb._text.settings import TextSettings
 from smtdb._text.shortcuts import MARKED_WORD
 from smtdb._text.spans import BEFORE_MARKS, WORDS
@@ -24,21 +23,14 @@ from smtdb._text.token_patterns import FormCutter
 from smtdb._text.unspaced import RUN
 from smtdb._text.word_list import WordList
 
-if TYPE_CHECKING:
-    from smtdb._text.numbering import WordTable
-
-# Both are in characters. A shorter batch is never worth a kernel, and importing numba takes as long
-# as looking up a few million words one by one.
-_LONG_BATCH = 100_000
-_WORTH_IMPORTING_NUMBA = 5_000_000
-# Without a kernel, text is split a stretch at a time, so that few strings exist at once.
-_STRETCH = re.compile(r"(?s).{1,100000}[^ ]*")
+_LONG_BATCH = 100_000  # Characters. A shorter one is not worth a WordTable.
 # What CPython's strings, tuples and dictionaries take for all that is remembered.
 _BYTES_PER_FORM = 170
 _BYTES_PER_PIECE = 220
 _BYTES_PER_CHARACTER = 4
 
 _END_OF_LINE = "\0"  # It is form number 0.
+_BETWEEN_LINES = f" {_END_OF_LINE} "
 # Soft hyphens, direction marks and stray byte-order marks: a reader cannot see them.
 _INVISIBLE = [0xAD, 0x200B, 0x200E, 0x200F, *range(0x202A, 0x202F), *range(0x2060, 0x206A), 0xFEFF]
 _UNIFIED = dict.fromkeys(_INVISIBLE, "") | {ord("’"): "'"}
@@ -96,14 +88,11 @@ class Cutter:
         side: str,
         word_list: WordList,
         has_marks: bool,
-        may_compile: bool = False,
     ) -> None:
         self._settings = settings
         self._word_list = word_list
         self._has_marks = has_marks
-        self._may_compile = may_compile
         self._is_dotless = side in settings.dotless
-        self._characters_seen = 0
         are_marks_letters = "_" in settings.word_characters or "&" in settings.word_characters
         self._has_shortcuts = settings.learns_spans and not are_marks_letters
         self._form_cutter = FormCutter(settings, has_marks)
@@ -124,36 +113,42 @@ class Cutter:
         self.facts: dict[object, Array] = {}  # What other modules have worked out about the pieces.
 
     def cut(self, lines: list[str]) -> Cut:
-        text = _joined(lines)
+        return self._cut(_joined(lines))
+
+    def cut_text(self, text: str) -> Cut:
+        """The same for lines that are one text, with a newline after each."""
+        return self._cut(text.replace(_END_OF_LINE, " ").replace("\n", _BETWEEN_LINES))
+
+    def _cut(self, text: str) -> Cut:
         if self._settings.finds_words and not text.isascii() and RUN.search(text):
             text, is_glued = self._word_list.parted(text)
             forms = self._numbered_forms(text)
-            line_ends = forms.start[1:] + np.arange(len(lines))
+            line_ends = forms.start[1:] + np.arange(forms.row_count())
             opens = ~np.delete(is_glued, line_ends)
         else:
             forms = self._numbered_forms(text)
             opens = np.ones(len(forms.values), bool)
         self._learn_new_forms()
         cut = self._cut_forms(forms, opens)
-        is_kept = np.frombuffer(self._is_kept, bool)[cut.pieces.values]
-        return cut if is_kept.all() else cut.keeping(is_kept)
+        is_kept = np.frombuffer(self._is_kept, bool)
+        return cut if is_kept.all() else cut.keeping(is_kept[cut.pieces.values])
 
     def _cut_forms(self, forms: Ragged, opens: Array) -> Cut:
         """`opens` says which of them come after a space of the writer's own."""
         known = self._pieces_of_forms
         is_as_written = opens.all()
-        position = forms.places().astype(np.int32)
+        position = forms.places(np.int32)
         if not is_as_written:
             glued_so_far = starts(~opens)
             position -= glued_so_far[1:] - glued_so_far[forms.start[forms.owners()]]
-        first = known.start[forms.values]
-        sizes = known.start[forms.values + 1] - first
-        if is_as_written and (sizes == 1).all():  # As in tokenised text.
-            never = np.zeros(len(first), bool)
-            by_line = Ragged(forms.start, known.values[first])
+        sizes = known.lengths()
+        if is_as_written and (sizes[1:] == 1).all():  # As in tokenised text.
+            never = np.zeros(len(position), bool)
+            by_line = Ragged(forms.start, np.append(np.int32(0), known.values).take(forms.values))
             return Cut(by_line, position, opens_form=~never, clings_left=never, clings_right=never)
 
-        by_form = slices(known.values, first, sizes)
+        sizes = sizes.take(forms.values)
+        by_form = slices(known.values, known.start.take(forms.values), sizes)
         is_boundary = np.zeros(len(by_form.values) + 1, bool)
         is_boundary[by_form.start] = np.append(opens, True)
         opens_form = is_boundary[:-1]
@@ -170,25 +165,14 @@ class Cutter:
 
     def _numbered_forms(self, text: str) -> Ragged:
         """The number of each form, with a row for each line."""
-        self._characters_seen += len(text)
-        if len(text) > _LONG_BATCH and self._can_afford_kernel():
-            from smtdb._text.numbering import WordTable
-
+        if len(text) > _LONG_BATCH:
             self._form_table = self._form_table or WordTable(self._form_numbers.of)
             numbers = self._form_table.numbered(self._settings.with_plain_spaces(text))
         else:
-            stretches = [np.zeros(0, np.int32)]
-            for stretch in _STRETCH.finditer(text):
-                stretches.append(self._form_numbers.of(self._settings.split(stretch[0])))
-            numbers = np.concatenate(stretches)
+            numbers = self._form_numbers.of(self._settings.split(text))
         line_ends = np.flatnonzero(numbers == 0)
         forms_before_ends = line_ends - np.arange(len(line_ends))
         return Ragged(np.append(0, forms_before_ends), numbers[numbers > 0])
-
-    def _can_afford_kernel(self) -> bool:
-        if "numba" in sys.modules:
-            return True
-        return self._may_compile and self._characters_seen > _WORTH_IMPORTING_NUMBA
 
     def _learn_new_forms(self) -> None:
         known = self._pieces_of_forms
@@ -250,8 +234,7 @@ class Cutter:
 
 def _joined(lines: list[str]) -> str:
     """One text, with _END_OF_LINE after each line and nowhere else."""
-    separator = f" {_END_OF_LINE} "
-    text = separator.join([*lines, ""])
+    text = _BETWEEN_LINES.join([*lines, ""])
     if text.count(_END_OF_LINE) == len(lines):
         return text
-    return "".join(line.replace(_END_OF_LINE, " ") + separator for line in lines)
+    return "".join(line.replace(_END_OF_LINE, " ") + _BETWEEN_LINES for line in lines)

@@ -1,26 +1,99 @@
-"""Number the words of a long text in a kernel, so that only the new ones become strings."""
+"""Number the words of a long text with array operations, so that few of them become strings.
 
+A word's bytes are read as a few 64-bit integers, its limbs. Caches remember the numbers of the
+limbs that they have met, and only a word that is in none of them is spelled out.
+"""
+
+import re
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from smtdb._arrays import Array
-from smtdb._kernel import helper, inner_kernel
+from smtdb._arrays import Array, slices
 
-_IS_SPACE = np.array([byte < 128 and chr(byte).isspace() for byte in range(256)])
-_SPACE = ord(" ")
+_LIMB = 8  # Bytes.
+_WIDTHS = (1, 2, 4)  # In limbs. Each has a cache, and a longer word is always spelled out.
+_SLOT_BITS = 17
+_STRETCH = 1 << 19  # Bytes. The arrays for so many stay in the processor's cache.
 _GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)  # The multiplier of Fibonacci hashing.
-_FIRST_SLOTS = 1 << 16
-_TOO_FULL = -1
+_FIRST_BYTES = np.array([256**count - 1 for count in range(_LIMB + 1)], np.uint64)  # As masks.
+_NO_WORD = int.from_bytes(b" " * _LIMB)
+_MISSING = -1
+_PADDING = b" " * _LIMB * max(_WIDTHS)  # After a text, so that its last word has whole limbs.
+_SPACES = b" \t\n\v\f\r\x1c\x1d\x1e\x1f"
+_ANY_SPACE = re.compile(b"[%s]" % _SPACES)
+_PLAIN_SPACES = bytes.maketrans(_SPACES, b" " * len(_SPACES))
 
 
 class _Words(NamedTuple):
-    """The different words so far, as a hash table over one buffer."""
+    letters: Array  # The bytes of a text.
+    first: Array
+    sizes: Array
 
-    slots: Array  # 0 if the slot is free, and otherwise a word's number plus 1.
-    spellings: Array  # The bytes of each word, and a space.
-    start: Array  # Where each word starts in `spellings`.
+    @classmethod
+    def of(cls, text: bytes) -> "_Words":
+        letters = np.frombuffer(text.translate(_PLAIN_SPACES) + _PADDING, np.uint8)
+        is_space = np.append(True, letters == ord(" "))
+        edges = np.flatnonzero(is_space[1:] != is_space[:-1])
+        first = edges[::2]
+        return cls(letters, first, sizes=edges[1::2] - first)
+
+    def take(self, rows: Array) -> "_Words":
+        return _Words(self.letters, self.first[rows], self.sizes[rows])
+
+    def limb(self, place: int) -> Array:
+        """Its bytes beyond the end of a word are 0."""
+        rest = self.letters[place * _LIMB :]
+        limb_at = np.ndarray((len(rest) - _LIMB + 1,), "<u8", rest.data, strides=(1,))
+        limbs: Array = limb_at[self.first]
+        limbs &= _FIRST_BYTES.take(self.sizes - place * _LIMB, mode="clip")
+        return limbs
+
+    def spelled(self) -> list[str]:
+        with_spaces = slices(self.letters, self.first, self.sizes + 1).values
+        return with_spaces.tobytes().decode(errors="surrogatepass").split(" ")[:-1]
+
+
+class _Cache:
+    """For the words of some sizes. A slot has the last word that was hashed to it."""
+
+    def __init__(self, narrower: int, width: int) -> None:
+        self._shortest = narrower * _LIMB + 1
+        self._longest = width * _LIMB
+        self._limbs = np.full((width, 1 << _SLOT_BITS), _NO_WORD, np.uint64)
+        self._numbers = np.zeros(1 << _SLOT_BITS, np.int32)
+
+    def look_up(self, words: _Words, numbers: Array) -> None:
+        """Fill in the numbers that it has."""
+        rows = self._fitting(words)
+        limbs = self._limbs_of(words.take(rows))
+        slots = _slots(limbs)
+        found = self._numbers.take(slots)
+        for held, limb in zip(self._limbs, limbs, strict=True):
+            found[held.take(slots) != limb] = _MISSING
+        numbers[rows] = found
+
+    def keep(self, words: _Words, numbers: Array) -> None:
+        rows = self._fitting(words)
+        limbs = self._limbs_of(words.take(rows))
+        slots, one_of_each = np.unique(_slots(limbs), return_index=True)
+        self._numbers[slots] = numbers[rows[one_of_each]]
+        self._limbs[:, slots] = [limb[one_of_each] for limb in limbs]
+
+    def _fitting(self, words: _Words) -> Array:
+        return np.flatnonzero((words.sizes >= self._shortest) & (words.sizes <= self._longest))
+
+    def _limbs_of(self, words: _Words) -> list[Array]:
+        return [words.limb(place) for place in range(len(self._limbs))]
+
+
+def _slots(limbs: list[Array]) -> Array:
+    codes = limbs[0] * _GOLDEN_RATIO
+    for limb in limbs[1:]:
+        codes = ((codes >> 32) ^ codes ^ limb) * _GOLDEN_RATIO
+    codes >>= 64 - _SLOT_BITS
+    return codes.view(np.int64)
 
 
 class WordTable:
@@ -28,87 +101,27 @@ class WordTable:
 
     def __init__(self, numbers_of: Callable[[list[str]], Array]) -> None:
         self._numbers_of = numbers_of
-        self._begin(_FIRST_SLOTS)
-
-    def _begin(self, slots: int) -> None:
-        start = np.zeros(slots // 2 + 2, np.int32)
-        self._words = _Words(np.zeros(slots, np.int32), np.zeros(0, np.uint8), start)
-        self._numbers = np.zeros(0, np.int32)  # Of each word in the table.
+        self._caches = list(map(_Cache, (0, *_WIDTHS), _WIDTHS))
 
     def numbered(self, text: str) -> Array:
-        """The number of each word. Only ASCII's spaces separate words."""
-        letters = np.frombuffer((text + " ").encode(), np.uint8)
-        places = np.empty(len(letters) // 2, np.int32)
-        while True:
-            known = len(self._numbers)
-            used = self._words.start[known]
-            spellings = np.empty(used + len(letters), np.uint8)
-            spellings[:used] = self._words.spellings
-            words = self._words._replace(spellings=spellings)
-            count, different = _number_words(letters, words, known, places)
-            if count != _TOO_FULL:
-                break
-            self._begin(4 * len(words.slots))
-        self._words = words._replace(spellings=spellings[: words.start[different]].copy())
-        new = str(self._words.spellings[used:].data, "utf-8").split(" ")[:-1]
-        self._numbers = np.append(self._numbers, self._numbers_of(new))
-        return self._numbers.take(places[:count])
+        """The number of each word. Only ASCII's spaces part words, and a NUL must stand alone."""
+        data = text.encode(errors="surrogatepass")
+        parts = [np.zeros(0, np.int32)]
+        start = 0
+        while start < len(data):
+            space = _ANY_SPACE.search(data, start + _STRETCH)
+            end = space.end() if space else len(data)
+            parts.append(self._numbers(_Words.of(data[start:end])))
+            start = end
+        return np.concatenate(parts)
 
-
-@inner_kernel
-def _number_words(letters: Array, words: _Words, different: int, numbers: Array) -> tuple[int, int]:
-    """Fill `numbers`. Returns how many words there are, and how many the table now has."""
-    count = 0
-    first = 0
-    code = np.uint64(0)
-    for at in range(len(letters)):
-        if not _IS_SPACE[letters[at]]:
-            code = (code + np.uint64(letters[at] + 1)) * _GOLDEN_RATIO
-            continue
-        if at > first:
-            slot = _slot_of(words, letters, first, at - first, code)
-            if words.slots[slot] == 0:
-                if 2 * different > len(words.slots):
-                    return _TOO_FULL, 0
-                _append(words, different, letters, first, at - first)
-                different += 1
-                words.slots[slot] = different
-            numbers[count] = words.slots[slot] - 1
-            count += 1
-        first = at + 1
-        code = np.uint64(0)
-    return count, different
-
-
-@helper
-def _slot_of(words: _Words, letters: Array, first: int, size: int, code: np.uint64) -> int:
-    """The slot that holds this word, or else the free slot where it belongs."""
-    last_slot = len(words.slots) - 1
-    slot = int(code >> np.uint64(33)) & last_slot
-    while words.slots[slot] != 0:
-        if _is_spelt(words, words.slots[slot] - 1, letters, first, size):
-            break
-        slot = (slot + 1) & last_slot
-    return slot
-
-
-@helper
-def _is_spelt(words: _Words, word: int, letters: Array, first: int, size: int) -> bool:
-    if words.start[word + 1] - words.start[word] != size + 1:
-        return False
-    # An unsigned index spares numba its check for a negative one.
-    known = np.uint64(words.start[word])
-    given = np.uint64(first)
-    differences = 0
-    for k in range(np.uint64(size)):
-        differences |= words.spellings[known + k] ^ letters[given + k]
-    return differences == 0
-
-
-@helper
-def _append(words: _Words, word: int, letters: Array, first: int, size: int) -> None:
-    start = words.start[word]
-    for k in range(size):
-        words.spellings[start + k] = letters[first + k]
-    words.spellings[start + size] = _SPACE
-    words.start[word + 1] = start + size + 1
+    def _numbers(self, words: _Words) -> Array:
+        numbers = np.full(len(words.first), _MISSING, np.int32)
+        for cache in self._caches:
+            cache.look_up(words, numbers)
+        rows = np.flatnonzero(numbers == _MISSING)
+        missing = words.take(rows)
+        numbers[rows] = self._numbers_of(missing.spelled())
+        for cache in self._caches:
+            cache.keep(missing, numbers[rows])
+        return numbers

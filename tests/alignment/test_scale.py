@@ -11,18 +11,24 @@ from smtdb._em import pair_table
 from smtdb._models.hmm import tasks
 from smtdb._models.hmm import training as hmm
 from smtdb._store.engine import Store
-from smtdb._text import cutting
+from smtdb._text import cutting, numbering
 from smtdb._text.settings import TextSettings
 from smtdb._text.word_list import WordList
 from tests.support import checkout, demo_sides, links_of, run, sides, t_of, toy_pairs
 
 
 @pytest.mark.parametrize("tokenized", [False, True])
-def test_the_kernel_numbers_words_as_python_does(monkeypatch, tokenized):
+@pytest.mark.parametrize("slot_bits", [2, 17])
+def test_arrays_number_words_as_python_does(monkeypatch, tokenized, slot_bits):
+    monkeypatch.setattr(numbering, "_SLOT_BITS", slot_bits)
+    monkeypatch.setattr(numbering, "_STRETCH", 500)
     rng = random.Random(0)
     bits = [*"ab é中.'\t\r\0\x1c\x85\xa0\u3000\x01", "  "]
     lines = ["".join(rng.choices(bits, k=rng.randrange(12))) for _ in range(500)]
-    lines.append(" ".join(map(str, range(40_000))))  # More than its first table holds.
+    lines.append(" ".join(map(str, range(40_000))))
+    # These differ in their last byte alone, at each edge of a limb.
+    alike = ["x" * size + last for size in range(40) for last in "ab"]
+    lines += [" ".join(rng.choices(alike, k=50)) for _ in range(50)]
     found = []
     for long in (10**9, 0):
         monkeypatch.setattr(cutting, "_LONG_BATCH", long)
