@@ -134,7 +134,8 @@ def _lay_out(task: Task, first_counts: str, **values: Any) -> int:
             task.save("counts", first_counts)
             task.save("totals", "model1/total")
         if job.parent and job.prune:
-            task.save("cells", "em/likely_cells")
+            with task.interim("all_cells", "em/cells", table="t"):
+                task.save("cells", "em/likely_cells")
         else:
             task.save("cells", "em/cells", table="t" if job.origin else "counts")
     task.save("blocks", "em/blocks")

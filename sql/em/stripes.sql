@@ -61,13 +61,13 @@ inner join query_table($table) using (f, e);
 -- cell always stays.
 create temp table floors as
 select ki, least(5 * $prune * sum(t), max(t) / 2) as floor
-from grid
-inner join t using (f, e)
+from all_cells
+inner join t using (fe)
 group by ki;
 
-select ki, fe, ilm + j as jilm
-from grid
-inner join t using (f, e)
+select ki, fe, jilm
+from all_cells
+inner join t using (fe)
 inner join floors using (ki)
 where t > floor;
 
@@ -111,13 +111,11 @@ inner join positions using (m, l, i);
 
 -- em/position_counts: Add up the blocks' parts of c(j, i, l, m) for one band, and name its rows.
 create temp table position_counts as
-with summed as (select jilm, exact_sum(c) as c from block_position_counts group by jilm),
+with summed as (select jilm, exact_sum(c) as c from block_position_counts group by jilm)
 
-named as (select *, unnest(range(l + 1))::int as j from positions)
-
-select jilm, ilm, j, i, l, m, c
-from named
-inner join (from summed where c > $prune) on jilm = ilm + j;
+select jilm, jilm - j as ilm, j, i, l, m, c
+from old_q
+inner join (from summed where c > $prune) using (jilm);
 
 -- em/q_size: The number of rows that q can have.
 select sum(m * (l + 1))

@@ -67,7 +67,9 @@ class Model2(Model1):
         self.maximise_t("model1/maximise")
         counts = "block_position_counts"
         bands = self.run.parts(counts)
-        self.run.each("M-step", _maximise_q, bands, part_of=[counts], all_of=["positions"])
+        self.run.copy("q", "old_q")
+        self.run.each("M-step", _maximise_q, bands, part_of=[counts, "old_q"])
+        self.run.drop("old_q")
         self.finish(iteration)
         return {"log_likelihood": log_likelihood}
 
@@ -80,7 +82,6 @@ def _start_q(task: Task) -> None:
 
 
 def _maximise_q(task: Task) -> None:
-    task.show("positions", "positions", rows=Between("band", task.part, task.part))
     task.store.run("em/position_counts")
     task.save("q", "model2/maximise")
     if task.job.record.settings["keep_iterations"]:
