@@ -99,9 +99,12 @@ class Database:
         training.train(self._handle, source, target, options)
 
     @checked
-    def build_lm(self, **options: Unpack[options_for.Smoothing]) -> None:
-        """Build the language model from the target text."""
-        training.build_lm(self._handle, options)
+    def build_lm(
+        self, text: Files | None = None, **options: Unpack[options_for.LanguageModelling]
+    ) -> None:
+        """Load the monolingual text, if any is given, then build the language model from all the
+        target text."""
+        training.build_lm(self._handle, text, options)
 
     # Corrections.
 

@@ -320,6 +320,10 @@ class Smoothing(TypedDict, total=False):
     ]
 
 
+class LanguageModelling(Smoothing, Loading, total=False):
+    """Which language model to build, and how to load its text."""
+
+
 class Scoring(WithModel, Reading, total=False):
     direction: Annotated[str | None, _DIRECTION]
 

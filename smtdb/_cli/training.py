@@ -5,7 +5,15 @@ from typing import Annotated
 import smtdb
 from smtdb._cli.app import CorpusFiles, argument, as_texts, assignments, command, option
 from smtdb._cli.tables import print_rows
-from smtdb._options import Clustering, Loading, PairWriting, Smoothing, Training, Tuning, WithModel
+from smtdb._options import (
+    Clustering,
+    LanguageModelling,
+    Loading,
+    PairWriting,
+    Training,
+    Tuning,
+    WithModel,
+)
 
 
 @command("demo")
@@ -102,13 +110,19 @@ def train(db: "smtdb.Database", options: Training, files: CorpusFiles = None) ->
     db.train(*as_texts(files or [], most=2), **options)
 
 
-@command("lm", Smoothing, resumes=True)
-def build_lm(db: "smtdb.Database", options: Smoothing) -> None:
-    """Build the language model from the target text.
+@command("lm", LanguageModelling)
+def build_lm(
+    db: "smtdb.Database",
+    options: LanguageModelling,
+    files: Annotated[
+        list[str] | None, argument("[FILE]", "Monolingual text to load first; - for stdin.")
+    ] = None,
+) -> None:
+    """Load, if files are given, then build the language model from all the target text.
 
-    Example: smtdb lm fr-en.duckdb --smoothing add-alpha --alpha auto
+    Example: smtdb lm fr-en.duckdb news.en --order 5
     """
-    db.build_lm(**options)
+    db.build_lm(*as_texts(files or [], most=1), **options)
 
 
 @command("tune", Tuning, resumes=True)

@@ -14,7 +14,7 @@ from smtdb._jobs import compiling
 from smtdb._jobs.handle import Handle
 from smtdb._models import classifier
 from smtdb._models.lm import training as lm
-from smtdb._options import Loading, Smoothing, Training
+from smtdb._options import LanguageModelling, Loading, Training
 from smtdb._pipeline import building, registry
 from smtdb._pipeline.request import MATERIALS, Request
 from smtdb._report import log
@@ -56,11 +56,17 @@ def restore(handle: Handle, name: Name | None) -> int:
         return restoring.restore(workspace, None if name is None else os.fspath(name))
 
 
-def build_lm(handle: Handle, options: Smoothing) -> None:
+def build_lm(handle: Handle, text: Files | None, options: LanguageModelling) -> None:
+    _require_sense(options, has_text=text is not None)
     settings = lm.LmSettings.checked(
         options["order"], options.get("smoothing"), options.get("alpha")
     )
-    with handle.writing() as workspace:
+    with handle.writing(create=text is not None) as workspace:
+        if text is None:
+            loading.settings_for(workspace, options)
+            loading.name_languages(workspace, options)
+        else:
+            loading.load(workspace, text, None, False, options)
         lm.build(workspace, settings)
 
 

@@ -2,7 +2,7 @@
 -- `pad` stands before the start marker.
 create macro windows(sentences, n, pad) as table
 with padded as (
-    select [pad, pad, pad, start_marker()] || target || [end_marker()] as words
+    select list_concat([pad, pad, pad, start_marker()], target, [end_marker()]) as words
     from query_table(sentences)
     where len(target) > 0
 ),

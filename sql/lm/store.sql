@@ -18,9 +18,5 @@ select $n, h4, h3, h2, h1, word, count, p, coalesce(backoff, 1)
 from (from estimates where n = $n)
 left join as_ngram using (h3, h2, h1, word);
 
--- lm/store_top_order: Store the longest n-grams, which are the context of nothing.
-insert into model.coded.ngram
-select *, 1 from estimates where n = $n;
-
 -- lm/finish: Each order's number of n-grams and largest probability.
 select count(*), max(p) from model.coded.ngram group by n order by n;

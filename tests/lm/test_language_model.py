@@ -2,9 +2,10 @@ import math
 
 import pytest
 
+from smtdb import Database
 from smtdb._models.lm import training
 from tests.oracles import lm
-from tests.support import demo_sides, toy_pairs
+from tests.support import demo_sides, run, toy_pairs, write
 
 TRAIN = [target for _, target in toy_pairs(1, count=150, words=25, longest=9)]
 TEST = [target for _, target in toy_pairs(2, count=12, words=30, longest=9)] + [["new", "e0"]]
@@ -108,3 +109,17 @@ def test_hansards_perplexity_matches_kenlm(db, data):
     db.build_lm()
     found = db.perplexity(data / "hansards/dev.en")
     assert (found.with_unknowns, found.without_unknowns) == pytest.approx((79.27, 76.35), rel=1e-3)
+
+
+def test_lm_loads_its_files_first(tmp_path):
+    text = write(tmp_path / "text.en", ["The cat sleeps", "the dog sleeps", "a cat eats"])
+    run("load", tmp_path / "apart", text, "--monolingual", "--keep-case")
+    run("lm", tmp_path / "apart", "--order", "2")
+    for _ in range(2):
+        run("lm", tmp_path / "at once", text, "--keep-case", "--order", "2")
+    apart, at_once = (
+        list(Database(tmp_path / name).sql("from ngrams order by all").rows)
+        for name in ("apart", "at once")
+    )
+    assert at_once == apart
+    assert any("The" in row for row in apart)

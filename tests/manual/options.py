@@ -25,7 +25,7 @@ def own_options(command):
     }
     options = [one for one in COMMANDS[command].params if one.opts[0].startswith("-")]
     # Protecting is fixed by a load, but can be added to when translating.
-    if command not in ("load", "train"):
+    if command not in ("load", "train", "lm"):
         shared.remove(_options.declared(_options.Loading)["protect"].description)
     return [one for one in options if one.help not in shared and one.name != "quiet"]
 

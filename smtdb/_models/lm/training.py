@@ -30,6 +30,8 @@ _BYTES_PER_PRUNED_NGRAM = 20
 # Bytes for each word of the text, by order. They were fitted on the Hansards.
 _MEMORY_PER_WORD = {1: 0, 2: 10, 3: 30, 4: 120, 5: 240}
 _MOST_STRIPES = 8
+# The longest n-grams are the context of nothing, so their backoff weight is 1.
+_INTO_MODEL = "insert into model.coded.ngram select *, 1 from ({})"
 
 
 class _Discounts(NamedTuple):
@@ -103,11 +105,18 @@ def build(workspace: Workspace, settings: LmSettings) -> None:
         log.info("language model: up to date")
         discard(workspace, LANGUAGE_MODEL)
         return
-    with running(workspace, LANGUAGE_MODEL, [record.corpus, record.settings]) as run:
-        if not run.passes:
-            run.finish_pass(**_estimate(run, settings))
+    with (
+        running(workspace, LANGUAGE_MODEL, [record.corpus, record.settings]) as run,
+        progress("language model", settings.order + 2) as advance,
+    ):
+        stripes = _count(run, settings)
+        advance(1)
+        smoother = _Smoother(run, settings, stripes)
+        for n in range(1, settings.order + 1):
+            smoother.work_out(n)
+            advance(1)
         with workspace.changing() as store:
-            facts = run.passes[0] | _save(run, settings.order)
+            facts = smoother.save()
             catalogue.save(store, replace(record, facts=facts))
     smoothing = settings.smoothing
     if smoothing == "add-alpha":
@@ -159,49 +168,65 @@ def _stripes_of(n: int, stripes: int) -> range:
     return range(stripes if n > 1 else 1)
 
 
-def _estimate(run: Run, settings: LmSettings) -> dict[str, Any]:
-    """Writes `contexts` and `estimates`, with a part for each stripe. Returns the facts."""
-    store = run.store
-    alpha = None
-    with progress("language model", settings.order + 1) as advance:
-        stripes = _count(run, settings)
-        vocabulary = store.value("lm/vocabulary")
-        values: dict[str, Any] = {"order": settings.order, "vocabulary": vocabulary}
-        advance(1)
+class _Smoother:
+    """Turns `counted` into `contexts` and `estimates`, which have a part for each stripe."""
+
+    def __init__(self, run: Run, settings: LmSettings, stripes: int) -> None:
+        self._run = run
+        self._settings = settings
+        self._stripes = stripes
+        self._alpha = None
+        vocabulary = run.store.value("lm/vocabulary")
+        self._values: dict[str, Any] = {"order": settings.order, "vocabulary": vocabulary}
         if settings.smoothing == "kneser-ney":
-            context_step = "lm/kneser_ney_contexts"
-            estimate_step = "lm/kneser_ney"
-            smoothings = [discounts._asdict() for discounts in _discounts(store, values)]
+            self._context_step = "lm/kneser_ney_contexts"
+            self._step = "lm/kneser_ney"
+            self._smoothings = [one._asdict() for one in _discounts(run.store, self._values)]
         else:
-            context_step = "lm/add_alpha_contexts"
-            estimate_step = "lm/add_alpha"
-            alpha = _alpha(store, settings, values)
-            smoothings = [{"alpha": alpha}] * settings.order
-        run.save("estimates", "lm/order_zero", part=0, **values)
-        for n, smoothing in enumerate(smoothings, 1):
-            is_pruned = settings.pruned and n >= _FIRST_PRUNED_ORDER
-            values |= smoothing | {"n": n, "least": 2 if is_pruned else 0}
-            for stripe in _stripes_of(n, stripes):
-                run.show("counted", "counted", stripe)
-                run.save("contexts", context_step, part=stripe, **values)
-                run.show("lower_order", "estimates", stripe if n > 2 else 0)
-                run.save("estimates", estimate_step, part=stripe, **values)
-            advance(1)
-    run.drop("counted")
-    return {"vocabulary": vocabulary, "alpha": alpha}
+            self._context_step = "lm/add_alpha_contexts"
+            self._step = "lm/add_alpha"
+            self._alpha = _alpha(run.store, settings, self._values)
+            self._smoothings = [{"alpha": self._alpha}] * settings.order
+        run.save("estimates", "lm/order_zero", part=0, **self._values)
 
+    def _values_of(self, n: int) -> dict[str, Any]:
+        is_pruned = self._settings.pruned and n >= _FIRST_PRUNED_ORDER
+        return self._values | self._smoothings[n - 1] | {"n": n, "least": 2 if is_pruned else 0}
 
-def _save(run: Run, order: int) -> dict[str, Any]:
-    run.store.run("lm/clear")
-    stripes = len(run.parts("estimates"))
-    run.show_all(["contexts"])
-    for n in range(1, order + 1):
-        for stripe in _stripes_of(n, stripes):
-            run.show("estimates", "estimates", stripe)
-            step = "lm/store_order" if n < order else "lm/store_top_order"
-            run.store.run(step, n=n, stripe=stripe, stripes=stripes)
-    sizes, largest_p = zip(*run.store.rows("lm/finish"), strict=True)
-    return {"ngrams": sizes, "p_max": largest_p[-1]}
+    def _show(self, n: int, stripe: int) -> None:
+        self._run.show("counted", "counted", stripe)
+        self._run.show("lower_order", "estimates", stripe if n > 2 else 0)
+
+    def work_out(self, n: int) -> None:
+        """Nothing reads the top order's estimates, so they go straight to the file, in `save`."""
+        values = self._values_of(n)
+        for stripe in _stripes_of(n, self._stripes):
+            self._show(n, stripe)
+            self._run.save("contexts", self._context_step, part=stripe, **values)
+            if n < self._settings.order:
+                self._run.save("estimates", self._step, part=stripe, **values)
+
+    def save(self) -> dict[str, Any]:
+        """Returns the model's facts."""
+        run = self._run
+        order = self._settings.order
+        run.store.run("lm/clear")
+        run.show_all(["contexts"])
+        for n in range(1, order):
+            for stripe in _stripes_of(n, self._stripes):
+                run.show("estimates", "estimates", stripe)
+                run.store.run("lm/store_order", n=n, stripe=stripe, stripes=self._stripes)
+        for stripe in _stripes_of(order, self._stripes):
+            self._show(order, stripe)
+            run.show("contexts", "contexts", stripe)
+            run.store.run(self._step, _INTO_MODEL, **self._values_of(order))
+        sizes, largest_p = zip(*run.store.rows("lm/finish"), strict=True)
+        return {
+            "vocabulary": self._values["vocabulary"],
+            "alpha": self._alpha,
+            "ngrams": sizes,
+            "p_max": largest_p[-1],
+        }
 
 
 def _alpha(store: Store, settings: LmSettings, values: dict[str, Any]) -> float:
