@@ -12,7 +12,7 @@ cp source/smtdb/_demo/* .
 unset PYTHONPATH
 
 plain() {
-    rm -f db zh
+    rm -f db zh english
     smtdb demo --quiet >/dev/null
     smtdb train db corpus.tsv --model phrase --languages fr,en --quiet
     smtdb align db --model hmm >links
@@ -24,6 +24,8 @@ plain() {
     cut -f2 corpus.tsv >doc.en
     smtdb pair doc.fr doc.en --quiet | grep -q 'Le chat dort.*The cat sleeps'
     { printf 'Il a 3 chats.\tHe has 13 cats.\n' | smtdb check db - --quiet || true; } | grep -q numbers
+    smtdb lm english doc.en --order 2 --quiet
+    smtdb perplexity english doc.en --format json | grep -q with_unknowns
     smtdb terms db chat --quiet | grep -q cat
     smtdb export db interlinear text.flextext --quiet
     smtdb remember db 'Zut !' 'Drat!'

@@ -42,6 +42,7 @@ COMMANDS = {
     "ibm5": ("ibm3", "train db --model ibm5 --iterations ibm4=1,ibm5=1"),
     "phrase": ("hmm", "train db --model phrase"),
     "lm": ("new", "lm db --order 4"),
+    "lm with text": ("new", "lm db dev.e --order 2"),
     "tune": ("phrase", "tune db dev.f dev.e --rounds 3"),
     "import": ("new", "import db alignments links"),
     "export": ("phrase", "export db phrase-table out.gz"),

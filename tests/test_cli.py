@@ -115,3 +115,41 @@ def test_output_gets_what_would_be_printed_and_is_never_an_input(phrased, tmp_pa
     for name, message in ((files[0], "input"), (tmp_path / "out.tmx", "a name for TMX")):
         result = run(*arguments, "-o", name)
         assert result.returncode == 1 and message in result.stderr
+
+
+def test_figures_and_rows_come_in_each_format(demo, tmp_path):
+    def as_json(*arguments):
+        return json.loads(run(*arguments, "--format", "json").stdout)
+
+    text = write(tmp_path / "text", ["The cat sleeps in the garden.", ""])
+    expected = demo.perplexity(text)
+    assert as_json("perplexity", demo.path, text)["with_unknowns"] == expected.with_unknowns
+    rows = run("perplexity", demo.path, text, "--by-sentence", "--format", "json").stdout
+    perplexities = [json.loads(row)["with_unknowns"] for row in rows.splitlines()]
+    assert perplexities == [pytest.approx(expected.with_unknowns), None]
+    assert as_json("evaluate", "translation", text, text)["chrf"] == 100
+    links = write(tmp_path / "links", ["0-0 1-1"])
+    gold = write(tmp_path / "gold", ["0-0 1-2"])
+    assert as_json("evaluate", "alignment", links, gold)["aer"] == 0.5
+    weights = {row["feature"]: row["weight"] for row in as_json("weights", demo.path)}
+    assert weights == demo.weights()
+    assert (
+        run("sql", demo.path, "select 1 a, 'x,y' b", "--format", "tsv").stdout == "a\tb\n1\tx,y\n"
+    )
+    run("tokenize", demo.path, text, "-o", tmp_path / "tokens")
+    assert (tmp_path / "tokens").read_text() == "the cat sleeps in the garden .\n\n"
+    assert "--swap has no effect" in run("evaluate", "translation", text, text, "--swap").stderr
+
+
+def test_a_database_without_models_says_what_can_be_done(tmp_path):
+    def in_folder(*arguments):
+        return run(*arguments, cwd=tmp_path)
+
+    write(tmp_path / "pairs.txt", ["le chat ||| the cat"])
+    assert in_folder("lm", "db").stderr.startswith("error: db does not exist")
+    in_folder("load", "db", "pairs.txt")
+    assert "--memory-only" in in_folder("translate", "db").stderr
+    found = in_folder("lookup", "db", "chat")
+    assert "the cat" in found.stdout and "--model hmm" in found.stderr
+    exported = in_folder("export", "db", "dictionary")
+    assert (exported.returncode, exported.stdout) == (1, "")

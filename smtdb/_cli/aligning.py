@@ -13,12 +13,11 @@ from smtdb._cli.app import (
     TargetFile,
     argument,
     as_texts,
+    choice,
     command,
-    option,
 )
 from smtdb._cli.printing import printing_to
 from smtdb._cli.tables import tabbed
-from smtdb._errors import require_choice
 from smtdb._jobs.reports import report, to_json
 from smtdb._options import (
     AlignmentWriting,
@@ -74,14 +73,13 @@ def project(
     target: Annotated[str, argument("TARGET", "Its plain translation, a line for each sentence.")],
     output: OutputFile = None,
     format: Annotated[
-        str, option("same (the default), as SOURCE; or json, with confidences.")
+        str, choice("--format", "In the source's format, or with confidences.", "same", "json")
     ] = "same",
 ) -> None:
     """Print a translation with its source's entities, word labels, tags or USFM markers.
 
     Example: smtdb project en-es.duckdb entities.conll translation.es
     """
-    require_choice("--format", format, ("same", "json"))
     names = ["a.jsonl"] if format == "json" else [source]
     if format == "same" and options.get("format"):
         names.append(f"a.{options['format']}")
@@ -96,14 +94,13 @@ def check(
     options: FindingWriting,
     files: CorpusFiles = None,
     fail_on: Annotated[
-        str, option("Exit with 3 at such a finding: error (the default), warning or never.")
+        str, choice("--fail-on", "Exit with 3 at a finding that is so severe.", *_FAILING)
     ] = "error",
 ) -> None:
     """Find mistakes in translations. Without files, in the loaded corpus.
 
     Example: smtdb check en-de.duckdb locale/de --baseline accepted.jsonl
     """
-    require_choice("--fail-on", fail_on, _FAILING)
     counts = db.write_findings(*as_texts(files or [], most=2), **options)
     if any(counts[severity] for severity in _FAILING[fail_on]):
         raise typer.Exit(_FOUND_MISTAKES)

@@ -11,8 +11,8 @@ from typer.core import TyperGroup
 
 import smtdb
 from smtdb._cli import terminal
-from smtdb._errors import SmtError
-from smtdb._options import Declared, Resources, declared
+from smtdb._errors import SmtError, require_choice
+from smtdb._options import Declared, Option, Resources, declared
 
 Number = TypeVar("Number", int, float)
 Command = Callable[..., None]
@@ -74,6 +74,17 @@ def option(text: str, *flags: str, **more: Any) -> Any:
     return typer.Option(*flags, help=text, show_default=False, **more)
 
 
+def choice(flag: str, text: str, *choices: str) -> Any:
+    """An option that takes one of these words. The first is its default."""
+
+    def checked(value: str) -> str:
+        require_choice(flag, value, choices)
+        return value
+
+    declaration = Declared(flag, str, Option(text, choices=choices, default=choices[0]))
+    return option(declaration.description, flag, callback=checked)
+
+
 def argument(metavar: str, text: str) -> Any:
     return typer.Argument(metavar=metavar, help=text, show_default=False)
 
@@ -91,7 +102,11 @@ CorpusFiles = Annotated[
 ]
 InputFile = Annotated[str, argument("[FILE]", "One sentence on each line. By default, stdin.")]
 OutputFile = Annotated[
-    str | None, option("Where to write. By default, stdout.", "--output", "-o", metavar="FILE")
+    str | None, option("Where to write. The default is stdout.", "--output", "-o", metavar="FILE")
+]
+TextOrJson = Annotated[str, choice("--format", "How to print it.", "text", "json")]
+RowFormat = Annotated[
+    str, choice("--format", "How to print the rows.", "table", "csv", "tsv", "json")
 ]
 _DatabaseFile = Annotated[str, argument("DB", "The database file.")]
 _Quiet = Annotated[bool, option("Print only warnings on stderr.", "--quiet", "-q")]

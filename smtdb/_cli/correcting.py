@@ -3,7 +3,7 @@
 from typing import Annotated
 
 import smtdb
-from smtdb._cli.app import argument, command, option
+from smtdb._cli.app import RowFormat, argument, command, option
 from smtdb._cli.tables import print_rows
 from smtdb._errors import SmtError
 
@@ -63,7 +63,7 @@ def forget(
 def saved(
     db: "smtdb.Database",
     links: Annotated[bool, option("List the gold links.", "--links")] = False,
-    format: Annotated[str, option("table (the default), csv or json.")] = "table",
+    format: RowFormat = "table",
 ) -> None:
     """List the saved translations, or the gold links, the oldest first.
 

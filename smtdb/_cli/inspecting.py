@@ -5,10 +5,11 @@ from typing import Annotated
 
 import smtdb
 from smtdb._cli import prompt
-from smtdb._cli.app import InputFile, argument, command, option
+from smtdb._cli.app import InputFile, OutputFile, RowFormat, TextOrJson, argument, command
+from smtdb._cli.printing import printing_to
 from smtdb._cli.tables import print_rows
 from smtdb._descriptions import ExamplePair, Info
-from smtdb._errors import SmtError, require_choice
+from smtdb._errors import SmtError
 from smtdb._jobs.reports import to_json
 from smtdb._options import Explaining, KeyTermChecking, LookingUp, Tokenizing, WithPage
 from smtdb._pages import explanation
@@ -16,22 +17,15 @@ from smtdb._pages.info import ModelSummary, in_words
 from smtdb._report import counted
 from smtdb._text_table import printable
 
-TextOrJson = Annotated[str, option("text (the default) or json.")]
-
 _TRANSLATION_COLUMNS = ["translation", "p", "p back", "count"]
 _PHRASE_COLUMNS = ["source phrase", "target phrase", "count", "p(target)", "p(source)"]
-
-
-def _wants_json(format: str) -> bool:
-    require_choice("--format", format, ("text", "json"))
-    return format == "json"
 
 
 @command("sql")
 def sql(
     db: "smtdb.Database",
     query: Annotated[str | None, argument("[QUERY]", "One SELECT. Without it, a prompt.")] = None,
-    format: Annotated[str, option("table (the default), csv or json.")] = "table",
+    format: RowFormat = "table",
 ) -> None:
     """Run a read-only query against the views.
 
@@ -50,9 +44,8 @@ def info(db: "smtdb.Database", options: WithPage, format: TextOrJson = "text") -
 
     Example: smtdb info fr-en.duckdb --html info.html
     """
-    wants_json = _wants_json(format)
     about = db.info(**options)
-    if wants_json:
+    if format == "json":
         print(to_json(about, indent=2))
         return
     _print_corpus(about)
@@ -65,7 +58,7 @@ def info(db: "smtdb.Database", options: WithPage, format: TextOrJson = "text") -
 
 def _print_corpus(about: Info) -> None:
     print(f"{printable(about['file'])}: {about['bytes'] / 1e6:,.1f} MB, format {about['format']}")
-    print(f"text: {in_words(about['text'])}")
+    print(f"tokeniser: {in_words(about['text'])}")
     if any(about["languages"]):
         languages = " to ".join(tag or "?" for tag in about["languages"])
         print(f"languages: {printable(languages)}")
@@ -89,9 +82,8 @@ def lookup(
 
     Example: smtdb lookup fr-en.duckdb chien
     """
-    wants_json = _wants_json(format)
     entries = db.lookup(word, **options)
-    if wants_json:
+    if format == "json":
         print(to_json(entries, indent=2))
         return
     for entry in entries:
@@ -115,11 +107,10 @@ def terms(
 
     Example: smtdb terms fr-wo.duckdb "disciple*" --rendering taalibe
     """
-    wants_json = _wants_json(format)
     if len(every) > 1 and options.get("renderings"):
         raise SmtError("--rendering is for one term. Give each term a command of its own.")
     reports = [db.key_term(term, **options) for term in every]
-    if wants_json:
+    if format == "json":
         print(to_json(reports, indent=2))
         return
     for report in reports:
@@ -162,9 +153,8 @@ def explain(
 
     Example: smtdb explain fr-en.duckdb "Le chat dort." --reference "The cat is asleep."
     """
-    wants_json = _wants_json(format)
     about = db.explain(sentence, **options)
-    if wants_json:
+    if format == "json":
         print(to_json(about, indent=2))
         return
     print(printable(about["best"]["text"]))
@@ -176,10 +166,13 @@ def explain(
 
 
 @command("tokenize", Tokenizing)
-def tokenize(db: "smtdb.Database", options: Tokenizing, file: InputFile = "-") -> None:
+def tokenize(
+    db: "smtdb.Database", options: Tokenizing, file: InputFile = "-", output: OutputFile = None
+) -> None:
     """Show text as the models see it.
 
     Example: smtdb tokenize fr-en.duckdb test.fr
     """
-    for words in db.tokenize(file, **options):
-        print(" ".join(words), flush=file == "-")
+    with printing_to(db, output, [], file):
+        for words in db.tokenize(file, **options):
+            print(" ".join(words), flush=file == "-")

@@ -1,19 +1,17 @@
-"""Print rows as an aligned table, CSV or JSON, as they arrive."""
+"""Print rows as an aligned table, CSV, TSV or JSON, as they arrive."""
 
 import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from smtdb._errors import require_choice
-from smtdb._formats.spreadsheet import write_csv
+from smtdb._formats.spreadsheet import write_table
 from smtdb._jobs.reports import to_json
 from smtdb._text_table import as_lines
 
 
 def print_rows(columns: Sequence[str], rows: Iterable[Sequence[Any]], style: str = "table") -> None:
-    require_choice("--format", style, ("table", "csv", "json"))
-    if style == "csv":
-        write_csv(sys.stdout, columns, rows)
+    if style in ("csv", "tsv"):
+        write_table(sys.stdout, style, columns, rows)
     elif style == "json":
         _print_json(columns, rows)
     else:

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 import smtdb
-from smtdb._cli.app import CorpusFiles, argument, as_texts, assignments, command, option
+from smtdb._cli.app import CorpusFiles, RowFormat, argument, as_texts, assignments, command, option
 from smtdb._cli.tables import print_rows
 from smtdb._options import (
     Clustering,
@@ -133,12 +133,13 @@ def tune(
     reference: Annotated[
         str | None, argument("[REFERENCE]", "Its translation, unless SOURCE is a file of pairs.")
     ] = None,
+    format: RowFormat = "table",
 ) -> None:
     """Fit the decoder's weights for BLEU or chrF, store them and print them.
 
     Example: smtdb tune fr-en.duckdb val.fr val.en
     """
-    print_rows(["feature", "weight"], db.tune(source, reference, **options).items())
+    print_rows(["feature", "weight"], db.tune(source, reference, **options).items(), format)
 
 
 @command("weights", WithModel)
@@ -149,6 +150,7 @@ def weights(
         str | None, option("Store new values, as in lm=0.5,words=1.", "--set")
     ] = None,
     reset: Annotated[bool, option("Go back to the defaults.", "--reset")] = False,
+    format: RowFormat = "table",
 ) -> None:
     """Print the decoder's weights, or change them.
 
@@ -158,4 +160,4 @@ def weights(
         db.set_weights(None, **options)
     if changes:
         db.set_weights(assignments("--set", changes, float), **options)
-    print_rows(["feature", "weight"], db.weights(**options).items())
+    print_rows(["feature", "weight"], db.weights(**options).items(), format)

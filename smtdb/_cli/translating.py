@@ -4,9 +4,9 @@ from dataclasses import replace
 from typing import Annotated
 
 import smtdb
-from smtdb._cli.app import InputFile, OutputFile, argument, command, option
+from smtdb._cli.app import InputFile, OutputFile, argument, choice, command, option
 from smtdb._cli.printing import printing_to
-from smtdb._errors import SmtError, require_choice
+from smtdb._errors import SmtError
 from smtdb._jobs.reports import report, to_json
 from smtdb._options import Clustering, Decoding, Translating
 
@@ -18,14 +18,13 @@ def translate(
     file: Annotated[str, argument("[FILE]", "A document or a folder. By default, stdin.")] = "-",
     output: OutputFile = None,
     format: Annotated[
-        str, option("text (the default), or json: how each text was translated.")
+        str, choice("--format", "The document, or how each text was translated.", "text", "json")
     ] = "text",
 ) -> None:
     """Translate a document into the same format, from the memory first.
 
     Example: smtdb translate en-fr.duckdb messages.pot -o fr.po
     """
-    require_choice("--format", format, ("text", "json"))
     if format == "text":
         db.translate(file, output or "-", **options)
         return
@@ -42,13 +41,21 @@ def decode(
     file: InputFile = "-",
     output: OutputFile = None,
     nbest: Annotated[int | None, option("Print this many translations of each line.")] = None,
-    format: Annotated[str, option("text (the default), segments, or json with scores.")] = "text",
+    format: Annotated[
+        str,
+        choice(
+            "--format",
+            "Translations alone; in their parts; or with scores.",
+            "text",
+            "segments",
+            "json",
+        ),
+    ] = "text",
 ) -> None:
     """Translate: one line out for each line in.
 
     Example: smtdb decode fr-en.duckdb < test.fr
     """
-    require_choice("--format", format, ("text", "segments", "json"))
     names = ["a.jsonl"] if format == "json" else []
     with printing_to(db, output, names, file, options.get("glossary")):
         lists = db.nbest(file, 1 if nbest is None else nbest, **options)

@@ -56,6 +56,11 @@ def in_parts(handle: Handle, text: str) -> list[Sentence]:
 
 def _translator(handle: Handle, options: Translating) -> Translator:
     if not options.get("memory_only"):
+        if not using.trained_for(handle.reader(), "decoder") and not options.get("model"):
+            raise SmtError(
+                "the database has no model that translates. Give --memory-only to do without.\n"
+                "Or train one with: smtdb train DB --model phrase"
+            )
         session = _session(handle, 1, options)
         store = session.decoder.store
         return Translator(store, session.tokeniser, session.glossary, session.decode, options)

@@ -24,19 +24,23 @@ class AlignerInUse(NamedTuple):
 _MODEL_FOR = {"aligner": "model that links words", "decoder": "model that translates"}
 
 
+def trained_for(store: Store, part: str) -> list[str]:
+    """The names of the trained models that have this part, the best first."""
+    trained = {record.name for record in catalogue.records(store)}
+    return [name for name in registry.having(part) if name in trained]
+
+
 def choose(store: Store, wanted: str | None, part: str) -> str:
     """The name of the model to use: the one wanted, or else the best one trained with that part."""
     able = registry.having(part)
     if wanted is not None and wanted not in able:
         raise SmtError(f"--model {wanted} cannot do this. Choose from: {', '.join(able)}.")
-    trained = {record.name for record in catalogue.records(store)}
+    trained = trained_for(store, part)
     if wanted in trained:
         return str(wanted)
-    if wanted is None:
-        for name in able:
-            if name in trained:
-                log.info(f"using model {name}")
-                return name
+    if wanted is None and trained:
+        log.info(f"using model {trained[0]}")
+        return trained[0]
     lacking = f"{wanted} model" if wanted else _MODEL_FOR.get(part, "model for this")
     raise SmtError(
         f"the database has no {lacking}.\n"

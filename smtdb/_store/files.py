@@ -63,12 +63,16 @@ def _not_ours(path: Path) -> SmtError:
     )
 
 
-def attach_model(store: Store, path: Path) -> None:
-    """Whatever its format, the file is then `model`, with this release's tables and views."""
+def require_database(path: Path) -> None:
     if not path.exists():
         raise SmtError(f"{path} does not exist. Create it with: smtdb train {path} SOURCE TARGET")
     if not is_database(path):
         raise _not_ours(path)
+
+
+def attach_model(store: Store, path: Path) -> None:
+    """Whatever its format, the file is then `model`, with this release's tables and views."""
+    require_database(path)
     folders.require_nameable(path.resolve())
     store.memo.clear()
     store.path = path.resolve()

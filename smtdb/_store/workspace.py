@@ -14,7 +14,7 @@ from smtdb._store.budget import MB, Budget
 from smtdb._store.draft import Draft, beside, guarded, scratch_folder
 from smtdb._store.engine import Store
 from smtdb._store.failures import explained_failures
-from smtdb._store.files import attach_model
+from smtdb._store.files import attach_model, require_database
 from smtdb._store.pool import Pool
 
 JOURNAL = "journal.json"  # A folder in the scratch folder can be resumed only if it has one.
@@ -156,6 +156,7 @@ def writing(
                     workspace.tidy()
                     spill_folder.mkdir(parents=True)
                     if workspace.exists or not create:
+                        require_database(path)  # A message then names it as the user did.
                         workspace.attach()
                     yield workspace
             except BaseException:

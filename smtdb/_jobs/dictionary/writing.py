@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import groupby
+from itertools import chain, groupby, islice
 from typing import Any, TextIO
 from xml.sax.saxutils import escape, quoteattr
 
@@ -37,7 +37,9 @@ document.querySelector("input").oninput = event => {
 def write(
     store: Store, file: TextIO, format: str, model: str | None, sides: list[str], **limits: Any
 ) -> None:
-    headwords = entries(store, model, sides, limits)
+    coming = entries(store, model, sides, limits)
+    first = list(islice(coming, 1))  # Whatever fails does so before a heading is written.
+    headwords = chain(first, coming)
     if format == "tbx":
         _write_tbx(file, headwords, languages.stored(store))
     elif format == "lift":

@@ -8,9 +8,8 @@ from smtdb._jobs.lookup import sought as seeking
 from smtdb._jobs.lookup.concordance import Concordance, renderings_of
 from smtdb._jobs.lookup.sought import Sought
 from smtdb._options import LookingUp
-from smtdb._pipeline import registry, using
+from smtdb._pipeline import using
 from smtdb._report import log, silenced
-from smtdb._store import catalogue
 from smtdb._store.engine import Store
 
 # An entry shows at most this many of each.
@@ -26,9 +25,10 @@ def look_up(store: Store, text: str, options: LookingUp) -> list[WordEntry]:
     """An entry for each side that has the text, or else for each word that it matches."""
     text = checked_string(text)
     model = options.get("model")
-    aligners = registry.having("aligner")
-    has_aligner = any(record.name in aligners for record in catalogue.records(store))
+    has_aligner = bool(using.trained_for(store, "aligner"))
     by_side = lexicon.models(store, model) if model or has_aligner else {}
+    if not by_side:
+        log.info("for translations, train a model with: smtdb train DB --model hmm")
 
     def entries_of(every: list[Sought]) -> list[WordEntry]:
         return [_entry(store, sought, by_side, options.get("page")) for sought in every]
@@ -58,8 +58,10 @@ def _entry(store: Store, sought: Sought, by_side: ModelsBySide, page: int | None
     concordance = Concordance(store, sought, aligner)
     if page:
         examples = list(concordance.in_order((page - 1) * EXAMPLES_ON_A_PAGE, EXAMPLES_ON_A_PAGE))
+    elif aligner:
+        examples = concordance.best(_EXAMPLES)
     else:
-        examples = concordance.best(_EXAMPLES) if aligner else []
+        examples = list(concordance.in_order(0, _EXAMPLES))
     translations = []
     if aligner and sought.is_phrase:
         translations = _of_phrase(concordance)
