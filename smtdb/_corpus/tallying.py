@@ -27,10 +27,21 @@ COUNTS = ("count", "line_initial", "clings_left", "clings_right")  # Of each spe
 _LONG_LINE = 100_000  # Bytes. Such lines may be all new words, so they go a few at a time.
 
 
+class PieceColumns(NamedTuple):
+    """Pieces, field by field. So they come from a worker several times as fast."""
+
+    written: Sequence[str] = ()
+    spellings: Sequence[str] = ()
+    words: Sequence[str] = ()
+
+    def at(self, place: int) -> Piece:
+        return Piece(self.written[place], self.spellings[place], self.words[place])
+
+
 class PieceTally(NamedTuple):
     """Some lines of one side."""
 
-    pieces: list[Piece]  # The different ones.
+    pieces: PieceColumns  # The different ones.
     edition: int  # Of the cutter that cut them,
     numbers: Array  # and its number for each.
     counts: Array  # A row for each of COUNTS, and a column for each piece.
@@ -79,8 +90,9 @@ class Tallier:
         is_used = counts[COUNTS.index("count")] > 0
         place = np.cumsum(is_used, dtype=np.int32) - 1
         numbers = np.flatnonzero(is_used)
+        pieces = map(cutter.pieces.__getitem__, numbers.tolist())
         tally = PieceTally(
-            pieces=list(map(cutter.pieces.__getitem__, numbers.tolist())),
+            pieces=PieceColumns(*zip(*pieces, strict=True)),
             edition=cutter.edition,
             numbers=numbers,
             counts=counts[:, numbers],

@@ -44,7 +44,7 @@ class Learner:
         numbers = self._numbers_of(tally)
         is_new = numbers >= first_new
         counts = sign * tally.counts
-        self._pieces += [tally.pieces[place] for place in np.flatnonzero(is_new).tolist()]
+        self._pieces += map(tally.pieces.at, np.flatnonzero(is_new).tolist())
         self._batches += 1
         self._ids = np.append(self._ids, self._save_counts(first_new, counts[:, is_new]))
         self._unsaved_counts[:, numbers[~is_new]] += counts[:, ~is_new]
@@ -59,7 +59,7 @@ class Learner:
         lacking = max(0, tally.numbers.max(initial=0) + 1 - len(known))
         known = np.pad(known, (0, lacking), constant_values=_NOT_MET)
         not_met = np.flatnonzero(known[tally.numbers] == _NOT_MET)
-        written = [tally.pieces[place].written for place in not_met.tolist()]
+        written = [tally.pieces.written[place] for place in not_met.tolist()]
         known[tally.numbers[not_met]] = self._numbers.of(written)
         self._by_edition[tally.edition] = known
         return np.asarray(known[tally.numbers])

@@ -1,9 +1,9 @@
-"""Training and aligning on a Dask cluster of this machine's own processes."""
+"""Loading, training and aligning on a Dask cluster of this machine's own processes."""
 
 import hashlib
-import shutil
 import time
 from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
 
 import psutil
 
@@ -11,71 +11,93 @@ from tests.engine.clusters import scheduler, until
 
 LARGE = 200_000_000
 CORES = 64
+_PART = 10  # The smaller corpus is one pair in so many.
 
 
-def _used(processes):
-    """CPU seconds, and the bytes read and written, as the system counts them."""
-    every = [psutil.Process(process.pid) for process in processes]
-    counters = [process.io_counters() for process in every]
-    moved = sum(counter.read_chars + counter.write_chars for counter in counters)
-    return sum(sum(process.cpu_times()[:2]) for process in every), moved
+class Spent(NamedTuple):
+    """By one command, in seconds."""
+
+    wall: float
+    coordinator: float  # Its CPU, with the scheduler's.
+    workers: float
+
+
+class Job(NamedTuple):
+    load: Spent
+    train: Spent
+    align: Spent
+
+
+def _cpu(processes):
+    return sum(sum(psutil.Process(process.pid).cpu_times()[:2]) for process in processes)
+
+
+def _text_to_links(lab, files, dask=None):
+    def spent(*command):
+        if dask is None:
+            cost = lab.smtdb(*command, "--threads", 2)
+            return Spent(cost.wall, cost.cpu, 0)
+        scheduler_before = _cpu([dask.scheduler])
+        workers_before = _cpu(dask.workers)
+        cost = lab.smtdb(*command, "--cluster", dask.address, "--temp-dir", lab.folder / "shared")
+        coordinator = cost.cpu + _cpu([dask.scheduler]) - scheduler_before
+        return Spent(cost.wall, coordinator, _cpu(dask.workers) - workers_before)
+
+    (lab.folder / "db").unlink(missing_ok=True)
+    return Job(
+        load=spent("load", "db", *files, "--tokenized"),
+        train=spent("train", "db", "--model", "hmm"),
+        align=spent("align", "db"),
+    )
+
+
+def _kill_a_worker(dask, shared):
+    until(lambda: any(shared.glob("*/hmm*/4-*-counts.parquet")), 1000)
+    time.sleep(0.5)
+    dask.kill_worker()
+
+
+def _estimate(small, whole, times):
+    """Seconds for so many times the pairs that `whole` has more than `small`."""
+    coordinator = whole.coordinator - small.coordinator
+    workers = whole.workers - small.workers
+    return times * (coordinator + workers / CORES)
 
 
 def cluster(lab):
-    """The coordinator's time includes the scheduler's. Workers have one thread and 1 GB."""
+    """Workers have one thread and 1 GB."""
     lab.smtdb("compile", "hmm")
-    text = (*lab.hansards("all"), "--tokenized")
-    lab.smtdb("load", "loaded", *text)
-    pairs = len(lab.lines("all.fr"))
+    part = lab.hansards("part", step=_PART)
+    files = lab.hansards("all")
     shared = lab.folder / "shared"
-    rows = {}
     shared.mkdir()
 
-    def trained(*how):
-        shutil.copy(lab.folder / "loaded", lab.folder / "db")
-        return lab.smtdb("train", "db", "--model", "hmm", *how)
+    def links():
+        return hashlib.sha256((lab.folder / "out").read_bytes()).digest()
 
-    def aligned(*how):
-        cost = lab.smtdb("align", "db", *how)
-        return cost, hashlib.sha256((lab.folder / "out").read_bytes()).digest()
+    def row(name, job):
+        walls = [spent.wall for spent in job]
+        ratio = sum(walls) / sum(spent.wall for spent in local)
+        same = "yes" if links() == expected else "no"
+        return [name, *(f"{wall:.0f}" for wall in walls), f"{ratio:.2f}", same]
 
-    def kill_one(dask):
-        until(lambda: any(shared.glob("*/hmm*/4-*-counts.parquet")), 1000)
-        time.sleep(0.5)
-        dask.kill_worker()
-
-    columns = ["`train`, wall s", "Speed-up", "Coordinator's share", "Bytes a pair"]
-    yield ["All of the Hansards, `hmm`", *columns, "`align`, wall s", "Same links"]
-    local = trained("--threads", 2)
-    (aligning, expected) = aligned("--threads", 2)
-    yield ["No cluster, two threads", f"{local.wall:.0f}", "", "", "", f"{aligning.wall:.0f}", ""]
-    for count in (1, 2, 4):
-        with scheduler(lab.folder / f"dask{count}", count) as dask, ThreadPoolExecutor(1) as pool:
-            how = "--cluster", dask.address, "--temp-dir", shared
-            killing = pool.submit(kill_one, dask) if count == 4 else None
-            before = _used(dask.workers), _used([dask.scheduler])
-            training = trained(*how)
-            after = _used(dask.workers), _used([dask.scheduler])
-            aligning, links = aligned(*how)
-            if count == 2:  # With many workers, loading waits only for the coordinator.
-                loading = lab.smtdb("load", "spread", *text, *how, "--threads", 1)
-        work, moved = (b - a for a, b in zip(before[0], after[0], strict=True))
-        alone = training.cpu + after[1][0] - before[1][0]
-        rows[count] = training, alone, work, aligning
-        name = f"{count} worker{'s' * (count > 1)}"
-        cells = [f"{rows[1][0].wall / training.wall:.2f}", f"{alone / (alone + work):.1%}"]
-        cells += [f"{moved / pairs:,.0f}"]
-        if killing:
-            name = f"{name}, one killed mid-pass"
-            cells[1:] = ["", ""]
-            killing.result()
-        same = "yes" if links == expected else "no"
-        yield [name, f"{training.wall:.0f}", *cells, f"{aligning.wall:.0f}", same]
-    (_, alone, work, aligning) = rows[2]
-    scale = LARGE / pairs
-    training = scale * (alone + work / CORES)
-    links = scale * max(aligning.cpu, rows[1][3].wall / CORES)
-    name = (
-        f"**Estimate:** {LARGE:,} pairs, {CORES} cores, after {scale * loading.cpu:,.0f} s to load"
-    )
-    yield [name, f"{training:,.0f}", "", "", "", f"{links:,.0f}", ""]
+    commands = [f"`{name}`" for name in Job._fields]
+    yield ["All of the Hansards, `hmm`, wall s", *commands, "In all / two threads", "Same links"]
+    local = _text_to_links(lab, files)
+    expected = links()
+    yield row("No cluster, two threads", local)
+    with scheduler(lab.folder / "dask1", 1) as dask:
+        yield row("1 worker", _text_to_links(lab, files, dask))
+    with scheduler(lab.folder / "dask2", 2) as dask:
+        whole = _text_to_links(lab, files, dask)
+        yield row("2 workers", whole)
+    with scheduler(lab.folder / "dask2-part", 2) as dask:
+        small = _text_to_links(lab, part, dask)
+    with scheduler(lab.folder / "dask4", 4) as dask, ThreadPoolExecutor(1) as pool:
+        killing = pool.submit(_kill_a_worker, dask, shared)
+        job = _text_to_links(lab, files, dask)
+        killing.result()
+        yield row("4 workers, one killed mid-pass", job)
+    times = LARGE / (len(lab.lines("all.fr")) - len(lab.lines("part.fr")))
+    seconds = [f"{_estimate(*both, times):,.0f}" for both in zip(small, whole, strict=True)]
+    yield [f"**Estimate:** {LARGE:,} pairs, {CORES} cores", *seconds, "", ""]
