@@ -18,7 +18,6 @@ from smtdb._corpus.vocabulary import learners_for, sides_of
 from smtdb._formats.pairs import batched, of_segments
 from smtdb._formats.segment import Segment
 from smtdb._report import counted, log, progress
-from smtdb._store.allocator import release_memory
 from smtdb._store.engine import Store
 from smtdb._store.workspace import Workspace
 from smtdb._text.settings import TextSettings
@@ -92,7 +91,8 @@ def insert(
             usable += np.bincount(corpus_of_line[has_words], minlength=len(new))
             advance(len(lines))
             del tallies, batch, ids
-        release_memory()  # Committing needs room of its own, to write the last lines.
+        # The cutters are gone, and committing needs their room, to write the last lines.
+        store.share_memory_with_kernels(False)
     return list(usable.tolist())
 
 

@@ -22,6 +22,7 @@ _SIGNS_OF_NO_SPACE = (
     "not enough space",
     "max_temp_directory_size",
 )
+_SIGNS_OF_NO_MEMORY = ("failed to pin block", "could not allocate block", "failed to allocate")
 _SIGNS_OF_DAMAGE = ("Failed to commit", "Corrupt database")
 _FILE_ERRORS = (duckdb.IOException, duckdb.FatalException, duckdb.SerializationException)
 
@@ -51,7 +52,9 @@ def explained_failures() -> Iterator[None]:
             raise KeyboardInterrupt from None
         if any(sign in text for sign in _SIGNS_OF_NO_SPACE):
             raise SmtError(DISK_FULL) from error
-        if isinstance(error, duckdb.OutOfMemoryException):
+        # A commit that runs out of memory raises another kind of error.
+        lacks_memory = any(sign in text for sign in _SIGNS_OF_NO_MEMORY)
+        if lacks_memory or isinstance(error, duckdb.OutOfMemoryException):
             raise SmtError(_OUT_OF_MEMORY) from error
         if isinstance(error, _FILE_ERRORS) or any(sign in text for sign in _SIGNS_OF_DAMAGE):
             raise FileError(text) from error

@@ -98,7 +98,7 @@ class Workspace:
             self.store.run("store/create_draft", path=str(self.draft.path))
             migrations.create(self.store)
         else:
-            self.store.run("store/attach_draft", path=str(self.draft.path))
+            self.store.run("store/attach_fresh_draft", path=str(self.draft.path))
             migrations.upgrade(self.store)
 
     @contextmanager

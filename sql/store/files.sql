@@ -9,8 +9,11 @@ attach ':memory:' as model;
 -- store/attach_draft: Open the copy that will replace the model file.
 attach $path as model;
 
--- store/create_draft: Begin a new model file, in a format that DuckDB 1.2 and later read. It needs no
--- log, since a failure drops it. Logging a batch of long lines would take much memory.
+-- store/attach_fresh_draft: The same for a copy that has no work yet. It needs no log, since a failure
+-- drops it. Logging a batch of long lines would take much memory.
+attach $path as model (recovery_mode 'no_wal_writes');
+
+-- store/create_draft: Likewise begin a new model file, in a format that DuckDB 1.2 and later read.
 attach $path as model (storage_version 'v1.2.0', recovery_mode 'no_wal_writes');
 
 -- store/checkpoint: Write everything to the draft. Errors surface here; detach would hide them.

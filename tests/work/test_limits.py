@@ -143,6 +143,16 @@ def test_very_long_lines_load_within_the_least_memory(lab):
     assert lab.smtdb("load", "db", "f", "e", "--memory", "512MB").memory < 512
 
 
+def test_many_very_long_lines_join_a_database_or_ask_for_more_memory(lab):
+    line = " ".join(f"{word % 4000:06x}" for word in range(135_000))
+    lab.smtdb("load", "db", write(lab.folder / "short", ["a ||| b"]))
+    some = write(lab.folder / "some", [line] * 40)
+    assert lab.smtdb("load", "db", some, some, "--memory", "512MB").memory < 512
+    many = write(lab.folder / "many", [line] * 200)
+    with pytest.raises(SystemExit, match="Raise --memory"):
+        lab.smtdb("load", "db", many, many, "--memory", "512MB")
+
+
 def test_a_large_vocabulary_trains_within_the_least_memory(lab):
     files = [
         write(
