@@ -77,7 +77,6 @@ def language_model(lab):
     english = lab.hansards("all", gold=False)[1]
     dev = lab.data / "hansards/dev.en"
     lower = write(lab.folder / "lower", map(str.lower, lab.lines(english.name)))
-    lab.smtdb("compile", "hmm")
     yield ["All Hansards English, text to model", *COST_COLUMNS, "Perplexity", "CPU / lmplz's"]
     for order in (3, 5):
         ours, theirs = (replace(lab, folder=lab.folder / f"{x}{order}") for x in ("ours", "theirs"))
@@ -86,8 +85,7 @@ def language_model(lab):
         lmplz = (lab.peers / "bin/lmplz", "-o", order, "-S1G", "-T.")
         with ThreadPoolExecutor(1) as pool:
             estimating = pool.submit(theirs.measure, *lmplz, stdin=lower, stdout="arpa")
-            cost = ours.smtdb("load", "db", english, "--monolingual", "--tokenized", *ONE_THREAD)
-            cost += ours.smtdb("lm", "db", "--order", order, *ONE_THREAD)
+            cost = ours.smtdb("lm", "db", english, "--tokenized", "--order", order, *ONE_THREAD)
         base = estimating.result()
         query = [lab.peers / "bin/query", theirs.folder / "arpa"]
         text = dev.read_text().lower()
@@ -218,15 +216,7 @@ def phrase_scale(lab):
 
 if __name__ == "__main__":
     main(
-        *(last_release, formats, first_use, hmm_speed, aligners, model2, model4, language_model),
-        *(
-            server_load,
-            waiting_corrections,
-            threads,
-            cluster,
-            model2_scale,
-            scale,
-            phrase_scale,
-            pairing_scale,
-        ),
+        *(last_release, language_model, threads, cluster, aligners, model2, model4),
+        *(hmm_speed, first_use, phrase_scale, scale, model2_scale, pairing_scale),
+        *(server_load, waiting_corrections, formats),
     )
