@@ -11,6 +11,11 @@ uv build --quiet source --out-dir dist
 cp source/smtdb/_demo/* .
 unset PYTHONPATH
 
+# grep -q would stop reading at its first match, and so fail the command before it.
+has() {
+    grep "$@" >/dev/null
+}
+
 plain() {
     rm -f db zh english
     smtdb demo --quiet >/dev/null
@@ -19,30 +24,30 @@ plain() {
     printf 'msgid ""\nmsgstr ""\n\nmsgid "Le chat dort."\nmsgstr ""\n' >in.po
     smtdb translate db in.po -o out.po --quiet
     grep -q '^msgstr ".*cat' out.po
-    printf '# Le chat dort. Le chien lit.\n' | gzip | smtdb translate db - --input-format markdown --quiet | grep -q '^# .*cat.*dog'
+    printf '# Le chat dort. Le chien lit.\n' | gzip | smtdb translate db - --input-format markdown --quiet | has '^# .*cat.*dog'
     cut -f1 corpus.tsv >doc.fr
     cut -f2 corpus.tsv >doc.en
-    smtdb pair doc.fr doc.en --quiet | grep -q 'Le chat dort.*The cat sleeps'
-    { printf 'Il a 3 chats.\tHe has 13 cats.\n' | smtdb check db - --quiet || true; } | grep -q numbers
+    smtdb pair doc.fr doc.en --quiet | has 'Le chat dort.*The cat sleeps'
+    { printf 'Il a 3 chats.\tHe has 13 cats.\n' | smtdb check db - --quiet || true; } | has numbers
     smtdb lm english doc.en --order 2 --quiet
-    smtdb perplexity english doc.en --format json | grep -q with_unknowns
-    smtdb terms db chat --quiet | grep -q cat
+    smtdb perplexity english doc.en --format json | has with_unknowns
+    smtdb terms db chat --quiet | has cat
     smtdb export db interlinear text.flextext --quiet
     smtdb remember db 'Zut !' 'Drat!'
-    smtdb saved db | grep -q Drat
+    smtdb saved db | has Drat
     smtdb forget db 'Zut !'
     rm db.inbox
     printf 'The user\t删除用户\n' | smtdb train zh - --format tsv --no-header --model hmm --quiet
     test "$(echo 删除用户 | smtdb tokenize zh --side target)" = '删除 用户'
-    { smtdb serve db 2>&1 || true; } | grep -q 'pip install'
+    { smtdb serve db 2>&1 || true; } | has 'pip install'
 }
 
 serve() {
     smtdb serve db --port 0 >address &
     until test -s address; do kill -0 $!; sleep 1; done
-    curl -sf "$(cat address)translate" -d 'q=Le chat dort.&source=fr&target=en' | grep -q cat
-    curl -sf "$(cat address)" | grep -qi '<html'
-    curl -sf "$(cat address)openapi.json" | grep -q suggest
+    curl -sf "$(cat address)translate" -d 'q=Le chat dort.&source=fr&target=en' | has cat
+    curl -sf "$(cat address)" | has -i '<html'
+    curl -sf "$(cat address)openapi.json" | has suggest
     kill $! && wait
     rm address
 }
@@ -65,7 +70,7 @@ END
 encoder() {
     smtdb train db --model hmm --encoder google-bert/bert-base-multilingual-cased --quiet
     printf 'Le chat dort\tThe cat sleeps\n' >pair.tsv
-    smtdb align db pair.tsv --model hmm | grep -qx '0-0 1-1 2-2'
+    smtdb align db pair.tsv --model hmm | has -x '0-0 1-1 2-2'
 }
 
 for way in ${@:-wheel git lowest}; do
