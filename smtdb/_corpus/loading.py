@@ -46,7 +46,7 @@ def load(
         if change.new or change.twins or change.outdated:
             _make(workspace, change, parallel, settings, reader.languages)
         else:
-            name_languages(workspace, options)
+            _name_languages(workspace, options)
     return sum(arrival.spool.lines for arrival in change.new)
 
 
@@ -71,7 +71,13 @@ def settings_for(workspace: Workspace, options: Loading) -> TextSettings:
     return settings
 
 
-def name_languages(workspace: Workspace, options: Loading) -> None:
+def without_files(workspace: Workspace, options: Loading) -> None:
+    """The options of loading may still name the languages, or contradict the database."""
+    settings_for(workspace, options)
+    _name_languages(workspace, options)
+
+
+def _name_languages(workspace: Workspace, options: Loading) -> None:
     """Store the database's two languages, when --languages is given without files."""
     pair = languages.asked(options.get("languages"))
     if any(pair) and pair != languages.stored(workspace.store):

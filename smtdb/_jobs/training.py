@@ -35,8 +35,7 @@ def load(handle: Handle, source: Files | None, target: Text | None, options: Loa
     with handle.writing(create=source is not None) as workspace:
         if source is not None:
             return loading.load(workspace, source, target, True, options)
-        loading.settings_for(workspace, options)
-        loading.name_languages(workspace, options)
+        loading.without_files(workspace, options)
         return 0
 
 
@@ -63,8 +62,7 @@ def build_lm(handle: Handle, text: Files | None, options: LanguageModelling) -> 
     )
     with handle.writing(create=text is not None) as workspace:
         if text is None:
-            loading.settings_for(workspace, options)
-            loading.name_languages(workspace, options)
+            loading.without_files(workspace, options)
         else:
             loading.load(workspace, text, None, False, options)
         lm.build(workspace, settings)
@@ -140,10 +138,10 @@ def _store_text(
     request: Request,
     options: Loading,
 ) -> None:
-    loading.settings_for(workspace, options)
     if source is None:
-        loading.name_languages(workspace, options)
+        loading.without_files(workspace, options)
         return
+    loading.settings_for(workspace, options)
     files = [str(text) for text in (source, target) if isinstance(text, str | os.PathLike)]
     with compiling.beside_loading(request.model.name, files, workspace.store.budget):
         loading.load(workspace, source, target, True, options)
