@@ -125,7 +125,7 @@ def _lay_out(task: Task, first_counts: str, **values: Any) -> int:
     # Without a q, tokens go by word: then neighbouring cells need neighbouring rows of t.
     order = "" if values["has_positions"] else "order by f"
     numbered = f"select (row_number() over ())::int as ki, * from (from ({{}}) {order})"
-    with task.interim("words", "em/words", within=numbered):
+    with task.interim("words", "em/words", form=SLICED, within=numbered):
         task.save("tokens", "em/tokens")
         store.run("model1/grid")
         if job.origin:

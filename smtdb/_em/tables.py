@@ -17,7 +17,9 @@ from smtdb._store.engine import Store
 
 # The forms of a file, as Parquet's options.
 WHOLE = "parquet_version v2, compression uncompressed"
-SLICED = "compression uncompressed, row_group_size 16384"  # Each reader wants one run of its rows.
+# For readers that each want one run of the rows. Also for rows that hold a sentence each, since a
+# group of rows is in memory whole while it is written.
+SLICED = "compression uncompressed, row_group_size 16384"
 TEXT = "compression zstd, compression_level 1, row_group_size 8192"
 
 

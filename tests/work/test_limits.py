@@ -166,6 +166,16 @@ def test_a_large_vocabulary_trains_within_the_least_memory(lab):
     assert lab.smtdb("train", "db", *files, *options).memory < 490  # With room to spare.
 
 
+@pytest.mark.slow
+def test_pairs_of_the_greatest_usual_length_train_within_the_least_memory(lab):
+    rng = random.Random(1)
+    words = [f"w{number}" for number in range(50)]
+    for name in "fe":
+        write(lab.folder / name, [" ".join(rng.choices(words, k=100)) for _ in range(6000)])
+    options = ("--tokenized", "--no-lm", "--iterations", 1, "--memory", "512MB")
+    assert lab.smtdb("train", "db", "f", "e", *options).memory < 512
+
+
 @pytest.mark.parametrize("fixture", ["demo", "phrased"])
 def test_a_wide_search_stays_within_the_least_memory_or_is_refused(request, lab, fixture):
     db = request.getfixturevalue(fixture)
