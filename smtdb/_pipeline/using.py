@@ -76,11 +76,11 @@ def open_aligner(store: Store, model: str | None, direction: str | None) -> Alig
 
 def any_aligner(store: Store) -> AlignerInUse | None:
     """The best that there is, without a word to the user."""
-    for name in registry.having("aligner"):
-        if records := catalogue.records(store, name):
-            aligner = aligner_of(store, records)
-            return AlignerInUse(aligner, aligner.directions)
-    return None
+    trained = trained_for(store, "aligner")
+    if not trained:
+        return None
+    aligner = aligner_of(store, catalogue.records(store, trained[0]))
+    return AlignerInUse(aligner, aligner.directions)
 
 
 def aligner_of(store: Store, records: list[Record]) -> "Aligner":

@@ -118,6 +118,7 @@ def build(workspace: Workspace, settings: LmSettings) -> None:
         with workspace.changing() as store:
             facts = smoother.save()
             catalogue.save(store, replace(record, facts=facts))
+        advance(1)
     smoothing = settings.smoothing
     if smoothing == "add-alpha":
         smoothing += f", alpha {facts['alpha']:g}"
