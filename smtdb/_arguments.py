@@ -9,8 +9,8 @@ from typing import Any, TypeVar, cast, get_args
 
 import numpy as np
 
+from smtdb._declaring import Declared, declared
 from smtdb._errors import require_choice, require_range
-from smtdb._options import Declared, declared
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

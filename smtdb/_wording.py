@@ -8,7 +8,8 @@ import re
 from functools import cache
 from typing import NamedTuple
 
-from smtdb._options import GROUPS, Declared, declared
+from smtdb._declaring import Declared, declared
+from smtdb._options import GROUPS
 
 _FLAG = r"(?<![^\s(])(?P<flag>--[a-z][a-z-]*)(?: (?P<next>[^\s,;]*(?:,\w+)*(?<![.,])))?"
 _QUOTED = r"(?<!\w)'[^'\n]*'(?!\w)"  # The user's own text stays as it is.

@@ -11,8 +11,9 @@ from typer.core import TyperGroup
 
 import smtdb
 from smtdb._cli import terminal
+from smtdb._declaring import Declared, Option, declared
 from smtdb._errors import SmtError, require_choice
-from smtdb._options import Declared, Option, Resources, declared
+from smtdb._options import Resources
 
 Number = TypeVar("Number", int, float)
 Command = Callable[..., None]

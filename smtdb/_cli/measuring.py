@@ -5,9 +5,10 @@ from typing import Annotated, Any
 import smtdb
 from smtdb._cli.app import InputFile, TextOrJson, argument, command, option
 from smtdb._cli.tables import tabbed
+from smtdb._declaring import declared
 from smtdb._errors import SmtError, require_choice
 from smtdb._jobs.reports import to_json
-from smtdb._options import Comparing, Encoded, LinkReading, declared
+from smtdb._options import Comparing, Encoded, LinkReading
 from smtdb._report import log
 
 _PERPLEXITIES = ("log_probability", "with_unknowns", "without_unknowns")

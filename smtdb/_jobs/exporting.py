@@ -10,6 +10,7 @@ from typing import BinaryIO, TextIO
 from smtdb._corpus.stored import SAVED, LineRange, pair_count
 from smtdb._corrections.current import corrections_of
 from smtdb._corrections.taking_in import as_segment
+from smtdb._declaring import declared
 from smtdb._errors import SmtError, require_choice
 from smtdb._formats import recognising, registry
 from smtdb._formats.outputs import STDOUT, Outputs
@@ -20,7 +21,7 @@ from smtdb._formats.streams import COMPRESSED
 from smtdb._jobs import word_lists
 from smtdb._jobs.handle import Handle
 from smtdb._models.lm import saved as lm
-from smtdb._options import Exporting, Linking, declared
+from smtdb._options import Exporting, Linking
 from smtdb._pipeline import using
 from smtdb._report import log
 from smtdb._store import catalogue, folders

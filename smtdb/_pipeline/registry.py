@@ -8,7 +8,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from smtdb._options import EVERY_MODEL, Learning, declared
+from smtdb._declaring import EVERY_MODEL, declared
+from smtdb._options import Learning
 
 DEFAULT = "ibm2"
 # Settings whose value is the hash of something that the database holds.

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
 
+from smtdb._declaring import declared
 from smtdb._errors import SmtError, require_choice, require_range
-from smtdb._options import Learning, declared
+from smtdb._options import Learning
 from smtdb._pipeline import registry
 from smtdb._pipeline.registry import MODELS, Model
 

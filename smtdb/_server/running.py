@@ -16,8 +16,9 @@ import uvicorn
 from fastapi import Depends, FastAPI
 from fastapi.staticfiles import StaticFiles
 
+from smtdb._declaring import declared
 from smtdb._errors import SmtError
-from smtdb._options import Resources, Serving, declared
+from smtdb._options import Resources, Serving
 from smtdb._report import log, show_progress_with
 from smtdb._server import api, guard, protocols, replies, screens
 from smtdb._server.shelf import Shelf

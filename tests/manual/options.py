@@ -6,6 +6,7 @@ import typer
 
 from smtdb import _options
 from smtdb._cli import app
+from smtdb._declaring import declared
 
 COMMANDS = typer.main.get_command(app).commands
 # Each of these has one table, for all the commands that take its options.
@@ -20,13 +21,11 @@ def with_tables(page):
 
 def own_options(command):
     """Those that are not in a shared table."""
-    shared = {
-        one.description for group in _SHARED.values() for one in _options.declared(group).values()
-    }
+    shared = {one.description for group in _SHARED.values() for one in declared(group).values()}
     options = [one for one in COMMANDS[command].params if one.opts[0].startswith("-")]
     # Protecting is fixed by a load, but can be added to when translating.
     if command not in ("load", "train", "lm"):
-        shared.remove(_options.declared(_options.Loading)["protect"].description)
+        shared.remove(declared(_options.Loading)["protect"].description)
     return [one for one in options if one.help not in shared and one.name != "quiet"]
 
 
@@ -38,8 +37,8 @@ def _table(name):
 
 
 def _shared_rows(name):
-    earlier = _options.declared(_options.Reading) if name == "loading" else {}
-    for one in _options.declared(_SHARED[name]).values():
+    earlier = declared(_options.Reading) if name == "loading" else {}
+    for one in declared(_SHARED[name]).values():
         if one.name not in earlier:
             flags = [flag for both in one.flags for flag in both.split("/")]
             yield [_as_code(flags), _as_code([one.name]), one.description]
