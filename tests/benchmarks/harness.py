@@ -213,15 +213,22 @@ def main(*tables, at_once=1):
     else:
         chosen = [table for table in tables if not (marks / table.__name__).exists()]
     failed = []
-    with ProcessPoolExecutor(1 if options.folder else at_once, max_tasks_per_child=1) as pool:
-        names = {pool.submit(_rows, table, options): table.__name__ for table in chosen}
-        for done in as_completed(names):
+    waiting = deque(chosen)
+    at_once = 1 if options.folder else at_once
+    with ProcessPoolExecutor(at_once, max_tasks_per_child=1) as pool:
+        names = {}  # Only of those that are running, so that Ctrl-C begins no more.
+        while waiting or names:
+            while waiting and len(names) < at_once:
+                table = waiting.popleft()
+                names[pool.submit(_rows, table, options)] = table.__name__
+            done = next(as_completed(names))
+            name = names.pop(done)
             if error := done.exception():
                 traceback.print_exception(error)
-                failed.append(names[done])
+                failed.append(name)
             else:
-                _replace_table(names[done], done.result())
-                (marks / names[done]).touch()
+                _replace_table(name, done.result())
+                (marks / name).touch()
     if failed:
         sys.exit(f"failed: {', '.join(failed)}")
     if not options.only:  # The next run starts afresh.

@@ -1,5 +1,7 @@
 """A run of the benchmarks carries on where it stopped."""
 
+import os
+import signal
 import sys
 
 import pytest
@@ -18,9 +20,26 @@ def shaky(lab):
     yield [(lab.data / "figure").read_text()]
 
 
-def test_a_finished_table_is_not_made_again_until_all_are(tmp_path, monkeypatch):
+def interrupting(lab):
+    os.kill(os.getppid(), signal.SIGINT)
+    yield ["Interrupting"]
+
+
+@pytest.fixture(autouse=True)
+def elsewhere(tmp_path, monkeypatch):
     monkeypatch.setattr(harness, "ROOT", tmp_path)
     monkeypatch.setattr(sys, "argv", ["bench", str(tmp_path)])
+
+
+def test_no_table_begins_after_an_interruption(tmp_path):
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.raises(KeyboardInterrupt):
+        harness.main(interrupting, steady)
+    signal.signal(signal.SIGINT, usual)
+    assert not (tmp_path / "runs").exists()
+
+
+def test_a_finished_table_is_not_made_again_until_all_are(tmp_path):
     (tmp_path / "docs").mkdir()
     page = tmp_path / "docs/page.md"
     page.write_text("<!-- table: shaky -->\n")
