@@ -12,7 +12,7 @@ from typing import Any
 
 from smtdb._em.executor import Task, save_step
 from smtdb._em.sizes import WordPairs
-from smtdb._em.tables import SLICED, Between
+from smtdb._em.tables import Between, form_for_sentences
 from smtdb._em.training import Trainer
 
 # These sizes follow from the data alone, never from the budget, so every run adds the same
@@ -47,7 +47,7 @@ class StripedTrainer(Trainer):
             self.require_space(self._scratch_bytes(stripes, WordPairs(rows, rows)))
         else:
             self.require_space_for_pairs(partial(self._scratch_bytes, stripes))
-        self.run.save("sentences", "em/sentences", form=SLICED)
+        self.run.save("sentences", "em/sentences", form=form_for_sentences(self.job.size.longest))
         self.run.save("lengths", "em/lengths", band_rows=BAND_ROWS)
         self.run.save("positions", "em/positions")
         word_counts = self.run.each(
@@ -125,7 +125,8 @@ def _lay_out(task: Task, first_counts: str, **values: Any) -> int:
     # Without a q, tokens go by word: then neighbouring cells need neighbouring rows of t.
     order = "" if values["has_positions"] else "order by f"
     numbered = f"select (row_number() over ())::int as ki, * from (from ({{}}) {order})"
-    with task.interim("words", "em/words", form=SLICED, within=numbered):
+    form = form_for_sentences(job.size.longest)
+    with task.interim("words", "em/words", form=form, within=numbered):
         task.save("tokens", "em/tokens")
         store.run("model1/grid")
         if job.origin:

@@ -17,10 +17,17 @@ from smtdb._store.engine import Store
 
 # The forms of a file, as Parquet's options.
 WHOLE = "parquet_version v2, compression uncompressed"
-# For readers that each want one run of the rows. Also for rows that hold a sentence each, since a
-# group of rows is in memory whole while it is written.
-SLICED = "compression uncompressed, row_group_size 16384"
+SLICED = "compression uncompressed, row_group_size 16384"  # Each reader wants one run of its rows.
 TEXT = "compression zstd, compression_level 1, row_group_size 8192"
+
+_VALUES_IN_ROW_GROUP = 1_500_000  # A group is in memory whole, outside DuckDB's limit.
+_VALUES_BESIDE_WORDS = 10  # In a row.
+
+
+def form_for_sentences(longest: int) -> str:
+    """The form of a file whose rows each have a list of up to so many words."""
+    rows = _VALUES_IN_ROW_GROUP // (longest + _VALUES_BESIDE_WORDS)
+    return f"compression uncompressed, row_group_size {rows}"
 
 
 class TableFile(NamedTuple):

@@ -167,12 +167,13 @@ def test_a_large_vocabulary_trains_within_the_least_memory(lab):
 
 
 @pytest.mark.slow
-def test_pairs_of_the_greatest_usual_length_train_within_the_least_memory(lab):
+@pytest.mark.parametrize(("pairs", "length"), [(6000, 100), (50, 1000)])
+def test_long_pairs_train_within_the_least_memory(lab, pairs, length):
     rng = random.Random(1)
     words = [f"w{number}" for number in range(50)]
     for name in "fe":
-        write(lab.folder / name, [" ".join(rng.choices(words, k=100)) for _ in range(6000)])
-    options = ("--tokenized", "--no-lm", "--iterations", 1, "--memory", "512MB")
+        write(lab.folder / name, [" ".join(rng.choices(words, k=length)) for _ in range(pairs)])
+    options = ("--tokenized", "--no-lm", "--iterations", 1, "--max-length", 0, "--memory", "512MB")
     assert lab.smtdb("train", "db", "f", "e", *options).memory < 512
 
 
