@@ -32,6 +32,10 @@ def has_capital(piece: Piece) -> bool:
     return piece.spelling[0].isupper()
 
 
+def is_one_han(piece: Piece) -> bool:
+    return bool(_HAN.fullmatch(piece.word))
+
+
 def word_length(piece: Piece) -> int:
     """In letters, of which a Chinese character is worth several."""
     return len(piece.word) + (HAN_LETTERS - 1) * len(_HAN.findall(piece.word))

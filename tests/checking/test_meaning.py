@@ -1,12 +1,14 @@
 """Findings that are learnt from the corpus, quality, and the decoder's negations."""
 
+from itertools import permutations
+
 import numpy as np
 import pytest
 
 from smtdb import Database
 from smtdb._jobs.check.standard import batch_of
 from tests.benchmarks.checking import judged_rows
-from tests.checking.conftest import corpus, findings, kinds
+from tests.checking.conftest import NOUNS, corpus, findings, kinds
 from tests.oracles import support
 
 SOURCE = "You can delete this image today."
@@ -46,6 +48,18 @@ def test_each_mistake_is_found_with_its_words(german, source, target, kind, word
 
 def test_another_word_s_translation_is_found(german):
     assert kinds(german, SOURCE, "Sie können dieses Bild heute speichern.")
+
+
+def test_the_characters_of_a_new_chinese_word_are_not_another_language(tmp_path):
+    things = dict(zip(NOUNS, (f"{x}子" for x in "图文栏表户窗词书片机档题"), strict=True))
+    pairs = [
+        (f"You can see the {a} and the {b}.", f"你 可以 看到 {things[a]} 和 {things[b]} 。")
+        for a, b in permutations(things, 2)
+    ]
+    db = Database(tmp_path / "db")
+    db.train(pairs, model="hmm")
+    assert "wrong-language" not in kinds(db, "Mahajani", "马哈佳尼文")
+    assert kinds(db, "Mahajani", "Puedes borrar esta imagen durante el día.") == ["wrong-language"]
 
 
 def test_new_sound_pairs_have_no_finding(german):

@@ -14,7 +14,7 @@ from smtdb._jobs.check.language import LanguageSignals
 from smtdb._jobs.check.planting import Mistake
 from smtdb._jobs.check.signals import Signals
 from smtdb._jobs.check.standard import Standard
-from smtdb._jobs.word_kinds import has_capital
+from smtdb._jobs.word_kinds import has_capital, is_one_han
 from smtdb._store.engine import Store
 
 # These were chosen on catalogues of seven projects, with a third held out, and on crawled pairs.
@@ -96,7 +96,9 @@ def _is_foreign(batch: Batch, standard: Standard, measured: Measured, side: int)
     is_untypical = own_side < _LEAST_OWN_SIDE * standard.own_side[side]
     words = batch.sides[side]
     uncapitalised = words.total(words.is_word & (words.tokens.of_pieces(has_capital) == 0))
-    is_prose = (words.word_counts >= _FEWEST_FOREIGN) & (uncapitalised >= _SURELY_PROSE)
+    # A Chinese word that the corpus lacks is cut into its characters, which are usually two.
+    word_counts = words.word_counts - words.total(words.tokens.of_pieces(is_one_han)) / 2
+    is_prose = (word_counts >= _FEWEST_FOREIGN) & (uncapitalised >= _SURELY_PROSE)
     return np.asarray(is_prose & ((lacks_company & is_untypical) | (own_side < _FOREIGN_NATS)))
 
 
