@@ -107,15 +107,18 @@ def grown_groups(sample: Both[SampleSide]) -> Iterator[Grown]:
 
 
 def _grown(sample: Both[SampleSide], side: int, seed: str) -> Iterator[Grown]:
-    """The seed's group, unless it is too often without an answer."""
+    """The seed's group, unless it is too often without an answer.
+
+    The first answers come cheaply. In error messages, "not" brings only a third of the uses of
+    "nicht", and the words that bring the rest cannot join until it is an answer.
+    """
     asking = Covering(sample[side])
     asking.add(sample[side].patterns.index(seed))
     has_seed = asking.is_covered.copy()
+    first_answers = Covering(sample[1 - side])
+    first_answers.grow(has_seed, _LEAST_COST_OF_ANSWERING)
+    asking.grow(first_answers.is_covered, _COST_OF_ASKING)
     answers = Covering(sample[1 - side])
     answers.answer(asking)
-    asking.grow(answers.is_covered, _COST_OF_ASKING)
-    if len(asking.gains) > 1:
-        answers = Covering(sample[1 - side])
-        answers.answer(asking)
     if answers.is_covered[has_seed].mean() >= _LEAST_ANSWERED:
         yield Grown(seed, side, has_seed, asking, answers)

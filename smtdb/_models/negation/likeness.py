@@ -35,18 +35,19 @@ class Traits(NamedTuple):
     prefixed: float
 
 
-# Fitted on 78 corpora: catalogues of seven projects in 24 languages, and prose in 13.
+# Fitted on catalogues of seven projects in 24 languages, and prose in 13. With that as a prior,
+# they were fitted on 84 corpora that also have debates, scripture and programs' error messages.
 _WEIGHTS = Traits(
-    unusual_share=-1.1,
-    is_one_letter=-3.5,
+    unusual_share=-1.8,
+    is_one_letter=-3.8,
     long=-1.0,
-    inner=5.3,
-    last=-12.3,
-    repeated=-13.9,
-    omissible=5.5,
-    other_words=0.9,
-    fused=30.0,
-    prefixed=1.9,
+    inner=5.5,
+    last=-12.9,
+    repeated=-11.1,
+    omissible=6.4,
+    other_words=1.3,
+    fused=3.7,
+    prefixed=2.8,
 )
 
 _SCORE_OF_NONE = 3.0  # That the corpus has no negation. No real one has scored so little.

@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 import numpy as np
+import regex
 
 from smtdb._arrays import SIDES, Array, Both, Ragged, changes, grouped, packed, starts, unpacked
 from smtdb._corpus.repeats import wordings_of
@@ -13,15 +14,22 @@ _SAMPLE_TOKENS = 100_000  # On the target's side.
 _LONGEST_SAMPLED = 60  # A longer sentence has nearly every common word.
 _PREFIX = 3  # Letters.
 _SUFFIX = 4
+_KANA_ENDING = regex.compile(r"\p{Hiragana}{2}$")  # Two syllables are about so many letters.
+_HAN = regex.compile(r"\p{Han}")
 
 
 def patterns_of(word: str) -> list[str]:
-    """The word, its beginning and its ending. In many languages, a negation is an affix."""
+    """The word, its beginning and its ending. In many languages, a negation is an affix.
+
+    A Chinese character keeps its meaning anywhere in a word, as 不 does in 不能 and 找不到.
+    """
     patterns = [word]
     if len(word) >= _PREFIX:
         patterns.append(f"{word[:_PREFIX]}…")
     if len(word) > _SUFFIX:
         patterns.append(f"…{word[-_SUFFIX:]}")
+    patterns += [f"…{ending}" for ending in _KANA_ENDING.findall(word)]
+    patterns += [f"…{character}…" for character in _HAN.findall(word)]
     return patterns
 
 
