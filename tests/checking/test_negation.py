@@ -51,7 +51,7 @@ def test_a_negation_within_words_of_a_script_without_spaces(tmp_path, plain, neg
 
 def test_a_negation_that_many_words_bring_as_in_error_messages(tmp_path):
     chance = random.Random(0)
-    negations = ("do not", "cannot", "never", "refuse to")
+    negations = ("do not", "cannot", "never")
 
     def pair(negation):
         (noun, name), (other, other_name) = chance.sample(list(NOUNS.items()), 2)

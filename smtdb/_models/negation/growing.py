@@ -17,6 +17,10 @@ _SEEDS = 60  # On each side.
 _LEAST_SEED_PAIRS = 6
 _MOST_SEED_SHARE = 0.3
 _LEAST_ANSWERED = 0.72  # Of a seed's sentences.
+# A group that began cheaply must do better. These were chosen on error messages and on captions.
+_NEARLY_ALWAYS_ANSWERED = 0.88
+_LEAST_WITH_SEED = 0.25  # Of its sentences.
+_MOST_COVERED = 0.5  # Of all sentences.
 _MOST_MEMBERS = 24
 # A sentence that is rightly covered gains 1. One that is wrongly covered costs much if the word
 # is to ask for an answer, and little if it is only to be accepted as one.
@@ -97,6 +101,18 @@ class Grown(NamedTuple):
     asking: Covering  # The seed, and the other words of its side that bring the answers.
     answers: Covering
 
+    @property
+    def answered_share(self) -> float:
+        """Of the seed's sentences."""
+        return float(self.answers.is_covered[self.has_seed].mean())
+
+    @property
+    def is_convincing(self) -> bool:
+        covered = self.asking.is_covered.mean()
+        keeps_to_seed = self.has_seed.mean() >= _LEAST_WITH_SEED * covered
+        is_answered = self.answered_share >= _NEARLY_ALWAYS_ANSWERED
+        return bool(is_answered and keeps_to_seed and covered <= _MOST_COVERED)
+
 
 def grown_groups(sample: Both[SampleSide]) -> Iterator[Grown]:
     for number, side in enumerate(sample):
@@ -109,16 +125,27 @@ def grown_groups(sample: Both[SampleSide]) -> Iterator[Grown]:
 def _grown(sample: Both[SampleSide], side: int, seed: str) -> Iterator[Grown]:
     """The seed's group, unless it is too often without an answer.
 
-    The first answers come cheaply. In error messages, "not" brings only a third of the uses of
-    "nicht", and the words that bring the rest cannot join until it is an answer.
+    In error messages, "not" brings only a third of the uses of "nicht", and the words that bring
+    the rest cannot join until that is an answer. So the first answers may come cheaply. But words
+    such as "is" and "an" then get groups too, so such a group must be convincing.
     """
+    group = _grown_once(sample, side, seed, begins_cheaply=True)
+    if group.answered_share >= _LEAST_ANSWERED and not group.is_convincing:
+        group = _grown_once(sample, side, seed, begins_cheaply=False)
+    if group.answered_share >= _LEAST_ANSWERED:
+        yield group
+
+
+def _grown_once(sample: Both[SampleSide], side: int, seed: str, begins_cheaply: bool) -> Grown:
     asking = Covering(sample[side])
     asking.add(sample[side].patterns.index(seed))
     has_seed = asking.is_covered.copy()
     first_answers = Covering(sample[1 - side])
-    first_answers.grow(has_seed, _LEAST_COST_OF_ANSWERING)
+    if begins_cheaply:
+        first_answers.grow(has_seed, _LEAST_COST_OF_ANSWERING)
+    else:
+        first_answers.answer(asking)
     asking.grow(first_answers.is_covered, _COST_OF_ASKING)
     answers = Covering(sample[1 - side])
     answers.answer(asking)
-    if answers.is_covered[has_seed].mean() >= _LEAST_ANSWERED:
-        yield Grown(seed, side, has_seed, asking, answers)
+    return Grown(seed, side, has_seed, asking, answers)
