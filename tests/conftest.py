@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -66,3 +67,9 @@ def data():
     if not os.environ.get("SMTDB_DATA"):
         pytest.skip("needs real corpora: set SMTDB_DATA")
     return Path(os.environ["SMTDB_DATA"]).resolve()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def listening_for_ctrl_c():
+    """A shell ignores Ctrl-C for its background jobs, and their children would inherit that."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)

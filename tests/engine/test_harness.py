@@ -32,10 +32,8 @@ def elsewhere(tmp_path, monkeypatch):
 
 
 def test_no_table_begins_after_an_interruption(tmp_path):
-    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
     with pytest.raises(KeyboardInterrupt):
         harness.main(interrupting, steady)
-    signal.signal(signal.SIGINT, usual)
     assert not (tmp_path / "runs").exists()
 
 

@@ -6,7 +6,6 @@ import shutil
 import signal
 import subprocess
 import time
-from functools import partial
 from types import SimpleNamespace
 
 import pytest
@@ -36,9 +35,7 @@ def job(request, tmp_path_factory):
 
 def start(path, job):
     command = [*COMMAND, "train", path, *job.arguments]
-    # A shell ignores Ctrl-C for its background jobs, and their children would inherit that.
-    listen = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
-    return subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=listen)
+    return subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
 
 
 def finish(path, job):
