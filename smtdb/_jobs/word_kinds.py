@@ -9,6 +9,7 @@ from smtdb._corpus.stored import LineRange, coded_lines
 from smtdb._corpus.tokens import Tokens
 from smtdb._store.engine import Store
 from smtdb._text.cutting import Piece
+from smtdb._text.unspaced import HAN_CHARACTER
 
 CONTENT, FUNCTION, NUMBER, SIGN = range(4)  # A protected span counts as a number.
 
@@ -17,7 +18,6 @@ _LEAST_COUNT = 20
 _MOST_LETTERS = 4
 _MOST_WITH_ONE_NEIGHBOUR = 0.7  # Of its uses. A word with more is part of a fixed term.
 HAN_LETTERS = 3
-_HAN = regex.compile(r"\p{Han}")
 _NUMBER = r"\pN[\pN.,:]*"
 _ANY_NUMBER = NULL  # Numbers count as one word, so that a unit can keep to them.
 _SAMPLE_PAIRS = 10_000
@@ -33,12 +33,12 @@ def has_capital(piece: Piece) -> bool:
 
 
 def is_one_han(piece: Piece) -> bool:
-    return bool(_HAN.fullmatch(piece.word))
+    return bool(HAN_CHARACTER.fullmatch(piece.word))
 
 
 def word_length(piece: Piece) -> int:
     """In letters, of which a Chinese character is worth several."""
-    return len(piece.word) + (HAN_LETTERS - 1) * len(_HAN.findall(piece.word))
+    return len(piece.word) + (HAN_LETTERS - 1) * len(HAN_CHARACTER.findall(piece.word))
 
 
 def _ends_in_letter_or_digit(piece: Piece) -> bool:

@@ -41,6 +41,9 @@ _ENDS_A_SYLLABLE = regex.compile(r"[\pMะาำๅະາຳຽーｰﾞﾟ々�
 _NEEDS_MORE = regex.compile("[เแโใไເແໂໃໄั\u17d2\u1039]")
 
 
+# For weighing words, and never for cutting them, so this one may follow Unicode.
+HAN_CHARACTER = regex.compile(r"\p{Han}")
+
 _LAST_SPACE = 0x3000  # The highest code point of one.
 IS_SPACE = np.array([chr(code).isspace() for code in range(_LAST_SPACE + 2)])
 

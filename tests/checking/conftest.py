@@ -9,6 +9,7 @@ NOUNS = {
     **{"account": "Konto", "window": "Fenster", "word": "Wort", "book": "Buch"},
     **{"picture": "Foto", "device": "Gerät", "archive": "Archiv", "topic": "Thema"},
 }
+CHINESE_NOUNS = dict(zip(NOUNS, "图文栏表户窗词书片机档题", strict=True))
 VERBS = {
     **{"delete": "löschen", "save": "speichern", "print": "drucken", "open": "öffnen"},
     **{"move": "verschieben", "share": "teilen", "change": "ändern", "check": "prüfen"},

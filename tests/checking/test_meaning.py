@@ -8,7 +8,7 @@ import pytest
 from smtdb import Database
 from smtdb._jobs.check.standard import batch_of
 from tests.benchmarks.checking import judged_rows
-from tests.checking.conftest import NOUNS, corpus, findings, kinds
+from tests.checking.conftest import CHINESE_NOUNS, corpus, findings, kinds
 from tests.oracles import support
 
 SOURCE = "You can delete this image today."
@@ -51,7 +51,7 @@ def test_another_word_s_translation_is_found(german):
 
 
 def test_the_characters_of_a_new_chinese_word_are_not_another_language(tmp_path):
-    things = dict(zip(NOUNS, (f"{x}子" for x in "图文栏表户窗词书片机档题"), strict=True))
+    things = {noun: f"{name}子" for noun, name in CHINESE_NOUNS.items()}
     pairs = [
         (f"You can see the {a} and the {b}.", f"你 可以 看到 {things[a]} 和 {things[b]} 。")
         for a, b in permutations(things, 2)

@@ -5,11 +5,10 @@ import random
 import pytest
 
 from smtdb import Database
-from tests.checking.conftest import NOUNS, VERBS, kinds
+from tests.checking.conftest import CHINESE_NOUNS, NOUNS, VERBS, kinds
 
 # Each verb's negation is a word of its own, and there are more of them than a group has members.
 CHARACTERS = "删存印开移享改查读写找用发收选换加减看听买卖送拿放关装修搜传算画"
-THINGS = "图文栏表户窗词书片机档题"
 SYLLABLES = "かきくけこさしすそたちつてとなにぬねのはひふへほみむめもやゆよら"
 
 
@@ -32,13 +31,15 @@ def finds_a_loss(db, source, target):
 )
 def test_a_negation_within_words_of_a_script_without_spaces(tmp_path, plain, negated):
     chance = random.Random(0)
-    things = dict(zip(NOUNS, THINGS, strict=True))
 
     def pair(verb, is_negated):
-        first, second = chance.sample(list(things), 2)
+        first, second = chance.sample(list(CHINESE_NOUNS), 2)
         english = f"The {first} does {'not ' * is_negated}{chr(97 + verb % 26) * (3 + verb // 26)}"
         word = (negated if is_negated else plain)[verb]
-        return f"{english} the {second}.", f"{things[first]} {word} {things[second]} 。"
+        return (
+            f"{english} the {second}.",
+            f"{CHINESE_NOUNS[first]} {word} {CHINESE_NOUNS[second]} 。",
+        )
 
     verbs = range(len(plain))
     pairs = [pair(verb, False) for verb in verbs for _ in range(12)]

@@ -166,7 +166,6 @@ def test_a_large_vocabulary_trains_within_the_least_memory(lab):
     assert lab.smtdb("train", "db", *files, *options).memory < 490  # With room to spare.
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(("pairs", "length"), [(6000, 100), (50, 1000)])
 def test_long_pairs_train_within_the_least_memory(lab, pairs, length):
     rng = random.Random(1)

@@ -15,6 +15,7 @@ from icu4py.breakers import WordBreaker
 from smtdb._arrays import SIDES, Array, Both, Ragged, starts
 from smtdb._text.cutting import Cutter
 from smtdb._text.settings import TextSettings
+from smtdb._text.unspaced import HAN_CHARACTER
 from smtdb._text.word_list import WordList
 
 # These were chosen on the documents of docs/pairing.md.
@@ -25,7 +26,6 @@ _MOST_ALIKE = 3  # Of the words that begin alike, only each side's commonest are
 
 _CUTTER_BYTES = 30_000_000
 _SENTENCES_AT_ONCE = 5000
-_HAN = regex.compile(r"\p{Han}")
 # A character of these scripts is only a sound, so their words must be found with a dictionary.
 _UNSPACED_SOUNDS = regex.compile(
     r"[\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}]+|[\p{Katakana}ー]+|\p{Hiragana}+"
@@ -149,11 +149,11 @@ def _as_latin_words(run: regex.Match[str]) -> str:
 
 def _length(token: str) -> int:
     """In Latin letters, with the space after it."""
-    return _HAN_LENGTH if _HAN.match(token) else len(anyascii(token)) + 1
+    return _HAN_LENGTH if HAN_CHARACTER.match(token) else len(anyascii(token)) + 1
 
 
 def _stem(token: str) -> str:
-    if _HAN.match(token):
+    if HAN_CHARACTER.match(token):
         return token
     latin = anyascii(token).lower() or token
     if latin[0].isdigit():  # 1,000.5 and 1.000,5 are one number.

@@ -9,13 +9,13 @@ from smtdb._arrays import SIDES, Array, Both, Ragged, changes, grouped, packed, 
 from smtdb._corpus.repeats import wordings_of
 from smtdb._corpus.stored import LineRange, coded_lines, pair_count
 from smtdb._store.engine import Store
+from smtdb._text.unspaced import HAN_CHARACTER
 
 _SAMPLE_TOKENS = 100_000  # On the target's side.
 _LONGEST_SAMPLED = 60  # A longer sentence has nearly every common word.
 _PREFIX = 3  # Letters.
 _SUFFIX = 4
 _KANA_ENDING = regex.compile(r"\p{Hiragana}{2}$")  # Two syllables are about so many letters.
-_HAN = regex.compile(r"\p{Han}")
 
 
 def patterns_of(word: str) -> list[str]:
@@ -29,7 +29,7 @@ def patterns_of(word: str) -> list[str]:
     if len(word) > _SUFFIX:
         patterns.append(f"…{word[-_SUFFIX:]}")
     patterns += [f"…{ending}" for ending in _KANA_ENDING.findall(word)]
-    patterns += [f"…{character}…" for character in _HAN.findall(word)]
+    patterns += [f"…{character}…" for character in HAN_CHARACTER.findall(word)]
     return patterns
 
 
